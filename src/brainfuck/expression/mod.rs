@@ -1,0 +1,239 @@
+//! The debugger's expressions: C's operators on exact integers, and the machine's state.
+
+mod syntax;
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use dashu_int::IBig;
+use dashu_int::ops::BitTest;
+
+use super::cell::Cell;
+use super::stepper::Stepper;
+use crate::machine::{Assignment, Label, Scope, Slot, Value};
+use syntax::Term;
+
+pub const KEYWORDS: &[&str] = &["cell", "ptr", "tape", "stack", "depth", "step"];
+
+/// Larger products and shifts would take long enough to stall the screen.
+const MOST_BITS: usize = 1 << 20;
+
+/// Remembers what it has parsed, since a condition is evaluated at every hit.
+#[derive(Default)]
+pub struct Expressions {
+    parsed: HashMap<String, Rc<[Term]>>,
+}
+
+/// An error is a value, so that `&&` and `||` can drop the side that C would not evaluate.
+type Outcome = Result<IBig, String>;
+
+struct Context<'a, C> {
+    stepper: &'a Stepper<C>,
+    scope: Scope<'a>,
+}
+
+impl Expressions {
+    fn terms(&mut self, text: &str) -> Result<Rc<[Term]>, String> {
+        if let Some(terms) = self.parsed.get(text) {
+            return Ok(Rc::clone(terms));
+        }
+        let terms: Rc<[Term]> = syntax::parse(text)?.into();
+        self.parsed.insert(text.to_owned(), Rc::clone(&terms));
+        Ok(terms)
+    }
+
+    pub fn check(&mut self, text: &str, scope: Scope) -> Result<(), String> {
+        self.terms(text)?.iter().try_for_each(|term| match term {
+            Term::Name(name) if !KEYWORDS.contains(&name.as_str()) => label(name, scope).map(drop),
+            _ => Ok(()),
+        })
+    }
+
+    pub fn evaluate<C: Cell>(
+        &mut self,
+        text: &str,
+        stepper: &Stepper<C>,
+        scope: Scope,
+    ) -> Result<Value, String> {
+        let number = Context { stepper, scope }.evaluate(&self.terms(text)?)?;
+        Ok(Value { number, bits: None })
+    }
+
+    pub fn locate<C: Cell>(
+        &mut self,
+        text: &str,
+        stepper: &Stepper<C>,
+        scope: Scope,
+    ) -> Result<Slot, String> {
+        let (tape, index) = Context { stepper, scope }.locate(&self.terms(text)?)?;
+        Ok(Slot { memory: stepper.store.window(tape).id, index })
+    }
+
+    pub fn assign<C: Cell>(
+        &mut self,
+        text: &str,
+        stepper: &mut Stepper<C>,
+        scope: Scope,
+    ) -> Result<Assignment, String> {
+        let (target, value) = text.split_once('=').ok_or("expected `=` and a value")?;
+        let (target, value) = (self.terms(target.trim())?, self.terms(value.trim())?);
+        let context = Context { stepper, scope };
+        let value = context.evaluate(&value)?;
+        let (tape, index, value) = match &*target {
+            [Term::Name(name)] if name == "ptr" => (context.tape(), context.index(&value)?, None),
+            _ if is_cell(&target) => {
+                let (tape, index) = context.locate(&target)?;
+                (tape, index, Some(C::from_number(&value)))
+            }
+            _ => return Err("only `tape[E]`, `cell`, a cell's name and `ptr` can be set".into()),
+        };
+        let store = &mut stepper.store;
+        let place = store.reach(tape, index).map_err(|fault| fault.0)?;
+        let text = match value {
+            Some(value) => {
+                store.cells[place] = value;
+                format!("tape[{index}] = {}", store.cells[place].to_number())
+            }
+            None => {
+                store.window_mut(tape).pointer = place;
+                format!("ptr = {index}")
+            }
+        };
+        Ok(Assignment { frame: store.window(tape).frame, text })
+    }
+}
+
+fn is_cell(terms: &[Term]) -> bool {
+    match terms.last() {
+        Some(Term::Name(name)) => name == "cell" || !KEYWORDS.contains(&name.as_str()),
+        last => last == Some(&Term::Tape),
+    }
+}
+
+fn label<'a>(name: &str, scope: Scope<'a>) -> Result<&'a Label, String> {
+    let found = scope.labels.iter().find(|label| label.name == name);
+    found.ok_or_else(|| format!("no cell is named `{name}`"))
+}
+
+impl<C: Cell> Context<'_, C> {
+    fn tape(&self) -> usize {
+        self.stepper.store.tape_of_frame(self.scope.frame)
+    }
+
+    fn pointer(&self) -> i64 {
+        let window = self.stepper.window_of(self.scope.frame);
+        self.stepper.store.index_of(window, window.pointer)
+    }
+
+    fn index(&self, number: &IBig) -> Result<i64, String> {
+        let index = i64::try_from(number).map_err(|_| "that cell is beyond any tape")?;
+        self.stepper.store.check_index(index).map_err(|fault| fault.0)
+    }
+
+    /// A tape and an index. What is not itself a cell is taken as an index.
+    fn locate(&self, terms: &[Term]) -> Result<(usize, i64), String> {
+        match terms {
+            [Term::Name(name)] if is_cell(terms) => self.named_cell(name),
+            [index @ .., Term::Tape] | index => {
+                Ok((self.tape(), self.index(&self.evaluate(index)?)?))
+            }
+        }
+    }
+
+    fn named_cell(&self, name: &str) -> Result<(usize, i64), String> {
+        if name == "cell" {
+            return Ok((self.tape(), self.pointer()));
+        }
+        let Label { owner, index, .. } = label(name, self.scope)?;
+        let (stepper, store) = (self.stepper, &self.stepper.store);
+        // The outermost tape is main's, which spares a walk through a deep recursion.
+        let innermost = if owner == "main" { 0 } else { self.tape() };
+        let tape =
+            (0..=innermost).rfind(|&tape| stepper.name_of(store.window(tape).frame) == *owner);
+        let tape =
+            tape.ok_or_else(|| format!("`{name}` is a cell of {owner}, which is not running"))?;
+        Ok((tape, *index))
+    }
+
+    fn read(&self, (tape, index): (usize, i64)) -> IBig {
+        let store = &self.stepper.store;
+        store.get(store.window(tape), index).to_number()
+    }
+
+    fn evaluate(&self, terms: &[Term]) -> Outcome {
+        let mut values: Vec<Outcome> = Vec::new();
+        for term in terms {
+            let mut pop = || values.pop().unwrap_or(Ok(IBig::ZERO));
+            let value = match term {
+                Term::Number(number) => Ok(number.clone()),
+                Term::Name(name) => self.name(name),
+                Term::Tape => pop().and_then(|n| Ok(self.read((self.tape(), self.index(&n)?)))),
+                Term::Stack => pop().and_then(|index| self.stack_item(&index)),
+                Term::Prefix(sign) => pop().map(|value| prefix(*sign, value)),
+                Term::Infix(symbol) => {
+                    let right = pop();
+                    pop().and_then(|left| infix(symbol, left, right))
+                }
+            };
+            values.push(value);
+        }
+        values.pop().unwrap_or(Ok(IBig::ZERO))
+    }
+
+    fn name(&self, name: &str) -> Outcome {
+        Ok(match name {
+            "ptr" => self.pointer().into(),
+            "depth" => self.scope.frame.into(),
+            "step" => self.stepper.step.into(),
+            _ => self.read(self.named_cell(name)?),
+        })
+    }
+
+    fn stack_item(&self, index: &IBig) -> Outcome {
+        let stack = &self.stepper.store.stack;
+        let item = usize::try_from(index).ok().and_then(|index| stack.iter().nth_back(index));
+        item.map(C::to_number)
+            .ok_or_else(|| format!("there is no stack[{index}]: the stack holds {}", stack.len()))
+    }
+}
+
+fn prefix(sign: char, value: IBig) -> IBig {
+    match sign {
+        '-' => -value,
+        '!' => value.is_zero().into(),
+        '~' => !value,
+        _ => value,
+    }
+}
+
+fn infix(symbol: &str, left: IBig, right: Outcome) -> Outcome {
+    let right = match symbol {
+        "&&" if left.is_zero() => return Ok(IBig::ZERO),
+        "||" if !left.is_zero() => return Ok(IBig::ONE),
+        _ => right?,
+    };
+    let shift = || usize::try_from(&right).map_err(|_| format!("cannot shift by {right}"));
+    let too_large = Err("the result is too large".to_owned());
+    Ok(match symbol {
+        "&&" | "||" => (!right.is_zero()).into(),
+        "==" => (left == right).into(),
+        "!=" => (left != right).into(),
+        "<" => (left < right).into(),
+        "<=" => (left <= right).into(),
+        ">" => (left > right).into(),
+        ">=" => (left >= right).into(),
+        "|" => left | right,
+        "^" => left ^ right,
+        "&" => left & right,
+        "+" => left + right,
+        "-" => left - right,
+        "*" if left.bit_len() + right.bit_len() > MOST_BITS => return too_large,
+        "*" => left * right,
+        "<<" if left.bit_len().saturating_add(shift()?) > MOST_BITS => return too_large,
+        "<<" => left << shift()?,
+        ">>" => left >> shift()?,
+        _ if right.is_zero() => return Err("division by zero".into()),
+        "/" => left / right,
+        _ => left % right,
+    })
+}

@@ -1,0 +1,126 @@
+//! Answers questions about the present moment.
+
+use super::cell::Cell;
+use super::expression::KEYWORDS;
+use super::program::Kind;
+use super::runner::Brainfuck;
+use super::stepper::Stepper;
+use super::store::Window;
+use crate::machine::{Frame, Memory, Scope, Site, Slot, State, Value};
+use crate::source::Span;
+
+/// More would not fit on a line.
+const ARGUMENTS_SHOWN: usize = 8;
+
+impl<C: Cell> Stepper<C> {
+    /// A caller is at its call.
+    fn position_of(&self, frame: usize) -> usize {
+        self.store.calls.get(frame).map_or(self.at, |&call| call as usize)
+    }
+
+    pub fn name_of(&self, frame: usize) -> String {
+        let function = self.program.function_of(self.position_of(frame));
+        function.map_or("main".to_owned(), |number| format!("fn {number}"))
+    }
+
+    pub fn window_of(&self, frame: usize) -> &Window {
+        self.store.window(self.store.tape_of_frame(frame))
+    }
+
+    fn describe_call(&self, frame: usize) -> String {
+        let Some(caller) = frame.checked_sub(1) else {
+            return String::new();
+        };
+        let op = self.program.ops[self.position_of(caller)];
+        if op.kind() == Kind::Call {
+            return "same tape".to_owned();
+        }
+        // The caller's tape stands still during the call, so the arguments are still there.
+        let window = self.window_of(caller);
+        let pointer = self.store.index_of(window, window.pointer);
+        let mut arguments: Vec<String> = (1..=op.argument().min(ARGUMENTS_SHOWN) as i64)
+            .map(|offset| self.store.get(window, pointer + offset).value().brief(false))
+            .collect();
+        if op.argument() > ARGUMENTS_SHOWN {
+            arguments.push("…".to_owned());
+        }
+        format!("own tape ({})", arguments.join(", "))
+    }
+}
+
+impl<C: Cell> State for Brainfuck<C> {
+    fn step(&self) -> u64 {
+        self.stepper.step
+    }
+
+    fn site(&self) -> Option<Site> {
+        (!self.stepper.is_finished()).then_some(Site(self.stepper.at as u32))
+    }
+
+    fn depth(&self) -> usize {
+        self.stepper.store.calls.len()
+    }
+
+    fn frame(&self, frame: usize) -> Frame {
+        let stepper = &self.stepper;
+        let span = stepper.program.span_of(stepper.position_of(frame));
+        Frame {
+            name: stepper.name_of(frame),
+            span: (!stepper.is_finished()).then_some(span),
+            detail: stepper.describe_call(frame),
+        }
+    }
+
+    fn loops(&self, frame: usize, limit: usize) -> Vec<Span> {
+        let program = &self.stepper.program;
+        let span = |open: usize| Span {
+            end: program.span_of(program.ops[open].argument()).end,
+            ..program.span_of(open)
+        };
+        program.loops_around(self.stepper.position_of(frame)).take(limit).map(span).collect()
+    }
+
+    fn memory(&self, frame: usize) -> Memory {
+        let (store, window) = (&self.stepper.store, self.stepper.window_of(frame));
+        Memory {
+            id: window.id,
+            owner: self.stepper.name_of(window.frame),
+            pointer: store.index_of(window, window.pointer),
+            indexes: store.indexes(),
+        }
+    }
+
+    fn read(&self, slot: Slot) -> Option<Value> {
+        let store = &self.stepper.store;
+        let window = store.window_with_id(slot.memory)?;
+        store.indexes().contains(&slot.index).then(|| store.get(window, slot.index).value())
+    }
+
+    fn used_cells(&self, frame: usize) -> Vec<(i64, Value)> {
+        self.stepper.store.used_cells(self.stepper.window_of(frame))
+    }
+
+    fn stack_len(&self) -> usize {
+        self.stepper.store.stack.len()
+    }
+
+    fn stack_item(&self, index: usize) -> Option<Value> {
+        self.stepper.store.stack.iter().nth_back(index).map(C::value)
+    }
+
+    fn check_expression(&self, text: &str, scope: Scope) -> Result<(), String> {
+        self.expressions.borrow_mut().check(text, scope)
+    }
+
+    fn evaluate(&self, text: &str, scope: Scope) -> Result<Value, String> {
+        self.expressions.borrow_mut().evaluate(text, &self.stepper, scope)
+    }
+
+    fn locate(&self, text: &str, scope: Scope) -> Result<Slot, String> {
+        self.expressions.borrow_mut().locate(text, &self.stepper, scope)
+    }
+
+    fn keywords(&self) -> &'static [&'static str] {
+        KEYWORDS
+    }
+}

@@ -1,0 +1,93 @@
+//! Answers questions about the program's text.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::cell::Cell;
+use super::dialect::code_start;
+use super::parser::is_code;
+use super::program::Kind;
+use super::runner::Brainfuck;
+use super::{Dialect, TapeShape};
+use crate::machine::{Code, Role, Site};
+use crate::source::{SourceFile, Span};
+
+impl<C: Cell> Code for Brainfuck<C> {
+    fn sources(&self) -> &[Arc<SourceFile>] {
+        &self.stepper.program.sources
+    }
+
+    fn describe_file(&self, file: usize) -> Vec<String> {
+        let file = &self.stepper.program.files[file];
+        let cells = C::BITS.map_or("big cells".to_owned(), |bits| format!("{bits}-bit"));
+        let mut facts = vec![format!("{} ({})", file.dialect, file.reason), cells];
+        if self.stepper.options.tape != TapeShape::Infinite {
+            facts.push(format!("tape {}", self.stepper.options.tape));
+        }
+        facts
+    }
+
+    fn has_stack(&self) -> bool {
+        self.stepper.program.files.iter().any(|file| file.dialect == Dialect::Stack)
+    }
+
+    fn span_of(&self, site: Site) -> Span {
+        self.stepper.program.span_of(site.0 as usize)
+    }
+
+    fn site_from(&self, file: usize, offset: usize) -> Option<Site> {
+        let program = &self.stepper.program;
+        let ops = program.files[file].ops.clone();
+        let earlier = program.offsets[ops.clone()].partition_point(|&at| at as usize <= offset);
+        let takes_step =
+            |at: usize| !matches!(program.ops[at].kind(), Kind::Declare | Kind::FileEnd);
+        (ops.start + earlier.saturating_sub(1)..ops.end)
+            .find(|&at| takes_step(at) && program.span_of(at).end > offset)
+            .map(|at| Site(at as u32))
+    }
+
+    fn function_site(&self, name: &str) -> Option<Site> {
+        let program = &self.stepper.program;
+        if name == "main" {
+            let first = program.next_step_from(0);
+            return (first + 1 < program.ops.len()).then_some(Site(first as u32));
+        }
+        let number: usize = name.strip_prefix("fn")?.trim().parse().ok()?;
+        program.functions.get(number).map(|body| Site(body.start as u32))
+    }
+
+    fn function_names(&self, prefix: &str, limit: usize) -> Vec<String> {
+        let numbered = (0..self.stepper.program.functions.len()).map(|n| format!("fn {n}"));
+        let names = numbered.chain(["main".to_owned()]);
+        names.filter(|name| name.starts_with(prefix)).take(limit).collect()
+    }
+
+    fn marked_sites(&self) -> Vec<Site> {
+        let ops = self.stepper.program.ops.iter().zip(0..);
+        ops.filter(|(op, _)| op.kind() == Kind::Mark).map(|(_, at)| Site(at)).collect()
+    }
+
+    fn partner(&self, site: Site) -> Option<Site> {
+        let op = self.stepper.program.ops[site.0 as usize];
+        matches!(op.kind(), Kind::Open | Kind::Close | Kind::Return)
+            .then(|| Site(op.argument() as u32))
+    }
+
+    fn tokens(&self, file: usize, bytes: Range<usize>) -> Vec<(Span, Role)> {
+        let dialect = self.stepper.program.files[file].dialect;
+        let text = self.sources()[file].text();
+        let role = |offset: usize| match text.as_bytes()[offset] {
+            b'+' | b'-' => Role::Arithmetic,
+            b'<' | b'>' => Role::Movement,
+            b'[' | b']' => Role::Loop,
+            b'.' | b',' => Role::InputOutput,
+            b'&' | b'@' | b'^' => Role::Stack,
+            b'#' => Role::Mark,
+            _ => Role::Function,
+        };
+        (bytes.start.max(code_start(text))..bytes.end)
+            .filter(|&offset| is_code(text.as_bytes(), offset, dialect))
+            .map(|start| (Span { file, start, end: start + 1 }, role(start)))
+            .collect()
+    }
+}

@@ -1,0 +1,96 @@
+//! The choices on which Brainfuck implementations differ.
+
+use std::fmt;
+use std::str::FromStr;
+
+use clap::ValueEnum;
+
+use super::Dialect;
+use crate::machine::Limits;
+use crate::source::text::parse_count;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Options {
+    /// `None` chooses for each file.
+    pub dialect: Option<Dialect>,
+    /// `None` chooses by dialect.
+    pub cells: Option<CellSize>,
+    pub tape: TapeShape,
+    pub eof: EndOfInput,
+    pub io: IoMode,
+    /// Whether `#` in a classic file writes the state to standard error.
+    pub dump: bool,
+    pub limits: Limits,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum CellSize {
+    #[value(name = "8")]
+    Bits8,
+    #[value(name = "16")]
+    Bits16,
+    #[value(name = "32")]
+    Bits32,
+    #[value(name = "64")]
+    Bits64,
+    Big,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum TapeShape {
+    #[default]
+    Infinite,
+    Bounded(usize),
+    Ring(usize),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub enum EndOfInput {
+    #[default]
+    #[value(name = "0")]
+    Zero,
+    #[value(name = "-1")]
+    MinusOne,
+    Unchanged,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub enum IoMode {
+    #[default]
+    Bytes,
+    Utf8,
+    Numbers,
+}
+
+impl TapeShape {
+    /// Keeps sums of indexes far from overflow.
+    pub const MOST_CELLS: usize = isize::MAX as usize >> 8;
+}
+
+impl FromStr for TapeShape {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let cells = |count: &str| match parse_count(count) {
+            Ok(0) => Err("a tape needs at least one cell".to_owned()),
+            Ok(cells) if cells <= Self::MOST_CELLS as u64 => Ok(cells as usize),
+            Ok(_) => Err(format!("{count} cells are too many; use `infinite`")),
+            Err(_) => Err("expected `infinite`, a number of cells, or `ring:` and one".to_owned()),
+        };
+        match text.strip_prefix("ring:") {
+            _ if text == "infinite" => Ok(Self::Infinite),
+            Some(count) => cells(count).map(Self::Ring),
+            None => cells(text).map(Self::Bounded),
+        }
+    }
+}
+
+impl fmt::Display for TapeShape {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Infinite => f.write_str("infinite"),
+            Self::Bounded(cells) => write!(f, "{cells}"),
+            Self::Ring(cells) => write!(f, "ring:{cells}"),
+        }
+    }
+}

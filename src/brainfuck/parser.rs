@@ -1,0 +1,153 @@
+//! Turns text into operators, and matches their brackets.
+
+use std::sync::Arc;
+
+use super::dialect::{Dialect, code_start};
+use super::program::{Kind, Loop, Op, Program};
+use crate::source::text::grouped;
+use crate::source::{Diagnostic, SourceFile};
+
+const MOST_NESTED_LOOPS: usize = 1_000_000;
+
+struct Parser<'a> {
+    program: &'a mut Program,
+    source: &'a Arc<SourceFile>,
+    /// Indexes into the program's loops.
+    open_loops: Vec<u32>,
+    open_function: Option<usize>,
+}
+
+/// Appends the file's operators. After an error, the caller drops what was appended.
+pub fn parse(
+    program: &mut Program,
+    source: &Arc<SourceFile>,
+    dialect: Dialect,
+) -> Result<(), Diagnostic> {
+    let text = source.text().as_bytes();
+    let operators = text.iter().filter(|&&byte| dialect.is_operator(byte)).count() + 1;
+    if program.ops.len() + operators > Op::MOST {
+        let most = grouped(Op::MOST as u64);
+        return Err(Diagnostic::new(format!("the files have over {most} operators"), source, 0));
+    }
+    program.ops.reserve(operators);
+    program.offsets.reserve(operators);
+    let mut parser = Parser { program, source, open_loops: Vec::new(), open_function: None };
+    for offset in code_start(source.text())..text.len() {
+        let kind = match text[offset] {
+            b'+' => Kind::Plus,
+            b'-' => Kind::Minus,
+            b'<' => Kind::Left,
+            b'>' => Kind::Right,
+            b'.' => Kind::Write,
+            b',' => Kind::Read,
+            _ if is_code(text, offset, dialect) => {
+                parser.other_operator(text[offset], offset)?;
+                continue;
+            }
+            _ => continue,
+        };
+        parser.push(kind, 0, offset);
+    }
+    parser.finish()
+}
+
+pub fn is_code(text: &[u8], offset: usize, dialect: Dialect) -> bool {
+    let numbers_something =
+        text[offset] == b'#' && text.get(offset + 1).is_some_and(u8::is_ascii_digit);
+    dialect.is_operator(text[offset]) && !numbers_something
+}
+
+impl Parser<'_> {
+    fn push(&mut self, kind: Kind, argument: usize, offset: usize) {
+        self.program.ops.push(Op::new(kind, argument));
+        self.program.offsets.push(offset as u32);
+    }
+
+    fn other_operator(&mut self, byte: u8, offset: usize) -> Result<(), Diagnostic> {
+        let functions = self.program.functions.len();
+        match (byte, self.program.ops.last_mut()) {
+            (b'[', _) => self.open_loop(offset)?,
+            (b']', _) => self.close_loop(offset)?,
+            (b'~', _) => self.tilde(offset)?,
+            (b'#', _) => self.push(Kind::Mark, 0, offset),
+            (b'&', _) => self.push(Kind::Push, 0, offset),
+            (b'@', _) => self.push(Kind::Peek, 0, offset),
+            (b'^', _) => self.push(Kind::Pop, 0, offset),
+            (b'|', _) => self.push(Kind::Call, 0, offset),
+            (b'/', _) => self.push(Kind::CallOnNewTape, 0, offset),
+            (b'!', Some(last)) if matches!(last.kind(), Kind::CountLoaded | Kind::CountSoFar) => {
+                *last = Op::new(Kind::CountSoFar, functions);
+            }
+            (b'!', _) => self.push(Kind::CountLoaded, 0, offset),
+            (_, Some(last)) if last.kind() == Kind::CallOnNewTape => {
+                *last = Op::new(Kind::CallOnNewTape, last.argument() + 1);
+            }
+            _ => return Err(self.error("this `\\` does not follow a `/`", offset)),
+        }
+        Ok(())
+    }
+
+    fn open_loop(&mut self, offset: usize) -> Result<(), Diagnostic> {
+        if self.open_loops.len() == MOST_NESTED_LOOPS {
+            let most = grouped(MOST_NESTED_LOOPS as u64);
+            return Err(self.error(&format!("loops are nested more than {most} deep"), offset));
+        }
+        let parent = self.open_loops.last().copied();
+        self.open_loops.push(self.program.loops.len() as u32);
+        self.program.loops.push(Loop { open: self.program.ops.len() as u32, parent });
+        self.push(Kind::Open, 0, offset);
+        Ok(())
+    }
+
+    fn close_loop(&mut self, offset: usize) -> Result<(), Diagnostic> {
+        let Some(index) = self.open_loops.pop() else {
+            return Err(self.error("this `]` has no matching `[`", offset));
+        };
+        let open = self.program.loops[index as usize].open as usize;
+        self.program.ops[open] = Op::new(Kind::Open, self.program.ops.len());
+        self.push(Kind::Close, open, offset);
+        Ok(())
+    }
+
+    fn tilde(&mut self, offset: usize) -> Result<(), Diagnostic> {
+        if let Some(open) = self.innermost_loop() {
+            let note = format!("the `[` at {} is still open", self.source.position(open));
+            return Err(self.error("a `~` cannot be inside a loop", offset).with_note(note));
+        }
+        let here = self.program.ops.len();
+        match self.open_function.take() {
+            Some(declare) => {
+                self.program.ops[declare] = Op::new(Kind::Declare, here);
+                self.program.functions.push(declare + 1..here + 1);
+                self.push(Kind::Return, declare, offset);
+            }
+            None => {
+                self.open_function = Some(here);
+                self.push(Kind::Declare, 0, offset);
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<(), Diagnostic> {
+        if let Some(open) = self.innermost_loop() {
+            return Err(self.error("this `[` has no matching `]`", open));
+        }
+        if let Some(declare) = self.open_function {
+            let offset = self.program.offsets[declare] as usize;
+            return Err(self.error("this `~` opens a function that no `~` closes", offset));
+        }
+        self.push(Kind::FileEnd, 0, self.source.text().len());
+        Ok(())
+    }
+
+    /// The offset of its `[`.
+    fn innermost_loop(&self) -> Option<usize> {
+        let open = self.program.loops[*self.open_loops.last()? as usize].open;
+        Some(self.program.offsets[open as usize] as usize)
+    }
+
+    fn error(&self, message: &str, offset: usize) -> Diagnostic {
+        Diagnostic::new(message, self.source, offset)
+    }
+}

@@ -1,0 +1,227 @@
+//! The loaded files, as one flat list of operators in source order.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::dialect::{Dialect, Reason, Signs};
+use super::{CellSize, parser};
+use crate::source::text::{counted, printable};
+use crate::source::{Diagnostic, SourceFile, Span};
+
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub ops: Vec<Op>,
+    /// Where each operator starts in its file.
+    pub offsets: Vec<u32>,
+    /// In the order of their `[`.
+    pub loops: Vec<Loop>,
+    /// Each function's operators, with its closing `~`.
+    pub functions: Vec<Range<usize>>,
+    pub files: Vec<LoadedFile>,
+    pub sources: Vec<Arc<SourceFile>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct LoadedFile {
+    pub dialect: Dialect,
+    pub reason: Reason,
+    /// The last is its [`Kind::FileEnd`].
+    pub ops: Range<usize>,
+    /// The numbers of the functions that it declares.
+    pub functions: Range<usize>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Loop {
+    pub open: u32,
+    /// An index into the loops.
+    pub parent: Option<u32>,
+}
+
+/// A kind and an argument in four bytes, as there is one for every character of code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Op(u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Plus,
+    Minus,
+    Left,
+    Right,
+    Write,
+    Read,
+    /// The argument is where its `]` is.
+    Open,
+    /// The argument is where its `[` is.
+    Close,
+    Mark,
+    Push,
+    Peek,
+    Pop,
+    /// The opening `~`, which takes no step. The argument is where the closing one is.
+    Declare,
+    /// The argument is where the opening `~` is.
+    Return,
+    Call,
+    /// `/`. The argument is the number of `\`.
+    CallOnNewTape,
+    /// `!`
+    CountLoaded,
+    /// `!!`. The argument is its value.
+    CountSoFar,
+    /// Takes no step.
+    FileEnd,
+}
+
+impl Op {
+    const KIND_BITS: u32 = 5;
+    pub const MOST: usize = (u32::MAX >> Self::KIND_BITS) as usize;
+
+    pub fn new(kind: Kind, argument: usize) -> Self {
+        Self((argument as u32) << Self::KIND_BITS | kind as u32)
+    }
+
+    pub fn kind(self) -> Kind {
+        use Kind::*;
+        #[rustfmt::skip]
+        const KINDS: [Kind; 19] = [
+            Plus, Minus, Left, Right, Write, Read, Open, Close, Mark, Push, Peek, Pop,
+            Declare, Return, Call, CallOnNewTape, CountLoaded, CountSoFar, FileEnd,
+        ];
+        KINDS[(self.0 % (1 << Self::KIND_BITS)) as usize]
+    }
+
+    pub fn argument(self) -> usize {
+        (self.0 >> Self::KIND_BITS) as usize
+    }
+}
+
+impl Program {
+    /// On an error the program stays as it was.
+    pub fn append(
+        &mut self,
+        source: &Arc<SourceFile>,
+        asked: Option<Dialect>,
+    ) -> Result<(), Diagnostic> {
+        match asked {
+            Some(dialect) => self.append_as(source, dialect, Reason::Asked),
+            None if source.has_extension("bfx") => {
+                self.append_as(source, Dialect::Stack, Reason::Extension)
+            }
+            None => self.append_by_signs(source),
+        }
+    }
+
+    fn append_by_signs(&mut self, source: &Arc<SourceFile>) -> Result<(), Diagnostic> {
+        let signs = Signs::of(source);
+        let follows_stack_file = self.has_stack_file();
+        let (file, functions) = (self.files.len(), self.functions.len());
+        let mut reason = Reason::NoSigns;
+        if signs.reason(true, follows_stack_file).is_some() {
+            if self.append_as(source, Dialect::Stack, reason).is_ok() {
+                let declares = self.functions[functions..].iter().any(|body| body.len() > 1);
+                if let Some(reason) = signs.reason(declares, follows_stack_file) {
+                    self.files[file].reason = reason;
+                    return Ok(());
+                }
+                self.truncate(file);
+            } else {
+                reason = Reason::InvalidAsStack;
+            }
+        }
+        self.append_as(source, Dialect::Classic, reason)
+    }
+
+    fn append_as(
+        &mut self,
+        source: &Arc<SourceFile>,
+        dialect: Dialect,
+        reason: Reason,
+    ) -> Result<(), Diagnostic> {
+        let (ops, functions) = (self.ops.len(), self.functions.len());
+        parser::parse(self, source, dialect).inspect_err(|_| self.truncate(self.files.len()))?;
+        let (ops, functions) = (ops..self.ops.len(), functions..self.functions.len());
+        self.files.push(LoadedFile { dialect, reason, ops, functions });
+        self.sources.push(Arc::clone(source));
+        Ok(())
+    }
+
+    /// Keeps the first `files` files.
+    pub fn truncate(&mut self, files: usize) {
+        self.files.truncate(files);
+        self.sources.truncate(files);
+        let (ops, functions) =
+            self.files.last().map_or((0, 0), |file| (file.ops.end, file.functions.end));
+        self.ops.truncate(ops);
+        self.offsets.truncate(ops);
+        self.functions.truncate(functions);
+        self.loops.truncate(self.loops.partition_point(|found| (found.open as usize) < ops));
+    }
+
+    fn has_stack_file(&self) -> bool {
+        self.files.iter().any(|file| file.dialect == Dialect::Stack)
+    }
+
+    pub fn usual_cell_size(&self) -> CellSize {
+        if self.has_stack_file() { CellSize::Bits32 } else { CellSize::Bits8 }
+    }
+
+    /// The first operator from here on that takes a step, or the end of the last file.
+    pub fn next_step_from(&self, mut at: usize) -> usize {
+        loop {
+            match self.ops[at].kind() {
+                Kind::Declare => at = self.ops[at].argument() + 1,
+                Kind::FileEnd if at + 1 < self.ops.len() => at += 1,
+                _ => return at,
+            }
+        }
+    }
+
+    pub fn file_of(&self, at: usize) -> usize {
+        self.files.partition_point(|file| file.ops.end <= at)
+    }
+
+    pub fn function_of(&self, at: usize) -> Option<usize> {
+        let number = self.functions.partition_point(|body| body.end <= at);
+        self.functions.get(number).is_some_and(|body| body.start <= at).then_some(number)
+    }
+
+    /// The `[` of each loop around an operator, innermost first. A `[` is not yet in its loop.
+    pub fn loops_around(&self, at: usize) -> impl Iterator<Item = usize> {
+        let latest = self.loops.partition_point(|found| (found.open as usize) < at).checked_sub(1);
+        let parent = |found: &Loop| found.parent.map(|index| self.loops[index as usize]);
+        std::iter::successors(latest.map(|index| self.loops[index]), parent)
+            .map(|found| found.open as usize)
+            .skip_while(move |&open| self.ops[open].argument() < at)
+    }
+
+    pub fn span_of(&self, at: usize) -> Span {
+        let (file, start) = (self.file_of(at), self.offsets[at] as usize);
+        let last = match self.ops[at].kind() {
+            Kind::FileEnd => return Span { file, start, end: start },
+            Kind::CallOnNewTape => b'\\',
+            Kind::CountSoFar => b'!',
+            _ => return Span { file, start, end: start + 1 },
+        };
+        let text = &self.sources[file].text().as_bytes()[start..self.offsets[at + 1] as usize];
+        Span { file, start, end: start + memchr::memrchr(last, text).unwrap_or(0) + 1 }
+    }
+
+    /// The dialect and its reason, the size, and a hint if the dialect may be the wrong one.
+    pub fn summary(&self, file: usize) -> String {
+        let (LoadedFile { dialect, reason, ops, functions }, source) =
+            (&self.files[file], &self.sources[file]);
+        let name = printable(source.name());
+        let mut text = format!("{name}: ok, {dialect} ({reason}), ");
+        text += &counted(ops.len() as u64 - 1, "operator");
+        if *dialect == Dialect::Stack {
+            text += &format!(", {}", counted(functions.len() as u64, "function"));
+        } else if let Some(offset) = Signs::of(source).first_on_bare_line {
+            let (place, operator) = (source.describe(offset), &source.text()[offset..=offset]);
+            text += &format!(
+                "\n{place}: note: `{operator}` is a comment here; if it is code, use --dialect stack"
+            );
+        }
+        text
+    }
+}

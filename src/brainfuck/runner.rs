@@ -1,0 +1,97 @@
+//! The Brainfuck machine: runs until it is told to stop.
+
+use std::cell::RefCell;
+
+use super::Options;
+use super::cell::Cell;
+use super::expression::Expressions;
+use super::program::{Kind, Program};
+use super::stepper::Stepper;
+use crate::machine::{
+    Alarm, Assignment, Console, Fault, Goal, Machine, Scope, Site, Snapshot, Stop, Until,
+};
+
+pub struct Brainfuck<C> {
+    pub stepper: Stepper<C>,
+    pub expressions: RefCell<Expressions>,
+}
+
+impl<C: Cell> Brainfuck<C> {
+    pub fn boxed(program: Program, options: &Options) -> Result<Box<dyn Machine>, Fault> {
+        let stepper = Stepper::<C>::new(program, options)?;
+        Ok(Box::new(Self { stepper, expressions: RefCell::default() }))
+    }
+
+    fn after_loop(&self, open: usize) -> Goal {
+        let program = &self.stepper.program;
+        let after = program.next_step_from(program.ops[open].argument() + 1);
+        Goal::Arrive { site: Site(after as u32), depth: self.stepper.store.calls.len() }
+    }
+}
+
+impl<C: Cell> Machine for Brainfuck<C> {
+    fn run(&mut self, until: &Until, console: &mut Console, alarm: &Alarm) -> Stop {
+        let stepper = &mut self.stepper;
+        let limits = stepper.options.limits;
+        let watched = |stepper: &Stepper<C>| -> Vec<Option<C>> {
+            let store = &stepper.store;
+            let slots = until.traps.slots.iter();
+            slots
+                .map(|slot| Some(store.get(store.window_with_id(slot.memory)?, slot.index)))
+                .collect()
+        };
+        let before = watched(stepper);
+        while !stepper.is_finished() {
+            if stepper.step >= until.step {
+                return Stop::Paused;
+            }
+            if stepper.step >= limits.last_step() {
+                return Stop::Fault(limits.out_of_steps());
+            }
+            if let Err(stop) = stepper.execute(console) {
+                return stop;
+            }
+            let pauses = alarm.has_rung()
+                || console.needs_attention(until.written)
+                || stepper.store.calls.len() < until.depth_below
+                || until.traps.sites.contains(&Site(stepper.at as u32))
+                || (!before.is_empty() && watched(stepper) != before);
+            if pauses && !stepper.is_finished() {
+                return Stop::Paused;
+            }
+        }
+        Stop::Finished
+    }
+
+    fn step_over(&self) -> Goal {
+        let Stepper { program, at, step, store, .. } = &self.stepper;
+        let op = program.ops[*at];
+        match op.kind() {
+            Kind::Call | Kind::CallOnNewTape => Goal::DepthBelow(store.calls.len() + 1),
+            Kind::Open => self.after_loop(*at),
+            Kind::Plus | Kind::Minus | Kind::Left | Kind::Right => {
+                let run = program.ops[*at..].iter().take_while(|&&other| other == op).count();
+                Goal::Step(step + run as u64)
+            }
+            _ => Goal::Step(step + 1),
+        }
+    }
+
+    fn loop_exit(&self) -> Option<Goal> {
+        self.stepper.program.loops_around(self.stepper.at).next().map(|open| self.after_loop(open))
+    }
+
+    fn assign(&mut self, text: &str, scope: Scope) -> Result<Assignment, String> {
+        self.expressions.get_mut().assign(text, &mut self.stepper, scope)
+    }
+
+    fn snapshot(&mut self) -> Snapshot {
+        Snapshot(Box::new(self.stepper.clone()))
+    }
+
+    fn restore(&mut self, snapshot: &Snapshot) {
+        if let Some(stepper) = snapshot.0.downcast_ref() {
+            self.stepper.clone_from(stepper);
+        }
+    }
+}

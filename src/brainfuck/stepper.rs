@@ -1,0 +1,117 @@
+//! Executes one operator at a time. This is what the language means.
+
+use std::sync::Arc;
+
+use super::cell::Cell;
+use super::program::{Kind, Program};
+use super::store::{Side, Store};
+use super::{Dialect, Options, io};
+use crate::machine::{Console, Fault, Stop};
+use crate::source::text::counted;
+
+/// A program and the whole state of its run.
+#[derive(Clone, Debug)]
+pub struct Stepper<C> {
+    pub program: Arc<Program>,
+    pub options: Options,
+    pub store: Store<C>,
+    /// The next operator. It takes a step, unless it is the end of the last file.
+    pub at: usize,
+    /// How many functions are loaded: those up to the end of the file that `main` is in.
+    pub loaded: usize,
+    pub step: u64,
+}
+
+impl<C: Cell> Stepper<C> {
+    pub fn new(program: Program, options: &Options) -> Result<Self, Fault> {
+        let store = Store::new(options.tape, options.limits)?;
+        let program = Arc::new(program);
+        let mut stepper = Self { program, options: *options, store, at: 0, loaded: 0, step: 0 };
+        stepper.enter_file();
+        Ok(stepper)
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.at + 1 == self.program.ops.len()
+    }
+
+    /// On an error, nothing has changed.
+    #[inline]
+    pub fn execute(&mut self, console: &mut Console) -> Result<(), Stop> {
+        let op = self.program.ops[self.at];
+        let store = &mut self.store;
+        let mut next = self.at + 1;
+        match op.kind() {
+            Kind::Plus => store.cell_mut().add(&C::from_i64(1)),
+            Kind::Minus => store.cell_mut().add(&C::from_i64(-1)),
+            Kind::Left => store.shift(Side::Left)?,
+            Kind::Right => store.shift(Side::Right)?,
+            Kind::Write => io::write(store.cell(), self.options.io, console),
+            Kind::Read => io::read(store.cell_mut(), &self.options, console)?,
+            Kind::Open if store.cell().is_zero() => next = op.argument() + 1,
+            Kind::Close if !store.cell().is_zero() => next = op.argument() + 1,
+            Kind::Open | Kind::Close => {}
+            Kind::Mark => self.dump(console),
+            Kind::Push => store.push()?,
+            Kind::Peek => store.peek()?,
+            Kind::Pop => {
+                store.peek()?;
+                store.stack.pop();
+            }
+            Kind::Call => {
+                next = self.callee()?;
+                self.store.call(self.at)?;
+            }
+            Kind::CallOnNewTape => {
+                next = self.callee()?;
+                self.store.call_on_new_tape(self.at, op.argument(), self.step + 1)?;
+            }
+            Kind::Return => next = store.finish_call().map_or(next, |call| call + 1),
+            Kind::CountLoaded => *store.cell_mut() = C::from_i64(self.loaded as i64),
+            Kind::CountSoFar => *store.cell_mut() = C::from_i64(op.argument() as i64),
+            Kind::Declare | Kind::FileEnd => return Err(Stop::Finished),
+        }
+        self.step += 1;
+        self.go_to(next);
+        Ok(())
+    }
+
+    /// Passes over what takes no step.
+    #[inline]
+    pub fn go_to(&mut self, at: usize) {
+        self.at = at;
+        if matches!(self.program.ops[at].kind(), Kind::Declare | Kind::FileEnd) {
+            self.enter_file();
+        }
+    }
+
+    fn enter_file(&mut self) {
+        self.at = self.program.next_step_from(self.at);
+        self.loaded = self.program.files[self.program.file_of(self.at)].functions.end;
+    }
+
+    /// The first operator of the function whose number is in the cell.
+    fn callee(&self) -> Result<usize, Fault> {
+        let cell = self.store.cell();
+        match cell.to_u64().filter(|&number| number < self.loaded as u64) {
+            Some(number) => Ok(self.program.functions[number as usize].start),
+            None => {
+                let number = cell.value().brief(false);
+                let loaded = counted(self.loaded as u64, "function");
+                Err(Fault(format!("there is no function {number} ({loaded} loaded, from 0 on)")))
+            }
+        }
+    }
+
+    /// Whether the `#` here writes the state out, given a console that takes notes.
+    pub fn dumps_at(&self, at: usize) -> bool {
+        self.options.dump || self.program.files[self.program.file_of(at)].dialect == Dialect::Stack
+    }
+
+    fn dump(&self, console: &mut Console) {
+        if let Some(notes) = console.notes().filter(|_| self.dumps_at(self.at)) {
+            // Writing to a string cannot fail.
+            let _ = io::dump(&self.store, self.loaded, notes);
+        }
+    }
+}

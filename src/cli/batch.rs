@@ -1,0 +1,53 @@
+//! `retape debug --batch`
+
+use std::io::{self, BufRead, Write};
+
+use super::{Status, complain};
+use crate::debugger::{Debugger, Reason, Reply};
+use crate::machine::{Alarm, fault_report};
+use crate::source::decode;
+use crate::source::text::printable;
+
+/// A failed command is reported, and the others still run.
+pub fn run(
+    mut debugger: Debugger,
+    setup: Vec<String>,
+    reads_commands: bool,
+) -> anyhow::Result<Status> {
+    let typed = reads_commands.then(|| io::stdin().lock().split(b'\n')).into_iter().flatten();
+    let typed = typed.map(|line| line.map(|bytes| decode(bytes).0));
+    let mut stdout = io::stdout().lock();
+    let mut status = Status::Success;
+    for line in setup.into_iter().map(Ok).chain(typed) {
+        let line = line?;
+        let line = line.trim_end_matches('\n');
+        let lines = match debugger.execute(line) {
+            Ok(Reply::Quit) => break,
+            Ok(Reply::Lines(lines)) => lines,
+            Ok(Reply::Verbatim(bytes)) => {
+                stdout.write_all(&bytes)?;
+                if !bytes.ends_with(b"\n") {
+                    writeln!(stdout)?;
+                }
+                continue;
+            }
+            Ok(Reply::Moved) => {
+                while debugger.is_moving() {
+                    debugger.advance(&Alarm::default());
+                }
+                if let Reason::Fault(fault) = debugger.reason() {
+                    complain(fault_report(debugger.machine(), fault));
+                    status = Status::Failure;
+                }
+                [debugger.describe_stop()].into_iter().chain(debugger.displays()).collect()
+            }
+            Err(problem) => {
+                complain(printable(&format!("error: {line}: {problem}")));
+                status = Status::Failure;
+                continue;
+            }
+        };
+        lines.iter().try_for_each(|line| writeln!(stdout, "{}", printable(line)))?;
+    }
+    Ok(status)
+}

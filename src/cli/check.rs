@@ -1,0 +1,39 @@
+//! `retape check`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::language::LanguageArguments;
+use super::{Status, complain, report};
+use crate::brainfuck;
+use crate::source::SourceFile;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    language: LanguageArguments,
+}
+
+pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
+    let mut status = Status::Success;
+    let mut files = Vec::new();
+    for path in &arguments.files {
+        match SourceFile::read(path) {
+            Ok(file) => files.push(Arc::new(file)),
+            Err(error) => status = report(&error.into()),
+        }
+    }
+    for verdict in brainfuck::check(&files, &arguments.language.options()) {
+        match verdict {
+            Ok(summary) => writeln!(io::stdout(), "{summary}")?,
+            Err(diagnostic) => {
+                complain(diagnostic);
+                status = status.max(Status::Failure);
+            }
+        }
+    }
+    Ok(status)
+}

@@ -1,0 +1,87 @@
+//! The options that say what a program means, and the loading of its files.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::{Args, ValueEnum};
+
+use crate::brainfuck::{self, CellSize, Dialect, EndOfInput, IoMode, Options, TapeShape};
+use crate::machine::{Limits, Machine, empty_files};
+use crate::source::text::{Size, parse_count};
+use crate::source::{Diagnostic, ReadError, SourceFile};
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Language")]
+pub struct LanguageArguments {
+    /// The language
+    #[arg(long)]
+    lang: Option<Language>,
+    /// The dialect [default: chosen for each file]
+    #[arg(long)]
+    dialect: Option<Dialect>,
+    /// The size of a cell [default: 32 with a stack-dialect file, else 8]
+    #[arg(long, value_name = "BITS")]
+    cells: Option<CellSize>,
+    /// `infinite`, N for cells 0 to N-1, or `ring:N` [default: infinite]
+    #[arg(long, value_name = "SHAPE")]
+    tape: Option<TapeShape>,
+    /// What `,` stores at the end of input [default: 0]
+    #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
+    eof: Option<EndOfInput>,
+    /// What `,` and `.` carry [default: bytes]
+    #[arg(long, value_name = "MODE")]
+    io: Option<IoMode>,
+    /// Let `#` in a classic file write the state to standard error
+    #[arg(long)]
+    dump: bool,
+    /// The most calls in progress [default: 1000000]
+    #[arg(long, value_name = "N", value_parser = parse_count)]
+    max_depth: Option<u64>,
+    /// The most memory for the program [default: 1G]
+    #[arg(long, value_name = "SIZE")]
+    max_memory: Option<Size>,
+    /// The most steps [default: no limit]
+    #[arg(long, value_name = "N", value_parser = parse_count)]
+    max_steps: Option<u64>,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Language {
+    Brainfuck,
+}
+
+impl LanguageArguments {
+    pub fn options(&self) -> Options {
+        let usual = Limits::default();
+        let depth = self.max_depth.map(|depth| usize::try_from(depth).unwrap_or(usize::MAX));
+        Options {
+            dialect: self.dialect,
+            cells: self.cells,
+            tape: self.tape.unwrap_or_default(),
+            eof: self.eof.unwrap_or_default(),
+            io: self.io.unwrap_or_default(),
+            dump: self.dump,
+            limits: Limits {
+                depth: depth.unwrap_or(usual.depth),
+                memory: self.max_memory.unwrap_or(usual.memory),
+                steps: self.max_steps,
+            },
+        }
+    }
+
+    pub fn load(&self, files: &[Arc<SourceFile>]) -> Result<Box<dyn Machine>, Diagnostic> {
+        match self.lang.unwrap_or(Language::Brainfuck) {
+            Language::Brainfuck => brainfuck::load(files, &self.options()),
+        }
+    }
+}
+
+pub fn read_all(paths: &[PathBuf]) -> Result<Vec<Arc<SourceFile>>, ReadError> {
+    paths.iter().map(|path| SourceFile::read(path).map(Arc::new)).collect()
+}
+
+pub fn warn_if_empty(machine: &dyn Machine) {
+    for warning in empty_files(machine) {
+        super::complain(format_args!("warning: {warning}"));
+    }
+}

@@ -1,0 +1,90 @@
+//! The command line. This is the only place that picks a language.
+
+mod batch;
+mod check;
+mod debug;
+mod examples;
+mod language;
+mod run;
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::source::Diagnostic;
+
+/// A terminal visual debugger for Brainfuck
+#[derive(Parser)]
+#[command(name = "retape", version, args_conflicts_with_subcommands = true)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    debug: debug::Arguments,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Open the debugger (the default)
+    Debug(debug::Arguments),
+    /// Run a program on standard input and output
+    Run(run::Arguments),
+    /// Check syntax and show the dialect, without running
+    Check(check::Arguments),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// How a subcommand went, once it has said all that it has to say.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Success = 0,
+    /// An error in the program, or a failed batch command.
+    Failure = 1,
+    /// Wrong usage, or an unreadable file.
+    Unusable = 2,
+}
+
+/// Runs the `retape` command. The first argument is the program's name.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    let arguments = match Arguments::try_parse_from(arguments) {
+        Ok(arguments) => arguments,
+        Err(error) => {
+            let _ = error.print();
+            return ExitCode::from(error.exit_code() as u8);
+        }
+    };
+    let outcome = match arguments.command.unwrap_or(Command::Debug(arguments.debug)) {
+        Command::Debug(arguments) => debug::main(arguments),
+        Command::Run(arguments) => run::main(arguments),
+        Command::Check(arguments) => check::main(arguments),
+        Command::Completions { shell } => completions(shell),
+    };
+    ExitCode::from(outcome.unwrap_or_else(|error| report(&error)) as u8)
+}
+
+fn completions(shell: clap_complete::Shell) -> anyhow::Result<Status> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "retape", &mut script);
+    io::stdout().write_all(&script)?;
+    Ok(Status::Success)
+}
+
+fn report(error: &anyhow::Error) -> Status {
+    if error.downcast_ref::<io::Error>().is_some_and(|e| e.kind() == io::ErrorKind::BrokenPipe) {
+        Status::Success
+    } else if let Some(diagnostic) = error.downcast_ref::<Diagnostic>() {
+        complain(diagnostic);
+        Status::Failure
+    } else {
+        complain(format_args!("error: {error:#}"));
+        Status::Unusable
+    }
+}
+
+/// Unlike `eprintln`, does not panic when standard error is closed.
+fn complain(message: impl std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "{message}");
+}

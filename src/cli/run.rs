@@ -1,0 +1,91 @@
+//! `retape run`
+
+use std::io::{self, BufRead, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::Context;
+
+use super::language::{LanguageArguments, read_all, warn_if_empty};
+use super::{Status, complain};
+use crate::machine::{Console, Machine, Stop, Timer, Until, fault_report};
+use crate::source::SourceFile;
+use crate::source::text::grouped;
+
+/// Output waits no longer than this, which looks immediate.
+const FLUSH_DELAY: Duration = Duration::from_millis(25);
+
+/// The size of a pipe's buffer.
+const FLUSH_BYTES: usize = 64 << 10;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// They run in order on one machine
+    #[arg(value_name = "FILE", required_unless_present = "code")]
+    files: Vec<PathBuf>,
+    /// Run this text, after any files
+    #[arg(short = 'e', long = "eval", value_name = "CODE", allow_hyphen_values = true)]
+    code: Option<String>,
+    /// Report the time taken
+    #[arg(long)]
+    time: bool,
+    /// Report the steps taken, and their rate
+    #[arg(long)]
+    stats: bool,
+    #[command(flatten)]
+    language: LanguageArguments,
+}
+
+pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
+    let started = Instant::now();
+    let mut files = read_all(&arguments.files)?;
+    files.extend(arguments.code.map(|code| Arc::new(SourceFile::new("-e", code))));
+    let mut machine = arguments.language.load(&files)?;
+    warn_if_empty(&*machine);
+    let loading = started.elapsed();
+    let status = run_to_the_end(&mut *machine)?;
+    let running = started.elapsed() - loading;
+    if arguments.time {
+        complain(format_args!("time: {running:.3?} to run, {loading:.3?} to load"));
+    }
+    if arguments.stats {
+        let rate = grouped((machine.step() as f64 / running.as_secs_f64()) as u64);
+        complain(format_args!("steps: {} ({rate} a second)", grouped(machine.step())));
+    }
+    Ok(status)
+}
+
+fn run_to_the_end(machine: &mut dyn Machine) -> anyhow::Result<Status> {
+    let (mut stdin, mut stdout) = (io::stdin().lock(), io::stdout().lock());
+    let mut console = Console::with_notes();
+    let until = Until { written: FLUSH_BYTES, ..Until::default() };
+    let timer = Timer::new();
+    loop {
+        let stop = machine.run(&until, &mut console, timer.start(FLUSH_DELAY));
+        let written = stdout.write_all(console.output()).and_then(|()| stdout.flush());
+        written.context("cannot write the output")?;
+        console.forget_past();
+        if let Some(notes) = console.notes() {
+            io::stderr().write_all(std::mem::take(notes).as_bytes())?;
+        }
+        match stop {
+            Stop::Paused => {}
+            Stop::Input => {
+                let bytes = stdin.fill_buf().context("cannot read the input")?;
+                match bytes.len() {
+                    0 => console.close_input(),
+                    length => {
+                        console.queue_input(bytes);
+                        stdin.consume(length);
+                    }
+                }
+            }
+            Stop::Fault(fault) => {
+                complain(fault_report(machine, &fault));
+                return Ok(Status::Failure);
+            }
+            Stop::Finished => return Ok(Status::Success),
+        }
+    }
+}

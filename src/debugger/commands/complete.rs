@@ -1,0 +1,58 @@
+//! Completes a command line.
+
+use super::{COMMANDS, Command, Debugger};
+
+/// More candidates than this help nobody.
+const MOST: usize = 100;
+
+#[derive(Clone, Copy)]
+pub enum Completer {
+    Nothing,
+    CommandName,
+    Location,
+    Cell,
+    Id,
+    Words(&'static [&'static str]),
+}
+
+impl Debugger {
+    /// The whole lines that this one could become.
+    pub fn complete(&self, line: &str) -> Vec<String> {
+        let (completer, rest) = match line.trim_start().split_once(' ') {
+            None => (Completer::CommandName, line.trim_start()),
+            Some((_, rest)) if rest.contains(" if ") => (Completer::Cell, rest),
+            Some((word, rest)) => match Command::find(word) {
+                Ok(command) => (command.completer, rest.trim_start()),
+                Err(_) => return Vec::new(),
+            },
+        };
+        let stem = match completer {
+            Completer::Cell | Completer::Id => {
+                rest.rsplit(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or(rest)
+            }
+            _ => rest,
+        };
+        let head = &line[..line.len() - stem.len()];
+        let words = self.candidates(completer, stem).into_iter();
+        let matching = words.filter(|word| word.starts_with(stem));
+        matching.take(MOST).map(|word| format!("{head}{word}")).collect()
+    }
+
+    fn candidates(&self, completer: Completer, stem: &str) -> Vec<String> {
+        let owned = |words: &[&str]| words.iter().map(|&word| word.to_owned()).collect::<Vec<_>>();
+        match completer {
+            Completer::Nothing => Vec::new(),
+            Completer::CommandName => COMMANDS.iter().map(|c| c.name.to_owned()).collect(),
+            Completer::Words(words) => owned(words),
+            Completer::Id => self.breakpoints.iter().map(|(id, _)| id.to_string()).collect(),
+            Completer::Cell => {
+                let names = self.labels.iter().map(|label| label.name.clone());
+                names.chain(owned(self.machine.keywords())).collect()
+            }
+            Completer::Location => {
+                let files = self.machine.sources().iter().map(|f| format!("{}:", f.short_name()));
+                files.chain(self.machine.function_names(stem, MOST)).collect()
+            }
+        }
+    }
+}

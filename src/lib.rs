@@ -1,0 +1,22 @@
+//! A terminal visual debugger for Brainfuck.
+//!
+//! As a library it runs a program on input and output in memory:
+//!
+//! ```
+//! let reverse = retape::Program::new(">,[>,]<[.<]");
+//! assert_eq!(reverse.run(b"stressed")?, b"desserts");
+//! # Ok::<(), retape::Error>(())
+//! ```
+
+mod brainfuck;
+mod cli;
+mod debugger;
+mod embed;
+mod machine;
+mod source;
+#[cfg(test)]
+mod testing;
+mod tui;
+
+pub use cli::main;
+pub use embed::{Error, Program};

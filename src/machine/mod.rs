@@ -1,0 +1,117 @@
+//! What a language must offer to be run and debugged. Knows no language and no terminal.
+
+mod alarm;
+mod console;
+mod report;
+mod until;
+mod views;
+
+use std::any::Any;
+use std::ops::Range;
+use std::sync::Arc;
+
+pub use alarm::{Alarm, Timer};
+pub use console::{Console, Pending};
+pub use report::{backtrace, describe_cells, describe_frame, empty_files, fault_report};
+pub use until::{Fault, Goal, Limits, Site, Slot, Stop, Traps, Until};
+pub use views::{Assignment, Frame, Label, Memory, Role, Scope, Value};
+
+use crate::source::{SourceFile, Span};
+
+/// A program in mid-run. It is deterministic, never blocks, and keeps its frames on the heap.
+pub trait Machine: Code + State {
+    /// Runs until one of the conditions holds, or the alarm rings.
+    ///
+    /// A machine may pause early, but never late, and it takes at least one step if it can.
+    /// So the caller learns what happened by looking at the state.
+    fn run(&mut self, until: &Until, console: &mut Console, alarm: &Alarm) -> Stop;
+
+    /// Where `next` ends.
+    fn step_over(&self) -> Goal;
+
+    /// Where `leave` ends, or `None` outside any loop.
+    fn loop_exit(&self) -> Option<Goal>;
+
+    /// Carries out `TARGET = VALUE`, and returns a form of it that needs no labels.
+    fn assign(&mut self, text: &str, scope: Scope) -> Result<Assignment, String>;
+
+    fn snapshot(&mut self) -> Snapshot;
+
+    /// The snapshot must come from this machine.
+    fn restore(&mut self, snapshot: &Snapshot);
+}
+
+/// A copy of a machine's state, which only that machine can read.
+pub struct Snapshot(pub Box<dyn Any>);
+
+/// Questions about the program's text.
+pub trait Code {
+    fn sources(&self) -> &[Arc<SourceFile>];
+
+    /// How a file was understood, the most important fact first.
+    fn describe_file(&self, file: usize) -> Vec<String>;
+
+    /// Whether the program can use a stack at all.
+    fn has_stack(&self) -> bool;
+
+    fn span_of(&self, site: Site) -> Span;
+
+    /// The first site that covers this offset or comes after it in the same file.
+    fn site_from(&self, file: usize, offset: usize) -> Option<Site>;
+
+    /// The first site of the function with this name.
+    fn function_site(&self, name: &str) -> Option<Site>;
+
+    /// The names that start with `prefix`, at most `limit` of them.
+    fn function_names(&self, prefix: &str, limit: usize) -> Vec<String>;
+
+    /// The breakpoints written in the source.
+    fn marked_sites(&self) -> Vec<Site>;
+
+    /// The other half of a bracket.
+    fn partner(&self, site: Site) -> Option<Site>;
+
+    /// The tokens that start in this range of bytes, in order. The rest is comment.
+    fn tokens(&self, file: usize, bytes: Range<usize>) -> Vec<(Span, Role)>;
+}
+
+/// Questions about the present moment. Each costs what it returns, not the size of the state.
+pub trait State {
+    fn step(&self) -> u64;
+
+    /// What runs next, or `None` at the end.
+    fn site(&self) -> Option<Site>;
+
+    /// The number of calls in progress. Frames count from 0, the outermost, up to this.
+    fn depth(&self) -> usize;
+
+    fn frame(&self, frame: usize) -> Frame;
+
+    /// The loops around a frame's position, innermost first.
+    fn loops(&self, frame: usize, limit: usize) -> Vec<Span>;
+
+    /// The memory that a frame works on.
+    fn memory(&self, frame: usize) -> Memory;
+
+    /// `None` if there is no such cell, or its memory is gone.
+    fn read(&self, slot: Slot) -> Option<Value>;
+
+    /// The cells of a frame's memory that are not zero. This one does cost the whole memory.
+    fn used_cells(&self, frame: usize) -> Vec<(i64, Value)>;
+
+    fn stack_len(&self) -> usize;
+
+    /// Counts from the top.
+    fn stack_item(&self, index: usize) -> Option<Value>;
+
+    /// Finds mistakes that do not depend on the state.
+    fn check_expression(&self, text: &str, scope: Scope) -> Result<(), String>;
+
+    fn evaluate(&self, text: &str, scope: Scope) -> Result<Value, String>;
+
+    /// The cell that the user means by this text.
+    fn locate(&self, text: &str, scope: Scope) -> Result<Slot, String>;
+
+    /// The words that expressions know, which cannot be labels.
+    fn keywords(&self) -> &'static [&'static str];
+}

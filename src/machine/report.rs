@@ -1,0 +1,65 @@
+//! Call frames and faults as text.
+
+use super::{Fault, Frame, Machine, Memory, Slot, Value};
+use crate::source::Diagnostic;
+use crate::source::text::{counted, printable};
+
+/// Frames listed under a fault: enough to see a cycle, few enough to leave the error on screen.
+const FRAMES_UNDER_A_FAULT: usize = 12;
+
+/// A line per frame, innermost first. Over the limit, the middle is left out.
+pub fn backtrace(machine: &dyn Machine, limit: usize) -> Vec<String> {
+    let depth = machine.depth();
+    let line = |number: usize| describe_frame(machine, depth - number);
+    if depth < limit {
+        return (0..=depth).map(line).collect();
+    }
+    let outer = limit / 4;
+    let gap = format!("… {} …", counted((depth + 1 - limit) as u64, "more frame"));
+    (0..limit - outer).map(line).chain([gap]).chain((depth + 1 - outer..=depth).map(line)).collect()
+}
+
+/// Frames are numbered from the innermost, as in gdb.
+pub fn describe_frame(machine: &dyn Machine, frame: usize) -> String {
+    let Frame { name, span, detail } = machine.frame(frame);
+    let place = span.map(|span| machine.sources()[span.file].describe(span.start));
+    let (number, place) = (machine.depth() - frame, place.as_deref().unwrap_or("the end"));
+    format!("#{number} {name} at {place}  {detail}").trim_end().to_owned()
+}
+
+/// The cells within reach of a frame's pointer, without the zeros at either end.
+pub fn describe_cells(machine: &dyn Machine, frame: usize, reach: i64) -> String {
+    let Memory { id, pointer, .. } = machine.memory(frame);
+    let cells: Vec<(i64, Value)> = (pointer - reach..=pointer + reach)
+        .filter_map(|index| Some((index, machine.read(Slot { memory: id, index })?)))
+        .collect();
+    let matters = |(index, value): &(i64, Value)| *index == pointer || value.is_true();
+    let first = cells.iter().position(matters).unwrap_or(0);
+    let cells = &cells[first..cells.iter().rposition(matters).map_or(0, |last| last + 1)];
+    let show = |(index, value): &(i64, Value)| match value.brief(false) {
+        text if *index == pointer => format!("[{text}]"),
+        text => text,
+    };
+    let shown: Vec<String> = cells.iter().map(show).collect();
+    format!("tape from {}: {}", cells.first().map_or(pointer, |cell| cell.0), shown.join(" "))
+}
+
+/// The fault, the line that it is on, and the frames.
+pub fn fault_report(machine: &dyn Machine, fault: &Fault) -> String {
+    let Some(site) = machine.site() else {
+        return format!("error: {fault}");
+    };
+    let span = machine.span_of(site);
+    Diagnostic::new(fault.to_string(), &machine.sources()[span.file], span.start)
+        .with_note(backtrace(machine, FRAMES_UNDER_A_FAULT).join("\n"))
+        .to_string()
+}
+
+/// A line for each file without code, which is more likely a mistake than a program.
+pub fn empty_files(machine: &dyn Machine) -> impl Iterator<Item = String> {
+    let files = machine.sources().iter().enumerate();
+    files.filter(|(number, _)| machine.site_from(*number, 0).is_none()).map(|(_, file)| {
+        let what = if file.text().is_empty() { "is empty" } else { "has only comments" };
+        format!("{} {what}, so it has nothing to run", printable(file.name()))
+    })
+}

@@ -1,0 +1,115 @@
+//! When a machine stops, and why.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use crate::source::text::{Size, counted};
+
+/// A place in the program where it can pause.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Site(pub u32);
+
+/// One cell of one memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Slot {
+    /// See [`super::Memory::id`].
+    pub memory: u64,
+    pub index: i64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Traps {
+    /// Pause on arriving at one of these.
+    pub sites: BTreeSet<Site>,
+    /// Pause after one of these changes.
+    pub slots: Vec<Slot>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Until {
+    pub step: u64,
+    /// Pause once the console has this many bytes of output.
+    pub written: usize,
+    /// Pause once fewer calls than this are in progress.
+    pub depth_below: usize,
+    pub traps: Arc<Traps>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Stop {
+    Paused,
+    /// The next step reads, and there is nothing to read yet.
+    Input,
+    /// The next step cannot be taken.
+    Fault(Fault),
+    Finished,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Fault(pub String);
+
+/// The end of a move.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Goal {
+    Step(u64),
+    /// Fewer calls than this are in progress.
+    DepthBelow(usize),
+    /// At this site, with at most this many calls in progress.
+    Arrive {
+        site: Site,
+        depth: usize,
+    },
+    End,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    pub depth: usize,
+    pub memory: Size,
+    pub steps: Option<u64>,
+}
+
+impl From<Fault> for Stop {
+    fn from(fault: Fault) -> Self {
+        Self::Fault(fault)
+    }
+}
+
+impl Default for Until {
+    fn default() -> Self {
+        Self { step: u64::MAX, written: usize::MAX, depth_below: 0, traps: Arc::default() }
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { depth: 1_000_000, memory: Size(1 << 30), steps: None }
+    }
+}
+
+impl Limits {
+    /// Leaves room to add the cost of a whole optimised loop without overflow.
+    const LAST_STEP: u64 = 1 << 62;
+
+    pub fn last_step(&self) -> u64 {
+        self.steps.map_or(Self::LAST_STEP, |steps| steps.min(Self::LAST_STEP))
+    }
+
+    pub fn out_of_steps(&self) -> Fault {
+        let steps = counted(self.last_step(), "step");
+        Fault(match self.steps {
+            Some(_) => format!("the program did not end within {steps} (--max-steps)"),
+            None => format!("the step counter is full after {steps}"),
+        })
+    }
+
+    pub fn too_deep(&self) -> Fault {
+        let calls = counted(self.depth as u64, "call");
+        Fault(format!("the recursion is deeper than {calls} (--max-depth)"))
+    }
+
+    pub fn out_of_memory(&self) -> Fault {
+        Fault(format!("the program needs more than {} of memory (--max-memory)", self.memory))
+    }
+}

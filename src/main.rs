@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    retape::main(std::env::args_os())
+}

@@ -1,0 +1,195 @@
+//! One source file, and the mapping between byte offsets and lines and columns.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+use std::sync::OnceLock;
+
+use super::decode;
+use super::text::{Size, printable};
+
+/// Keeps every offset within 32 bits, even after Windows-1252 triples in UTF-8.
+const MAX_SOURCE_BYTES: u64 = 64 << 20;
+
+/// Characters are tallied per chunk, so that finding a column on a huge line costs one chunk.
+const CHUNK_BYTES: usize = 1024;
+
+/// Decoded text. Its lines end in LF, whatever the file had.
+#[derive(Debug)]
+pub struct SourceFile {
+    name: String,
+    text: String,
+    /// Built on demand: a run without errors never asks for a position.
+    index: OnceLock<Index>,
+}
+
+/// A line and a column, both counted from 1. A column is one character.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Position {
+    pub line: usize,
+    pub column: usize,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("cannot read {name}: {reason}")]
+pub struct ReadError {
+    name: String,
+    reason: String,
+}
+
+#[derive(Debug)]
+struct Index {
+    line_starts: Vec<u32>,
+    characters_before_chunk: Vec<u32>,
+}
+
+impl SourceFile {
+    /// Text that has no file behind it.
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
+        Self::from_bytes(name.into(), text.into().into_bytes())
+    }
+
+    pub fn read(path: &Path) -> Result<Self, ReadError> {
+        let bytes = read_limited(path, MAX_SOURCE_BYTES)?;
+        Ok(Self::from_bytes(path.display().to_string(), bytes))
+    }
+
+    fn from_bytes(name: String, bytes: Vec<u8>) -> Self {
+        Self { name, text: decode(bytes).0, index: OnceLock::new() }
+    }
+
+    /// The path as the user gave it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The name without its folders.
+    pub fn short_name(&self) -> &str {
+        Path::new(&self.name).file_name().and_then(|name| name.to_str()).unwrap_or(&self.name)
+    }
+
+    pub fn has_extension(&self, wanted: &str) -> bool {
+        Path::new(&self.name).extension().is_some_and(|found| found.eq_ignore_ascii_case(wanted))
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// A final line end does not start another line.
+    pub fn line_count(&self) -> usize {
+        self.index().line_starts.len() - usize::from(self.text.ends_with('\n'))
+    }
+
+    pub fn position(&self, offset: usize) -> Position {
+        let starts = &self.index().line_starts;
+        let line = starts.partition_point(|&start| start as usize <= offset);
+        let line_start = starts[line - 1] as usize;
+        let column = self.characters_before(offset) - self.characters_before(line_start) + 1;
+        Position { line, column }
+    }
+
+    /// `None` past the last line. A column past the line's end gives that end.
+    pub fn offset(&self, position: Position) -> Option<usize> {
+        if !(1..=self.line_count()).contains(&position.line) {
+            return None;
+        }
+        let start = self.index().line_starts[position.line - 1] as usize;
+        let line = self.text[start..].split('\n').next().unwrap_or_default();
+        let character = line.char_indices().nth(position.column.saturating_sub(1));
+        Some(start + character.map_or(line.len(), |(offset, _)| offset))
+    }
+
+    /// `name:line:column`, safe to print.
+    pub fn describe(&self, offset: usize) -> String {
+        format!("{}:{}", printable(&self.name), self.position(offset))
+    }
+
+    fn characters_before(&self, offset: usize) -> usize {
+        let chunk = offset / CHUNK_BYTES;
+        let rest = &self.text.as_bytes()[chunk * CHUNK_BYTES..offset];
+        self.index().characters_before_chunk[chunk] as usize + count_characters(rest)
+    }
+
+    fn index(&self) -> &Index {
+        self.index.get_or_init(|| {
+            let bytes = self.text.as_bytes();
+            let mut line_starts = vec![0];
+            line_starts.extend(memchr::memchr_iter(b'\n', bytes).map(|end| end as u32 + 1));
+            let mut characters_before_chunk = vec![0];
+            characters_before_chunk.extend(bytes.chunks(CHUNK_BYTES).scan(0, |total, chunk| {
+                *total += count_characters(chunk) as u32;
+                Some(*total)
+            }));
+            Index { line_starts, characters_before_chunk }
+        })
+    }
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.line, self.column)
+    }
+}
+
+impl ReadError {
+    fn new(path: &Path, reason: impl Into<String>) -> Self {
+        Self { name: printable(&path.display().to_string()), reason: reason.into() }
+    }
+
+    fn from_io(path: &Path, error: &io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::NotFound => Self::new(path, "there is no such file"),
+            io::ErrorKind::PermissionDenied => Self::new(path, "permission denied"),
+            _ => Self::new(path, error.to_string()),
+        }
+    }
+}
+
+fn open_file(path: &Path) -> Result<File, ReadError> {
+    if path.is_dir() {
+        return Err(ReadError::new(path, "it is a folder, not a file"));
+    }
+    File::open(path).map_err(|error| ReadError::from_io(path, &error))
+}
+
+/// Stops at the limit, so that an endless device is refused too.
+pub fn read_limited(path: &Path, limit: u64) -> Result<Vec<u8>, ReadError> {
+    let file = open_file(path)?;
+    let expected = file.metadata().map_or(0, |metadata| metadata.len()).min(limit);
+    let mut bytes = Vec::with_capacity(expected as usize + 1);
+    let outcome = file.take(limit + 1).read_to_end(&mut bytes);
+    outcome.map_err(|error| ReadError::from_io(path, &error))?;
+    if bytes.len() as u64 > limit {
+        return Err(ReadError::new(
+            path,
+            format!("it is larger than the limit of {}", Size(limit)),
+        ));
+    }
+    Ok(bytes)
+}
+
+fn count_characters(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte & 0xC0 != 0x80).count()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn positions_and_offsets_agree_with_counting_characters() {
+        let file = SourceFile::new("a", format!("é\t+\n\n{}\nz", "ß+語".repeat(700)));
+        let mut expected = Position { line: 1, column: 1 };
+        for (offset, character) in file.text().char_indices() {
+            assert_eq!(file.position(offset), expected);
+            assert_eq!(file.offset(expected), Some(offset));
+            expected = match character {
+                '\n' => Position { line: expected.line + 1, column: 1 },
+                _ => Position { column: expected.column + 1, ..expected },
+            };
+        }
+        assert_eq!(file.offset(Position { line: 5, column: 1 }), None);
+    }
+}

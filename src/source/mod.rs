@@ -1,0 +1,19 @@
+//! Source text: decoding, positions and diagnostics. Knows no language.
+
+mod diagnostic;
+mod encoding;
+mod file;
+pub mod text;
+
+pub use diagnostic::Diagnostic;
+pub use encoding::decode;
+pub use file::{Position, ReadError, SourceFile, read_limited};
+
+/// A range of bytes in one of a machine's source files.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Span {
+    /// An index into the machine's sources.
+    pub file: usize,
+    pub start: usize,
+    pub end: usize,
+}

@@ -1,0 +1,36 @@
+//! What the unit tests share.
+
+use std::sync::Arc;
+
+use proptest::test_runner::{Config, RngSeed};
+
+use crate::brainfuck::{self, Options};
+use crate::debugger::{Debugger, Settings};
+use crate::source::SourceFile;
+
+/// The same cases on every run. `RETAPE_TEST_SEED` and `PROPTEST_CASES` choose others.
+pub fn seeded(cases: u32) -> Config {
+    let number = |name| std::env::var(name).ok().and_then(|text| text.parse::<u32>().ok());
+    Config {
+        cases: number("PROPTEST_CASES").unwrap_or(cases),
+        rng_seed: RngSeed::Fixed(number("RETAPE_TEST_SEED").unwrap_or(1).into()),
+        failure_persistence: None,
+        ..Config::default()
+    }
+}
+
+pub fn file(name: &str, text: &str) -> Arc<SourceFile> {
+    Arc::new(SourceFile::new(name, text))
+}
+
+pub fn debugger(name: &str, text: &str) -> Debugger {
+    let machine = brainfuck::load(&[file(name, text)], &Options::default()).unwrap();
+    Debugger::new(machine, Settings::default())
+}
+
+/// Fails unless the page has exactly this table.
+pub fn assert_documented(page: &str, rows: impl Iterator<Item = String>) {
+    let table = rows.map(|row| row + "\n").collect::<String>();
+    let page = page.replace("\r\n", "\n");
+    assert!(page.contains(&format!("--- |\n{table}\n")), "the page should have:\n{table}");
+}

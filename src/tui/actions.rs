@@ -1,0 +1,127 @@
+//! What each key does.
+
+use super::app::App;
+use super::keymap::{Action, Move};
+use super::panes::PaneId;
+use super::popup::Popup;
+use super::prompt::{Prompt, Purpose};
+use super::signals;
+use crate::debugger::{Honour, Reply};
+use crate::machine::{Goal, Site, Slot};
+use crate::source::text::counted;
+
+impl App {
+    pub(super) fn perform(&mut self, action: Action) {
+        match action {
+            Action::Command(line) => self.run_command(line),
+            Action::Move(direction) => self.navigate(direction),
+            Action::Play if self.player.is_playing() || self.debugger.is_moving() => self.halt(),
+            Action::Play => self.player.start(),
+            Action::Faster => self.change_speed(1),
+            Action::Slower => self.change_speed(-1),
+            Action::Interrupt if self.player.is_playing() || self.debugger.is_moving() => {
+                self.halt()
+            }
+            Action::Interrupt => {
+                self.zoomed = false;
+                self.panes.source.hide_matches();
+            }
+            Action::Breakpoint => {
+                let reply = match self.panes.points.selected_id(&self.debugger) {
+                    Some(id) if self.focus == PaneId::Points => {
+                        self.debugger.execute(&format!("delete {id}"))
+                    }
+                    _ => self.cursor_site().and_then(|site| self.debugger.toggle_breakpoint(site)),
+                };
+                self.show("breakpoint", reply);
+            }
+            Action::ConditionalBreakpoint => match self.cursor_site() {
+                Ok(site) => self.open_prompt(Purpose::Condition(site), ""),
+                Err(problem) => self.message = Some(Err(problem)),
+            },
+            Action::RunToCursor => {
+                let reply = self.cursor_site().map(|site| {
+                    self.debugger.go(Goal::Arrive { site, depth: usize::MAX }, Honour::Breakpoints);
+                    Reply::Moved
+                });
+                self.show("until", reply);
+            }
+            Action::Watch => self.toggle_watch(),
+            Action::Name => {
+                self.open_prompt(Purpose::Command, &format!("name {} ", self.panes.tape.selected));
+            }
+            Action::Input => self.open_prompt(Purpose::Input, ""),
+            Action::CommandLine => self.open_prompt(Purpose::Command, ""),
+            Action::Search => self.open_prompt(Purpose::Search, ""),
+            Action::Help => self.open_help(),
+            Action::NextPane => self.cycle_focus(1),
+            Action::PreviousPane => self.cycle_focus(PaneId::ALL.len() - 1),
+            Action::NextFile => self.panes.source.next_file(self.debugger.machine()),
+            Action::Zoom => self.zoomed = !self.zoomed,
+            Action::Hex if self.focus == PaneId::Output => self.panes.output.hex ^= true,
+            Action::Hex => self.panes.hex ^= true,
+            Action::SnapBack => self.panes.snap_back(&self.debugger),
+            Action::Wider => self.panes.tape.change_row_width(1),
+            Action::Narrower => self.panes.tape.change_row_width(-1),
+            Action::Suspend => signals::request_suspension(),
+        }
+    }
+
+    fn halt(&mut self) {
+        self.player.stop();
+        self.queued_commands.clear();
+        self.debugger.interrupt();
+    }
+
+    fn change_speed(&mut self, change: i32) {
+        self.player.change_speed(change);
+        let speed = counted(self.player.steps_per_second(), "step");
+        self.message = Some(Ok(format!("play takes {speed} a second")));
+    }
+
+    fn open_prompt(&mut self, purpose: Purpose, text: &str) {
+        self.prompt = Some(Prompt::new(purpose, text));
+    }
+
+    fn open_help(&mut self) {
+        let mut lines = self.look.keymap.help();
+        if let Ok(Reply::Lines(commands)) = self.debugger.execute("help") {
+            lines.push(String::new());
+            lines.extend(commands);
+        }
+        self.popup = Some(Popup::new("Keys, then commands", lines));
+    }
+
+    fn cycle_focus(&mut self, stride: usize) {
+        let at = PaneId::ALL.iter().position(|&pane| pane == self.focus).unwrap_or(0);
+        let mut others =
+            (1..PaneId::ALL.len()).map(|n| PaneId::ALL[(at + n * stride) % PaneId::ALL.len()]);
+        let is_shown = |pane: &PaneId| self.areas.panes.iter().any(|(shown, _)| shown == pane);
+        self.focus = others.find(|pane| self.zoomed || is_shown(pane)).unwrap_or(self.focus);
+    }
+
+    fn navigate(&mut self, direction: Move) {
+        self.panes.get(self.focus).go(direction, &mut self.debugger);
+    }
+
+    fn cursor_site(&self) -> Result<Site, String> {
+        let site = self.panes.source.site(self.debugger.machine());
+        site.ok_or_else(|| "there is no code at or after the cursor".to_owned())
+    }
+
+    fn toggle_watch(&mut self) {
+        let memory = self.debugger.machine().memory(self.debugger.frame()).id;
+        let slot = Slot { memory, index: self.panes.tape.selected };
+        let existing = self.debugger.breakpoints().watchpoints().find(|(_, found)| *found == slot);
+        match existing {
+            Some((id, _)) => self.run_command(&format!("delete {id}")),
+            None => self.run_command(&format!("watch {}", slot.index)),
+        }
+    }
+
+    pub(super) fn search(&mut self, text: &str) -> Result<(), String> {
+        self.panes.source.search(text, self.debugger.machine())?;
+        self.focus = PaneId::Source;
+        Ok(())
+    }
+}

@@ -1,0 +1,285 @@
+//! The state of the debugger's screen, and its reaction to events and to time.
+
+use std::collections::VecDeque;
+use std::io::Read;
+use std::sync::mpsc::{self, Receiver, TryRecvError};
+use std::time::Duration;
+
+use crossterm::event::{Event, KeyCode};
+use ratatui::buffer::Buffer;
+
+use super::Look;
+use super::keymap::{Action, Key};
+use super::layout::Areas;
+use super::panes::{PaneId, Panes};
+use super::player::{Player, RateMeter};
+use super::popup::Popup;
+use super::prompt::{Prompt, Purpose};
+use super::terminal::Screen;
+use crate::debugger::{Breakpoint, Debugger, Honour, Reason, Reply, Target};
+use crate::machine::{Goal, Timer, empty_files};
+
+/// The machine runs this long between looks at the keyboard.
+const SLICE: Duration = Duration::from_millis(12);
+const PIPE_POLL: Duration = Duration::from_millis(30);
+
+pub struct App {
+    pub(super) debugger: Debugger,
+    pub(super) look: Look,
+    pub(super) panes: Panes,
+    pub(super) areas: Areas,
+    pub(super) focus: PaneId,
+    pub(super) zoomed: bool,
+    pub(super) prompt: Option<Prompt>,
+    pub(super) popup: Option<Popup>,
+    /// Shown until the next key. Without one, the line says why the program stopped.
+    pub(super) message: Option<Result<String, String>>,
+    pub(super) player: Player,
+    pub(super) rate: RateMeter,
+    /// The last stop was for typed input.
+    pub(super) is_conversing: bool,
+    /// Each waits until the move before it has ended.
+    pub(super) queued_commands: VecDeque<String>,
+    pub(super) pipe: Option<Receiver<Vec<u8>>>,
+    entered: Vec<(Purpose, String)>,
+    timer: Timer,
+    is_done: bool,
+}
+
+impl App {
+    pub fn new(debugger: Debugger, look: Look) -> Self {
+        let message = empty_files(debugger.machine()).next().map(Err);
+        Self {
+            debugger,
+            look,
+            panes: Panes::default(),
+            areas: Areas::default(),
+            focus: PaneId::Source,
+            zoomed: false,
+            prompt: None,
+            popup: None,
+            message,
+            player: Player::default(),
+            rate: RateMeter::default(),
+            is_conversing: false,
+            queued_commands: VecDeque::new(),
+            pipe: None,
+            entered: Vec::new(),
+            timer: Timer::new(),
+            is_done: false,
+        }
+    }
+
+    pub fn queue_commands(&mut self, commands: Vec<String>) {
+        self.queued_commands.extend(commands);
+    }
+
+    /// It is read only as the program asks, so an endless pipe does no harm.
+    pub fn read_input_from(&mut self, mut pipe: impl Read + Send + 'static) {
+        let (chunks, receiver) = mpsc::sync_channel(0);
+        std::thread::spawn(move || {
+            let mut buffer = vec![0; 64 << 10];
+            while let Ok(length @ 1..) = pipe.read(&mut buffer)
+                && chunks.send(buffer[..length].to_vec()).is_ok()
+            {}
+        });
+        self.pipe = Some(receiver);
+    }
+
+    pub(super) fn run_command(&mut self, line: &str) {
+        let reply = self.debugger.execute(line);
+        self.show(line, reply);
+    }
+
+    pub(super) fn show(&mut self, title: &str, reply: Result<Reply, String>) {
+        match reply {
+            Err(problem) => self.message = Some(Err(problem)),
+            Ok(Reply::Quit) => self.is_done = true,
+            Ok(Reply::Moved) => {
+                self.player.stop();
+                self.rate = RateMeter::default();
+                self.advance();
+            }
+            Ok(Reply::Verbatim(bytes)) => {
+                self.popup = Some(Popup::new(title, String::from_utf8_lossy(&bytes).lines()));
+            }
+            Ok(Reply::Lines(mut lines)) => match &lines[..] {
+                [line] if line.len() < 78 => self.message = lines.pop().map(Ok),
+                [] => {}
+                _ => self.popup = Some(Popup::new(title, lines)),
+            },
+        }
+    }
+
+    pub(super) fn advance(&mut self) {
+        self.debugger.advance(self.timer.start(SLICE));
+        self.rate.record(self.debugger.machine().step());
+        if self.debugger.is_moving() {
+            return;
+        }
+        let reason = self.debugger.reason();
+        let was_conversing = self.is_conversing;
+        self.is_conversing = *reason == Reason::Input && self.pipe.is_none();
+        if !matches!(reason, Reason::Arrived | Reason::Input) {
+            self.player.stop();
+        }
+        let has_unused_prompt = self.prompt.as_ref().is_some_and(|prompt| {
+            was_conversing && prompt.purpose == Purpose::Input && prompt.line.text().is_empty()
+        });
+        if self.is_conversing {
+            self.prompt.get_or_insert_with(|| Prompt::new(Purpose::Input, ""));
+        } else if has_unused_prompt {
+            self.prompt = None;
+        }
+    }
+
+    fn is_starved(&self) -> bool {
+        !self.debugger.is_moving() && *self.debugger.reason() == Reason::Input
+    }
+
+    fn wants_pipe(&self) -> bool {
+        let is_first = self.debugger.console().input().0.is_empty();
+        self.pipe.is_some() && (self.is_starved() || is_first)
+    }
+
+    fn read_pipe(&mut self) -> bool {
+        let was_starved = self.is_starved();
+        match self.pipe.as_ref().map(Receiver::try_recv) {
+            Some(Ok(bytes)) => self.debugger.give_input(&bytes, false),
+            Some(Err(TryRecvError::Disconnected)) => {
+                self.debugger.give_input(&[], true);
+                self.pipe = None;
+            }
+            _ => return false,
+        }
+        if was_starved {
+            self.debugger.resume();
+        }
+        true
+    }
+
+    fn press(&mut self, key: Key) {
+        self.message = None;
+        let action = self.look.keymap.action(key);
+        if key.control && action == Some(Action::Suspend) {
+            self.perform(Action::Suspend);
+        } else if let Some(prompt) = self.prompt.take() {
+            self.press_in_prompt(prompt, key);
+        } else if let Some(popup) = &mut self.popup {
+            match action {
+                Some(Action::Move(direction)) => popup.go(direction),
+                _ => self.popup = None,
+            }
+        } else if let Some(action) = action {
+            self.perform(action);
+        }
+    }
+
+    fn press_in_prompt(&mut self, mut prompt: Prompt, key: Key) {
+        let (purpose, text) = (prompt.purpose, prompt.line.text());
+        if key.code == KeyCode::Esc || key.is_control('c') {
+            if purpose == Purpose::Input && self.is_conversing {
+                self.player.stop();
+                self.debugger.interrupt();
+            }
+        } else if key.code == KeyCode::Enter || key.is_control('j') {
+            self.enter(prompt, text + if purpose == Purpose::Input { "\n" } else { "" });
+        } else if key.is_control('d') && purpose == Purpose::Input {
+            if text.is_empty() {
+                self.debugger.end_input();
+                self.debugger.resume();
+            } else {
+                self.enter(prompt, text);
+            }
+        } else if key.code != KeyCode::Backspace || !text.is_empty() || purpose == Purpose::Input {
+            let history = self.entered.iter().filter(|entry| entry.0 == purpose);
+            let history: Vec<&str> = history.map(|entry| entry.1.as_str()).collect();
+            prompt.press(key, &history, &self.debugger);
+            self.prompt = Some(prompt);
+        }
+    }
+
+    /// A line that is refused stays in the prompt, to be corrected.
+    fn enter(&mut self, mut prompt: Prompt, text: String) {
+        let entry = (prompt.purpose, prompt.line.text());
+        if !entry.1.is_empty() && self.entered.last() != Some(&entry) {
+            self.entered.push(entry);
+        }
+        let reply = match prompt.purpose {
+            Purpose::Command => self.debugger.execute(&text),
+            Purpose::Search => self.search(&text).map(|()| Reply::Lines(Vec::new())),
+            Purpose::Condition(site) => {
+                self.debugger.add_point(Breakpoint::new(Target::Site(site), Some(text.clone())))
+            }
+            Purpose::Input => self.debugger.type_input(text.as_bytes()).map(|()| {
+                self.debugger.resume();
+                // It stays open while the program answers, or the next line would be taken for keys.
+                self.prompt = self.debugger.is_moving().then(|| Prompt::new(Purpose::Input, ""));
+                Reply::Lines(Vec::new())
+            }),
+        };
+        match reply {
+            Err(problem) => {
+                prompt.problem = Some(problem);
+                self.prompt = Some(prompt);
+            }
+            reply => self.show(&text, reply),
+        }
+    }
+}
+
+impl Screen for App {
+    fn draw(&mut self, buffer: &mut Buffer) {
+        self.render(buffer);
+    }
+
+    fn handle(&mut self, event: Event) {
+        self.panes.follow(&self.debugger);
+        match (event, &mut self.prompt) {
+            (Event::Key(key), _) => self.press(key.into()),
+            (Event::Paste(text), Some(prompt)) => prompt.line.paste(&text),
+            (Event::Paste(text), None) => self.prompt = Some(Prompt::new(Purpose::Input, &text)),
+            _ => {}
+        }
+    }
+
+    fn work(&mut self) -> bool {
+        if self.wants_pipe() && self.read_pipe() {
+            return true;
+        }
+        if self.debugger.is_moving() {
+            self.advance();
+        } else if self.is_starved() && (self.prompt.is_some() || self.pipe.is_some()) {
+            return false;
+        } else if let Some(line) = self.queued_commands.pop_front() {
+            // An error stays on show, whatever the later commands answer.
+            let earlier = self.message.take().filter(Result::is_err);
+            self.run_command(&line);
+            let latest =
+                self.message.take().map(|m| m.map_err(|problem| format!("{line}: {problem}")));
+            self.message = earlier.or(latest);
+        } else if let Some(steps) = self.player.take_steps() {
+            self.debugger
+                .go(Goal::Step(self.debugger.machine().step() + steps), Honour::Breakpoints);
+            self.advance();
+        } else {
+            return false;
+        }
+        true
+    }
+
+    fn next_work(&self) -> Option<Duration> {
+        let pipe = self.wants_pipe().then_some(PIPE_POLL);
+        if self.is_starved() && (self.prompt.is_some() || self.pipe.is_some()) {
+            pipe
+        } else if self.debugger.is_moving() || !self.queued_commands.is_empty() {
+            Some(Duration::ZERO)
+        } else {
+            self.player.wait().into_iter().chain(pipe).min()
+        }
+    }
+
+    fn is_done(&self) -> bool {
+        self.is_done
+    }
+}

@@ -1,0 +1,72 @@
+//! Where each pane goes.
+
+use ratatui::layout::Constraint::{Fill, Length};
+use ratatui::layout::{Layout, Rect};
+
+use super::panes::PaneId;
+
+pub const SMALLEST: (u16, u16) = (50, 18);
+
+#[derive(Clone, Debug, Default)]
+pub struct Areas {
+    pub header: Rect,
+    pub body: Rect,
+    pub panes: Vec<(PaneId, Rect)>,
+    pub timeline: Rect,
+    /// The message and the hints, or a prompt.
+    pub footer: Rect,
+}
+
+/// What the panes would like room for.
+pub struct Needs {
+    pub zoomed: Option<PaneId>,
+    pub stack: usize,
+    pub has_output: bool,
+    pub has_labels: bool,
+    pub points: usize,
+    /// The program is holding a conversation, so its output matters most.
+    pub tall_output: bool,
+}
+
+impl Areas {
+    /// `None` if the screen is too small.
+    pub fn new(screen: Rect, needs: &Needs) -> Option<Self> {
+        if screen.width < SMALLEST.0 || screen.height < SMALLEST.1 {
+            return None;
+        }
+        let rows = [Length(1), Fill(1), Length(1), Length(2)];
+        let [header, body, timeline, footer] = Layout::vertical(rows).areas(screen);
+        let panes = needs.zoomed.map_or_else(|| arrange(body, needs), |pane| vec![(pane, body)]);
+        Some(Self { header, body, panes, timeline, footer })
+    }
+}
+
+fn arrange(body: Rect, needs: &Needs) -> Vec<(PaneId, Rect)> {
+    let tape = 5 + u16::from(needs.has_labels && body.height > 14);
+    let rest = body.height - tape;
+    let tenths = if needs.tall_output { 6 } else { 2 + u16::from(needs.has_output) };
+    let streams = (u32::from(rest) * u32::from(tenths) / 10).clamp(3, u32::from(rest) - 6) as u16;
+    let [top, tape, streams] =
+        Layout::vertical([Fill(1), Length(tape), Length(streams)]).areas(body);
+    let side = (body.width / 4).clamp(24, 44).min(body.width / 5 * 2);
+    let columns = Layout::horizontal([Fill(1), Length(side)]);
+    let ([source, side], [output, input]) = (columns.areas(top), columns.areas(streams));
+    let points = match needs.points.min(usize::from(side.height / 3)) as u16 {
+        0 => 0,
+        _ if side.height < 9 => 0,
+        lines => (lines + 2).min((side.height / 3).max(3)),
+    };
+    let stack = (needs.stack + 2).min(usize::from(side.height - points) / 2).max(3) as u16;
+    let [frames, stack, points] =
+        Layout::vertical([Fill(1), Length(stack), Length(points)]).areas(side);
+    let panes = [
+        (PaneId::Source, source),
+        (PaneId::Tape, tape),
+        (PaneId::Frames, frames),
+        (PaneId::Stack, stack),
+        (PaneId::Points, points),
+        (PaneId::Output, output),
+        (PaneId::Input, input),
+    ];
+    panes.into_iter().filter(|(_, area)| !area.is_empty()).collect()
+}

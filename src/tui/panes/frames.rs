@@ -1,0 +1,62 @@
+//! The calls in progress, innermost first, and the loops around the selected one.
+
+use super::{Context, Pane};
+use crate::debugger::Debugger;
+use crate::source::text::grouped;
+use crate::tui::canvas::Canvas;
+use crate::tui::keymap::Move;
+use crate::tui::scroll::ListScroll;
+
+#[derive(Default)]
+pub struct FramesPane {
+    list: ListScroll,
+    height: usize,
+}
+
+impl Pane for FramesPane {
+    fn draw(&mut self, canvas: &mut Canvas, context: &Context) {
+        let (machine, theme) = (context.debugger.machine(), context.theme);
+        let (depth, selected) = (machine.depth(), context.debugger.frame());
+        let mut canvas =
+            context.frame(canvas, &format!("Frames ({})", grouped(depth as u64 + 1)), "");
+        self.height = canvas.height();
+        // Callers come before loops when both do not fit.
+        let for_loops =
+            self.height.saturating_sub(depth + 1).max(self.height.saturating_sub(1) / 2);
+        let loops = machine.loops(selected, for_loops);
+        self.list.selected = depth - selected;
+        let position = |file: usize, offset| machine.sources()[file].position(offset).to_string();
+        let mut y = 0;
+        for number in self.list.window(depth + 1, self.height - loops.len()) {
+            let frame = machine.frame(depth - number);
+            let is_selected = number == self.list.selected;
+            canvas.put(0, y, if is_selected { "▸" } else { " " }, theme.pointer);
+            let x = canvas.put(
+                1,
+                y,
+                &frame.name,
+                if is_selected { theme.pointer } else { theme.function },
+            );
+            let place = frame.span.map_or("end".to_owned(), |span| position(span.file, span.start));
+            let x = canvas.put(x + 1, y, &place, theme.text) + 1;
+            let fits = x + frame.detail.len() <= canvas.width();
+            let detail = if fits { frame.detail } else { frame.detail.replacen(" tape", "", 1) };
+            canvas.put_clipped(x, y, &detail, theme.dim);
+            y += 1;
+            for span in loops.iter().filter(|_| is_selected) {
+                let (start, end) =
+                    (position(span.file, span.start), position(span.file, span.end - 1));
+                let x = canvas.put(2, y, "↻ ", theme.loop_);
+                canvas.put_clipped(x, y, &format!("{start} to {end}"), theme.dim);
+                y += 1;
+            }
+        }
+    }
+
+    fn go(&mut self, direction: Move, debugger: &mut Debugger) {
+        let depth = debugger.machine().depth();
+        self.list.selected = depth - debugger.frame();
+        self.list.go(direction, depth + 1, self.height);
+        debugger.select_frame(depth - self.list.selected);
+    }
+}

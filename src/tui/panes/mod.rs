@@ -1,0 +1,101 @@
+//! The panes. Each asks the machine for what is visible, and no more.
+
+mod frames;
+mod input;
+mod output;
+mod points;
+mod source;
+mod stack;
+mod tape;
+pub mod timeline;
+
+use super::canvas::Canvas;
+use super::keymap::Move;
+use super::theme::Theme;
+use crate::debugger::Debugger;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PaneId {
+    Source,
+    Tape,
+    Frames,
+    Stack,
+    Points,
+    Output,
+    Input,
+}
+
+pub trait Pane {
+    fn draw(&mut self, canvas: &mut Canvas, context: &Context);
+
+    fn go(&mut self, direction: Move, debugger: &mut Debugger);
+}
+
+pub struct Context<'a> {
+    pub debugger: &'a Debugger,
+    pub theme: &'a Theme,
+    pub focused: bool,
+    /// Whether values are shown in hex.
+    pub hex: bool,
+}
+
+#[derive(Default)]
+pub struct Panes {
+    pub source: source::SourcePane,
+    pub tape: tape::TapePane,
+    pub points: points::PointsPane,
+    pub output: output::OutputPane,
+    frames: frames::FramesPane,
+    stack: stack::StackPane,
+    input: input::InputPane,
+    pub hex: bool,
+    revision: u64,
+}
+
+impl PaneId {
+    /// In the order of Tab.
+    pub const ALL: [Self; 7] = [
+        Self::Source,
+        Self::Tape,
+        Self::Frames,
+        Self::Stack,
+        Self::Points,
+        Self::Output,
+        Self::Input,
+    ];
+}
+
+impl Panes {
+    pub fn get(&mut self, pane: PaneId) -> &mut dyn Pane {
+        match pane {
+            PaneId::Source => &mut self.source,
+            PaneId::Tape => &mut self.tape,
+            PaneId::Frames => &mut self.frames,
+            PaneId::Stack => &mut self.stack,
+            PaneId::Points => &mut self.points,
+            PaneId::Output => &mut self.output,
+            PaneId::Input => &mut self.input,
+        }
+    }
+
+    /// Catches up with the program, if it has moved.
+    pub fn follow(&mut self, debugger: &Debugger) {
+        if std::mem::replace(&mut self.revision, debugger.revision()) != debugger.revision() {
+            self.source.follow(debugger);
+            self.tape.follow(debugger);
+            self.input.follow(debugger);
+        }
+    }
+
+    pub fn snap_back(&mut self, debugger: &Debugger) {
+        self.source.follow(debugger);
+        self.tape.snap_back(debugger);
+        self.output.snap_back();
+    }
+}
+
+impl Context<'_> {
+    fn frame<'a>(&self, canvas: &'a mut Canvas, title: &str, note: &str) -> Canvas<'a> {
+        canvas.framed(self.theme, self.focused, title, note)
+    }
+}

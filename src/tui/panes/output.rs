@@ -1,0 +1,91 @@
+//! What the program has written, as text or in hex.
+
+use super::{Context, Pane};
+use crate::debugger::Debugger;
+use crate::source::text::{counted, grouped};
+use crate::tui::canvas::Canvas;
+use crate::tui::keymap::Move;
+use crate::tui::scroll::TextScroll;
+use crate::tui::wrap::{Mode, Wrapped};
+
+/// The room for an offset, in the hex view.
+const HEX_GUTTER: usize = 10;
+
+#[derive(Default)]
+pub struct OutputPane {
+    pub hex: bool,
+    scroll: TextScroll,
+    /// Otherwise the cursor stays on the last byte.
+    has_wandered: bool,
+    size: (usize, usize),
+}
+
+impl OutputPane {
+    pub fn snap_back(&mut self) {
+        self.has_wandered = false;
+    }
+
+    fn text<'a>(&mut self, debugger: &'a Debugger) -> Wrapped<'a> {
+        let output = debugger.console().output();
+        let last = output.len().saturating_sub(1);
+        self.has_wandered &= self.scroll.cursor < last;
+        if !self.has_wandered {
+            self.scroll.jump(last);
+        }
+        if self.hex {
+            let bytes_in_a_row = (self.size.0.saturating_sub(HEX_GUTTER) / 16 * 4).clamp(4, 32);
+            return Wrapped { bytes: output, width: bytes_in_a_row * 3, mode: Mode::Hex };
+        }
+        // A last line end would waste a row on nothing.
+        let bytes = output.strip_suffix(b"\n").unwrap_or(output);
+        Wrapped { bytes, width: self.size.0, mode: Mode::Stream }
+    }
+}
+
+impl Pane for OutputPane {
+    fn draw(&mut self, canvas: &mut Canvas, context: &Context) {
+        let theme = context.theme;
+        self.size = (canvas.width().saturating_sub(4), canvas.height().saturating_sub(2));
+        let text = self.text(context.debugger);
+        let rows = self.scroll.rows(text, self.size.1);
+        let length = context.debugger.console().output().len() as u64;
+        let note = match length {
+            0 => String::new(),
+            _ if context.focused => {
+                format!("byte {} of {}", grouped(self.scroll.cursor as u64), grouped(length))
+            }
+            _ => counted(length, "byte"),
+        };
+        let mut canvas =
+            context.frame(canvas, if self.hex { "Output · hex" } else { "Output" }, &note);
+        let left = if self.hex { HEX_GUTTER } else { 1 };
+        for (y, row) in rows.iter().enumerate().filter(|_| length > 0) {
+            if self.hex {
+                canvas.put(1, y, &format!("{:08x}", row.start), theme.dim);
+                let bytes = &text.bytes[row.start..row.end().min(text.bytes.len())];
+                let plain =
+                    |&byte: &u8| if matches!(byte, b' '..=b'~') { byte.into() } else { '·' };
+                canvas.put(
+                    left + text.width,
+                    y,
+                    &bytes.iter().map(plain).collect::<String>(),
+                    theme.dim,
+                );
+            }
+            for glyph in row.glyphs.iter().filter(|g| !self.hex || g.offset < text.bytes.len()) {
+                let style = if glyph.is_escape() { theme.escape } else { theme.text };
+                canvas.put(left + glyph.column, y, &glyph.text(), style);
+            }
+            if let Some(glyph) = row.glyph_of(self.scroll.cursor).filter(|_| context.focused) {
+                let width = if self.hex { 2 } else { glyph.width };
+                canvas.paint(left + glyph.column, y, width, theme.selection);
+            }
+        }
+    }
+
+    fn go(&mut self, direction: Move, debugger: &mut Debugger) {
+        let text = self.text(debugger);
+        self.scroll.go(direction, text, self.size.1);
+        self.has_wandered = true;
+    }
+}

@@ -1,0 +1,191 @@
+//! The source, with the next operator, the breakpoints and a cursor.
+
+use std::ops::Range;
+
+use memchr::memmem;
+use ratatui::style::Style;
+
+use super::{Context, Pane};
+use crate::debugger::Debugger;
+use crate::machine::{Machine, Site};
+use crate::source::Span;
+use crate::tui::canvas::Canvas;
+use crate::tui::keymap::Move;
+use crate::tui::scroll::TextScroll;
+use crate::tui::wrap::{Mode, Row, Wrapped};
+
+#[derive(Default)]
+pub struct SourcePane {
+    pub file: usize,
+    scroll: TextScroll,
+    /// The size of the text, as last drawn.
+    size: (usize, usize),
+    sought: String,
+    shows_matches: bool,
+}
+
+/// What is to be marked in the visible bytes.
+struct Marks {
+    first: usize,
+    styles: Vec<Style>,
+    /// Offsets, each with whether its breakpoint is enabled.
+    breakpoints: Vec<(usize, bool)>,
+    next: Option<Span>,
+}
+
+impl SourcePane {
+    pub fn follow(&mut self, debugger: &Debugger) {
+        let machine = debugger.machine();
+        self.file = debugger.current_file();
+        let end = machine.sources()[self.file].text().len();
+        self.scroll.jump(machine.frame(debugger.frame()).span.map_or(end, |span| span.start));
+    }
+
+    pub fn site(&self, machine: &dyn Machine) -> Option<Site> {
+        machine.site_from(self.file, self.scroll.cursor)
+    }
+
+    pub fn next_file(&mut self, machine: &dyn Machine) {
+        self.file = (self.file + 1) % machine.sources().len();
+        self.scroll.jump(0);
+    }
+
+    pub fn hide_matches(&mut self) {
+        self.shows_matches = false;
+    }
+
+    /// From the cursor on, through the other files, and round again.
+    pub fn search(&mut self, text: &str, machine: &dyn Machine) -> Result<(), String> {
+        if !text.is_empty() {
+            text.clone_into(&mut self.sought);
+        } else if self.sought.is_empty() {
+            return Err("type the text to find".to_owned());
+        }
+        let sources = machine.sources();
+        let found = (0..=sources.len()).find_map(|turn| {
+            let file = (self.file + turn) % sources.len();
+            let from = if turn == 0 { self.scroll.cursor + 1 } else { 0 };
+            let bytes = sources[file].text().as_bytes().get(from..)?;
+            Some((file, from + memmem::find(bytes, self.sought.as_bytes())?))
+        });
+        let (file, offset) =
+            found.ok_or_else(|| format!("`{}` is not in the source", self.sought))?;
+        (self.file, self.shows_matches) = (file, true);
+        self.scroll.jump(offset);
+        Ok(())
+    }
+
+    fn text<'a>(&self, machine: &'a dyn Machine) -> Wrapped<'a> {
+        let text = machine.sources()[self.file].text();
+        let bytes = text.strip_suffix('\n').unwrap_or(text).as_bytes();
+        Wrapped { bytes, width: self.size.0, mode: Mode::Source }
+    }
+
+    fn marks(&self, visible: Range<usize>, context: &Context) -> Marks {
+        let (theme, debugger) = (context.theme, context.debugger);
+        let machine = debugger.machine();
+        let (first, styles) = (visible.start, vec![theme.comment; visible.len() + 1]);
+        let next = machine.frame(debugger.frame()).span.filter(|span| span.file == self.file);
+        let mut marks = Marks { first, styles, breakpoints: Vec::new(), next };
+        for (span, role) in machine.tokens(self.file, visible.clone()) {
+            marks.change(span.start..span.end, |_| theme.of_role(role));
+        }
+        if self.shows_matches {
+            let bytes = &self.text(machine).bytes[visible.clone()];
+            for start in memmem::find_iter(bytes, &self.sought).map(|at| first + at) {
+                marks.change(start..start + self.sought.len(), |style| style.patch(theme.match_));
+            }
+        }
+        let at_cursor =
+            self.site(machine).filter(|&s| machine.span_of(s).start == self.scroll.cursor);
+        let running = next.and_then(|span| machine.site_from(span.file, span.start));
+        for partner in [at_cursor, running].into_iter().flatten().filter_map(|s| machine.partner(s))
+        {
+            let span = machine.span_of(partner);
+            marks.change(span.start..span.end, |style| style.patch(theme.partner));
+        }
+        let points =
+            machine.site_from(self.file, first).map(|site| debugger.breakpoints().from(site));
+        for (site, point) in points.into_iter().flatten() {
+            let span = machine.span_of(site);
+            if span.file != self.file || span.start >= visible.end {
+                break;
+            }
+            marks.breakpoints.push((span.start, point.enabled));
+            let style =
+                if point.enabled { theme.breakpoint } else { theme.dim.patch(theme.partner) };
+            marks.change(span.start..span.start + 1, |old| old.patch(style));
+        }
+        if let Some(span) = next {
+            marks.change(span.start..span.end, |_| theme.next);
+        }
+        if context.focused && next.is_none_or(|span| span.start != self.scroll.cursor) {
+            marks.change(self.scroll.cursor..self.scroll.cursor + 1, |s| s.patch(theme.selection));
+        }
+        marks
+    }
+}
+
+impl Marks {
+    fn change(&mut self, bytes: Range<usize>, change: impl Fn(Style) -> Style) {
+        let end = bytes.end.saturating_sub(self.first).min(self.styles.len());
+        let start = bytes.start.saturating_sub(self.first).min(end);
+        self.styles[start..end].iter_mut().for_each(|style| *style = change(*style));
+    }
+
+    fn draw_gutter(&self, canvas: &mut Canvas, y: usize, row: &Row, context: &Context) -> bool {
+        let bytes = row.start..row.end();
+        let here = self.breakpoints.iter().filter(|(offset, _)| bytes.contains(offset));
+        match here.map(|(_, enabled)| *enabled).max() {
+            Some(true) => canvas.put(0, y, "●", context.theme.mark),
+            Some(false) => canvas.put(0, y, "○", context.theme.dim),
+            None => 0,
+        };
+        let is_next = self.next.is_some_and(|span| bytes.contains(&span.start));
+        if is_next {
+            let is_caller = context.debugger.frame() < context.debugger.machine().depth();
+            canvas.put(1, y, if is_caller { "▹" } else { "▸" }, context.theme.pointer);
+        }
+        is_next
+    }
+}
+
+impl Pane for SourcePane {
+    fn draw(&mut self, canvas: &mut Canvas, context: &Context) {
+        let (machine, theme) = (context.debugger.machine(), context.theme);
+        let source = &machine.sources()[self.file];
+        let digits = source.line_count().to_string().len().max(2);
+        let gutter = digits + 3;
+        self.size = (canvas.width().saturating_sub(gutter + 3), canvas.height().saturating_sub(2));
+        let text = self.text(machine);
+        let rows = self.scroll.rows(text, self.size.1);
+        let title = match machine.sources().len() {
+            1 => "Source".to_owned(),
+            files => format!("Source · {} ({}/{files})", source.short_name(), self.file + 1),
+        };
+        let mut canvas =
+            context.frame(canvas, &title, &source.position(self.scroll.cursor).to_string());
+        let end = rows.last().map_or(self.scroll.top, |row| row.end().min(text.bytes.len()));
+        let marks = self.marks(self.scroll.top..end, context);
+        for (y, row) in rows.iter().enumerate() {
+            let is_next = marks.draw_gutter(&mut canvas, y, row, context);
+            let position = source.position(row.start);
+            let number =
+                if position.column == 1 { position.line.to_string() } else { "┆".to_owned() };
+            canvas.put_right(
+                gutter - 1,
+                y,
+                &number,
+                if is_next { theme.pointer } else { theme.dim },
+            );
+            for glyph in &row.glyphs {
+                let style = marks.styles[glyph.offset - marks.first];
+                canvas.put(gutter + glyph.column, y, &glyph.text(), style);
+            }
+        }
+    }
+
+    fn go(&mut self, direction: Move, debugger: &mut Debugger) {
+        self.scroll.go(direction, self.text(debugger.machine()), self.size.1);
+    }
+}

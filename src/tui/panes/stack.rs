@@ -1,0 +1,43 @@
+//! The stack, top first.
+
+use super::{Context, Pane};
+use crate::debugger::Debugger;
+use crate::source::text::grouped;
+use crate::tui::canvas::Canvas;
+use crate::tui::keymap::Move;
+use crate::tui::scroll::ListScroll;
+
+#[derive(Default)]
+pub struct StackPane {
+    list: ListScroll,
+    height: usize,
+}
+
+impl Pane for StackPane {
+    fn draw(&mut self, canvas: &mut Canvas, context: &Context) {
+        let (machine, theme) = (context.debugger.machine(), context.theme);
+        let length = machine.stack_len();
+        let mut canvas = context.frame(canvas, &format!("Stack ({})", grouped(length as u64)), "");
+        self.height = canvas.height();
+        if length == 0 {
+            let why = if machine.has_stack() { "empty" } else { "none in this dialect" };
+            canvas.put(1, 0, why, theme.dim);
+        }
+        for (y, index) in self.list.window(length, self.height).enumerate() {
+            let Some(value) = machine.stack_item(index) else {
+                break;
+            };
+            let place = if index == 0 { "◂ top".to_owned() } else { index.to_string() };
+            canvas.put_right(canvas.width() - 1, y, &place, theme.dim);
+            let x = canvas.put(1, y, &format!("{:>4} ", value.brief(context.hex)), theme.stack);
+            canvas.put(x, y, &value.character().unwrap_or_default(), theme.dim);
+            if context.focused && index == self.list.selected {
+                canvas.paint(1, y, x - 1, theme.selection);
+            }
+        }
+    }
+
+    fn go(&mut self, direction: Move, debugger: &mut Debugger) {
+        self.list.go(direction, debugger.machine().stack_len(), self.height);
+    }
+}

@@ -1,0 +1,231 @@
+//! The cells around the pointer: a strip, or a grid when there is room.
+
+use std::collections::HashMap;
+
+use ratatui::style::Style;
+use unicode_width::UnicodeWidthStr;
+
+use super::{Context, Pane};
+use crate::debugger::Debugger;
+use crate::machine::{Memory, Slot, Value};
+use crate::tui::canvas::Canvas;
+use crate::tui::keymap::Move;
+
+/// Fits any 64-bit value.
+const WIDEST_VALUE: usize = 20;
+const GRID_HEIGHT: usize = 8;
+
+#[derive(Default)]
+pub struct TapePane {
+    pub selected: i64,
+    /// The selection stays where the user put it, until it is snapped back.
+    has_wandered: bool,
+    memory: u64,
+    /// The first cell drawn.
+    first: Option<i64>,
+    /// The cells in a row and the rows, as last drawn.
+    shape: (i64, i64),
+    chosen_row_width: Option<i64>,
+    /// What was on show, and what was on show before the last move.
+    shown: HashMap<i64, Value>,
+    shown_before: HashMap<i64, Value>,
+}
+
+impl TapePane {
+    pub fn follow(&mut self, debugger: &Debugger) {
+        let Memory { id, pointer, .. } = debugger.machine().memory(debugger.frame());
+        self.shown_before = std::mem::take(&mut self.shown);
+        if std::mem::replace(&mut self.memory, id) != id {
+            self.shown_before.clear();
+            (self.has_wandered, self.first) = (false, None);
+        }
+        if !self.has_wandered {
+            self.selected = pointer;
+        }
+    }
+
+    pub fn snap_back(&mut self, debugger: &Debugger) {
+        self.selected = debugger.machine().memory(debugger.frame()).pointer;
+        self.has_wandered = false;
+    }
+
+    pub fn change_row_width(&mut self, change: i64) {
+        self.chosen_row_width = Some((self.shape.0 + change).max(1));
+    }
+
+    fn select(&mut self, index: i64, debugger: &Debugger) {
+        let Memory { indexes, pointer, .. } = debugger.machine().memory(debugger.frame());
+        self.selected = index.clamp(*indexes.start(), *indexes.end());
+        self.has_wandered = self.selected != pointer;
+    }
+
+    fn value(&self, index: i64, context: &Context) -> Option<Value> {
+        context.debugger.machine().read(Slot { memory: self.memory, index })
+    }
+
+    /// Room for the widest value nearby, for the brackets, and for a mark.
+    fn cell_width(&self, reach: i64, context: &Context) -> usize {
+        let near = self.selected - reach..=self.selected + reach;
+        let widths =
+            near.filter_map(|index| Some(self.value(index, context)?.brief(context.hex).len()));
+        widths.max().unwrap_or(0).clamp(3, WIDEST_VALUE) + 3
+    }
+
+    fn draw_strip(&mut self, canvas: &mut Canvas, memory: &Memory, context: &Context) {
+        let theme = context.theme;
+        let index_width = (self.selected.abs() + 50).to_string().len() + 2;
+        let mut width = self.cell_width(canvas.width() as i64 / 6, context).max(index_width);
+        let labels = context.debugger.labels().iter().filter(|label| label.owner == memory.owner);
+        width = labels.fold(width, |width, label| width.max(label.name.width().min(9) + 1));
+        let count = (canvas.width() / width).max(1) as i64;
+        let margin = (count / 4).min(2);
+        let first = self.first.unwrap_or(self.selected.min(0) - margin);
+        let first = match first {
+            _ if (first - 1..=first + count).contains(&self.selected) => {
+                first.clamp(self.selected + margin + 1 - count, self.selected - margin)
+            }
+            _ => self.selected - count / 2,
+        };
+        let first = first.min(memory.indexes.end() + 1 - count).max(*memory.indexes.start());
+        (self.first, self.shape) = (Some(first), (count, 1));
+        for (column, index) in (first..first + count).enumerate() {
+            let Some(value) = self.value(index, context) else {
+                continue;
+            };
+            let end = (column + 1) * width - 1;
+            let style = if index == memory.pointer { theme.pointer } else { theme.dim };
+            let x = canvas.put_right(end, 0, &index.to_string(), style);
+            if self.is_watched(index, context) {
+                canvas.put_right(x, 0, "◉", theme.watched);
+            }
+            if let Some(character) = value.character() {
+                canvas.put_right(end + 1, 2, &character, theme.dim);
+            }
+            if let Some(name) = label(index, memory, context) {
+                let name: String = name.chars().take(width - 1).collect();
+                canvas.put_right(end, canvas.height() - 1, &name, theme.label);
+            }
+            self.draw_value(canvas, (column * width, 1, width), index, value, memory, context);
+        }
+    }
+
+    fn draw_grid(&mut self, canvas: &mut Canvas, memory: &Memory, context: &Context) {
+        let theme = context.theme;
+        let rows = canvas.height() as i64 - 2;
+        let width = self.cell_width(canvas.width() as i64 / 6 * rows, context);
+        let gutter = (self.selected.abs() + 5000).to_string().len() + 3;
+        let fitting = (canvas.width().saturating_sub(gutter) / width).max(1) as i64;
+        let round = [32, 20, 16, 10, 8].into_iter().find(|&count| count <= fitting);
+        let count = self.chosen_row_width.or(round).unwrap_or(fitting).min(fitting);
+        let row = self.selected.div_euclid(count);
+        let top =
+            self.first.map_or(row - 1, |first| first.div_euclid(count)).clamp(row + 1 - rows, row);
+        let top = top.max(memory.indexes.start().div_euclid(count));
+        (self.first, self.shape) = (Some(top * count), (count, rows));
+        for column in 0..count {
+            canvas.put_right(
+                gutter + (column as usize + 1) * width - 1,
+                0,
+                &format!("+{column}"),
+                theme.dim,
+            );
+        }
+        for index in top * count..(top + rows) * count {
+            let Some(value) = self.value(index, context) else {
+                break;
+            };
+            let x = gutter + index.rem_euclid(count) as usize * width;
+            let y = (index.div_euclid(count) - top) as usize + 1;
+            if x == gutter {
+                canvas.put_right(gutter - 1, y, &index.to_string(), theme.dim);
+            }
+            self.draw_value(canvas, (x, y, width), index, value, memory, context);
+            if self.is_watched(index, context) {
+                canvas.put(x, y, "◉", theme.watched);
+            }
+        }
+        if let Some(value) = self.value(self.selected, context) {
+            let y = canvas.height() - 1;
+            let character = value.character().unwrap_or_default();
+            let text = format!("cell {} = {} {character}", self.selected, value.brief(false));
+            let x = canvas.put(1, y, &text, theme.text);
+            canvas.put(x + 1, y, label(self.selected, memory, context).unwrap_or(""), theme.label);
+        }
+    }
+
+    fn draw_value(
+        &mut self,
+        canvas: &mut Canvas,
+        (x, y, width): (usize, usize, usize),
+        index: i64,
+        value: Value,
+        memory: &Memory,
+        context: &Context,
+    ) {
+        let theme = context.theme;
+        let has_changed = self.shown_before.get(&index).is_some_and(|old| *old != value);
+        let style: Style = match () {
+            () if has_changed => theme.changed,
+            () if index == memory.pointer => theme.pointer,
+            () if value.is_true() => theme.title,
+            () => theme.dim,
+        };
+        let mut text = value.brief(context.hex);
+        if text.len() > width - 3 {
+            text = format!("{}…", &text[..width - 4]);
+        }
+        let start = canvas.put_right(x + width - 1, y, &text, style);
+        if has_changed {
+            canvas.put_right(start, y, "*", theme.changed);
+        }
+        if index == memory.pointer {
+            let left = (x + 1).min(start - 1 - usize::from(has_changed));
+            canvas.put(left, y, "[", theme.pointer);
+            canvas.put(x + width - 1, y, "]", theme.pointer);
+        }
+        if index == self.selected && (context.focused || self.has_wandered) {
+            canvas.paint(x + 1, y, width - 1, theme.selection);
+        }
+        self.shown.insert(index, value);
+    }
+
+    fn is_watched(&self, index: i64, context: &Context) -> bool {
+        let slot = Slot { memory: self.memory, index };
+        context.debugger.breakpoints().watchpoints().any(|(_, watched)| watched == slot)
+    }
+}
+
+fn label<'a>(index: i64, memory: &Memory, context: &Context<'a>) -> Option<&'a str> {
+    let mut labels = context.debugger.labels().iter();
+    labels
+        .find(|label| label.index == index && label.owner == memory.owner)
+        .map(|l| l.name.as_str())
+}
+
+impl Pane for TapePane {
+    fn draw(&mut self, canvas: &mut Canvas, context: &Context) {
+        let memory = context.debugger.machine().memory(context.debugger.frame());
+        let note = format!("{}pointer {}", if context.hex { "hex · " } else { "" }, memory.pointer);
+        let mut canvas = context.frame(canvas, &format!("Tape · {}", memory.owner), &note);
+        if canvas.height() >= GRID_HEIGHT {
+            self.draw_grid(&mut canvas, &memory, context);
+        } else {
+            self.draw_strip(&mut canvas, &memory, context);
+        }
+    }
+
+    fn go(&mut self, direction: Move, debugger: &mut Debugger) {
+        let (row, rows) = self.shape;
+        let index = match direction {
+            Move::Left => self.selected - 1,
+            Move::Right => self.selected + 1,
+            Move::Up => self.selected - row,
+            Move::Down => self.selected + row,
+            Move::PageUp => self.selected - row * rows,
+            Move::PageDown => self.selected + row * rows,
+            Move::Home => 0,
+            Move::End => return self.snap_back(debugger),
+        };
+        self.select(index, debugger);
+    }
+}

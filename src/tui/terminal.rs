@@ -1,0 +1,123 @@
+//! Takes over the terminal, runs the event loop, and gives the terminal back.
+
+use std::io::{self, BufWriter, Stdout};
+use std::sync::Once;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use crossterm::event::{self, DisableBracketedPaste, EnableBracketedPaste, Event, KeyEventKind};
+use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
+use crossterm::{cursor, execute};
+use ratatui::backend::CrosstermBackend;
+use ratatui::buffer::Buffer;
+
+use super::signals::{self, Signals};
+
+/// Thirty frames a second, while something is going on.
+const FRAME: Duration = Duration::from_millis(33);
+
+/// How late a signal may be noticed.
+const LONGEST_SLEEP: Duration = Duration::from_millis(250);
+
+static IS_TAKEN: AtomicBool = AtomicBool::new(false);
+
+pub trait Screen {
+    fn draw(&mut self, buffer: &mut Buffer);
+
+    fn handle(&mut self, event: Event);
+
+    /// Does a short piece of pending work. Returns whether there is something new to draw.
+    fn work(&mut self) -> bool {
+        false
+    }
+
+    /// How soon there will be work, if ever.
+    fn next_work(&self) -> Option<Duration> {
+        None
+    }
+
+    fn is_done(&self) -> bool;
+}
+
+pub struct Terminal {
+    inner: ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>,
+    signals: Signals,
+}
+
+impl Terminal {
+    pub fn enter() -> io::Result<Self> {
+        static HOOK: Once = Once::new();
+        HOOK.call_once(|| {
+            let report = std::panic::take_hook();
+            std::panic::set_hook(Box::new(move |panic| {
+                give_back();
+                report(panic);
+            }));
+        });
+        let inner = ratatui::Terminal::new(CrosstermBackend::new(BufWriter::new(io::stdout())))?;
+        let terminal = Self { inner, signals: Signals::catch()? };
+        take()?;
+        Ok(terminal)
+    }
+
+    pub fn show(&mut self, screen: &mut dyn Screen) -> io::Result<()> {
+        let mut is_stale = true;
+        let mut next_frame = Instant::now();
+        while !screen.is_done() {
+            self.signals.obey_fatal(give_back)?;
+            if self.signals.wants_suspension() {
+                give_back();
+                signals::suspend()?;
+                take()?;
+                self.inner.clear()?;
+                is_stale = true;
+            }
+            is_stale |= screen.work();
+            let sleep = screen.next_work().map_or(LONGEST_SLEEP, |soon| soon.min(LONGEST_SLEEP));
+            let is_busy = sleep.is_zero() || has_event(Duration::ZERO)?;
+            if is_stale && (!is_busy || Instant::now() >= next_frame) {
+                self.inner.draw(|frame| screen.draw(frame.buffer_mut()))?;
+                (is_stale, next_frame) = (false, Instant::now() + FRAME);
+            }
+            if !screen.is_done() && has_event(sleep)? {
+                match event::read()? {
+                    Event::Key(key) if key.kind == KeyEventKind::Release => continue,
+                    event => screen.handle(event),
+                }
+                is_stale = true;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Given no time at all, crossterm does not look at the terminal.
+fn has_event(within: Duration) -> io::Result<bool> {
+    event::poll(within.max(Duration::from_micros(50)))
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        // Otherwise ratatui shows the cursor again, after the terminal was given back.
+        let _ = self.inner.show_cursor();
+        give_back();
+    }
+}
+
+fn take() -> io::Result<()> {
+    terminal::enable_raw_mode()?;
+    IS_TAKEN.store(true, Ordering::SeqCst);
+    execute!(io::stdout(), EnterAlternateScreen, cursor::Hide)?;
+    // Old Windows consoles have no bracketed paste, and do without.
+    let _ = execute!(io::stdout(), EnableBracketedPaste);
+    Ok(())
+}
+
+/// Errors are dropped: the terminal may be gone, and each part is worth trying.
+fn give_back() {
+    if IS_TAKEN.swap(false, Ordering::SeqCst) {
+        let _ = execute!(io::stdout(), DisableBracketedPaste);
+        let _ = execute!(io::stdout(), LeaveAlternateScreen, cursor::Show);
+        let _ = terminal::disable_raw_mode();
+    }
+}

@@ -1,0 +1,218 @@
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
+use insta::assert_snapshot;
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::style::Color;
+
+use super::colour::Depth;
+use super::keymap::Key;
+use super::terminal::Screen;
+use super::welcome::Welcome;
+use super::*;
+use crate::testing::{assert_documented, debugger};
+
+const FACTORIAL: &str = include_str!("../../examples/factorial.bfx");
+
+/// Drives a screen as the event loop does.
+pub struct Driver<S = App> {
+    pub screen: S,
+    pub size: (u16, u16),
+}
+
+pub fn look() -> Look {
+    Look { theme: Theme::load("default", Depth::True).unwrap(), keymap: Keymap::default() }
+}
+
+pub fn open(name: &str, text: &str) -> Driver {
+    Driver { screen: App::new(debugger(name, text), look()), size: (80, 24) }
+}
+
+impl<S: Screen> Driver<S> {
+    pub fn send(&mut self, event: Event) -> &mut Self {
+        self.buffer();
+        self.screen.handle(event);
+        // Enough for any program here that ends.
+        for _ in 0..20 {
+            self.screen.work();
+        }
+        self
+    }
+
+    /// Keys by name, with spaces between them.
+    pub fn keys(&mut self, names: &str) -> &mut Self {
+        for name in names.split(' ') {
+            let key: Key = name.parse().unwrap();
+            let modifiers = if key.control { KeyModifiers::CONTROL } else { KeyModifiers::NONE };
+            self.send(Event::Key(KeyEvent::new(key.code, modifiers)));
+        }
+        self
+    }
+
+    pub fn types(&mut self, text: &str) -> &mut Self {
+        for character in text.chars() {
+            let code = if character == '\n' { KeyCode::Enter } else { KeyCode::Char(character) };
+            self.send(Event::Key(code.into()));
+        }
+        self
+    }
+
+    pub fn buffer(&mut self) -> Buffer {
+        let mut buffer = Buffer::empty(Rect::new(0, 0, self.size.0, self.size.1));
+        self.screen.draw(&mut buffer);
+        buffer
+    }
+
+    pub fn text(&mut self) -> String {
+        let buffer = self.buffer();
+        let row = |cells: &[ratatui::buffer::Cell]| {
+            cells.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_owned() + "\n"
+        };
+        buffer.content.chunks(self.size.0.into()).map(row).collect()
+    }
+
+    #[track_caller]
+    pub fn shows(&mut self, wanted: &str) -> &mut Self {
+        let text = self.text();
+        assert!(text.contains(wanted), "no `{wanted}` in\n{text}");
+        self
+    }
+
+    #[track_caller]
+    pub fn lacks(&mut self, unwanted: &str) -> &mut Self {
+        let text = self.text();
+        assert!(!text.contains(unwanted), "`{unwanted}` in\n{text}");
+        self
+    }
+
+    pub fn draw_at_every_size(&mut self) {
+        let widths = (1..=60).chain([79, 80, 300]);
+        for size in widths.flat_map(|width| (1..=26).chain([90]).map(move |height| (width, height)))
+        {
+            self.size = size;
+            let is_small = size.0 < layout::SMALLEST.0 || size.1 < layout::SMALLEST.1;
+            assert_eq!(self.text().contains("too small"), is_small && size.0 >= 9, "{size:?}");
+        }
+    }
+}
+
+#[test]
+fn deep_in_a_recursion() {
+    let mut driver = open("factorial.bfx", FACTORIAL);
+    driver.types("c:name 1 n\n:display n * 2\nss");
+    assert_snapshot!("recursion_80x24", driver.text());
+    driver.size = (120, 40);
+    assert_snapshot!("caller_120x40", driver.keys("f f n n n Tab Tab j").text());
+}
+
+#[test]
+fn a_fault_shows_its_operator_and_frames() {
+    assert_snapshot!(open("a.bfx", "~ +[ >^ ] ~\n|").keys("c").text());
+}
+
+#[test]
+fn the_zoomed_tape_is_a_grid_with_a_chosen_width() {
+    let mut driver = open("a.b", "++++[>++++++++++++++++>+++<<-]>+#.");
+    assert_snapshot!(driver.keys("c Tab w z < < j").text());
+}
+
+#[test]
+fn the_welcome_screen_offers_examples() {
+    let (look, examples) = (look(), [("a.bf", "A: one"), ("b.bf", "B: two")]);
+    let examples = examples.map(|(name, text)| Example { name, text });
+    let mut driver = Driver { screen: Welcome::new(&look, &examples), size: (80, 24) };
+    driver.keys("j").shows("▸ b.bf           two").draw_at_every_size();
+    assert_eq!(driver.keys("Enter").screen.choice.unwrap().unwrap().name, "b.bf");
+}
+
+#[test]
+fn no_size_panics() {
+    for keys in ["c", "c Tab z", "c c Shift-Tab Shift-Tab z x", "?", ": Tab", "c a n Enter i"] {
+        open("factorial.bfx", FACTORIAL).keys(keys).draw_at_every_size();
+    }
+}
+
+#[test]
+fn the_cursor_sets_breakpoints_and_is_run_to() {
+    let mut driver = open("a.b", "+++[\n>+ note <-\n].");
+    driver.keys("j l l l b").shows("breakpoint 1: a.b:2:9").keys("c").shows("●▸ 2");
+    driver.keys("b").shows("deleted").types("Bcell == 3\nc").shows("step 15");
+    driver.keys("End Left t").shows("paused at a.b:3:2");
+}
+
+#[test]
+fn a_read_opens_a_prompt_that_stays_for_a_conversation() {
+    let mut driver = open("cat.b", ",[.,]");
+    driver.keys("c").shows("Ctrl-D end the input").types("quit\n").shows("│ quit ").shows("quit⏎");
+    let alt_gr = KeyEvent::new(KeyCode::Char('@'), KeyModifiers::CONTROL | KeyModifiers::ALT);
+    driver.send(Event::Key(alt_gr)).send(Event::Paste("a\r\nb".into())).keys("Ctrl-D Ctrl-D");
+    assert_eq!(driver.shows("finished").screen.debugger.console().output(), b"quit\n@a\nb");
+}
+
+#[test]
+fn nothing_sends_a_control_sequence() {
+    let mut driver = open("\x1b[1m.b", "\x1b\u{9b}\u{202e} ,[.,]");
+    driver.types(":input \\x1b[2J\\xff\nc").send(Event::Paste("\x1b]0;".into()));
+    let text = driver.shows("\\x1b[2J\\xff").text();
+    assert!(!text.chars().any(|c| c != '\n' && (c.is_control() || c == '\u{202e}')));
+    driver.keys("Esc Shift-Tab Shift-Tab x").shows("1b 5b 32 4a ff");
+}
+
+#[test]
+fn the_command_line_completes_recalls_and_keeps_a_refused_line() {
+    let mut driver = open("a.b", "+++++");
+    driver.types(":pri").keys("Tab").types("6*7\n").shows(" 42");
+    driver.keys(": Up").shows(":print 6*7").types("+\n").shows(":print 6*7+").shows("column 5");
+}
+
+#[test]
+fn search_and_scrolling_work_on_one_huge_line() {
+    let text = format!("{}needle{}", "+>".repeat(1 << 20), "-".repeat(999));
+    let mut driver = open("a.b", &text);
+    driver.types("/needle\n").shows("1:2097153").keys("PgUp k .").shows(" 1:1 ");
+    driver.types("/thimble\n").shows("`thimble` is not in the source");
+}
+
+#[test]
+fn an_endless_loop_is_interrupted_and_then_idle() {
+    let mut driver = open("a.b", "+[]");
+    driver.keys("c").shows("running").keys("Esc").shows("interrupted").lacks("running");
+    assert_eq!(driver.screen.next_work(), None);
+}
+
+#[test]
+fn playing_stops_at_a_breakpoint() {
+    let mut driver = open("a.b", "+++#+[]");
+    driver.keys("+ + + Space").shows("playing 100/s");
+    while let Some(wait) = driver.screen.next_work() {
+        std::thread::sleep(wait);
+        driver.screen.work();
+    }
+    driver.shows("breakpoint 1 at a.b:1:4");
+}
+
+#[test]
+fn the_tape_marks_changes_and_its_selection_snaps_back() {
+    let mut driver = open("a.b", "<-");
+    driver.keys("s s").shows("[*255]").keys("x").shows("*ff]");
+    driver.keys("Tab PgDn PgDn").lacks("ff").keys(".").shows("ff]");
+}
+
+#[test]
+fn themes_load_and_the_mono_one_has_no_colour() {
+    for (name, _) in theme::BUILT_IN {
+        assert_ne!(Theme::load(name, Depth::Sixteen).unwrap().next, Theme::default().next);
+    }
+    let mut driver = open("factorial.bfx", FACTORIAL);
+    driver.screen.look.theme = Theme::load("mono", Depth::True).unwrap();
+    let cells = driver.keys("c").buffer().content;
+    assert!(cells.iter().all(|cell| (cell.fg, cell.bg) == (Color::Reset, Color::Reset)));
+}
+
+#[test]
+fn the_reference_lists_every_key() {
+    let row = |b: &keymap::Binding| format!("| `{}` | {} | {} |", b.key_list(), b.name, b.help);
+    assert_documented(
+        include_str!("../../docs/screen.md"),
+        Keymap::default().bindings.iter().map(row),
+    );
+}

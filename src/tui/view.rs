@@ -1,0 +1,172 @@
+//! Draws the whole screen: the panes, and the lines above and below them.
+
+use ratatui::buffer::Buffer;
+use unicode_width::UnicodeWidthStr;
+
+use super::app::App;
+use super::canvas::Canvas;
+use super::layout::{Areas, Needs, SMALLEST};
+use super::panes::{Context, PaneId, timeline};
+use super::player::abbreviated;
+use super::theme::Theme;
+use crate::debugger::Reason;
+use crate::source::text::grouped;
+
+impl App {
+    pub(super) fn render(&mut self, buffer: &mut Buffer) {
+        let theme = &self.look.theme;
+        buffer.set_style(buffer.area, theme.text);
+        self.panes.follow(&self.debugger);
+        let Some(areas) = Areas::new(buffer.area, &self.needs()) else {
+            return too_small(buffer, theme);
+        };
+        if areas.panes.iter().all(|(pane, _)| *pane != self.focus) {
+            self.focus = PaneId::Source;
+        }
+        for &(pane, area) in &areas.panes {
+            let (focused, hex) = (pane == self.focus, self.panes.hex);
+            let context = Context { debugger: &self.debugger, theme, focused, hex };
+            self.panes.get(pane).draw(&mut Canvas::new(buffer, area), &context);
+        }
+        self.draw_header(&mut Canvas::new(buffer, areas.header));
+        timeline::draw(&mut Canvas::new(buffer, areas.timeline), &self.debugger, theme);
+        let mut footer = Canvas::new(buffer, areas.footer);
+        match &self.prompt {
+            Some(prompt) => prompt.draw(&mut footer, theme),
+            None => {
+                self.draw_message(&mut footer);
+                footer.hints(1, theme, &self.hints());
+            }
+        }
+        if let Some(popup) = &mut self.popup {
+            popup.draw(buffer, areas.body, theme);
+        }
+        self.areas = areas;
+    }
+
+    fn needs(&self) -> Needs {
+        let debugger = &self.debugger;
+        Needs {
+            zoomed: self.zoomed.then_some(self.focus),
+            stack: debugger.machine().stack_len(),
+            has_output: !debugger.console().output().is_empty(),
+            has_labels: !debugger.labels().is_empty(),
+            points: debugger.breakpoints().len() + debugger.displays().count(),
+            tall_output: self.is_conversing && debugger.console().output().len() > 100,
+        }
+    }
+
+    fn draw_header(&self, canvas: &mut Canvas) {
+        let (theme, machine) = (&self.look.theme, self.debugger.machine());
+        let reason = self.debugger.reason();
+        let (badge, style) = if self.player.is_playing() && *reason != Reason::Input {
+            (format!("▶ playing {}/s", abbreviated(self.player.steps_per_second())), theme.good)
+        } else if self.debugger.is_moving() {
+            let rate = self.rate.steps_per_second.map(|rate| format!(" {}/s", abbreviated(rate)));
+            (format!("▶ running{}", rate.unwrap_or_default()), theme.good)
+        } else {
+            let (mark, style) = match reason {
+                Reason::Fault(_) | Reason::BadCondition(..) => ("✗", theme.error),
+                Reason::Breakpoint(_) | Reason::Watch { .. } => ("●", theme.mark),
+                Reason::Finished => ("■", theme.good),
+                _ => ("‖", theme.notice),
+            };
+            (format!("{mark} {}", reason.brief()), style)
+        };
+        let step = format!("step {}", grouped(machine.step()));
+        let x = canvas.put_right(canvas.width() - 1, 0, &step, theme.title);
+        let end = canvas.put_right(x.saturating_sub(2), 0, &badge, style).saturating_sub(1);
+        canvas.area.width = end as u16;
+        let file = self.panes.source.file;
+        let x = canvas.put(0, 0, " retape ", theme.brand) + 1;
+        let mut x = canvas.put(x, 0, machine.sources()[file].short_name(), theme.title);
+        let mut facts = machine.describe_file(file);
+        // What is in brackets goes first when there is no room.
+        if x + facts.iter().map(|fact| fact.width() + 3).sum::<usize>() > end {
+            facts.iter_mut().for_each(|fact| fact.truncate(fact.find(" (").unwrap_or(fact.len())));
+        }
+        for fact in facts {
+            if x + fact.width() + 3 <= end {
+                x = canvas.put(x, 0, &format!(" · {fact}"), theme.dim);
+            }
+        }
+    }
+
+    fn draw_message(&self, canvas: &mut Canvas) {
+        let (theme, debugger) = (&self.look.theme, &self.debugger);
+        let is_marked = |id| debugger.breakpoints().get(id).is_some_and(|point| point.marked);
+        let is_one_of_many_marks = |id| is_marked(id) && is_marked(2);
+        let (text, style) = match (&self.message, debugger.reason()) {
+            (Some(Ok(text)), _) => (text.clone(), theme.text),
+            (Some(Err(problem)), _) => (format!("✗ {problem}"), theme.error),
+            _ if debugger.is_moving() || self.player.is_playing() => return,
+            (None, Reason::Fault(_) | Reason::BadCondition(..)) => {
+                (format!("✗ {}", debugger.describe_stop()), theme.error)
+            }
+            (None, Reason::Start) => {
+                let facts = debugger.machine().describe_file(self.panes.source.file);
+                (format!("paused before the first step · {}", facts.join(" · ")), theme.text)
+            }
+            (None, Reason::Breakpoint(id)) if is_one_of_many_marks(*id) => {
+                (format!("{} · :disable passes every #", debugger.describe_stop()), theme.text)
+            }
+            (None, _) => (debugger.describe_stop(), theme.text),
+        };
+        canvas.put_clipped(1, 0, &text, style);
+    }
+
+    fn hints(&self) -> Vec<(String, &'static str)> {
+        const MOVES: [(&str, &str); 3] =
+            [("step", "step"), ("next", "next"), ("continue", "continue")];
+        let own: &[(&str, &str)] = match self.focus {
+            _ if self.popup.is_some() => {
+                &[("down", "scroll"), ("page-down", "page"), ("interrupt", "close")]
+            }
+            _ if self.player.is_playing() => {
+                &[("play", "pause"), ("faster", "faster"), ("slower", "slower")]
+            }
+            _ if self.debugger.is_moving() => &[("interrupt", "interrupt")],
+            PaneId::Source => &[("breakpoint", "break"), ("play", "play")],
+            PaneId::Tape if self.zoomed => {
+                &[("watch", "watch"), ("narrower", "narrower"), ("wider", "wider")]
+            }
+            PaneId::Tape => {
+                &[("watch", "watch"), ("name", "name"), ("hex", "hex"), ("snap-back", "pointer")]
+            }
+            PaneId::Frames => &[("down", "select"), ("finish", "finish")],
+            PaneId::Stack => &[("down", "scroll"), ("hex", "hex")],
+            PaneId::Points => &[("breakpoint", "delete")],
+            PaneId::Output => &[("hex", "hex"), ("end", "follow")],
+            PaneId::Input => &[("input", "type")],
+        };
+        let is_idle = !self.debugger.is_moving() && !self.player.is_playing();
+        let moves = if is_idle { &MOVES[..] } else { &[] };
+        let usual = [
+            ("next-pane", "pane"),
+            ("command", "command"),
+            ("quit", "quit"),
+            ("zoom", "zoom"),
+            ("finish", "finish"),
+            ("run-to-cursor", "to cursor"),
+            ("restart", "restart"),
+            ("search", "search"),
+            ("help", "help"),
+        ];
+        let usual = usual.iter().filter(|hint| !own.contains(hint));
+        let hints: Vec<_> = match self.popup {
+            Some(_) => own.iter().collect(),
+            None => moves.iter().chain(own).chain(usual).collect(),
+        };
+        let with_key =
+            |(name, what): &(&str, _)| Some((self.look.keymap.key(name)?.to_string(), *what));
+        hints.into_iter().filter_map(with_key).collect()
+    }
+}
+
+pub fn too_small(buffer: &mut Buffer, theme: &Theme) {
+    let area = buffer.area;
+    let mut canvas = Canvas::new(buffer, area);
+    let y = canvas.height().saturating_sub(1) / 2;
+    canvas.put_centred(y, "too small", theme.notice);
+    canvas.put_centred(y + 1, &format!("needs {}×{}", SMALLEST.0, SMALLEST.1), theme.dim);
+}

@@ -1,0 +1,103 @@
+//! The first screen when there is no file: a choice of examples.
+
+use std::io;
+
+use crossterm::event::{Event, KeyCode};
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+
+use super::canvas::Canvas;
+use super::keymap::{Action, Key};
+use super::layout::SMALLEST;
+use super::scroll::ListScroll;
+use super::terminal::Screen;
+use super::view::too_small;
+use super::{Look, Terminal};
+
+/// Its first line is `Title: what it shows`.
+#[derive(Clone, Copy)]
+pub struct Example {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+pub(super) struct Welcome<'a> {
+    look: &'a Look,
+    examples: &'a [Example],
+    list: ListScroll,
+    /// Once the user has decided.
+    pub choice: Option<Option<Example>>,
+}
+
+/// `None` if the user quits.
+pub fn welcome(
+    terminal: &mut Terminal,
+    look: &Look,
+    examples: &[Example],
+) -> io::Result<Option<Example>> {
+    let mut screen = Welcome::new(look, examples);
+    terminal.show(&mut screen)?;
+    Ok(screen.choice.flatten())
+}
+
+impl<'a> Welcome<'a> {
+    pub fn new(look: &'a Look, examples: &'a [Example]) -> Self {
+        Self { look, examples, list: ListScroll::default(), choice: None }
+    }
+}
+
+impl Screen for Welcome<'_> {
+    fn draw(&mut self, buffer: &mut Buffer) {
+        let (theme, screen) = (&self.look.theme, buffer.area);
+        buffer.set_style(screen, theme.text);
+        if screen.width < SMALLEST.0 || screen.height < SMALLEST.1 {
+            return too_small(buffer, theme);
+        }
+        let width = screen.width.min(64);
+        let height = screen.height.min(self.examples.len() as u16 + 9);
+        let area =
+            Rect::new((screen.width - width) / 2, (screen.height - height) / 2, width, height);
+        let mut canvas = Canvas::new(buffer, area);
+        let last = canvas.height() - 1;
+        canvas.put_centred(0, "  r e t a p e  ", theme.brand);
+        canvas.put_centred(2, "See what a Brainfuck program does, step by step", theme.text);
+        canvas.put_centred(last - 1, "To open your own program: retape FILE", theme.dim);
+        let quit = self.look.keymap.key("quit").map_or("Esc".to_owned(), |key| key.to_string());
+        let mut hints = Canvas::new(buffer, Rect { x: area.x + (width - 33) / 2, ..area });
+        hints.hints(last, theme, &[("↑↓", "choose"), ("Enter", "open"), (&quit, "quit")]);
+        let mut list = Canvas::new(buffer, Rect { y: area.y + 4, height: height - 7, ..area });
+        let mut list = list.framed(theme, false, "Examples", "");
+        for (y, number) in self.list.window(self.examples.len(), list.height()).enumerate() {
+            let Example { name, text } = self.examples[number];
+            let title = text.lines().next().unwrap_or_default();
+            let is_selected = number == self.list.selected;
+            list.put(1, y, if is_selected { "▸" } else { " " }, theme.pointer);
+            list.put(3, y, name, if is_selected { theme.pointer } else { theme.text });
+            list.put_clipped(
+                18,
+                y,
+                title.split_once(": ").map_or(title, |(_, rest)| rest),
+                theme.dim,
+            );
+        }
+    }
+
+    fn handle(&mut self, event: Event) {
+        let Event::Key(key) = event else {
+            return;
+        };
+        match self.look.keymap.action(Key::from(key)) {
+            _ if key.code == KeyCode::Enter => {
+                self.choice = Some(self.examples.get(self.list.selected).copied());
+            }
+            Some(Action::Move(direction)) => self.list.go(direction, self.examples.len(), 5),
+            Some(Action::Command("quit") | Action::Interrupt) => self.choice = Some(None),
+            Some(Action::Suspend) => super::signals::request_suspension(),
+            _ => {}
+        }
+    }
+
+    fn is_done(&self) -> bool {
+        self.choice.is_some()
+    }
+}

@@ -1,0 +1,63 @@
+use std::io::Read;
+use std::process::{Command, Stdio};
+
+use crate::{BINARY, Folder};
+
+#[test]
+fn bad_input_names_its_cause_and_sets_the_status() {
+    let folder = Folder::with(&[("open.b", "+[\n"), ("empty.b", ""), ("ok.b", "+")]);
+    for (arguments, status, words) in [
+        ("run missing.b", 2, "missing.b: there is no such file"),
+        ("check .", 2, "it is a folder"),
+        ("run empty.b", 0, "empty.b is empty"),
+        ("check ok.b open.b", 1, "open.b:1:2"),
+        ("ok.b", 2, "needs a terminal"),
+        ("ok.b --theme plaid", 2, "neither a file nor a theme"),
+        ("ok.b --batch -x jump", 1, "there is no command `jump`"),
+        ("ok.b --batch -b 7", 1, "line 7 is past the end"),
+        ("run ok.b --tape ring:0", 2, "at least one cell"),
+        ("run ok.b --tape ring:9999999999", 1, "--max-memory"),
+    ] {
+        let ran = folder.run(&arguments.split(' ').collect::<Vec<_>>(), "");
+        assert!(ran.status == status && ran.stderr.contains(words), "{arguments}: {ran:?}");
+    }
+}
+
+#[test]
+fn a_fault_keeps_the_output_and_lists_the_frames() {
+    let ran = Folder::with(&[]).run(&["run", "--dialect", "stack", "-e", "~^~,.[-]|"], "x");
+    assert_eq!((ran.status, ran.stdout.as_str()), (1, "x"));
+    assert!(ran.stderr.contains("#0 fn 0 at -e:1:2") && ran.stderr.contains("#1 main at -e:1:9"));
+}
+
+#[test]
+fn a_mark_dumps_in_the_stack_dialect_or_on_request() {
+    let folder = Folder::with(&[("a.BFX", "~~+&<--&#"), ("a.b", "+#")]);
+    let dump =
+        "-1: -2\n0: 1\nPointer at -1\nStack size: 2\nStack: [1, -2]\nNumber of functions: 1\n";
+    assert_eq!(folder.run(&["run", "a.BFX"], "").stderr, dump);
+    assert_eq!(folder.run(&["run", "a.b"], "").stderr, "");
+    assert!(folder.run(&["run", "a.b", "--dump"], "").stderr.starts_with("0: 1\n"));
+}
+
+#[test]
+fn batch_reads_commands_from_standard_input() {
+    let arguments = ["debug", "a.b", "--batch", "--input-text", "hi", "--no-hash", "--eof", "-1"];
+    let ran = Folder::with(&[("a.b", ",+[-.#,+]")]).run(&arguments, "c\r\n\noutput\nquit\nstate\n");
+    assert_eq!((ran.status, ran.stdout.as_str()), (0, "finished at step 15\nhi\n"));
+}
+
+#[test]
+fn output_appears_during_a_run_and_a_closed_pipe_ends_it_quietly() {
+    let spawn = |code| {
+        let mut command = Command::new(BINARY);
+        let piped = command.stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut child = piped.args(["run", "-e", code]).spawn().unwrap();
+        child.stdout.take().unwrap().read_exact(&mut [0]).unwrap();
+        child
+    };
+    let mut silent = spawn("+.[]");
+    silent.kill().and_then(|()| silent.wait()).unwrap();
+    let ended = spawn("+[.]").wait_with_output().unwrap();
+    assert_eq!((ended.status.code(), ended.stderr), (Some(0), Vec::new()));
+}

@@ -1,0 +1,54 @@
+//! Tests of the real binary.
+
+mod cli;
+mod examples;
+#[cfg(unix)]
+mod pty;
+#[cfg(unix)]
+mod screen;
+
+use std::path::PathBuf;
+
+use tempfile::TempDir;
+
+const BINARY: &str = env!("CARGO_BIN_EXE_retape");
+
+/// A folder of files, in which retape runs.
+struct Folder(TempDir);
+
+#[derive(Debug)]
+struct Ran {
+    status: i32,
+    stdout: String,
+    stderr: String,
+}
+
+impl Folder {
+    fn with(files: &[(&str, &str)]) -> Self {
+        let folder = Self(TempDir::new().unwrap());
+        for (name, text) in files {
+            std::fs::write(folder.path(name), text).unwrap();
+        }
+        folder
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn run(&self, arguments: &[&str], stdin: &str) -> Ran {
+        let mut command = assert_cmd::Command::new(BINARY);
+        let output =
+            command.current_dir(&self.0).args(arguments).write_stdin(stdin).output().unwrap();
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Ran {
+            status: output.status.code().unwrap(),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
+    }
+}
+
+fn example(name: &str) -> String {
+    format!("{}/examples/{name}", env!("CARGO_MANIFEST_DIR"))
+}

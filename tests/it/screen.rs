@@ -1,0 +1,55 @@
+use std::io::Read;
+use std::time::{Duration, Instant};
+
+use portable_pty::{PtySize, native_pty_system};
+
+use crate::Folder;
+use crate::pty::{PATIENCE, Pty, shell};
+
+#[test]
+fn a_whole_visit_leaves_the_terminal_as_it_was() {
+    let folder = Folder::with(&[("a.b", "+++\n>,.\n+[]")]);
+    let mut pty = Pty::start(&folder, "exec $RETAPE a.b");
+    pty.sees("step 0").send("jb").sees("breakpoint 1: a.b:2:1").send("c").sees("step 3");
+    pty.send("c").sees("end the input").send("Z\r").sees("running").sees("1 byte");
+    pty.send("\x03").sees("interrupted").send("q").is_restored();
+    assert!(pty.child.wait().unwrap().success());
+}
+
+#[test]
+fn a_pipe_is_the_programs_input() {
+    let folder = Folder::with(&[("cat.b", ",[.,]")]);
+    let mut pty = Pty::start(&folder, "echo piped | $RETAPE cat.b -x continue");
+    pty.sees("finished").sees("│ piped").send("q").is_restored();
+}
+
+#[test]
+fn the_welcome_screen_opens_an_example() {
+    let mut pty = Pty::start(&Folder::with(&[]), "exec $RETAPE");
+    pty.sees("Examples").send("\r").sees("step 0").send("c").sees("Hello World!");
+}
+
+#[test]
+fn suspension_and_termination_restore_the_terminal() {
+    let folder = Folder::with(&[("a.b", "+[>+]")]);
+    let mut pty = Pty::start(&folder, "exec $RETAPE a.b");
+    pty.sees("step 0").send("\x1a").is_restored();
+    std::thread::sleep(Duration::from_millis(300));
+    pty.signal("CONT").sees("step 0").send("c").sees("running").signal("TERM").is_restored();
+    assert!(!pty.child.wait().unwrap().success());
+}
+
+#[test]
+fn it_ends_when_the_terminal_hangs_up_even_if_the_signal_is_ignored() {
+    let folder = Folder::with(&[("a.b", "+")]);
+    let pair = native_pty_system().openpty(PtySize::default()).unwrap();
+    let mut child =
+        pair.slave.spawn_command(shell(&folder, "trap '' HUP; exec $RETAPE a.b")).unwrap();
+    pair.master.try_clone_reader().unwrap().read_exact(&mut [0; 1000]).unwrap();
+    drop(pair);
+    let start = Instant::now();
+    while child.try_wait().unwrap().is_none() {
+        assert!(start.elapsed() < PATIENCE, "it is still running");
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
