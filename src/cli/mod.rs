@@ -18,7 +18,7 @@ use crate::source::Diagnostic;
 /// A terminal visual debugger for Brainfuck
 #[derive(Parser)]
 #[command(name = "retape", version, args_conflicts_with_subcommands = true)]
-struct Arguments {
+struct CommandLine {
     #[command(subcommand)]
     command: Option<Command>,
     #[command(flatten)]
@@ -49,7 +49,7 @@ enum Status {
 
 /// Runs the `retape` command. The first argument is the program's name.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
-    let arguments = match Arguments::try_parse_from(arguments) {
+    let arguments = match CommandLine::try_parse_from(arguments) {
         Ok(arguments) => arguments,
         Err(error) => {
             let _ = error.print();
@@ -67,7 +67,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 
 fn completions(shell: clap_complete::Shell) -> anyhow::Result<Status> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Arguments::command(), "retape", &mut script);
+    clap_complete::generate(shell, &mut CommandLine::command(), "retape", &mut script);
     io::stdout().write_all(&script)?;
     Ok(Status::Success)
 }

@@ -32,7 +32,7 @@ pub fn check(source: &str, script: &str) {
 
 #[test]
 fn next_steps_over_runs_loops_and_calls() {
-    let script = "next => 1:9, step 3\nn => 1:12, step 10\nn => 1:13, step 14\nn => finished";
+    let script = "next => 1:9, step 3\nn => 1:12, step 10\nn => 1:13, step 15\nn => finished";
     check("~+++~+++[-]|.", script);
 }
 

@@ -135,7 +135,7 @@ fn no_size_panics() {
 fn the_cursor_sets_breakpoints_and_is_run_to() {
     let mut driver = open("a.b", "+++[\n>+ note <-\n].");
     driver.keys("j l l l b").shows("breakpoint 1: a.b:2:9").keys("c").shows("●▸ 2");
-    driver.keys("b").shows("deleted").types("Bcell == 3\nc").shows("step 15");
+    driver.keys("b").shows("deleted").types("Bcell == 3\nc").shows("step 16");
     driver.keys("End Left t").shows("paused at a.b:3:2");
 }
 

@@ -8,10 +8,14 @@ mod pty;
 mod screen;
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use tempfile::TempDir;
 
 const BINARY: &str = env!("CARGO_BIN_EXE_retape");
+
+/// Only a failing test waits this long.
+const PATIENCE: Duration = Duration::from_secs(30);
 
 /// A folder of files, in which retape runs.
 struct Folder(TempDir);
@@ -38,8 +42,8 @@ impl Folder {
 
     fn run(&self, arguments: &[&str], stdin: &str) -> Ran {
         let mut command = assert_cmd::Command::new(BINARY);
-        let output =
-            command.current_dir(&self.0).args(arguments).write_stdin(stdin).output().unwrap();
+        command.current_dir(&self.0).timeout(PATIENCE);
+        let output = command.args(arguments).write_stdin(stdin).output().unwrap();
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         Ran {
             status: output.status.code().unwrap(),

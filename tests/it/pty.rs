@@ -6,10 +6,7 @@ use std::time::{Duration, Instant};
 
 use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system};
 
-use crate::{BINARY, Folder};
-
-/// Only a failing test waits this long.
-pub const PATIENCE: Duration = Duration::from_secs(30);
+use crate::{BINARY, Folder, PATIENCE};
 
 pub struct Pty {
     pub child: Box<dyn Child + Send + Sync>,

@@ -3,8 +3,8 @@ use std::time::{Duration, Instant};
 
 use portable_pty::{PtySize, native_pty_system};
 
-use crate::Folder;
-use crate::pty::{PATIENCE, Pty, shell};
+use crate::pty::{Pty, shell};
+use crate::{Folder, PATIENCE};
 
 #[test]
 fn a_whole_visit_leaves_the_terminal_as_it_was() {
@@ -45,8 +45,10 @@ fn it_ends_when_the_terminal_hangs_up_even_if_the_signal_is_ignored() {
     let pair = native_pty_system().openpty(PtySize::default()).unwrap();
     let mut child =
         pair.slave.spawn_command(shell(&folder, "trap '' HUP; exec $RETAPE a.b")).unwrap();
+    // With the slave still open here, the read would outlast a child that died.
+    drop(pair.slave);
     pair.master.try_clone_reader().unwrap().read_exact(&mut [0; 1000]).unwrap();
-    drop(pair);
+    drop(pair.master);
     let start = Instant::now();
     while child.try_wait().unwrap().is_none() {
         assert!(start.elapsed() < PATIENCE, "it is still running");
