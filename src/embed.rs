@@ -52,8 +52,9 @@ impl Program {
         let mut console = Console::default();
         console.queue_input(input);
         console.close_input();
+        let until = Until { clock: false, ..Until::default() };
         loop {
-            match machine.run(&Until::default(), &mut console, &Alarm::default()) {
+            match machine.run(&until, &mut console, &Alarm::default()) {
                 Stop::Paused | Stop::Input => {}
                 Stop::Finished => return Ok(console.output().to_vec()),
                 Stop::Fault(fault) => {

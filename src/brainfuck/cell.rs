@@ -5,6 +5,9 @@ use dashu_int::ops::BitTest;
 
 use crate::machine::Value;
 
+/// The cells that a scan looks through at once.
+pub const LANES: usize = 32;
+
 /// The default is zero, and arithmetic wraps if the size is fixed.
 pub trait Cell: Clone + Default + PartialEq + Send + Sync + 'static {
     const BITS: Option<u32>;
@@ -18,10 +21,22 @@ pub trait Cell: Clone + Default + PartialEq + Send + Sync + 'static {
     fn low_byte(&self) -> u8;
     fn is_zero(&self) -> bool;
     fn add(&mut self, other: &Self);
+    fn times(&self, factor: &Self) -> Self;
+
+    /// Whether `cells` has `wanted` in a place where `ignored` is zero, as far as vector
+    /// instructions can tell. `true` is always a safe answer.
+    fn may_have(_cells: &[Self; LANES], _wanted: &Self, _ignored: &[i8; LANES]) -> bool {
+        true
+    }
 
     /// The memory that it holds outside itself.
     fn heap_bytes(&self) -> usize {
         0
+    }
+
+    /// As the turns of a loop, saturating. `None` if it is negative, so the loop does not end.
+    fn as_turns(&self) -> Option<u64> {
+        self.to_u64().or_else(|| (self.to_number() > IBig::ZERO).then_some(u64::MAX))
     }
 
     fn value(&self) -> Value {
@@ -61,6 +76,17 @@ macro_rules! wrapping_cell {
             fn add(&mut self, other: &Self) {
                 *self = self.wrapping_add(*other);
             }
+
+            fn times(&self, factor: &Self) -> Self {
+                self.wrapping_mul(*factor)
+            }
+
+            #[inline(always)]
+            fn may_have(cells: &[Self; LANES], wanted: &Self, ignored: &[i8; LANES]) -> bool {
+                // With no early exit, the compiler makes a few vector instructions of this.
+                let matches = |(cell, ignored): (&Self, &i8)| (cell == wanted) & (*ignored == 0);
+                cells.iter().zip(ignored).fold(false, |any, pair| any | matches(pair))
+            }
         }
     )*};
 }
@@ -96,6 +122,10 @@ impl Cell for IBig {
 
     fn add(&mut self, other: &Self) {
         *self += other;
+    }
+
+    fn times(&self, factor: &Self) -> Self {
+        self * factor
     }
 
     fn heap_bytes(&self) -> usize {

@@ -2,16 +2,24 @@
 
 mod cell;
 mod dialect;
+mod engines;
 mod expression;
 mod inspect;
+mod interpreter;
 mod io;
+mod ir;
+#[cfg(feature = "jit")]
+mod jit;
 mod listing;
+mod optimize;
 mod options;
 mod parser;
 mod program;
 mod runner;
 mod stepper;
 mod store;
+#[cfg(test)]
+pub mod testing;
 #[cfg(test)]
 mod tests;
 
@@ -20,19 +28,22 @@ use std::sync::Arc;
 use dashu_int::IBig;
 
 pub use dialect::Dialect;
-pub use options::{CellSize, EndOfInput, IoMode, Options, TapeShape};
+pub use options::{CellSize, EndOfInput, Engine, IoMode, Options, TapeShape};
 
 use crate::machine::Machine;
 use crate::source::{Diagnostic, SourceFile};
 use program::Program;
 use runner::Brainfuck;
 
+#[derive(Clone, Copy, Debug)]
+pub enum Stage {
+    Parsed,
+    Optimised { clock: bool },
+}
+
 /// A machine paused before the first step of these files, of which there is at least one.
 pub fn load(files: &[Arc<SourceFile>], options: &Options) -> Result<Box<dyn Machine>, Diagnostic> {
-    let mut program = Program::default();
-    for file in files {
-        program.append(file, options.dialect)?;
-    }
+    let program = Program::of(files, options.dialect)?;
     let machine = match options.cells.unwrap_or_else(|| program.usual_cell_size()) {
         CellSize::Bits8 => Brainfuck::<u8>::boxed(program, options),
         CellSize::Bits16 => Brainfuck::<u16>::boxed(program, options),
@@ -51,4 +62,25 @@ pub fn check(files: &[Arc<SourceFile>], options: &Options) -> Vec<Result<String,
         Ok(program.summary(program.files.len() - 1))
     };
     files.iter().map(check_one).collect()
+}
+
+/// What `retape ir` prints.
+pub fn show(
+    files: &[Arc<SourceFile>],
+    options: &Options,
+    stage: Stage,
+) -> Result<String, Diagnostic> {
+    let program = Program::of(files, options.dialect)?;
+    let Stage::Optimised { clock } = stage else {
+        return Ok(ir::print::parsed(&program));
+    };
+    let variant = ir::Variant {
+        width: ir::Width(options.cells.unwrap_or_else(|| program.usual_cell_size()).bits()),
+        clock,
+        slack: engines::Tuning::of(options.engine).slack,
+        grows: options.tape == TapeShape::Infinite,
+        traps: Arc::default(),
+        dumps: None,
+    };
+    Ok(ir::print::optimised(&program, &optimize::optimize(&program, variant)))
 }

@@ -21,6 +21,21 @@ pub struct Options {
     /// Whether `#` in a classic file writes the state to standard error.
     pub dump: bool,
     pub limits: Limits,
+    pub engine: Engine,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub enum Engine {
+    /// Each in turn, as the code gets hot
+    #[default]
+    Auto,
+    /// One operator at a time
+    Step,
+    /// The interpreter of optimised code
+    Interp,
+    /// Native code, all compiled before the first step
+    #[cfg(feature = "jit")]
+    Jit,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -60,6 +75,12 @@ pub enum IoMode {
     Bytes,
     Utf8,
     Numbers,
+}
+
+impl CellSize {
+    pub fn bits(self) -> Option<u32> {
+        (self != Self::Big).then(|| 8 << self as u32)
+    }
 }
 
 impl TapeShape {

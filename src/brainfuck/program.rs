@@ -97,6 +97,12 @@ impl Op {
 }
 
 impl Program {
+    pub fn of(files: &[Arc<SourceFile>], asked: Option<Dialect>) -> Result<Self, Diagnostic> {
+        let mut program = Self::default();
+        files.iter().try_for_each(|file| program.append(file, asked))?;
+        Ok(program)
+    }
+
     /// On an error the program stays as it was.
     pub fn append(
         &mut self,
@@ -179,6 +185,11 @@ impl Program {
 
     pub fn file_of(&self, at: usize) -> usize {
         self.files.partition_point(|file| file.ops.end <= at)
+    }
+
+    /// Whether the `#` here writes the state out, given a console that takes notes.
+    pub fn dumps_at(&self, at: usize, in_classic_too: bool) -> bool {
+        in_classic_too || self.files[self.file_of(at)].dialect == Dialect::Stack
     }
 
     pub fn function_of(&self, at: usize) -> Option<usize> {

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 
 use super::Options;
 use super::cell::Cell;
+use super::engines::{Engines, Tuning};
 use super::expression::Expressions;
 use super::program::{Kind, Program};
 use super::stepper::Stepper;
@@ -13,13 +14,18 @@ use crate::machine::{
 
 pub struct Brainfuck<C> {
     pub stepper: Stepper<C>,
+    engines: Engines,
     pub expressions: RefCell<Expressions>,
 }
 
 impl<C: Cell> Brainfuck<C> {
     pub fn boxed(program: Program, options: &Options) -> Result<Box<dyn Machine>, Fault> {
         let stepper = Stepper::<C>::new(program, options)?;
-        Ok(Box::new(Self { stepper, expressions: RefCell::default() }))
+        Ok(Box::new(Self {
+            stepper,
+            engines: Engines::new(Tuning::of(options.engine)),
+            expressions: RefCell::default(),
+        }))
     }
 
     fn after_loop(&self, open: usize) -> Goal {
@@ -31,36 +37,7 @@ impl<C: Cell> Brainfuck<C> {
 
 impl<C: Cell> Machine for Brainfuck<C> {
     fn run(&mut self, until: &Until, console: &mut Console, alarm: &Alarm) -> Stop {
-        let stepper = &mut self.stepper;
-        let limits = stepper.options.limits;
-        let watched = |stepper: &Stepper<C>| -> Vec<Option<C>> {
-            let store = &stepper.store;
-            let slots = until.traps.slots.iter();
-            slots
-                .map(|slot| Some(store.get(store.window_with_id(slot.memory)?, slot.index)))
-                .collect()
-        };
-        let before = watched(stepper);
-        while !stepper.is_finished() {
-            if stepper.step >= until.step {
-                return Stop::Paused;
-            }
-            if stepper.step >= limits.last_step() {
-                return Stop::Fault(limits.out_of_steps());
-            }
-            if let Err(stop) = stepper.execute(console) {
-                return stop;
-            }
-            let pauses = alarm.has_rung()
-                || console.needs_attention(until.written)
-                || stepper.store.calls.len() < until.depth_below
-                || until.traps.sites.contains(&Site(stepper.at as u32))
-                || (!before.is_empty() && watched(stepper) != before);
-            if pauses && !stepper.is_finished() {
-                return Stop::Paused;
-            }
-        }
-        Stop::Finished
+        self.engines.run(&mut self.stepper, until, console, alarm)
     }
 
     fn step_over(&self) -> Goal {

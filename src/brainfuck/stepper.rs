@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::cell::Cell;
 use super::program::{Kind, Program};
 use super::store::{Side, Store};
-use super::{Dialect, Options, io};
+use super::{Options, io};
 use crate::machine::{Console, Fault, Stop};
 use crate::source::text::counted;
 
@@ -103,13 +103,10 @@ impl<C: Cell> Stepper<C> {
         }
     }
 
-    /// Whether the `#` here writes the state out, given a console that takes notes.
-    pub fn dumps_at(&self, at: usize) -> bool {
-        self.options.dump || self.program.files[self.program.file_of(at)].dialect == Dialect::Stack
-    }
-
     fn dump(&self, console: &mut Console) {
-        if let Some(notes) = console.notes().filter(|_| self.dumps_at(self.at)) {
+        if let Some(notes) =
+            console.notes().filter(|_| self.program.dumps_at(self.at, self.options.dump))
+        {
             // Writing to a string cannot fail.
             let _ = io::dump(&self.store, self.loaded, notes);
         }

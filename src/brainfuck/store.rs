@@ -130,8 +130,7 @@ impl<C: Cell> Store<C> {
         let top = self.stack.last().ok_or_else(|| Fault("the stack is empty".into()))?;
         let heap_bytes = top.heap_bytes();
         if heap_bytes > 0 {
-            self.make_room(heap_bytes)?;
-            self.heap_bytes += heap_bytes;
+            self.admit(heap_bytes)?;
         }
         self.cells[self.tape.pointer].add(&self.stack[self.stack.len() - 1]);
         Ok(())
@@ -325,13 +324,9 @@ impl<C: Cell> Store<C> {
         }
         let spare = self.spare_bytes().checked_sub(missing(self).saturating_mul(size_of::<C>()));
         let spare_cells = spare.ok_or_else(|| self.limits.out_of_memory())? / size_of::<C>();
-        let Window { start, end, zero, .. } = *self.window(tape);
-        let mut extra = (end - start).min(spare_cells / 2);
-        if index > 0 {
-            let to_the_end = (*self.indexes().end() - index) as usize;
-            extra = extra.min(MOST_BYTES_ADDED_RIGHT / size_of::<C>()).min(to_the_end);
-        }
-        let side = if zero as i64 + index < start as i64 { Side::Left } else { Side::Right };
+        let side = if index < 0 { Side::Left } else { Side::Right };
+        let to_the_end = (*self.indexes().end() - index) as usize;
+        let extra = extra::<C>(self.window(tape), side, spare_cells).min(to_the_end);
         self.widen(tape, side, missing(self) + extra);
         Ok((self.window(tape).zero as i64 + index) as usize)
     }
@@ -352,6 +347,44 @@ impl<C: Cell> Store<C> {
                 window.zero += count;
             }
         }
+    }
+
+    /// Grows the tape to have these cells on each side of the pointer, if memory is plentiful.
+    pub fn try_surround(&mut self, left: usize, right: usize) -> bool {
+        let Window { start, end, pointer, .. } = self.tape;
+        let missing =
+            [left.saturating_sub(pointer - start), right.saturating_sub(end - 1 - pointer)];
+        if missing == [0, 0] {
+            return true;
+        }
+        for (side, missing) in [Side::Left, Side::Right].into_iter().zip(missing) {
+            let Some(spare) = (self.spare_bytes() / size_of::<C>()).checked_sub(missing) else {
+                return false;
+            };
+            if missing > 0 {
+                self.widen(
+                    self.outer_tapes.len(),
+                    side,
+                    missing + extra::<C>(&self.tape, side, spare),
+                );
+            }
+        }
+        true
+    }
+
+    /// Keeps this many stale cells past the tape for calls to use, if memory is plentiful.
+    pub fn try_keep_stale(&mut self, count: usize) {
+        let missing = (self.tape.end + count).saturating_sub(self.cells.len());
+        if missing > 0 && missing <= self.spare_bytes() / size_of::<C>() / 2 {
+            self.cells.resize(self.tape.end + count, C::default());
+        }
+    }
+
+    /// Counts what big cells have come to hold.
+    pub fn admit(&mut self, heap_bytes: usize) -> Result<(), Fault> {
+        self.make_room(heap_bytes)?;
+        self.heap_bytes += heap_bytes;
+        Ok(())
     }
 
     pub fn spare_bytes(&self) -> usize {
@@ -397,6 +430,13 @@ impl<C: Cell> Store<C> {
             self.heap_bytes = self.cells.iter().chain(&self.stack).map(C::heap_bytes).sum();
         }
     }
+}
+
+/// How many cells a growing tape gets beyond its need.
+fn extra<C>(window: &Window, side: Side, spare_cells: usize) -> usize {
+    let most =
+        if side == Side::Left { usize::MAX } else { MOST_BYTES_ADDED_RIGHT / size_of::<C>() };
+    (window.end - window.start).min(spare_cells / 2).min(most)
 }
 
 /// Makes room for one more item, and for others if they fit in half of the spare bytes.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use clap::{Args, ValueEnum};
 
-use crate::brainfuck::{self, CellSize, Dialect, EndOfInput, IoMode, Options, TapeShape};
+use crate::brainfuck::{self, CellSize, Dialect, EndOfInput, Engine, IoMode, Options, TapeShape};
 use crate::machine::{Limits, Machine, empty_files};
 use crate::source::text::{Size, parse_count};
 use crate::source::{Diagnostic, ReadError, SourceFile};
@@ -34,6 +34,9 @@ pub struct LanguageArguments {
     /// Let `#` in a classic file write the state to standard error
     #[arg(long)]
     dump: bool,
+    /// What runs Brainfuck [default: auto]
+    #[arg(long)]
+    engine: Option<Engine>,
     /// The most calls in progress [default: 1000000]
     #[arg(long, value_name = "N", value_parser = parse_count)]
     max_depth: Option<u64>,
@@ -61,6 +64,7 @@ impl LanguageArguments {
             eof: self.eof.unwrap_or_default(),
             io: self.io.unwrap_or_default(),
             dump: self.dump,
+            engine: self.engine.unwrap_or_default(),
             limits: Limits {
                 depth: depth.unwrap_or(usual.depth),
                 memory: self.max_memory.unwrap_or(usual.memory),

@@ -4,6 +4,7 @@ mod batch;
 mod check;
 mod debug;
 mod examples;
+mod ir;
 mod language;
 mod run;
 
@@ -33,6 +34,8 @@ enum Command {
     Run(run::Arguments),
     /// Check syntax and show the dialect, without running
     Check(check::Arguments),
+    /// Print the optimised Brainfuck program beside its source
+    Ir(ir::Arguments),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -60,6 +63,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Debug(arguments) => debug::main(arguments),
         Command::Run(arguments) => run::main(arguments),
         Command::Check(arguments) => check::main(arguments),
+        Command::Ir(arguments) => ir::main(arguments),
         Command::Completions { shell } => completions(shell),
     };
     ExitCode::from(outcome.unwrap_or_else(|error| report(&error)) as u8)

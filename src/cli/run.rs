@@ -44,7 +44,7 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     let mut machine = arguments.language.load(&files)?;
     warn_if_empty(&*machine);
     let loading = started.elapsed();
-    let status = run_to_the_end(&mut *machine)?;
+    let status = run_to_the_end(&mut *machine, arguments.stats)?;
     let running = started.elapsed() - loading;
     if arguments.time {
         complain(format_args!("time: {running:.3?} to run, {loading:.3?} to load"));
@@ -56,10 +56,10 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     Ok(status)
 }
 
-fn run_to_the_end(machine: &mut dyn Machine) -> anyhow::Result<Status> {
+fn run_to_the_end(machine: &mut dyn Machine, clock: bool) -> anyhow::Result<Status> {
     let (mut stdin, mut stdout) = (io::stdin().lock(), io::stdout().lock());
     let mut console = Console::with_notes();
-    let until = Until { written: FLUSH_BYTES, ..Until::default() };
+    let until = Until { written: FLUSH_BYTES, clock, ..Until::default() };
     let timer = Timer::new();
     loop {
         let stop = machine.run(&until, &mut console, timer.start(FLUSH_DELAY));

@@ -33,6 +33,8 @@ pub struct Until {
     /// Pause once fewer calls than this are in progress.
     pub depth_below: usize,
     pub traps: Arc<Traps>,
+    /// Whether anyone will ask for the step count. If not, a machine need not keep it.
+    pub clock: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -78,7 +80,13 @@ impl From<Fault> for Stop {
 
 impl Default for Until {
     fn default() -> Self {
-        Self { step: u64::MAX, written: usize::MAX, depth_below: 0, traps: Arc::default() }
+        Self {
+            step: u64::MAX,
+            written: usize::MAX,
+            depth_below: 0,
+            traps: Arc::default(),
+            clock: true,
+        }
     }
 }
 

@@ -61,3 +61,24 @@ fn output_appears_during_a_run_and_a_closed_pipe_ends_it_quietly() {
     let ended = spawn("+[.]").wait_with_output().unwrap();
     assert_eq!((ended.status.code(), ended.stderr), (Some(0), Vec::new()));
 }
+
+#[test]
+fn ir_shows_each_rewrite_beside_its_source() {
+    let source =
+        "+++--,>><<<[-]\n.[->+>--<<]\n,[<<<]\n[,]\n++!!--.,[[-].]\n,[->[->+>+<<]>>[-<<+>>]<<<]";
+    let folder = Folder::with(&[("a.bfx", source)]);
+    insta::assert_snapshot!(folder.run(&["ir", "a.bfx"], "").stdout);
+    assert!(folder.run(&["ir", "a.bfx", "--parsed"], "").stdout.contains("  add -1\n"));
+}
+
+#[test]
+fn every_engine_reports_the_same_steps() {
+    let engines = ["auto", "step", "interp", if cfg!(feature = "jit") { "jit" } else { "auto" }];
+    for engine in engines {
+        let arguments = ["run", "--stats", "--engine", engine, "-e", "-[>-[>+++[-]<-]<-]"];
+        assert!(
+            Folder::with(&[]).run(&arguments, "").stderr.starts_with("steps: 911,882 "),
+            "{engine}"
+        );
+    }
+}

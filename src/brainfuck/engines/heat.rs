@@ -1,0 +1,39 @@
+//! What the interpreter has seen of the program, for the JIT to go by.
+
+#[derive(Clone, Debug, Default)]
+pub struct Heat {
+    /// For the first node of each body, and each `Enter`.
+    pub visits: Vec<u32>,
+    /// For each repeat, the turns that it has saved.
+    pub saved: Vec<u32>,
+    /// Where native code can take over.
+    pub is_native: Vec<bool>,
+    /// The visits left before it is time to think about compiling.
+    pub patience: u32,
+    /// Whether a visit is what stopped the interpreter.
+    pub has_stopped: bool,
+}
+
+impl Heat {
+    pub fn new(nodes: usize) -> Self {
+        Self {
+            visits: vec![0; nodes],
+            saved: vec![0; nodes],
+            is_native: vec![false; nodes],
+            ..Self::default()
+        }
+    }
+
+    /// Returns whether the interpreter should stop here.
+    #[inline]
+    pub fn visit(&mut self, node: usize) -> bool {
+        self.visits[node] = self.visits[node].saturating_add(1);
+        self.patience = self.patience.saturating_sub(1);
+        self.has_stopped = self.is_native[node] || self.patience == 0;
+        self.has_stopped
+    }
+
+    pub fn save(&mut self, node: usize, turns: u64) {
+        self.saved[node] = self.saved[node].saturating_add(turns.min(u16::MAX.into()) as u32);
+    }
+}

@@ -1,0 +1,189 @@
+//! One variant of the program's fast code, made no sooner than it pays.
+
+use std::sync::Arc;
+use std::thread::{self, JoinHandle};
+
+use super::burst::Burst;
+use super::{Heat, Stint, Surroundings, shortcut};
+use crate::brainfuck::cell::Cell;
+use crate::brainfuck::interpreter::{Bytecode, lower};
+use crate::brainfuck::ir::{Ir, Variant};
+#[cfg(feature = "jit")]
+use crate::brainfuck::jit::Tier;
+use crate::brainfuck::optimize::optimize;
+use crate::brainfuck::program::Program;
+use crate::brainfuck::stepper::Stepper;
+use crate::brainfuck::{Engine, Options};
+use crate::machine::{Alarm, Console, Fault, Until};
+
+/// A larger program is optimised on another thread, so that the screen does not wait.
+const MOST_OPERATORS_AT_ONCE: usize = 200_000;
+
+/// Starting an engine takes as long as this many visits.
+#[cfg(feature = "jit")]
+const VISITS_PER_HANDOVER: u32 = 20;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Tuning {
+    /// The stepper first takes this many steps for each operator, which costs about what
+    /// optimising does. `None` leaves everything to it.
+    pub warm_up: Option<u64>,
+    pub compiling: Compiling,
+    /// See [`Variant::slack`]. A toll must fit in 16 bits.
+    pub slack: u64,
+    /// The steps between two looks at the alarm: a few milliseconds at worst.
+    pub slice: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Compiling {
+    Never,
+    /// Hot code, on another thread, each time the interpreter has made this many visits.
+    WhenHot(u32),
+    #[cfg(feature = "jit")]
+    AtOnce,
+}
+
+pub struct Plan {
+    pub program: Arc<Program>,
+    pub variant: Variant,
+    #[cfg_attr(not(feature = "jit"), expect(dead_code))]
+    options: Options,
+    tuning: Tuning,
+    stage: Stage,
+}
+
+enum Stage {
+    /// With the steps left to warm up.
+    Cold(u64),
+    Optimising(JoinHandle<(Ir, Bytecode)>),
+    Ready(Box<FastCode>),
+}
+
+pub struct FastCode {
+    pub ir: Arc<Ir>,
+    pub bytecode: Bytecode,
+    pub heat: Heat,
+    #[cfg(feature = "jit")]
+    pub tier: Option<Tier>,
+}
+
+impl Tuning {
+    pub fn of(engine: Engine) -> Self {
+        let (warm_up, compiling) = match engine {
+            Engine::Auto => (Some(2), Compiling::WhenHot(50_000)),
+            Engine::Step => (None, Compiling::Never),
+            Engine::Interp => (Some(0), Compiling::Never),
+            #[cfg(feature = "jit")]
+            Engine::Jit => (Some(0), Compiling::AtOnce),
+        };
+        Self { warm_up, compiling, slack: 60_000, slice: 1 << 22 }
+    }
+}
+
+#[cfg(feature = "jit")]
+impl FastCode {
+    /// Also starts compiling, or takes up what has been compiled, when it is time.
+    pub fn is_native(&mut self, node: usize) -> bool {
+        self.heat.patience = self.heat.patience.saturating_sub(VISITS_PER_HANDOVER);
+        if let Some(tier) = self.tier.as_mut().filter(|_| self.heat.patience == 0) {
+            tier.review(&mut self.heat);
+        }
+        self.heat.is_native[node]
+    }
+
+    pub fn run_native<C: Cell>(&self, stint: Stint, around: &mut Surroundings<C>) -> Stint {
+        self.tier.as_ref().map_or(stint, |tier| tier.run(stint, around))
+    }
+}
+
+#[cfg(not(feature = "jit"))]
+impl FastCode {
+    pub fn is_native(&mut self, _: usize) -> bool {
+        false
+    }
+
+    pub fn run_native<C: Cell>(&self, stint: Stint, _: &mut Surroundings<C>) -> Stint {
+        stint
+    }
+}
+
+impl Plan {
+    pub fn new(
+        program: &Arc<Program>,
+        variant: Variant,
+        options: Options,
+        mut tuning: Tuning,
+    ) -> Self {
+        if !cfg!(feature = "jit") || !variant.grows || variant.width.0.is_none() {
+            tuning.compiling = Compiling::Never;
+        }
+        let stage = Stage::Cold(tuning.warm_up.unwrap_or_default() * program.ops.len() as u64);
+        Self { program: Arc::clone(program), variant, options, tuning, stage }
+    }
+
+    /// Takes many steps at once if it can from here, but none past `last_step`.
+    #[inline]
+    pub fn leap<C: Cell>(
+        &mut self,
+        stepper: &mut Stepper<C>,
+        until: &Until,
+        console: &mut Console,
+        alarm: &Alarm,
+        last_step: u64,
+    ) -> Result<(), Fault> {
+        let is_far = last_step - stepper.step > self.tuning.slack;
+        match &mut self.stage {
+            Stage::Ready(code) if is_far => {
+                if let Some(node) = code.ir.entry(stepper.at) {
+                    let slice = self.tuning.slice;
+                    return Burst { stepper, console, until, alarm, last_step, slice }
+                        .run(code, node);
+                }
+            }
+            Stage::Cold(left @ 1..) => *left -= 1,
+            Stage::Optimising(job) if !job.is_finished() => {}
+            _ if is_far => {
+                self.advance();
+                return self.leap(stepper, until, console, alarm, last_step);
+            }
+            _ => {}
+        }
+        if is_far {
+            shortcut::take(stepper, &self.variant, last_step);
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn advance(&mut self) {
+        let (program, variant) = (Arc::clone(&self.program), self.variant.clone());
+        let measures_heat = self.tuning.compiling != Compiling::Never;
+        let make = move || {
+            let ir = optimize(&program, variant);
+            let bytecode = lower(&ir, measures_heat);
+            (ir, bytecode)
+        };
+        let may_wait =
+            self.tuning.warm_up == Some(0) || self.program.ops.len() <= MOST_OPERATORS_AT_ONCE;
+        self.stage = match std::mem::replace(&mut self.stage, Stage::Cold(u64::MAX)) {
+            Stage::Optimising(job) => match job.join() {
+                Ok(made) => self.ready(made),
+                Err(panic) => std::panic::resume_unwind(panic),
+            },
+            _ if may_wait => self.ready(make()),
+            _ => Stage::Optimising(thread::spawn(make)),
+        };
+    }
+
+    fn ready(&self, (ir, bytecode): (Ir, Bytecode)) -> Stage {
+        let (ir, heat) = (Arc::new(ir), Heat::new(bytecode.starts.len()));
+        Stage::Ready(Box::new(FastCode {
+            #[cfg(feature = "jit")]
+            tier: Tier::new(&ir, self.options.io, self.tuning.compiling),
+            ir,
+            bytecode,
+            heat,
+        }))
+    }
+}

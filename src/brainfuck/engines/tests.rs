@@ -1,0 +1,188 @@
+//! Every engine must agree with the stepper, wherever it is stopped.
+
+use proptest::prelude::*;
+
+use super::plan::Compiling;
+use super::*;
+use crate::brainfuck::program::Program;
+use crate::brainfuck::testing::{any_options, any_program};
+use crate::brainfuck::{CellSize, Engine, Options};
+use crate::machine::{Limits, Traps, Value};
+use crate::testing::{file, seeded};
+
+const MOST_STEPS: u64 = 30_000;
+
+/// Where to stop next. The numbers are taken round what there is.
+#[derive(Clone, Debug)]
+struct Leg {
+    steps: u64,
+    sites: Vec<u32>,
+    watch: Option<i64>,
+    returns: bool,
+    writes: usize,
+    /// Added to the cell afterwards, as by `set`.
+    edit: i64,
+}
+
+struct Runner<C> {
+    engines: Engines,
+    stepper: Stepper<C>,
+    console: Console,
+}
+
+type Cells = Vec<(i64, Value)>;
+
+#[derive(Debug, PartialEq)]
+struct Picture {
+    stop: Stop,
+    at: usize,
+    /// The step, and the steps at which the tapes were made.
+    clock: Vec<u64>,
+    tapes: Vec<(usize, i64, Cells)>,
+    stack: Vec<Value>,
+    calls: Vec<u32>,
+    output: Vec<u8>,
+    read: usize,
+}
+
+fn any_leg() -> impl Strategy<Value = Leg> {
+    let steps = prop_oneof![1..60u64, 1..5000u64, Just(MOST_STEPS)];
+    let sites = prop_oneof![2 => Just(vec![]), 1 => prop::collection::vec(0..999u32, 1..3)];
+    let watch = prop::option::weighted(0.25, -3..7i64);
+    let writes = prop_oneof![3 => Just(1 << 30), 1 => 1..9usize];
+    let edit = prop_oneof![3 => Just(0), 1 => -2..3i64];
+    (steps, sites, watch, prop::bool::weighted(0.2), writes, edit).prop_map(
+        |(steps, sites, watch, returns, writes, edit)| Leg {
+            steps,
+            sites,
+            watch,
+            returns,
+            writes,
+            edit,
+        },
+    )
+}
+
+fn any_tuning() -> impl Strategy<Value = Tuning> {
+    #[cfg(feature = "jit")]
+    let compiling = prop_oneof![2 => Just(Compiling::Never), 2 => Just(Compiling::AtOnce), 1 => Just(Compiling::WhenHot(5))];
+    #[cfg(not(feature = "jit"))]
+    let compiling = Just(Compiling::Never);
+    (compiling, prop_oneof![4..40u64, Just(3000)], prop_oneof![1..200u64, Just(1 << 22)])
+        .prop_map(|(compiling, slack, slice)| Tuning { warm_up: Some(0), compiling, slack, slice })
+}
+
+impl<C: Cell> Runner<C> {
+    fn new(text: &str, options: &Options, tuning: Tuning) -> Option<Self> {
+        let program = Program::of(&[file("a.bfx", text)], None).unwrap();
+        let mut console = Console::default();
+        console.queue_input(b"3 1 4\n15 92 6 5 35 ");
+        console.close_input();
+        Some(Self {
+            engines: Engines::new(tuning),
+            stepper: Stepper::new(program, options).ok()?,
+            console,
+        })
+    }
+
+    fn run(&mut self, until: &Until) -> Picture {
+        let stop = self.engines.run(&mut self.stepper, until, &mut self.console, &Alarm::default());
+        let Stepper { store, at, step, .. } = &self.stepper;
+        let windows = || store.outer_tapes.iter().chain([&store.tape]);
+        Picture {
+            stop,
+            at: *at,
+            clock: windows().map(|tape| tape.id).chain([*step]).filter(|_| until.clock).collect(),
+            tapes: windows()
+                .map(|tape| {
+                    (tape.frame, store.index_of(tape, tape.pointer), store.used_cells(tape))
+                })
+                .collect(),
+            stack: store.stack.iter().map(C::value).collect(),
+            calls: store.calls.clone(),
+            output: self.console.output().to_vec(),
+            read: self.console.input().1,
+        }
+    }
+
+    fn until(&self, leg: &Leg) -> Until {
+        let Stepper { program, store, step, .. } = &self.stepper;
+        let slot =
+            |index| Some(Slot { memory: store.tape.id, index: store.check_index(index).ok()? });
+        Until {
+            step: step + leg.steps,
+            written: self.console.output().len() + leg.writes,
+            // A watched tape's end is a pause that an engine may skip, so stop there anyway.
+            depth_below: if leg.returns || leg.watch.is_some() { store.calls.len() } else { 0 },
+            traps: Arc::new(Traps {
+                sites: leg.sites.iter().map(|site| Site(site % program.ops.len() as u32)).collect(),
+                slots: leg.watch.and_then(slot).into_iter().collect(),
+            }),
+            clock: true,
+        }
+    }
+}
+
+fn compare<C: Cell>(text: &str, options: &Options, tuning: Tuning, legs: &[Leg]) {
+    let pair = || {
+        Runner::<C>::new(text, options, Tuning::of(Engine::Step))
+            .zip(Runner::<C>::new(text, options, tuning))
+    };
+    let Some((mut slow, mut fast)) = pair() else { return };
+    for leg in legs {
+        let until = slow.until(leg);
+        assert_eq!(fast.run(&until), slow.run(&until));
+        for runner in [&mut slow, &mut fast] {
+            runner.stepper.store.cell_mut().add(&C::from_i64(leg.edit));
+        }
+    }
+    let Some((mut slow, mut fast)) = pair() else { return };
+    let mut wanted = slow.run(&Until { step: MOST_STEPS, ..Until::default() });
+    if wanted.stop != Stop::Paused {
+        wanted.clock.clear();
+        assert_eq!(fast.run(&Until { clock: false, ..Until::default() }), wanted);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(600))]
+
+    #[test]
+    fn all_engines_agree(
+        text in any_program(),
+        options in any_options(),
+        tuning in any_tuning(),
+        legs in prop::collection::vec(any_leg(), 1..7),
+    ) {
+        let compare = match options.cells {
+            Some(CellSize::Bits16) => compare::<u16>,
+            Some(CellSize::Bits32) => compare::<u32>,
+            Some(CellSize::Bits64) => compare::<u64>,
+            Some(CellSize::Big) => compare::<dashu_int::IBig>,
+            _ => compare::<u8>,
+        };
+        compare(&text, &options, tuning, &legs);
+    }
+}
+
+#[test]
+fn a_loop_that_does_not_end_still_does_not() {
+    let options = Options {
+        limits: Limits { steps: Some(300_000), ..Limits::default() },
+        ..Options::default()
+    };
+    for text in ["+[]", "-[-]", "+[+]", "+[--]", "-[->+<]", "+[>-[-]<-]"] {
+        let mut runner =
+            Runner::<dashu_int::IBig>::new(text, &options, Tuning::of(Engine::Interp)).unwrap();
+        let picture = runner.run(&Until::default());
+        assert_eq!(picture.stop, Stop::Fault(options.limits.out_of_steps()), "{text}");
+    }
+}
+
+#[test]
+fn a_target_billions_of_steps_inside_one_loop_is_met() {
+    let mut runner =
+        Runner::<u64>::new("-[->++<]", &Options::default(), Tuning::of(Engine::Auto)).unwrap();
+    let picture = runner.run(&Until { step: 2 + 6 * 1_000_000_000_000, ..Until::default() });
+    assert_eq!(picture.tapes[0].2[1].1.to_string(), "2000000000000");
+}

@@ -1,0 +1,105 @@
+//! Carries out blocks, repeats and scans straight from the IR, whatever their size.
+
+use smallvec::SmallVec;
+
+use super::search::search;
+use crate::brainfuck::cell::Cell;
+use crate::brainfuck::ir::{Block, Linear, Offset, Reach, Repeat, Scan};
+
+/// The current tape, seen from a base pointer.
+pub struct View<'a, C> {
+    pub cells: &'a mut [C],
+    /// It may itself be off the tape.
+    pub base: isize,
+    /// The places of the watched cells.
+    pub watched: &'a [isize],
+}
+
+pub struct Scanned {
+    pub turns: u64,
+    /// Otherwise it stopped before a `]`, at the tape's edge or its limit.
+    pub has_ended: bool,
+}
+
+impl<C: Cell> View<'_, C> {
+    fn place(&self, cell: Offset) -> usize {
+        (self.base + cell as isize) as usize
+    }
+
+    pub fn has(&self, reach: Reach) -> bool {
+        self.place(reach.low) < self.cells.len() && self.place(reach.high) < self.cells.len()
+    }
+
+    pub fn is_watched(&self, mut cells: impl Iterator<Item = Offset>) -> bool {
+        !self.watched.is_empty()
+            && cells.any(|cell| self.watched.contains(&(self.place(cell) as isize)))
+    }
+
+    fn sum(&self, sum: &Linear) -> C {
+        let mut total = C::from_i64(sum.constant);
+        for term in &sum.terms {
+            total.add(&self.cells[self.place(term.cell)].times(&C::from_i64(term.factor)));
+        }
+        total
+    }
+
+    /// Saturates. `None` if a loop in it does not end.
+    pub fn steps(&self, block: &Block) -> Option<u64> {
+        block.charges.iter().try_fold(block.steps, |total, charge| {
+            let turns = self.sum(&charge.turns).as_turns()?;
+            Some(total.saturating_add(turns.saturating_mul(charge.steps_per_turn)))
+        })
+    }
+
+    pub fn results(&self, block: &Block) -> SmallVec<[C; 8]> {
+        block.writes.iter().map(|(_, sum)| self.sum(sum)).collect()
+    }
+
+    pub fn write(&mut self, block: &Block, results: SmallVec<[C; 8]>) {
+        for ((cell, _), result) in block.writes.iter().zip(results) {
+            self.cells[self.place(*cell)] = result;
+        }
+    }
+
+    /// The turns that a repeat can take here, and the steps of each.
+    pub fn turns(&self, repeat: &Repeat) -> Option<(u64, u64)> {
+        let applies = self.has(repeat.turn.reach)
+            && repeat.zero.iter().all(|sum| self.sum(sum).is_zero())
+            && repeat.nonzero.iter().all(|sum| !self.sum(sum).is_zero())
+            && !self.is_watched(repeat.turn.touched());
+        let limits = applies.then_some(&repeat.limits)?.iter();
+        let turns = limits.filter_map(|sum| self.sum(sum).to_u64()).min()?;
+        let turns = Some(turns).filter(|&turns| repeat.rungs.is_none_or(|rungs| turns <= rungs))?;
+        Some((turns, self.steps(&repeat.turn)?))
+    }
+
+    pub fn repeat(&mut self, repeat: &Repeat, turns: u64) {
+        for (cell, stride) in &repeat.strides {
+            let total = self.sum(stride).times(&C::from_i64(turns as i64));
+            self.cells[self.place(*cell)].add(&total);
+        }
+    }
+
+    /// How far a scan from the cell `pointer` would get, in at most `most` turns.
+    pub fn measure(&self, scan: &Scan, pointer: Offset, most: u64) -> Scanned {
+        let has_ended = self.cells[self.place(pointer)].is_zero();
+        if has_ended || !self.has(scan.reach) {
+            return Scanned { turns: 0, has_ended };
+        }
+        let room = match scan.stride {
+            ..0 => self.place(scan.reach.low),
+            _ => self.cells.len() - 1 - self.place(scan.reach.high),
+        };
+        let most = most.min((room / scan.stride.unsigned_abs() as usize) as u64 + 1);
+        let (second, wanted) =
+            (self.place(pointer + scan.stride), C::from_i64(scan.bias.wrapping_neg()));
+        let later = search(self.cells, second, scan.stride as isize, &wanted, most as usize) as u64;
+        Scanned { turns: most.min(later + 1), has_ended: later < most }
+    }
+
+    pub fn scan(&mut self, scan: &Scan, pointer: Offset, turns: u64) {
+        self.cells[self.place(pointer)].add(&C::from_i64(scan.bias.wrapping_neg()));
+        self.base += turns as isize * scan.stride as isize;
+        self.cells[self.place(pointer)].add(&C::from_i64(scan.bias));
+    }
+}

@@ -1,0 +1,355 @@
+//! Runs the IR on any cell size and tape. It does what is quick, and leaves at anything else.
+
+mod bytecode;
+mod evaluate;
+mod search;
+
+pub use bytecode::{Bytecode, lower};
+pub use evaluate::{Scanned, View};
+
+use super::cell::Cell;
+use super::engines::{Heat, Stint, Surroundings};
+use super::io;
+use super::ir::{Action, Ir, Offset, Scan};
+use super::store::Window;
+use bytecode::{Code, Multiple};
+
+/// More turns than this cost more fuel than there ever is, and sums of such costs still fit.
+const MOST_TURNS_CHARGED: u64 = 1 << 31;
+
+/// Most scans are over before a vector search would have begun.
+const SHORT_SCAN: i64 = 16;
+
+/// The tape must have the margin of the stint's routine, if it is one that grows.
+pub fn interpret<C: Cell>(
+    (ir, bytecode): (&Ir, &Bytecode),
+    heat: &mut Heat,
+    stint: Stint,
+    around: &mut Surroundings<C>,
+) -> Stint {
+    let Window { start, end, .. } = around.stepper.store.tape;
+    let (size, length) = (size_of::<C>(), end - start);
+    let tape = around.stepper.store.cells[start..end].as_mut_ptr();
+    let margin = ir.margin(stint.node);
+    let (lowest, span) = match ir.variant.grows {
+        true => (
+            tape.wrapping_offset(-margin.low as isize).addr(),
+            (length - 1 - (margin.high - margin.low) as usize) * size,
+        ),
+        false => (0, usize::MAX),
+    };
+    let has_margin = |base: *mut C| base.addr().wrapping_sub(lowest) <= span;
+    let index_of = |base: *mut C| base.addr().wrapping_sub(tape.addr()) as isize / size as isize;
+    let mut base = tape.wrapping_offset(stint.base);
+    let (mut fuel, mut quoted, mut register) = (stint.fuel, 0, C::default());
+    let mut code = bytecode.codes[bytecode.starts[stint.node] as usize..].as_ptr();
+    let first_code = bytecode.codes.as_ptr();
+    let node_of = |code: *const Code| {
+        bytecode.nodes[(code.addr() - first_code.addr()) / size_of::<Code>()] as usize
+    };
+
+    macro_rules! cell {
+        ($offset:expr) => {{
+            let place = base.wrapping_offset($offset as isize);
+            debug_assert!((index_of(place) as usize) < length);
+            // SAFETY: the cell is within the routine's margin, which every move checks; or, on a
+            // tape that does not grow, it is the pointer's or within the block's `Bounds`.
+            unsafe { &mut *place }
+        }};
+    }
+    macro_rules! value {
+        ($multiple:expr) => {{
+            let Multiple { cell, factor, plus } = $multiple;
+            let mut value = cell!(cell).times(&C::from_i64(factor.into()));
+            value.add(&C::from_i64(plus.into()));
+            value
+        }};
+    }
+    macro_rules! view {
+        () => {
+            // SAFETY: these are the tape's cells, and no other reference to them is alive.
+            View {
+                cells: unsafe { std::slice::from_raw_parts_mut(tape, length) },
+                base: index_of(base),
+                watched: around.watched,
+            }
+        };
+    }
+    macro_rules! jump {
+        ($distance:expr) => {{
+            code = code.wrapping_offset($distance as isize);
+            continue;
+        }};
+    }
+    let number = |number: i32| C::from_i64(number.into());
+    macro_rules! add {
+        ($cell:expr, $amount:expr) => {
+            cell!($cell).add(&C::from_i64($amount.into()))
+        };
+    }
+    macro_rules! pour {
+        ($cell:expr, $from:expr, $plus:expr, $left:expr) => {{
+            let mut value = std::mem::replace(cell!($from), number($left));
+            value.add(&C::from_i64($plus.into()));
+            cell!($cell).add(&value);
+        }};
+    }
+    macro_rules! march {
+        ($run:lifetime, $tested:expr, $by:expr) => {{
+            if cell!($tested).is_zero() {
+                jump!(4);
+            }
+            // SAFETY: the loop's body follows.
+            let has_ended = match *unsafe { &*code.wrapping_add(1) } {
+                Code::Add { cell, amount } => march!($tested, $by, { add!(cell, amount) }),
+                Code::Set { cell, value } => march!($tested, $by, { *cell!(cell) = number(value) }),
+                Code::Pour { cell, from, plus, left } => march!($tested, $by, { pour!(cell, from, plus, left) }),
+                _ => jump!(1),
+            };
+            if !has_ended {
+                break $run node_of(code.wrapping_add(3));
+            }
+            jump!(4);
+        }};
+        ($tested:expr, $by:expr, $turn:block) => {
+            loop {
+                $turn;
+                base = base.wrapping_offset($by as isize);
+                if !has_margin(base) || cell!($tested).is_zero() {
+                    break has_margin(base);
+                }
+            }
+        };
+    }
+    let price = |turns: &C, steps: u16| {
+        turns.to_u64().unwrap_or_default().min(MOST_TURNS_CHARGED) as i64 * i64::from(steps)
+    };
+
+    let node = 'run: loop {
+        // SAFETY: every jump lands on an instruction, and the last one is a `Leave`.
+        match *unsafe { &*code } {
+            Code::Add { cell, amount } => add!(cell, amount),
+            Code::Set { cell, value } => *cell!(cell) = number(value),
+            Code::AddAdd { cells, numbers } => {
+                add!(cells[0], numbers[0]);
+                add!(cells[1], numbers[1]);
+            }
+            Code::AddSet { cells, numbers } => {
+                add!(cells[0], numbers[0]);
+                *cell!(cells[1]) = number(numbers[1].into());
+            }
+            Code::SetSet { cells, numbers } => {
+                *cell!(cells[0]) = number(numbers[0].into());
+                *cell!(cells[1]) = number(numbers[1].into());
+            }
+            Code::AddFrom { cell, from } => {
+                let value = value!(from);
+                cell!(cell).add(&value);
+            }
+            Code::SetFrom { cell, from } => *cell!(cell) = value!(from),
+            Code::Pour { cell, from, plus, left } => pour!(cell, from, plus, left),
+            Code::Load { from } => register = value!(from),
+            Code::Gather { from } => register.add(&value!(from)),
+            Code::Store { cell } => *cell!(cell) = register.clone(),
+            Code::Charge { turns, steps } => fuel -= price(&value!(turns), steps),
+            Code::ChargeRegister { steps } => fuel -= price(&register, steps),
+            Code::Quote => quoted = fuel,
+            Code::Pay { toll } if fuel >= toll.into() => fuel -= i64::from(toll),
+            Code::Pay { .. } => {
+                fuel = quoted;
+                break node_of(code);
+            }
+            Code::Evaluate => {
+                let mut view = view!();
+                let Some(left) = evaluate(ir, node_of(code), &mut view, fuel, heat) else {
+                    break node_of(code);
+                };
+                (fuel, base) = (left, tape.wrapping_offset(view.base));
+                if !has_margin(base) {
+                    break node_of(code) + 1;
+                }
+            }
+            Code::Scan { cell, stride, then, toll, steps } => {
+                let (from, mut turns) = (base, 0);
+                let has_ended = 'scan: loop {
+                    for _ in 0..Scan::UNROLLED {
+                        if cell!(cell).is_zero() {
+                            break 'scan has_margin(base);
+                        }
+                        (base, turns) = (base.wrapping_offset(stride as isize), turns + 1);
+                    }
+                    if !has_margin(base) {
+                        break false;
+                    }
+                    if turns == SHORT_SCAN && stride.abs() <= search::LONGEST_VECTOR_STRIDE as i16 {
+                        let more = skip(view!(), cell, stride.into());
+                        (base, turns) =
+                            (base.wrapping_offset(more * stride as isize), turns + more as i64);
+                        break has_margin(base) && cell!(cell).is_zero();
+                    }
+                };
+                let cost = i64::from(toll) + turns * i64::from(steps);
+                if !has_ended || cost > fuel {
+                    base = from;
+                    break node_of(code);
+                }
+                fuel -= cost;
+                if then != 0 {
+                    base = base.wrapping_offset(then.into());
+                    if !has_margin(base) {
+                        break node_of(code) + 2;
+                    }
+                    jump!(2);
+                }
+            }
+            Code::March { cell, by } => march!('run, cell, by),
+            Code::AddAndMarch { added, amount, cell, by } => {
+                add!(added, amount);
+                code = code.wrapping_add(1);
+                march!('run, cell, by);
+            }
+            Code::AddAndOpen { added, amount, cell, jump } => {
+                add!(added, amount);
+                if cell!(cell).is_zero() {
+                    jump!(jump);
+                }
+                jump!(2);
+            }
+            Code::Open { cell, jump, toll } => {
+                fuel -= i64::from(toll);
+                if cell!(cell).is_zero() {
+                    jump!(jump);
+                }
+            }
+            Code::Close { toll, .. } | Code::Tick { toll } if fuel < toll.into() => {
+                break node_of(code);
+            }
+            Code::Close { cell, jump, toll } => {
+                fuel -= i64::from(toll);
+                if !cell!(cell).is_zero() {
+                    jump!(jump);
+                }
+            }
+            Code::MoveAndClose { by, cell, jump, toll } => {
+                base = base.wrapping_offset(by as isize);
+                if !has_margin(base) || fuel < toll.into() {
+                    break node_of(code) + 1;
+                }
+                fuel -= i64::from(toll);
+                if !cell!(cell).is_zero() {
+                    jump!(jump);
+                }
+                jump!(2);
+            }
+            Code::Move { by } => {
+                base = base.wrapping_offset(by as isize);
+                if !has_margin(base) {
+                    break node_of(code) + 1;
+                }
+            }
+            Code::Settle { toll } | Code::Tick { toll } => fuel -= i64::from(toll),
+            Code::Write { cell } => {
+                io::write(cell!(cell), around.stepper.options.io, around.console);
+                if around.console.needs_attention(around.until.written) {
+                    break node_of(code) + 1;
+                }
+            }
+            Code::Read { cell } => {
+                if io::read(cell!(cell), &around.stepper.options, around.console).is_err() {
+                    break node_of(code);
+                }
+            }
+            Code::Push { cell } => {
+                let (stack, value) = (&mut around.stepper.store.stack, cell!(cell));
+                if stack.len() == stack.capacity() || value.heap_bytes() > 0 {
+                    break node_of(code);
+                }
+                stack.push(value.clone());
+            }
+            Code::Peek { cell, pops } => {
+                let stack = &mut around.stepper.store.stack;
+                let Some(top) = stack.last().filter(|top| top.heap_bytes() == 0) else {
+                    break node_of(code);
+                };
+                cell!(cell).add(top);
+                stack.truncate(stack.len() - usize::from(pops));
+            }
+            Code::CountLoaded { cell } => *cell!(cell) = C::from_i64(around.stepper.loaded as i64),
+            Code::Bounds { low, high } => {
+                let is_on_tape = |cell| ((index_of(base) + cell as isize) as usize) < length;
+                if !is_on_tape(low) || !is_on_tape(high) {
+                    break node_of(code);
+                }
+            }
+            Code::Watch { low, high } => {
+                let range = index_of(base) + low as isize..=index_of(base) + high as isize;
+                let is_near = around.watched.iter().any(|place| range.contains(place));
+                if is_near && view!().is_watched(ir.nodes[node_of(code)].touched()) {
+                    break node_of(code);
+                }
+            }
+            Code::Heat { node } => {
+                if heat.visit(node as usize) {
+                    break node as usize;
+                }
+            }
+            Code::Leave => break node_of(code),
+        }
+        code = code.wrapping_add(1);
+    };
+    Stint { node, base: index_of(base), fuel }
+}
+
+/// The turns of a scan for zero, up to the last cell that is on the tape.
+#[inline(never)]
+fn skip<C: Cell>(view: View<C>, cell: Offset, stride: Offset) -> isize {
+    let from = (view.base + cell as isize) as usize;
+    let room = if stride < 0 { from } else { view.cells.len() - 1 - from };
+    let most = room / stride.unsigned_abs() as usize;
+    search::search(view.cells, from, stride as isize, &C::default(), most) as isize
+}
+
+/// Returns the fuel that is left, or `None` if it did nothing.
+#[inline(never)]
+fn evaluate<C: Cell>(
+    ir: &Ir,
+    index: usize,
+    view: &mut View<C>,
+    fuel: i64,
+    heat: &mut Heat,
+) -> Option<i64> {
+    let (node, clock) = (&ir.nodes[index], ir.variant.clock);
+    let pay = |steps: u64| match clock {
+        true => u64::try_from(fuel).ok()?.checked_sub(steps).map(|left| left as i64),
+        false => Some(fuel),
+    };
+    match &node.action {
+        Action::Block(block) => {
+            let steps = view.steps(block)?;
+            let left = match ir.variant.is_heavy(block) {
+                true => pay(steps.saturating_add(node.owed.into()))?,
+                false if clock => fuel - (steps - block.steps) as i64,
+                false => fuel,
+            };
+            let results = view.results(block);
+            results
+                .iter()
+                .all(|result| result.heap_bytes() == 0)
+                .then(|| view.write(block, results))?;
+            Some(left)
+        }
+        Action::Repeat(repeat) => {
+            let Some((turns @ 1.., steps)) = view.turns(repeat) else { return Some(fuel) };
+            let left = pay(turns.saturating_mul(steps))?;
+            view.repeat(repeat, turns);
+            heat.save(index, turns);
+            Some(left)
+        }
+        Action::Scan(scan) => {
+            let Scanned { turns, has_ended } = view.measure(scan, node.pointer, u64::MAX);
+            let left = pay(turns * scan.steps_per_turn + u64::from(ir.variant.toll(node)));
+            left.filter(|_| has_ended).inspect(|_| view.scan(scan, node.pointer, turns))
+        }
+        _ => None,
+    }
+}

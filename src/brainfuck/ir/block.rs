@@ -1,0 +1,77 @@
+//! What a stretch of code does, with no branch left in it.
+
+use super::{Linear, Offset, Width};
+
+/// Every sum is of the cells as they are before the block.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Block {
+    pub writes: Vec<(Offset, Linear)>,
+    /// Cells that may change on the way and end as they began. A watchpoint sees those too.
+    pub restored: Vec<Offset>,
+    /// The cost, besides the charges.
+    pub steps: u64,
+    pub charges: Vec<Charge>,
+    pub reach: Reach,
+}
+
+/// The cost of a loop that has become arithmetic.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Charge {
+    /// Read as unsigned. A negative big number means that the loop does not end.
+    pub turns: Linear,
+    pub steps_per_turn: u64,
+}
+
+/// Many turns of a loop at once, for as long as they take one path through its body.
+/// Taking fewer turns than it could, or none, is always right: the loop itself follows.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Repeat {
+    /// It applies only if these are all zero, and those in `nonzero` are not.
+    pub zero: Vec<Linear>,
+    pub nonzero: Vec<Linear>,
+    /// The path holds for the least of these, read as unsigned.
+    pub limits: Vec<Linear>,
+    /// What a turn adds to each cell. No turn changes these amounts.
+    pub strides: Vec<(Offset, Linear)>,
+    /// The cost and reach of one turn.
+    pub turn: Block,
+    /// For nested tests and not a loop: it takes all the turns if they are at most this many, and
+    /// else none. The state is then the stepper's only after the `Open` that follows.
+    pub rungs: Option<u64>,
+}
+
+/// The cells that the pointer may visit, both ends included.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Reach {
+    pub low: Offset,
+    pub high: Offset,
+}
+
+impl Block {
+    pub fn written(&self, cell: Offset) -> Option<&Linear> {
+        self.writes.iter().find(|(written, _)| *written == cell).map(|(_, value)| value)
+    }
+
+    pub fn touched(&self) -> impl Iterator<Item = Offset> {
+        self.writes.iter().map(|(cell, _)| *cell).chain(self.restored.iter().copied())
+    }
+
+    pub fn worst_steps(&self, width: Width) -> u64 {
+        let worst = |charge: &Charge| charge.steps_per_turn.saturating_mul(width.largest());
+        self.charges.iter().map(worst).fold(self.steps, u64::saturating_add)
+    }
+}
+
+impl Reach {
+    pub fn at(cell: Offset) -> Self {
+        Self { low: cell, high: cell }
+    }
+
+    pub fn join(self, other: Self) -> Self {
+        Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
+    pub fn shifted(self, by: Offset) -> Self {
+        Self { low: self.low + by, high: self.high + by }
+    }
+}

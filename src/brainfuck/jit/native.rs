@@ -1,0 +1,133 @@
+//! Makes a native function, lends it the machine, and frees it.
+
+use std::sync::Arc;
+
+use cranelift_codegen::ir::{AbiParam, types};
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use cranelift_jit::{JITBuilder, JITModule};
+use cranelift_module::{Module, default_libcall_names};
+
+use super::context::{Context, Vector};
+use super::translate::{Translated, translate};
+use crate::brainfuck::IoMode;
+use crate::brainfuck::cell::Cell;
+use crate::brainfuck::engines::{Heat, Stint, Surroundings};
+use crate::brainfuck::ir::Ir;
+
+/// Output is handed to the console in pieces of this size.
+const OUTPUT_BYTES: usize = 4096;
+
+pub struct Native {
+    /// The code has the address of its table of functions.
+    ir: Arc<Ir>,
+    module: Option<JITModule>,
+    /// Takes the number of an entry, and returns the node at which it stopped.
+    function: unsafe extern "C" fn(*mut Context, u32) -> u32,
+    translated: Translated,
+}
+
+impl Native {
+    /// Without any heat, compiles everything.
+    pub fn compile(ir: &Arc<Ir>, io: IoMode, heat: Option<&Heat>) -> Option<Self> {
+        let mut flags = settings::builder();
+        // The IR is optimised already, and compiling sooner matters more than the rest would.
+        flags.set("opt_level", "none").ok()?;
+        flags.set("enable_verifier", if cfg!(test) { "true" } else { "false" }).ok()?;
+        let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
+        let target = isa.frontend_config();
+        (target.pointer_type() == types::I64).then_some(())?;
+        let mut module = JITModule::new(JITBuilder::with_isa(isa, default_libcall_names()));
+        let mut context = module.make_context();
+        context.func.signature.params = vec![AbiParam::new(types::I64), AbiParam::new(types::I32)];
+        context.func.signature.returns = vec![AbiParam::new(types::I32)];
+        let mut scratch = FunctionBuilderContext::new();
+        let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);
+        let translated = translate(&mut builder, ir, io, heat);
+        builder.seal_all_blocks();
+        builder.finalize(target);
+        let id = module.declare_anonymous_function(&context.func.signature).ok()?;
+        let defined = module.define_function(id, &mut context);
+        debug_assert!(defined.is_ok(), "{defined:?}");
+        defined.ok()?;
+        module.finalize_definitions().ok()?;
+        // SAFETY: it was declared with this signature, in the platform's calling convention.
+        let function = unsafe {
+            std::mem::transmute::<*const u8, unsafe extern "C" fn(*mut Context, u32) -> u32>(
+                module.get_finalized_function(id),
+            )
+        };
+        Some(Self { ir: Arc::clone(ir), module: Some(module), function, translated })
+    }
+
+    /// The nodes at which it can start, in order.
+    pub fn entries(&self) -> &[u32] {
+        &self.translated.entries
+    }
+
+    /// The tape must have the margin of the stint's routine.
+    pub fn run<C: Cell>(&self, stint: Stint, around: &mut Surroundings<C>) -> Stint {
+        let Ok(entry) = self.entries().binary_search(&(stint.node as u32)) else { return stint };
+        assert_eq!(C::BITS, self.ir.variant.width.0);
+        let Surroundings { stepper, console, until, watched } = around;
+        let store = &mut stepper.store;
+        store.try_keep_stale(self.translated.call_cells);
+        let (cells, size) = (store.cells.as_mut_ptr().expose_provenance(), size_of::<C>());
+        let address = |tape_start: usize, index: isize| {
+            cells.wrapping_add(tape_start.wrapping_add_signed(index).wrapping_mul(size))
+        };
+        let (margin, window) = (self.ir.margin(stint.node), store.tape);
+        let mut output = smallvec::SmallVec::<[u8; OUTPUT_BYTES]>::new();
+        let output_start = output.as_mut_ptr().expose_provenance();
+        // The write that fills the console is left to the interpreter, which will pause.
+        let room = until.written.saturating_sub(console.output().len() + 1).min(OUTPUT_BYTES);
+        let input = console.pending().bytes.as_ptr_range();
+        let (input_start, input_end) = (input.start.expose_provenance(), input.end.addr());
+        let calls = Vector::lend(&mut store.calls, store.limits.depth);
+        let mut context = Context {
+            base: address(window.start, stint.base),
+            fuel: stint.fuel,
+            lowest: address(window.start, -margin.low as isize),
+            highest: address(window.end - 1, -margin.high as isize),
+            window,
+            cells,
+            cell_count: store.cells.len(),
+            stack: Vector::lend(&mut store.stack, usize::MAX),
+            calls,
+            calls_floor: calls.start + until.depth_below * size_of::<u32>(),
+            tapes: Vector::lend(&mut store.outer_tapes, usize::MAX),
+            input: Vector { start: input_start, top: input_start, end: input_end },
+            output: Vector { start: output_start, top: output_start, end: output_start + room },
+            loaded: stepper.loaded,
+            step_without_fuel: stepper.step + stint.fuel as u64,
+            watched: Default::default(),
+        };
+        for (slot, &place) in context.watched.iter_mut().zip(*watched) {
+            *slot = address(window.start, place);
+        }
+        // SAFETY: the code checks each move against the margin, and each vector against its end.
+        // It adds only plain numbers and windows, and the buffers stay where they are meanwhile.
+        let node = unsafe {
+            let node = (self.function)(&raw mut context, entry as u32);
+            context.stack.give_back(&mut store.stack);
+            context.calls.give_back(&mut store.calls);
+            context.tapes.give_back(&mut store.outer_tapes);
+            output.set_len(context.output.top - output_start);
+            node
+        };
+        store.tape = context.window;
+        console.consume(context.input.top - input_start);
+        console.write(&output);
+        let base = context.base.wrapping_sub(address(context.window.start, 0)) as isize;
+        Stint { node: node as usize, base: base / size as isize, fuel: context.fuel }
+    }
+}
+
+impl Drop for Native {
+    fn drop(&mut self) {
+        if let Some(module) = self.module.take() {
+            // SAFETY: the only pointer to the code goes with this, and it is not running.
+            unsafe { module.free_memory() }
+        }
+    }
+}

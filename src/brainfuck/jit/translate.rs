@@ -1,0 +1,264 @@
+//! Walks the IR in order, translating the hot nodes and the branches between them.
+
+use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Value};
+use cranelift_frontend::FunctionBuilder;
+
+use super::HOT;
+use super::calls::Links;
+use super::emitter::{Emitter, MOST_CELLS_HELD};
+use crate::brainfuck::IoMode;
+use crate::brainfuck::engines::Heat;
+use crate::brainfuck::ir::{Action, Ir, LoopKind, Offset};
+
+/// Longer loops have too many cells for registers.
+const MOST_PINNED_NODES: usize = 64;
+
+pub struct Translated {
+    /// The node of each entry, in order.
+    pub entries: Vec<u32>,
+    /// The most cells that a call takes for a new tape.
+    pub call_cells: usize,
+}
+
+struct Translator<'a, 'b> {
+    emit: Emitter<'a, 'b>,
+    io: IoMode,
+    heat: Option<&'a Heat>,
+    links: Links,
+    entries: Vec<(u32, Block)>,
+    loops: Vec<OpenLoop>,
+    /// Whether control can get here.
+    is_live: bool,
+    /// Whether the code around here was visited often.
+    is_hot: bool,
+}
+
+struct OpenLoop {
+    header: Option<Block>,
+    /// Where the `[` jumps to, and the cells at hand there.
+    skip: Option<(Block, Vec<(Offset, Value)>)>,
+    was_hot: bool,
+}
+
+pub fn translate(
+    builder: &mut FunctionBuilder,
+    ir: &Ir,
+    io: IoMode,
+    heat: Option<&Heat>,
+) -> Translated {
+    let (mut emit, entry) = Emitter::new(builder, ir);
+    let dispatch = emit.builder.create_block();
+    emit.jump(dispatch);
+    let links = emit.links(|node| is_hot(heat, node));
+    let (entries, loops) = Default::default();
+    let mut translator =
+        Translator { emit, io, heat, links, entries, loops, is_live: false, is_hot: false };
+    (0..ir.nodes.len()).for_each(|index| translator.node(index));
+
+    let Translator { mut emit, links, entries, .. } = translator;
+    emit.finish_calls(&links);
+    emit.builder.switch_to_block(dispatch);
+    let nowhere = emit.exit(0);
+    let mut call = |block| emit.builder.func.dfg.block_call(block, &[]);
+    let (nowhere, targets): (_, Vec<_>) =
+        (call(nowhere), entries.iter().map(|entry| call(entry.1)).collect());
+    let table = emit.builder.create_jump_table(JumpTableData::new(nowhere, &targets));
+    emit.ins().br_table(entry, table);
+    emit.finish();
+    Translated {
+        entries: entries.iter().map(|entry| entry.0).collect(),
+        call_cells: links.most_cells,
+    }
+}
+
+fn is_hot(heat: Option<&Heat>, node: usize) -> bool {
+    heat.is_none_or(|heat| heat.visits[node] >= HOT)
+}
+
+impl Translator<'_, '_> {
+    fn node(&mut self, index: usize) {
+        let node = &self.emit.ir.nodes[index];
+        if self.is_live && !self.is_hot {
+            self.leave(index);
+        }
+        match node.action {
+            Action::Open { close, kind } => self.open(index, close as usize, kind),
+            Action::Close { kind, .. } => self.close(index, kind),
+            Action::Enter => self.enter(index),
+            _ if self.is_live => self.straight(index),
+            _ => {}
+        }
+    }
+
+    fn straight(&mut self, index: usize) {
+        let emit = &mut self.emit;
+        let node = &emit.ir.nodes[index];
+        if let Some(range) = node.touched_range().filter(|_| emit.ir.variant.watches() > 0) {
+            let (base, exit) = (emit.var(emit.base), emit.exit(index));
+            emit.jump_if_watched(base, range, exit);
+        }
+        match &node.action {
+            Action::Block(block) => emit.block(index, block),
+            Action::Repeat(repeat) if repeat.rungs.is_some() || pays(self.heat, emit.ir, index) => {
+                emit.repeat(index, repeat)
+            }
+            Action::Repeat(_) => {}
+            Action::Scan(scan) => emit.scan(index, scan),
+            Action::Move(by) => {
+                let base = emit.add_to(emit.base, emit.bytes(*by).into());
+                let (is_past, exit) = (emit.is_past_the_margin(base, *by), emit.exit(index + 1));
+                emit.jump_if(is_past, exit);
+                emit.recent.iter_mut().for_each(|held| held.0 -= by);
+            }
+            Action::Tick => emit.pay_toll(index),
+            Action::Write if self.io == IoMode::Bytes => emit.write(index),
+            Action::Read if self.io == IoMode::Bytes => emit.read(index),
+            Action::Push => emit.push(index),
+            Action::Peek | Action::Pop => emit.peek(index, node.action == Action::Pop),
+            Action::CountLoaded => emit.count_loaded(index),
+            Action::Call(call) => {
+                emit.call(index, *call, &mut self.links);
+                self.is_live = false;
+            }
+            Action::Return => {
+                emit.return_(index, &self.links);
+                self.is_live = false;
+            }
+            _ => self.leave(index),
+        }
+    }
+
+    fn leave(&mut self, index: usize) {
+        let exit = self.emit.exit(index);
+        self.emit.jump(exit);
+        self.is_live = false;
+    }
+
+    /// Goes on in a block that others may jump to as well.
+    fn join(&mut self, block: Block) {
+        if self.is_live {
+            self.emit.jump(block);
+        }
+        self.emit.builder.switch_to_block(block);
+        self.is_live = true;
+    }
+
+    fn enter(&mut self, index: usize) {
+        let landing = self.links.enters.get(&index).copied();
+        self.is_hot = landing.is_some();
+        match landing {
+            Some(landing) => {
+                self.join(landing.checked);
+                self.entries.push((index as u32, landing.checked));
+                self.emit.recent.clear();
+                self.emit.enter_routine(index, landing);
+            }
+            None if self.is_live => self.leave(index),
+            None => {}
+        }
+    }
+
+    fn settle(&mut self, index: usize) {
+        let toll = self.emit.ir.variant.toll(&self.emit.ir.nodes[index]);
+        self.emit.add_to(self.emit.fuel, -i64::from(toll));
+    }
+
+    fn open(&mut self, index: usize, close: usize, kind: LoopKind) {
+        let was_hot = std::mem::replace(&mut self.is_hot, is_hot(self.heat, index + 1));
+        let body = self.emit.builder.create_block();
+        let skip = self.is_live.then(|| {
+            self.settle(index);
+            let emit = &mut self.emit;
+            let (cell, past) =
+                (emit.cell(emit.ir.nodes[index].pointer), emit.builder.create_block());
+            let taken = if self.is_hot { body } else { emit.exit(index + 1) };
+            emit.ins().brif(cell, taken, &[], past, &[]);
+            (past, emit.recent.clone())
+        });
+        let is_entry = self.is_hot && kind != LoopKind::Once;
+        self.is_live = self.is_hot && (self.is_live || is_entry);
+        if self.is_live {
+            self.emit.builder.switch_to_block(body);
+        }
+        let header = is_entry.then(|| {
+            self.entries.push((index as u32 + 1, body));
+            self.pin(index + 1, close);
+            let header = self.emit.builder.create_block();
+            self.join(header);
+            header
+        });
+        self.loops.push(OpenLoop { header, skip, was_hot });
+    }
+
+    /// Loads the cells that a loop reads, if it stays in one place and has no loop in it.
+    fn pin(&mut self, first: usize, close: usize) {
+        let (emit, mut cells) = (&mut self.emit, Vec::new());
+        emit.recent.clear();
+        for node in &emit.ir.nodes[first..=close] {
+            match &node.action {
+                _ if close - first > MOST_PINNED_NODES => return,
+                Action::Block(block) => {
+                    cells.extend(block.writes.iter().flat_map(|write| write.1.cells()))
+                }
+                Action::Repeat(_) | Action::Tick => {}
+                Action::Open { kind: LoopKind::Once, .. }
+                | Action::Close { .. }
+                | Action::Write
+                | Action::Read
+                | Action::Push
+                | Action::Peek
+                | Action::Pop => cells.push(node.pointer),
+                _ => return,
+            }
+        }
+        let mut pinned: Vec<(Offset, _)> = Vec::new();
+        for cell in cells {
+            if pinned.len() < MOST_CELLS_HELD && pinned.iter().all(|held| held.0 != cell) {
+                let (variable, value) = (emit.builder.declare_var(emit.cell_type), emit.cell(cell));
+                emit.builder.def_var(variable, value);
+                pinned.push((cell, variable));
+            }
+        }
+        (emit.pinned, emit.recent) = (pinned, Vec::new());
+    }
+
+    fn close(&mut self, index: usize, kind: LoopKind) {
+        let Some(OpenLoop { header, skip, was_hot }) = self.loops.pop() else { return };
+        if self.is_live && kind != LoopKind::Once && header.is_none() {
+            self.leave(index);
+        }
+        let is_reached = self.is_live || skip.is_some();
+        let (past, recent) = match (skip, self.is_live) {
+            (Some((past, recent)), false) => (past, recent),
+            (Some((past, mut recent)), true) => {
+                recent.retain(|held| self.emit.recent.contains(held));
+                (past, recent)
+            }
+            (None, _) => (self.emit.builder.create_block(), Vec::new()),
+        };
+        match header.filter(|_| self.is_live) {
+            Some(header) => {
+                self.emit.pay_toll(index);
+                let cell = self.emit.cell(self.emit.ir.nodes[index].pointer);
+                self.emit.ins().brif(cell, header, &[], past, &[]);
+                self.is_live = false;
+            }
+            None if self.is_live => self.settle(index),
+            None => {}
+        }
+        if kind != LoopKind::Once {
+            self.emit.pinned.clear();
+        }
+        if is_reached {
+            self.join(past);
+        }
+        (self.emit.recent, self.is_hot) = (recent, was_hot);
+    }
+}
+
+/// Whether a repeat has saved enough turns to be worth its tests.
+fn pays(heat: Option<&Heat>, ir: &Ir, index: usize) -> bool {
+    let is_first = |&at: &usize| matches!(ir.nodes[at - 1].action, Action::Open { .. });
+    let header = (1..=index).rfind(is_first).unwrap_or(index);
+    heat.is_none_or(|heat| heat.saved[index] >= heat.visits[header] / 2)
+}

@@ -1,0 +1,54 @@
+//! Rewrites of a loop whose body is one block. `counter` is the cell that the brackets test.
+
+use super::draft::Draft;
+use crate::brainfuck::ir::{Block, Charge, Linear, Offset, Scan, Variant, Width};
+
+/// `[-]`, `[->+++<]`, `[--->+<]`: each turn adds constants. The block leaves out the `[`.
+pub fn multiplication(body: &Block, counter: Offset, width: Width) -> Option<Block> {
+    let stride = body.written(counter)?.excess_over(counter)?;
+    let turns = Linear::cell(counter).times(width.turns_per_unit(stride)?, width)?;
+    let total = |(cell, value): &(Offset, Linear)| {
+        Some((*cell, Linear::cell(*cell).plus(&turns, value.excess_over(*cell)?, width)?))
+    };
+    let writes = body.writes.iter().map(total).collect::<Option<_>>()?;
+    body.charges.is_empty().then(|| Block {
+        writes,
+        restored: body.restored.clone(),
+        steps: 0,
+        charges: vec![Charge { turns, steps_per_turn: body.steps + 1 }],
+        reach: body.reach,
+    })
+}
+
+/// `[>[-]+++[>++<-]<-]`: once the first turn has set some cells, the others are a multiplication.
+/// The block is for a counter that is not zero, and leaves out the `[` and the last `]`.
+pub fn settling(body: &Block, counter: Offset, variant: &Variant) -> Option<Block> {
+    let mut first = Draft::new(counter, variant);
+    first.append(body)?;
+    let mut later = Draft::new(counter, variant).knowing(first.knowledge());
+    later.append(body)?;
+    first.append(&multiplication(&later.finish(), counter, variant.width)?)?;
+    Some(first.finish())
+}
+
+/// `[>>]` and `[-<+]`, given a body that ends `stride` cells away.
+pub fn scan(body: &Block, counter: Offset, stride: Offset, variant: &Variant) -> Option<Scan> {
+    let excess = |cell| body.written(cell)?.excess_over(cell);
+    let bias = match body.writes.len() {
+        0 => 0,
+        2 => excess(counter + stride).filter(|&bias| {
+            variant.width.fit(-i128::from(bias)).is_some_and(|back| excess(counter) == Some(back))
+        })?,
+        _ => return None,
+    };
+    let is_seen = variant.watches() > 0 && body.touched().next().is_some();
+    let steps_per_turn = body.steps + 1;
+    let is_short = stride.abs() <= Scan::LONGEST_STRIDE && steps_per_turn <= u16::MAX.into();
+    (body.charges.is_empty() && !is_seen && is_short).then_some(Scan {
+        stride,
+        bias,
+        steps_per_turn,
+        reach: body.reach,
+        close: 0,
+    })
+}

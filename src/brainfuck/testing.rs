@@ -1,0 +1,91 @@
+//! Generates programs and options for property tests.
+
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::{CellSize, EndOfInput, IoMode, Options, TapeShape};
+use crate::machine::Limits;
+use crate::source::text::Size;
+
+/// Random operators would seldom make what the optimiser looks for, so these are mixed in.
+#[rustfmt::skip]
+const IDIOMS: &[&str] = &[
+    "[-]", "[+]", "[-]+", "[->+<]", "[-<+>]", "[->>+++<-<]", "[--->+<]", "[->+>+<<]>>[-<<+>>]<<",
+    "[>]", "[<]", "[>>]", "[<<<]", "[><<]", "[>>>>>>>>>]", "[-<+]", "[+>>-]", "[->]", "[+-]",
+    "[>[-]<-]", "[>[->+>+<<]>>[-<<+>>]<<<-]", "[->-[>+>>]>[+[-<+>]>+>>]<<<<<]", "[[-]>+<]",
+    "[->+<[->+<[->+<[->+<[-]]]]]", "[-[-[-[->+<]]]]", "[->>+<<]>[-<+>]>[-<+>]<<",
+    "+++++[[->+<]+>-]", "++++++[->++++++++<]>[[->+<]+>-]<", "+>+>+>+>+>+<<<", "[-<+>>+<]<<",
+];
+
+fn moves(by: i32) -> String {
+    if by < 0 { "<" } else { ">" }.repeat(by.unsigned_abs() as usize)
+}
+
+fn code(has_stack: bool) -> impl Strategy<Value = String> {
+    let extras: &[&str] = match has_stack {
+        true => &[
+            "&",
+            "&@",
+            "&>^",
+            "^",
+            "!",
+            "!!",
+            "!-|",
+            "[-]|",
+            "[-]+/\\",
+            "!!/\\\\",
+            "!-/",
+            "|",
+            "[-!!/\\[-]]",
+        ],
+        false => &["#"],
+    };
+    let leaf = prop_oneof![
+        8 => "[-+]{1,3}|\\+{1,9}|[<>]{1,3}",
+        1 => "[.,#]",
+        5 => select(IDIOMS).prop_map(str::to_owned),
+        2 => select(extras).prop_map(str::to_owned),
+    ];
+    let piece = leaf.prop_recursive(4, 40, 5, |inner| {
+        let body = prop::collection::vec(inner, 1..5).prop_map(|pieces| pieces.concat());
+        (body, -2..3i32, 0..6).prop_map(|(body, by, shape)| {
+            let drift = body.matches('>').count() as i32 - body.matches('<').count() as i32;
+            let (out, back) = (moves(by), moves(-by - drift));
+            match shape {
+                0 => format!("[{body}]"),
+                1 => format!("[{body}[-]]"),
+                2 => format!("[{out}{body}{back}-]"),
+                _ => format!("+++[-{out}{body}{back}]"),
+            }
+        })
+    });
+    prop::collection::vec(piece, 1..8).prop_map(|pieces| pieces.concat())
+}
+
+/// In the stack dialect, which may go unused.
+pub fn any_program() -> impl Strategy<Value = String> {
+    let start = "(\\+{0,9}>){0,5}<{0,4}";
+    let functions = prop::collection::vec(code(true), 1..4);
+    prop_oneof![
+        (start, code(false)).prop_map(|(start, main)| start + &main),
+        (start, functions, code(true))
+            .prop_map(|(start, bodies, main)| format!("{start}~{}~{main}", bodies.join("~~"))),
+    ]
+}
+
+pub fn any_options() -> impl Strategy<Value = Options> {
+    use CellSize::*;
+    let cells = select(&[Bits8, Bits8, Bits8, Bits16, Bits32, Bits64, Big][..]);
+    let tape = prop_oneof![
+        4 => Just(TapeShape::Infinite),
+        1 => (1..40usize).prop_map(TapeShape::Bounded),
+        1 => (1..40usize).prop_map(TapeShape::Ring),
+    ];
+    let eof = select(&[EndOfInput::Zero, EndOfInput::MinusOne, EndOfInput::Unchanged][..]);
+    let io = select(&[IoMode::Bytes, IoMode::Bytes, IoMode::Utf8, IoMode::Numbers][..]);
+    let memory = prop_oneof![4 => Just(1 << 20), 1 => 100..3000u64];
+    (cells, tape, eof, io, memory).prop_map(|(cells, tape, eof, io, memory)| {
+        let limits = Limits { depth: 40, memory: Size(memory), steps: None };
+        Options { cells: Some(cells), tape, eof, io, limits, ..Options::default() }
+    })
+}

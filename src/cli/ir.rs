@@ -1,0 +1,34 @@
+//! `retape ir`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use super::Status;
+use super::language::{LanguageArguments, read_all};
+use crate::brainfuck::{self, Stage};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Show the program as it was parsed, before any pass
+    #[arg(long)]
+    parsed: bool,
+    /// Show it as `run` has it, with no step count to keep
+    #[arg(long, conflicts_with = "parsed")]
+    no_clock: bool,
+    #[command(flatten)]
+    language: LanguageArguments,
+}
+
+pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
+    let stage = if arguments.parsed {
+        Stage::Parsed
+    } else {
+        Stage::Optimised { clock: !arguments.no_clock }
+    };
+    let files = read_all(&arguments.files)?;
+    let text = brainfuck::show(&files, &arguments.language.options(), stage)?;
+    io::stdout().write_all(text.as_bytes())?;
+    Ok(Status::Success)
+}
