@@ -16,6 +16,7 @@ pub enum Dialect {
 pub enum Reason {
     Asked,
     Extension,
+    Typed,
     DeclaresFunction,
     UsesStack,
     FollowsStackFile,
@@ -127,6 +128,7 @@ impl fmt::Display for Reason {
         f.write_str(match self {
             Self::Asked => "as asked",
             Self::Extension => "ends in .bfx",
+            Self::Typed => "typed at the REPL",
             Self::DeclaresFunction => "declares a function",
             Self::UsesStack => "uses the stack",
             Self::FollowsStackFile => "follows a stack file",

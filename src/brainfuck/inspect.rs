@@ -67,6 +67,7 @@ impl<C: Cell> State for Brainfuck<C> {
         Frame {
             name: stepper.name_of(frame),
             span: (!stepper.is_finished()).then_some(span),
+            site: (!stepper.is_finished()).then_some(Site(stepper.position_of(frame) as u32)),
             detail: stepper.describe_call(frame),
         }
     }

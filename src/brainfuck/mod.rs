@@ -16,6 +16,7 @@ mod options;
 mod parser;
 mod program;
 mod runner;
+mod snapshot;
 mod stepper;
 mod store;
 #[cfg(test)]

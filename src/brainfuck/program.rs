@@ -111,6 +111,7 @@ impl Program {
     ) -> Result<(), Diagnostic> {
         match asked {
             Some(dialect) => self.append_as(source, dialect, Reason::Asked),
+            None if source.is_typed() => self.append_as(source, Dialect::Stack, Reason::Typed),
             None if source.has_extension("bfx") => {
                 self.append_as(source, Dialect::Stack, Reason::Extension)
             }

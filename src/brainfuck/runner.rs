@@ -1,6 +1,7 @@
 //! The Brainfuck machine: runs until it is told to stop.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
 use super::Options;
 use super::cell::Cell;
@@ -9,8 +10,9 @@ use super::expression::Expressions;
 use super::program::{Kind, Program};
 use super::stepper::Stepper;
 use crate::machine::{
-    Alarm, Assignment, Console, Fault, Goal, Machine, Scope, Site, Snapshot, Stop, Until,
+    Alarm, Assignment, Budget, Console, Fault, Goal, Machine, Scope, Site, Snapshot, Stop, Until,
 };
+use crate::source::{Diagnostic, SourceFile};
 
 pub struct Brainfuck<C> {
     pub stepper: Stepper<C>,
@@ -54,6 +56,22 @@ impl<C: Cell> Machine for Brainfuck<C> {
         }
     }
 
+    fn step_back_over(&self) -> Goal {
+        let Stepper { program, at, step, store, .. } = &self.stepper;
+        let (op, depth) = (program.ops[*at], store.calls.len());
+        match (op.kind(), store.calls.last()) {
+            (Kind::Return, Some(&call)) => Goal::Arrive { site: Site(call), depth: depth - 1 },
+            (Kind::Close, _) if store.cell().is_zero() => {
+                Goal::Arrive { site: Site(op.argument() as u32), depth }
+            }
+            (Kind::Plus | Kind::Minus | Kind::Left | Kind::Right, _) => {
+                let run = program.ops[..*at].iter().rev().take_while(|&&other| other == op).count();
+                Goal::Step(step - run as u64)
+            }
+            _ => Goal::Step(*step),
+        }
+    }
+
     fn loop_exit(&self) -> Option<Goal> {
         self.stepper.program.loops_around(self.stepper.at).next().map(|open| self.after_loop(open))
     }
@@ -62,13 +80,30 @@ impl<C: Cell> Machine for Brainfuck<C> {
         self.expressions.get_mut().assign(text, &mut self.stepper, scope)
     }
 
-    fn snapshot(&mut self) -> Snapshot {
-        Snapshot(Box::new(self.stepper.clone()))
+    fn append(&mut self, file: &Arc<SourceFile>) -> Result<(), Diagnostic> {
+        let stepper = &mut self.stepper;
+        self.engines.forget();
+        Arc::make_mut(&mut stepper.program).append(file, stepper.options.dialect)?;
+        stepper.go_to(stepper.at);
+        Ok(())
+    }
+
+    fn abandon(&mut self, file: usize) {
+        let stepper = &mut self.stepper;
+        stepper.store.drop_calls();
+        let end =
+            stepper.program.files.get(file).map_or(stepper.program.ops.len(), |file| file.ops.end);
+        stepper.go_to(end - 1);
+    }
+
+    fn snapshot(&mut self, budget: &Budget, near: Option<&Snapshot>) -> Option<Snapshot> {
+        let near = near.and_then(|near| near.0.downcast_ref());
+        Some(Snapshot(Box::new(self.stepper.save(budget, near)?)))
     }
 
     fn restore(&mut self, snapshot: &Snapshot) {
-        if let Some(stepper) = snapshot.0.downcast_ref() {
-            self.stepper.clone_from(stepper);
+        if let Some(saved) = snapshot.0.downcast_ref() {
+            self.stepper.restore(saved);
         }
     }
 }

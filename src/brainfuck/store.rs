@@ -204,6 +204,13 @@ impl<C: Cell> Store<C> {
         Some(site as usize)
     }
 
+    /// Goes back to main's tape, with no results.
+    pub fn drop_calls(&mut self) {
+        self.tape = *self.window(0);
+        self.outer_tapes.clear();
+        self.calls.clear();
+    }
+
     fn least_cells(&self, used: usize) -> usize {
         match self.shape {
             TapeShape::Ring(cells) => cells,
@@ -426,8 +433,20 @@ impl<C: Cell> Store<C> {
         self.stack.shrink_to_fit();
         self.calls.shrink_to_fit();
         self.outer_tapes.shrink_to_fit();
+        self.count_heap_bytes();
+    }
+
+    fn count_heap_bytes(&mut self) {
         if C::BITS.is_none() {
             self.heap_bytes = self.cells.iter().chain(&self.stack).map(C::heap_bytes).sum();
+        }
+    }
+
+    /// After the vectors were replaced. Their old capacity might let the limit be passed unseen.
+    pub fn recount(&mut self) {
+        self.count_heap_bytes();
+        if self.spare_bytes() == 0 {
+            self.compact();
         }
     }
 }

@@ -4,7 +4,7 @@ use std::io::{self, BufRead, Write};
 
 use super::{Status, complain};
 use crate::debugger::{Debugger, Reason, Reply};
-use crate::machine::{Alarm, fault_report};
+use crate::machine::fault_report;
 use crate::source::decode;
 use crate::source::text::printable;
 
@@ -17,6 +17,7 @@ pub fn run(
     let typed = reads_commands.then(|| io::stdin().lock().split(b'\n')).into_iter().flatten();
     let typed = typed.map(|line| line.map(|bytes| decode(bytes).0));
     let mut stdout = io::stdout().lock();
+    debugger.finish_move();
     let mut status = Status::Success;
     for line in setup.into_iter().map(Ok).chain(typed) {
         let line = line?;
@@ -32,14 +33,12 @@ pub fn run(
                 continue;
             }
             Ok(Reply::Moved) => {
-                while debugger.is_moving() {
-                    debugger.advance(&Alarm::default());
-                }
+                debugger.finish_move();
                 if let Reason::Fault(fault) = debugger.reason() {
                     complain(fault_report(debugger.machine(), fault));
                     status = Status::Failure;
                 }
-                [debugger.describe_stop()].into_iter().chain(debugger.displays()).collect()
+                debugger.report()
             }
             Err(problem) => {
                 complain(printable(&format!("error: {line}: {problem}")));

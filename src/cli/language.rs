@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use clap::{Args, ValueEnum};
+use clap::{Args, Command, FromArgMatches, ValueEnum};
 
 use crate::brainfuck::{self, CellSize, Dialect, EndOfInput, Engine, IoMode, Options, TapeShape};
 use crate::machine::{Limits, Machine, empty_files};
@@ -71,6 +71,34 @@ impl LanguageArguments {
                 steps: self.max_steps,
             },
         }
+    }
+
+    /// The options again as words. The engine is left out, as it changes no result.
+    pub fn words(&self) -> Vec<String> {
+        fn name(value: Option<impl ValueEnum>) -> Option<String> {
+            Some(value?.to_possible_value()?.get_name().to_owned())
+        }
+        let values = [
+            ("lang", name(self.lang)),
+            ("dialect", name(self.dialect)),
+            ("cells", name(self.cells)),
+            ("tape", self.tape.map(|tape| tape.to_string())),
+            ("eof", name(self.eof)),
+            ("io", name(self.io)),
+            ("max-depth", self.max_depth.map(|depth| depth.to_string())),
+            ("max-memory", self.max_memory.map(|size| size.0.to_string())),
+            ("max-steps", self.max_steps.map(|steps| steps.to_string())),
+        ];
+        values
+            .into_iter()
+            .filter_map(|(option, value)| Some(format!("--{option}={}", value?)))
+            .collect()
+    }
+
+    pub fn from_words(words: &[String]) -> Result<Self, clap::Error> {
+        let command =
+            Self::augment_args(Command::new("retape").no_binary_name(true).disable_help_flag(true));
+        Self::from_arg_matches(&command.try_get_matches_from(words)?)
     }
 
     pub fn load(&self, files: &[Arc<SourceFile>]) -> Result<Box<dyn Machine>, Diagnostic> {

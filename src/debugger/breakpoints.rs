@@ -49,16 +49,14 @@ impl Breakpoint {
 }
 
 impl Breakpoints {
-    pub(super) fn of_marks(sites: Vec<Site>, enabled: bool) -> Self {
-        let mut list = Self::default();
+    pub(super) fn add_marks(&mut self, sites: Vec<Site>, enabled: bool) {
         for site in sites {
-            list.add(Breakpoint {
+            self.add(Breakpoint {
                 enabled,
                 marked: true,
                 ..Breakpoint::new(Target::Site(site), None)
             });
         }
-        list
     }
 
     pub fn len(&self) -> usize {
@@ -87,8 +85,12 @@ impl Breakpoints {
     }
 
     pub(super) fn add(&mut self, point: Breakpoint) -> u32 {
-        self.last_id += 1;
-        let id = self.last_id;
+        self.insert(self.last_id.saturating_add(1), point)
+    }
+
+    pub(super) fn insert(&mut self, id: u32, point: Breakpoint) -> u32 {
+        self.remove(id);
+        self.last_id = self.last_id.max(id);
         match point.target {
             Target::Site(site) => drop(self.by_site.insert((site, id))),
             Target::Cell(slot) => drop(self.watched.insert(id, slot)),

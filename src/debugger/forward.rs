@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::replay::OutOfTime;
 use super::{Debugger, Reason};
-use crate::machine::{Alarm, Fault, Goal, Scope, Slot, Stop, Until, Value};
+use crate::machine::{Fault, Goal, Machine, Scope, Slot, Stop, Until, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Honour {
@@ -19,9 +20,17 @@ pub struct Forward {
 
 /// An enabled watchpoint, and what its cell last held.
 pub struct Watched {
-    id: u32,
-    slot: Slot,
-    value: Option<Value>,
+    pub id: u32,
+    pub slot: Slot,
+    pub value: Option<Value>,
+}
+
+impl Watched {
+    /// The old and the new value, if the cell has changed since the last look.
+    pub fn update(&mut self, machine: &dyn Machine) -> Option<(Value, Value)> {
+        let old = std::mem::replace(&mut self.value, machine.read(self.slot));
+        old.zip(self.value.clone()).filter(|(old, new)| old != new)
+    }
 }
 
 impl Forward {
@@ -31,34 +40,42 @@ impl Forward {
 }
 
 impl Debugger {
-    /// `None` if the alarm rang first.
-    pub(super) fn run_forward(&mut self, motion: &mut Forward, alarm: &Alarm) -> Option<Reason> {
+    pub(super) fn run_forward(&mut self, motion: &Forward) -> Result<Reason, OutOfTime> {
         let until = self.until(motion);
-        let mut watched = self.watched();
+        if until.traps.is_empty() && until.depth_below == 0 {
+            self.approach(until.step.max(self.machine.step()));
+        }
+        let mut watched =
+            if motion.honour == Honour::Breakpoints { self.watched() } else { Vec::new() };
         loop {
+            self.pace.check()?;
             if self.console.output().len() >= until.written {
                 let most = self.settings.most_output;
-                return Some(Reason::Fault(Fault(format!(
+                return Ok(Reason::Fault(Fault(format!(
                     "the output is over {most} (--max-memory)"
                 ))));
             }
             let before = self.machine.step();
-            let stop = self.machine.run(&until, &mut self.console, alarm);
-            let moved = self.machine.step() > before;
-            if moved && motion.honour == Honour::Breakpoints {
-                let changed = self.watchpoint_hit(&mut watched);
-                if let Some(reason) = changed.or(self.breakpoint_hit()) {
-                    return Some(reason);
+            let mut stop = self.leg(&until);
+            let mut reason = self.watchpoint_hit(&mut watched);
+            if self.catch_up() {
+                watched.iter_mut().for_each(|watched| drop(watched.update(self.machine())));
+                stop = Stop::Paused;
+            }
+            if self.machine.step() > before && motion.honour == Honour::Breakpoints {
+                for id in self.enabled_here() {
+                    reason = reason
+                        .or(self.judge(id, Reason::Breakpoint(id)).filter(|hit| self.counts(hit)));
                 }
             }
-            match stop {
-                Stop::Input => return Some(Reason::Input),
-                Stop::Fault(fault) => return Some(Reason::Fault(fault)),
-                Stop::Finished => return Some(Reason::Finished),
-                Stop::Paused if self.has_reached(motion.goal) => return Some(Reason::Arrived),
-                Stop::Paused if alarm.has_rung() => return None,
-                Stop::Paused => {}
-            }
+            return Ok(match (reason, stop) {
+                (Some(reason), _) => reason,
+                (_, Stop::Input) => Reason::Input,
+                (_, Stop::Fault(fault)) => Reason::Fault(fault),
+                (_, Stop::Finished) => Reason::Finished,
+                (_, Stop::Paused) if self.has_reached(motion.goal) => Reason::Arrived,
+                (_, Stop::Paused) => continue,
+            });
         }
     }
 
@@ -77,7 +94,7 @@ impl Debugger {
         until
     }
 
-    fn has_reached(&self, goal: Goal) -> bool {
+    pub(super) fn has_reached(&self, goal: Goal) -> bool {
         let machine = &self.machine;
         match goal {
             Goal::Step(step) => machine.step() >= step,
@@ -89,7 +106,7 @@ impl Debugger {
         }
     }
 
-    fn watched(&self) -> Vec<Watched> {
+    pub(super) fn watched(&self) -> Vec<Watched> {
         let is_enabled = |id| self.breakpoints.get(id).is_some_and(|point| point.enabled);
         let enabled = self.breakpoints.watchpoints().filter(|(id, _)| is_enabled(*id));
         enabled.map(|(id, slot)| Watched { id, slot, value: self.machine.read(slot) }).collect()
@@ -97,28 +114,33 @@ impl Debugger {
 
     fn watchpoint_hit(&mut self, watched: &mut [Watched]) -> Option<Reason> {
         let mut first = None;
-        for Watched { id, slot, value } in watched {
-            let old = std::mem::replace(value, self.machine.read(*slot));
-            if let (Some(old), Some(new)) = (old, value.clone())
-                && old != new
-            {
-                let reason = self.hit(*id, Reason::Watch { id: *id, index: slot.index, old, new });
-                first = first.or(reason);
+        for watched in watched {
+            if let Some((old, new)) = watched.update(self.machine()) {
+                let reason = Reason::Watch { id: watched.id, slot: watched.slot, old, new };
+                first = first.or(self.judge(watched.id, reason).filter(|hit| self.counts(hit)));
             }
         }
         first
     }
 
-    fn breakpoint_hit(&mut self) -> Option<Reason> {
-        let here = self.breakpoints.at(self.machine.site()?);
-        let ids: Vec<u32> = here.filter(|(_, point)| point.enabled).map(|(id, _)| id).collect();
-        ids.into_iter().fold(None, |first, id| first.or(self.hit(id, Reason::Breakpoint(id))))
+    pub(super) fn enabled_here(&self) -> Vec<u32> {
+        let here = self.machine.site().into_iter().flat_map(|site| self.breakpoints.at(site));
+        here.filter(|(_, point)| point.enabled).map(|(id, _)| id).collect()
     }
 
-    fn hit(&mut self, id: u32, reason: Reason) -> Option<Reason> {
+    /// The reason, if the condition of this breakpoint or watchpoint holds.
+    pub(super) fn judge(&self, id: u32, reason: Reason) -> Option<Reason> {
         match self.condition_holds(id) {
-            Ok(holds) => (holds && self.breakpoints.hit(id)).then_some(reason),
+            Ok(holds) => holds.then_some(reason),
             Err(problem) => Some(Reason::BadCondition(id, problem)),
+        }
+    }
+
+    /// Counts a hit, and says whether it stops the program.
+    pub(super) fn counts(&mut self, reason: &Reason) -> bool {
+        match reason {
+            Reason::Breakpoint(id) | Reason::Watch { id, .. } => self.breakpoints.hit(*id),
+            _ => true,
         }
     }
 

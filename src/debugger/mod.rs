@@ -1,49 +1,84 @@
 //! Moves, breakpoints and commands over any machine. Knows no language and no terminal.
 
+mod backward;
 mod breakpoints;
 pub mod commands;
 mod forward;
+mod history;
 mod location;
 mod reason;
+mod recording;
+mod replay;
 mod state_json;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod travel_tests;
 
+pub use backward::{Changed, Sought};
 pub use breakpoints::{Breakpoint, Breakpoints, Target};
 pub use commands::Reply;
 pub use forward::Honour;
 pub use reason::Reason;
+pub use recording::Recording;
 
-use crate::machine::{Alarm, Console, Goal, Label, Machine, Scope, Snapshot};
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use crate::machine::{Console, Goal, Label, Machine, Scope};
 use crate::source::text::Size;
+use crate::source::{Diagnostic, SourceFile};
+use backward::Backward;
 use forward::Forward;
+use history::History;
+use replay::{OutOfTime, Pace};
 
 pub struct Debugger {
     machine: Box<dyn Machine>,
     console: Console,
-    start: Snapshot,
+    history: History,
+    pace: Pace,
+    /// How many files the machine was made with.
+    first_sources: usize,
     settings: Settings,
     /// The input that was not typed, which a restart keeps.
     given: GivenInput,
     breakpoints: Breakpoints,
     labels: Vec<Label>,
     displays: Vec<String>,
+    bookmarks: Vec<Bookmark>,
     /// The selected frame, counted from the innermost.
     frames_up: usize,
     reason: Reason,
-    motion: Option<Forward>,
+    motion: Option<Motion>,
     /// The move that a read cut short.
-    starved: Option<Forward>,
-    furthest: u64,
+    starved: Option<Motion>,
     revision: u64,
 }
 
-#[derive(Clone, Copy, Debug)]
+enum Motion {
+    Forward(Forward),
+    Backward(Box<Backward>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Bookmark {
+    pub name: String,
+    pub step: u64,
+}
+
+#[derive(Clone, Debug)]
 pub struct Settings {
     /// Whether the breakpoints written in the source start enabled.
     pub marks: bool,
     /// The output is kept, so an endless one must be stopped.
     pub most_output: Size,
+    /// The memory for checkpoints.
+    pub history: Size,
+    /// The command-line options that made the machine, for recordings.
+    pub options: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -54,15 +89,25 @@ struct GivenInput {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { marks: true, most_output: Size(1 << 30) }
+        Self {
+            marks: true,
+            most_output: Size(1 << 30),
+            history: Size(256 << 20),
+            options: Vec::new(),
+        }
     }
 }
 
 impl Debugger {
     pub fn new(mut machine: Box<dyn Machine>, settings: Settings) -> Self {
         let mut debugger = Self {
-            start: machine.snapshot(),
-            breakpoints: Breakpoints::of_marks(machine.marked_sites(), settings.marks),
+            history: History::new(
+                &mut *machine,
+                settings.history.0.try_into().unwrap_or(usize::MAX),
+            ),
+            pace: Pace::new(),
+            first_sources: machine.sources().len(),
+            breakpoints: Breakpoints::default(),
             machine,
             console: Console::default(),
             settings,
@@ -73,9 +118,10 @@ impl Debugger {
             reason: Reason::Start,
             motion: None,
             starved: None,
-            furthest: 0,
+            bookmarks: Vec::new(),
             revision: 0,
         };
+        debugger.breakpoints.add_marks(debugger.machine.marked_sites(), debugger.settings.marks);
         debugger.stop(Reason::Start);
         debugger
     }
@@ -103,7 +149,12 @@ impl Debugger {
 
     /// The highest step reached.
     pub fn furthest(&self) -> u64 {
-        self.furthest
+        self.history.furthest
+    }
+
+    /// By step.
+    pub fn bookmarks(&self) -> &[Bookmark] {
+        &self.bookmarks
     }
 
     /// Changes whenever the machine or the selected frame may have.
@@ -139,32 +190,73 @@ impl Debugger {
 
     /// Starts a move, which [`Self::advance`] carries out.
     pub fn go(&mut self, goal: Goal, honour: Honour) {
-        self.starved = None;
-        self.frames_up = 0;
-        self.motion = Some(Forward::new(goal, honour));
+        self.settle();
+        self.motion = Some(Motion::Forward(Forward::new(goal, honour)));
     }
 
-    /// Works on the present move until it ends or the alarm rings.
-    pub fn advance(&mut self, alarm: &Alarm) {
+    pub fn go_back(&mut self, sought: Sought) {
+        self.settle();
+        self.keep_at_hand();
+        self.motion = Some(Motion::Backward(Box::new(Backward::new(self.machine.step(), sought))));
+    }
+
+    /// Past any breakpoints, in either direction.
+    pub fn go_to(&mut self, step: u64) {
+        self.settle();
+        if step < self.machine.step() {
+            self.go_back(Sought::Goal(Goal::Step(step), Honour::Nothing));
+        } else {
+            self.go(Goal::Step(step), Honour::Nothing);
+        }
+    }
+
+    fn settle(&mut self) {
+        (self.starved, self.frames_up) = (None, 0);
+    }
+
+    /// How far a move backwards has got, from 0 to 1. Meanwhile the machine is at any moment.
+    pub fn search_progress(&self) -> Option<f64> {
+        match &self.motion {
+            Some(Motion::Backward(search)) => Some(search.progress(self.machine.step())),
+            _ => None,
+        }
+    }
+
+    /// Works on the present move until it ends, or for about this long.
+    pub fn advance(&mut self, slice: Duration) {
         let Some(mut motion) = self.motion.take() else {
             return;
         };
         self.frames_up = 0;
-        let outcome = self.run_forward(&mut motion, alarm);
-        self.furthest = self.furthest.max(self.machine.step());
+        self.pace.start(slice);
+        let outcome = match &mut motion {
+            Motion::Forward(forward) => self.run_forward(forward),
+            Motion::Backward(search) => self.run_backward(search),
+        };
         self.revision += 1;
         match outcome {
-            None => self.motion = Some(motion),
-            Some(reason) => {
+            Err(OutOfTime) => self.motion = Some(motion),
+            Ok(reason) => {
                 self.stop(reason);
                 self.starved = (self.reason == Reason::Input).then_some(motion);
             }
         }
     }
 
+    pub fn finish_move(&mut self) {
+        while self.is_moving() {
+            self.advance(Duration::from_secs(1));
+        }
+    }
+
+    /// A move backwards goes back to where it began, unless it is interrupted again.
     pub fn interrupt(&mut self) {
-        if self.is_moving() {
-            self.stop(Reason::Interrupted);
+        match &self.motion {
+            Some(Motion::Backward(search)) if let Some(back) = search.cancelled() => {
+                self.motion = Some(Motion::Backward(Box::new(back)));
+            }
+            Some(_) => self.stop(Reason::Interrupted),
+            None => {}
         }
     }
 
@@ -174,8 +266,8 @@ impl Debugger {
     }
 
     fn stop(&mut self, reason: Reason) {
-        let is_silent_end =
-            self.machine.site().is_none() && !matches!(reason, Reason::Watch { .. });
+        let is_plain = matches!(reason, Reason::Start | Reason::Arrived | Reason::Interrupted);
+        let is_silent_end = self.machine.site().is_none() && is_plain;
         self.reason = if is_silent_end { Reason::Finished } else { reason };
         (self.motion, self.starved, self.frames_up) = (None, None, 0);
         self.revision += 1;
@@ -193,7 +285,12 @@ impl Debugger {
 
     pub fn type_input(&mut self, bytes: &[u8]) -> Result<(), String> {
         if self.console.has_seen_the_end() {
-            return Err("the program has already read the end of its input; `restart` first".into());
+            return Err(
+                "the program has already read the end of its input; go back or `restart` first"
+                    .into(),
+            );
+        } else if self.console.future_meets_the_end() {
+            self.drop_future();
         }
         self.console.queue_input(bytes);
         self.input_arrived();
@@ -211,15 +308,27 @@ impl Debugger {
         }
     }
 
+    /// Adds a file, to run after the others.
+    pub fn append(&mut self, file: &Arc<SourceFile>) -> Result<(), Diagnostic> {
+        self.machine.append(file)?;
+        let newest = self.machine.sources().len() - 1;
+        let sites = self.machine.marked_sites().into_iter();
+        let sites = sites.filter(|&site| self.machine.span_of(site).file == newest).collect();
+        self.breakpoints.add_marks(sites, self.settings.marks);
+        self.stop(Reason::Arrived);
+        Ok(())
+    }
+
     fn restart(&mut self) {
-        self.machine.restore(&self.start);
+        self.history.truncate(0, 0);
         self.console = Console::default();
+        self.history.restore(0, &mut *self.machine, &mut self.console);
         self.console.queue_input(&self.given.bytes);
         if self.given.ends {
             self.console.close_input();
         }
         self.breakpoints.forget_hits();
-        self.furthest = 0;
+        self.bookmarks.clear();
         self.stop(Reason::Start);
     }
 }

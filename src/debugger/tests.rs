@@ -7,10 +7,8 @@ pub fn ask(debugger: &mut Debugger, line: &str) -> String {
         Ok(Reply::Lines(lines)) => lines.join("\n"),
         Ok(Reply::Verbatim(bytes)) => String::from_utf8_lossy(&bytes).into_owned(),
         Ok(Reply::Moved) => {
-            while debugger.is_moving() {
-                debugger.advance(&Alarm::default());
-            }
-            debugger.describe_stop()
+            debugger.finish_move();
+            debugger.report().join("\n")
         }
         Ok(other) => format!("{other:?}"),
         Err(problem) => format!("error: {problem}"),

@@ -47,6 +47,10 @@ impl Timer {
         Self { alarm, delays }
     }
 
+    pub fn alarm(&self) -> &Alarm {
+        &self.alarm
+    }
+
     /// Silences the alarm and sets it again.
     pub fn start(&self, delay: Duration) -> &Alarm {
         self.alarm.rung.store(false, Ordering::SeqCst);

@@ -4,12 +4,22 @@
 #[derive(Debug, Default)]
 pub struct Console {
     input: Vec<u8>,
-    read: usize,
     closed: bool,
-    end_seen: bool,
+    /// As far as it has ever been written.
     output: Vec<u8>,
+    cursor: Cursor,
+    /// Whether the present or a later moment has met the end of the input.
+    end_was_met: bool,
     /// Text for standard error. `None` when nobody would show it.
     notes: Option<String>,
+}
+
+/// The part of the log that is in the past.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cursor {
+    read: usize,
+    pub written: usize,
+    end_seen: bool,
 }
 
 /// The input that a read may look at.
@@ -26,30 +36,33 @@ impl Console {
     }
 
     pub fn pending(&self) -> Pending<'_> {
-        Pending { bytes: &self.input[self.read..], ends: self.closed }
+        Pending { bytes: &self.input[self.cursor.read..], ends: self.closed }
     }
 
     pub fn consume(&mut self, bytes: usize) {
-        self.read += bytes;
+        self.cursor.read += bytes;
     }
 
     /// Takes what is left, and notes that the program has met the end.
     pub fn consume_to_the_end(&mut self) {
-        self.read = self.input.len();
-        self.end_seen = true;
+        self.cursor.read = self.input.len();
+        (self.cursor.end_seen, self.end_was_met) = (true, true);
     }
 
     /// Whether the machine should pause, so that its output or its notes can be shown.
     pub fn needs_attention(&self, written: usize) -> bool {
-        self.output.len() >= written || self.notes.as_ref().is_some_and(|notes| !notes.is_empty())
+        self.cursor.written >= written || self.notes.as_ref().is_some_and(|notes| !notes.is_empty())
     }
 
     pub fn has_seen_the_end(&self) -> bool {
-        self.end_seen
+        self.cursor.end_seen
     }
 
     pub fn write(&mut self, bytes: &[u8]) {
-        self.output.extend_from_slice(bytes);
+        // A replay writes what is there already.
+        let known = (self.output.len() - self.cursor.written).min(bytes.len());
+        self.output.extend_from_slice(&bytes[known..]);
+        self.cursor.written += bytes.len();
     }
 
     pub fn notes(&mut self) -> Option<&mut String> {
@@ -70,20 +83,44 @@ impl Console {
 
     /// All the input, and how much of it was read.
     pub fn input(&self) -> (&[u8], usize) {
-        (&self.input, self.read)
+        (&self.input, self.cursor.read)
     }
 
     pub fn output(&self) -> &[u8] {
-        &self.output
+        &self.output[..self.cursor.written]
+    }
+
+    pub fn furthest_output(&self) -> usize {
+        self.output.len()
+    }
+
+    pub fn cursor(&self) -> Cursor {
+        self.cursor
+    }
+
+    pub fn seek(&mut self, cursor: Cursor) {
+        self.cursor = cursor;
+    }
+
+    /// Whether more input would change a future that has been seen.
+    pub fn future_meets_the_end(&self) -> bool {
+        self.end_was_met
+    }
+
+    /// Input that is not yet read stays queued.
+    pub fn drop_future(&mut self) {
+        self.output.truncate(self.cursor.written);
+        self.end_was_met = self.cursor.end_seen;
     }
 
     /// Drops what was read and written, for a run that will never look back.
     pub fn forget_past(&mut self) {
         self.output.clear();
+        self.cursor.written = 0;
         // Waiting until half is read keeps the moves linear in the input's size.
-        if self.read * 2 >= self.input.len() {
-            self.input.drain(..self.read);
-            self.read = 0;
+        if self.cursor.read * 2 >= self.input.len() {
+            self.input.drain(..self.cursor.read);
+            self.cursor.read = 0;
         }
     }
 }

@@ -3,20 +3,21 @@
 mod alarm;
 mod console;
 mod report;
+mod snapshot;
 mod until;
 mod views;
 
-use std::any::Any;
 use std::ops::Range;
 use std::sync::Arc;
 
 pub use alarm::{Alarm, Timer};
-pub use console::{Console, Pending};
+pub use console::{Console, Cursor, Pending};
 pub use report::{backtrace, describe_cells, describe_frame, empty_files, fault_report};
+pub use snapshot::{Budget, Lease, Pages, Snapshot};
 pub use until::{Fault, Goal, Limits, Site, Slot, Stop, Traps, Until};
 pub use views::{Assignment, Frame, Label, Memory, Role, Scope, Value};
 
-use crate::source::{SourceFile, Span};
+use crate::source::{Diagnostic, SourceFile, Span};
 
 /// A program in mid-run. It is deterministic, never blocks, and keeps its frames on the heap.
 pub trait Machine: Code + State {
@@ -29,20 +30,27 @@ pub trait Machine: Code + State {
     /// Where `next` ends.
     fn step_over(&self) -> Goal;
 
+    /// Where `reverse-next` ends, if it starts one step after this.
+    fn step_back_over(&self) -> Goal;
+
     /// Where `leave` ends, or `None` outside any loop.
     fn loop_exit(&self) -> Option<Goal>;
 
     /// Carries out `TARGET = VALUE`, and returns a form of it that needs no labels.
     fn assign(&mut self, text: &str, scope: Scope) -> Result<Assignment, String>;
 
-    fn snapshot(&mut self) -> Snapshot;
+    /// Adds a file, to run after the others. On an error nothing changes.
+    fn append(&mut self, file: &Arc<SourceFile>) -> Result<(), Diagnostic>;
+
+    /// Gives up the calls in progress and all code up to the end of this file.
+    fn abandon(&mut self, file: usize);
+
+    /// `None` if it is over the budget. It may share what is the same with `near`.
+    fn snapshot(&mut self, budget: &Budget, near: Option<&Snapshot>) -> Option<Snapshot>;
 
     /// The snapshot must come from this machine.
     fn restore(&mut self, snapshot: &Snapshot);
 }
-
-/// A copy of a machine's state, which only that machine can read.
-pub struct Snapshot(pub Box<dyn Any>);
 
 /// Questions about the program's text.
 pub trait Code {

@@ -21,7 +21,7 @@ pub fn backtrace(machine: &dyn Machine, limit: usize) -> Vec<String> {
 
 /// Frames are numbered from the innermost, as in gdb.
 pub fn describe_frame(machine: &dyn Machine, frame: usize) -> String {
-    let Frame { name, span, detail } = machine.frame(frame);
+    let Frame { name, span, detail, .. } = machine.frame(frame);
     let place = span.map(|span| machine.sources()[span.file].describe(span.start));
     let (number, place) = (machine.depth() - frame, place.as_deref().unwrap_or("the end"));
     format!("#{number} {name} at {place}  {detail}").trim_end().to_owned()

@@ -72,6 +72,12 @@ pub struct Limits {
     pub steps: Option<u64>,
 }
 
+impl Traps {
+    pub fn is_empty(&self) -> bool {
+        self.sites.is_empty() && self.slots.is_empty()
+    }
+}
+
 impl From<Fault> for Stop {
     fn from(fault: Fault) -> Self {
         Self::Fault(fault)

@@ -5,7 +5,9 @@ use std::ops::RangeInclusive;
 
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
+use serde::{Deserialize, Serialize};
 
+use super::Site;
 use crate::source::Span;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,13 +22,14 @@ pub struct Frame {
     pub name: String,
     /// What runs next or, in a caller, the call. `None` at the end of the program.
     pub span: Option<Span>,
+    pub site: Option<Site>,
     /// How it was called.
     pub detail: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Memory {
-    /// Differs between all the memories of one run.
+    /// The first step at which it exists. No two memories of a run have the same.
     pub id: u64,
     /// The name of the function that it was made for.
     pub owner: String,
@@ -47,7 +50,7 @@ pub enum Role {
 }
 
 /// The user's name for a cell. It holds in every memory of one owner, so it survives recursion.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Label {
     pub name: String,
     pub owner: String,
@@ -62,7 +65,7 @@ pub struct Scope<'a> {
 }
 
 /// A change by the user that means the same whenever it is repeated.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Assignment {
     pub frame: usize,
     pub text: String,

@@ -20,6 +20,7 @@ const CHUNK_BYTES: usize = 1024;
 pub struct SourceFile {
     name: String,
     text: String,
+    is_typed: bool,
     /// Built on demand: a run without errors never asks for a position.
     index: OnceLock<Index>,
 }
@@ -50,13 +51,18 @@ impl SourceFile {
         Self::from_bytes(name.into(), text.into().into_bytes())
     }
 
+    /// An entry at the REPL.
+    pub fn typed(name: impl Into<String>, text: impl Into<String>) -> Self {
+        Self { is_typed: true, ..Self::new(name, text) }
+    }
+
     pub fn read(path: &Path) -> Result<Self, ReadError> {
         let bytes = read_limited(path, MAX_SOURCE_BYTES)?;
         Ok(Self::from_bytes(path.display().to_string(), bytes))
     }
 
     fn from_bytes(name: String, bytes: Vec<u8>) -> Self {
-        Self { name, text: decode(bytes).0, index: OnceLock::new() }
+        Self { name, text: decode(bytes).0, is_typed: false, index: OnceLock::new() }
     }
 
     /// The path as the user gave it.
@@ -71,6 +77,10 @@ impl SourceFile {
 
     pub fn has_extension(&self, wanted: &str) -> bool {
         Path::new(&self.name).extension().is_some_and(|found| found.eq_ignore_ascii_case(wanted))
+    }
+
+    pub fn is_typed(&self) -> bool {
+        self.is_typed
     }
 
     pub fn text(&self) -> &str {

@@ -3,11 +3,13 @@
 mod diagnostic;
 mod encoding;
 mod file;
+mod save;
 pub mod text;
 
 pub use diagnostic::Diagnostic;
 pub use encoding::decode;
 pub use file::{Position, ReadError, SourceFile, read_limited};
+pub use save::save;
 
 /// A range of bytes in one of a machine's source files.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -2,6 +2,7 @@
 
 use super::app::App;
 use super::keymap::{Action, Move};
+use super::menu::Choice;
 use super::panes::PaneId;
 use super::popup::Popup;
 use super::prompt::{Prompt, Purpose};
@@ -15,8 +16,21 @@ impl App {
         match action {
             Action::Command(line) => self.run_command(line),
             Action::Move(direction) => self.navigate(direction),
-            Action::Play if self.player.is_playing() || self.debugger.is_moving() => self.halt(),
-            Action::Play => self.player.start(),
+            Action::Play | Action::PlayBackwards
+                if self.player.is_playing() || self.debugger.is_moving() =>
+            {
+                self.halt()
+            }
+            Action::Play | Action::PlayBackwards => {
+                self.player.is_backwards = action == Action::PlayBackwards;
+                self.player.start();
+            }
+            Action::Origin if self.focus == PaneId::Output => {
+                self.run_command(&format!("origin output {}", self.panes.output.selected()));
+            }
+            Action::Origin => self.run_command(&format!("origin {}", self.panes.tape.selected)),
+            Action::Changes => self.run_command(&format!("changes {}", self.panes.tape.selected)),
+            Action::Bookmark => self.open_prompt(Purpose::Command, "bookmark "),
             Action::Faster => self.change_speed(1),
             Action::Slower => self.change_speed(-1),
             Action::Interrupt if self.player.is_playing() || self.debugger.is_moving() => {
@@ -64,6 +78,14 @@ impl App {
             Action::Wider => self.panes.tape.change_row_width(1),
             Action::Narrower => self.panes.tape.change_row_width(-1),
             Action::Suspend => signals::request_suspension(),
+        }
+    }
+
+    pub(super) fn close_menu(&mut self, is_picked: bool) {
+        let choice = self.menu.take().and_then(|menu| menu.selected().cloned());
+        match choice.filter(|_| is_picked) {
+            Some(Choice::GoTo(step)) => self.run_command(&format!("goto {step}")),
+            None => {}
         }
     }
 

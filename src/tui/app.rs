@@ -11,13 +11,14 @@ use ratatui::buffer::Buffer;
 use super::Look;
 use super::keymap::{Action, Key};
 use super::layout::Areas;
+use super::menu::{Choice, Menu};
 use super::panes::{PaneId, Panes};
 use super::player::{Player, RateMeter};
 use super::popup::Popup;
 use super::prompt::{Prompt, Purpose};
 use super::terminal::Screen;
-use crate::debugger::{Breakpoint, Debugger, Honour, Reason, Reply, Target};
-use crate::machine::{Goal, Timer, empty_files};
+use crate::debugger::{Breakpoint, Debugger, Honour, Reason, Reply, Sought, Target};
+use crate::machine::{Goal, empty_files};
 
 /// The machine runs this long between looks at the keyboard.
 const SLICE: Duration = Duration::from_millis(12);
@@ -32,6 +33,9 @@ pub struct App {
     pub(super) zoomed: bool,
     pub(super) prompt: Option<Prompt>,
     pub(super) popup: Option<Popup>,
+    pub(super) menu: Option<Menu>,
+    /// Whether the mouse holds the timeline.
+    pub(super) is_dragging: bool,
     /// Shown until the next key. Without one, the line says why the program stopped.
     pub(super) message: Option<Result<String, String>>,
     pub(super) player: Player,
@@ -42,7 +46,6 @@ pub struct App {
     pub(super) queued_commands: VecDeque<String>,
     pub(super) pipe: Option<Receiver<Vec<u8>>>,
     entered: Vec<(Purpose, String)>,
-    timer: Timer,
     is_done: bool,
 }
 
@@ -58,6 +61,8 @@ impl App {
             zoomed: false,
             prompt: None,
             popup: None,
+            menu: None,
+            is_dragging: false,
             message,
             player: Player::default(),
             rate: RateMeter::default(),
@@ -65,7 +70,6 @@ impl App {
             queued_commands: VecDeque::new(),
             pipe: None,
             entered: Vec::new(),
-            timer: Timer::new(),
             is_done: false,
         }
     }
@@ -112,7 +116,7 @@ impl App {
     }
 
     pub(super) fn advance(&mut self) {
-        self.debugger.advance(self.timer.start(SLICE));
+        self.debugger.advance(SLICE);
         self.rate.record(self.debugger.machine().step());
         if self.debugger.is_moving() {
             return;
@@ -120,8 +124,16 @@ impl App {
         let reason = self.debugger.reason();
         let was_conversing = self.is_conversing;
         self.is_conversing = *reason == Reason::Input && self.pipe.is_none();
-        if !matches!(reason, Reason::Arrived | Reason::Input) {
+        if !matches!(reason, Reason::Arrived | Reason::Input)
+            || self.debugger.machine().step() == 0 && self.player.is_backwards
+        {
             self.player.stop();
+        }
+        if let Reason::Listed(changes) = reason
+            && !changes.is_empty()
+        {
+            let items = changes.iter().map(|change| (change.describe(), Choice::GoTo(change.step)));
+            self.menu = Some(Menu::new("Changes, newest first", items));
         }
         let has_unused_prompt = self.prompt.as_ref().is_some_and(|prompt| {
             was_conversing && prompt.purpose == Purpose::Input && prompt.line.text().is_empty()
@@ -139,7 +151,9 @@ impl App {
 
     fn wants_pipe(&self) -> bool {
         let is_first = self.debugger.console().input().0.is_empty();
-        self.pipe.is_some() && (self.is_starved() || is_first)
+        self.pipe.is_some()
+            && self.debugger.search_progress().is_none()
+            && (self.is_starved() || is_first)
     }
 
     fn read_pipe(&mut self) -> bool {
@@ -163,6 +177,13 @@ impl App {
         let action = self.look.keymap.action(key);
         if key.control && action == Some(Action::Suspend) {
             self.perform(Action::Suspend);
+        } else if let Some(menu) = &mut self.menu {
+            match action {
+                _ if key.code == KeyCode::Enter => self.close_menu(true),
+                Some(Action::Move(direction)) => menu.go(direction),
+                Some(Action::Interrupt | Action::Command("quit")) => self.close_menu(false),
+                _ => {}
+            }
         } else if let Some(prompt) = self.prompt.take() {
             self.press_in_prompt(prompt, key);
         } else if let Some(popup) = &mut self.popup {
@@ -237,6 +258,7 @@ impl Screen for App {
         self.panes.follow(&self.debugger);
         match (event, &mut self.prompt) {
             (Event::Key(key), _) => self.press(key.into()),
+            (Event::Mouse(event), _) => self.point(event),
             (Event::Paste(text), Some(prompt)) => prompt.line.paste(&text),
             (Event::Paste(text), None) => self.prompt = Some(Prompt::new(Purpose::Input, &text)),
             _ => {}
@@ -259,8 +281,15 @@ impl Screen for App {
                 self.message.take().map(|m| m.map_err(|problem| format!("{line}: {problem}")));
             self.message = earlier.or(latest);
         } else if let Some(steps) = self.player.take_steps() {
-            self.debugger
-                .go(Goal::Step(self.debugger.machine().step() + steps), Honour::Breakpoints);
+            let step = self.debugger.machine().step();
+            if self.player.is_backwards {
+                self.debugger.go_back(Sought::Goal(
+                    Goal::Step(step.saturating_sub(steps)),
+                    Honour::Breakpoints,
+                ));
+            } else {
+                self.debugger.go(Goal::Step(step + steps), Honour::Breakpoints);
+            }
             self.advance();
         } else {
             return false;

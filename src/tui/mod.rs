@@ -6,6 +6,8 @@ mod canvas;
 mod colour;
 mod keymap;
 mod layout;
+mod menu;
+mod mouse;
 mod panes;
 mod player;
 mod popup;

@@ -10,6 +10,7 @@ const USUAL: u32 = 3;
 const TICK: Duration = Duration::from_millis(30);
 
 pub struct Player {
+    pub is_backwards: bool,
     speed: u32,
     /// While playing, the time up to which steps have been taken.
     paid_until: Option<Instant>,
@@ -23,7 +24,7 @@ pub struct RateMeter {
 
 impl Default for Player {
     fn default() -> Self {
-        Self { speed: USUAL, paid_until: None }
+        Self { is_backwards: false, speed: USUAL, paid_until: None }
     }
 }
 

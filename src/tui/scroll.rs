@@ -10,6 +10,8 @@ pub struct TextScroll {
     pub cursor: usize,
     /// The column that moving up and down aims for.
     column: Option<usize>,
+    /// Text must not move from under the mouse, so the cursor may be at the very edge.
+    holds_still: bool,
 }
 
 /// A selection in a list.
@@ -21,7 +23,7 @@ pub struct ListScroll {
 
 impl TextScroll {
     pub fn jump(&mut self, offset: usize) {
-        (self.cursor, self.column) = (offset, None);
+        (self.cursor, self.column, self.holds_still) = (offset, None, false);
     }
 
     pub fn go(&mut self, direction: Move, text: Wrapped, height: usize) {
@@ -29,6 +31,7 @@ impl TextScroll {
         let row = text.row(text.rows_above(self.cursor, 0));
         let column =
             self.column.or(row.glyph_of(self.cursor).map(|glyph| glyph.column)).unwrap_or(0);
+        self.holds_still = false;
         let page = height.saturating_sub(1).max(1);
         let start = match direction {
             Move::Up => text.rows_above(self.cursor, 1),
@@ -57,10 +60,29 @@ impl TextScroll {
         (self.cursor, self.column) = (text.row(start).offset_at(column), Some(column));
     }
 
+    /// Returns the row, if there is one there.
+    pub fn click(&mut self, text: Wrapped, column: usize, y: usize) -> Option<Row> {
+        let row = text.rows(text.rows_above(self.top, 0)).nth(y)?;
+        self.jump(row.offset_at(column));
+        self.holds_still = true;
+        Some(row)
+    }
+
+    pub fn wheel(&mut self, direction: Move, rows: usize, text: Wrapped) {
+        let top = self.top.min(text.bytes.len());
+        self.top = if direction == Move::Up {
+            text.rows_above(top, rows)
+        } else {
+            text.rows_below(top, rows)
+        };
+        (0..rows).for_each(|_| self.go(direction, text, 1));
+    }
+
     /// The rows to draw. A cursor just out of view scrolls in; a far one lands in the middle.
     pub fn rows(&mut self, text: Wrapped, height: usize) -> Vec<Row> {
         self.cursor = self.cursor.min(text.bytes.len());
-        let (last, margin) = (height.saturating_sub(1), (height / 4).min(2));
+        let (last, margin) =
+            (height.saturating_sub(1), if self.holds_still { 0 } else { (height / 4).min(2) });
         let above = |count| text.rows_above(self.cursor, count);
         let (earliest, latest) = (above(last - margin), above(margin));
         let top = text.rows_above(self.top, 0);

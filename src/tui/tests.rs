@@ -1,4 +1,6 @@
-use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
+use crossterm::event::{
+    Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
+};
 use insta::assert_snapshot;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -12,6 +14,8 @@ use super::*;
 use crate::testing::{assert_documented, debugger};
 
 const FACTORIAL: &str = include_str!("../../examples/factorial.bfx");
+
+const PRESS: MouseEventKind = MouseEventKind::Down(MouseButton::Left);
 
 /// Drives a screen as the event loop does.
 pub struct Driver<S = App> {
@@ -52,6 +56,18 @@ impl<S: Screen> Driver<S> {
         for character in text.chars() {
             let code = if character == '\n' { KeyCode::Enter } else { KeyCode::Char(character) };
             self.send(Event::Key(code.into()));
+        }
+        self
+    }
+
+    pub fn mouse(&mut self, kind: MouseEventKind, column: u16, row: u16) -> &mut Self {
+        self.send(Event::Mouse(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE }))
+    }
+
+    pub fn play_out(&mut self) -> &mut Self {
+        while let Some(wait) = self.screen.next_work() {
+            std::thread::sleep(wait);
+            self.screen.work();
         }
         self
     }
@@ -183,11 +199,7 @@ fn an_endless_loop_is_interrupted_and_then_idle() {
 fn playing_stops_at_a_breakpoint() {
     let mut driver = open("a.b", "+++#+[]");
     driver.keys("+ + + Space").shows("playing 100/s");
-    while let Some(wait) = driver.screen.next_work() {
-        std::thread::sleep(wait);
-        driver.screen.work();
-    }
-    driver.shows("breakpoint 1 at a.b:1:4");
+    driver.play_out().shows("breakpoint 1 at a.b:1:4");
 }
 
 #[test]
@@ -215,4 +227,50 @@ fn the_reference_lists_every_key() {
         include_str!("../../docs/screen.md"),
         Keymap::default().bindings.iter().map(row),
     );
+}
+
+#[test]
+fn keys_go_backwards_and_to_origins() {
+    let mut driver = open("a.b", "++++++++[>++++++++<-]>+.+.>+");
+    driver.keys("c S").shows("step 111").keys("N N").shows("step 109").keys("C").shows("step 0");
+    driver
+        .keys("c Tab h o")
+        .shows("cell 1: 65 → 66, origin at a.b:1:25")
+        .keys("O")
+        .shows("▸ step 106");
+    driver.keys("j Enter").shows("paused at a.b:1:18").types("mhere\nc").shows("◆");
+    driver.keys("Shift-Tab Shift-Tab Shift-Tab h o").shows("output byte 0, origin at a.b:1:24");
+    driver.keys("+ + + + + + P").shows("◀ playing").play_out().shows("step 0");
+}
+
+#[test]
+fn the_timeline_is_dragged() {
+    let mut driver = open("a.b", &"+".repeat(720));
+    driver.keys("c").mouse(PRESS, 3, 21).shows("step 0\n").mouse(
+        MouseEventKind::Drag(MouseButton::Left),
+        79,
+        5,
+    );
+    driver
+        .shows("finished")
+        .mouse(MouseEventKind::Drag(MouseButton::Left), 10, 21)
+        .shows("step 71");
+}
+
+#[test]
+fn the_mouse_selects_sets_breakpoints_and_scrolls() {
+    let mut driver = open("a.bfx", &format!("~>+#~ note +++\n/\\{}", "\n+".repeat(40)));
+    driver
+        .mouse(PRESS, 13, 2)
+        .lacks("breakpoint 2")
+        .mouse(PRESS, 8, 2)
+        .shows("breakpoint 2: a.bfx:1:3");
+    driver.mouse(PRESS, 2, 2).shows("deleted breakpoint 2").mouse(PRESS, 2, 3).shows("a.bfx:2:1");
+    driver.types(":set cell = -3\ncc").mouse(PRESS, 60, 3).shows("Tape · main");
+    driver.mouse(PRESS, 4, 15).keys("w").shows("cell -2");
+    driver
+        .mouse(MouseEventKind::ScrollDown, 9, 5)
+        .lacks("note")
+        .mouse(MouseEventKind::ScrollUp, 9, 5)
+        .shows("note");
 }

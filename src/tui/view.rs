@@ -41,6 +41,9 @@ impl App {
         if let Some(popup) = &mut self.popup {
             popup.draw(buffer, areas.body, theme);
         }
+        if let Some(menu) = &mut self.menu {
+            menu.draw(buffer, areas.body, theme);
+        }
         self.areas = areas;
     }
 
@@ -60,7 +63,13 @@ impl App {
         let (theme, machine) = (&self.look.theme, self.debugger.machine());
         let reason = self.debugger.reason();
         let (badge, style) = if self.player.is_playing() && *reason != Reason::Input {
-            (format!("▶ playing {}/s", abbreviated(self.player.steps_per_second())), theme.good)
+            let arrow = if self.player.is_backwards { "◀" } else { "▶" };
+            (
+                format!("{arrow} playing {}/s", abbreviated(self.player.steps_per_second())),
+                theme.good,
+            )
+        } else if let Some(progress) = self.debugger.search_progress() {
+            (format!("◀ searching {:.0}%", progress * 100.0), theme.good)
         } else if self.debugger.is_moving() {
             let rate = self.rate.steps_per_second.map(|rate| format!(" {}/s", abbreviated(rate)));
             (format!("▶ running{}", rate.unwrap_or_default()), theme.good)
@@ -116,8 +125,17 @@ impl App {
     }
 
     fn hints(&self) -> Vec<(String, &'static str)> {
-        const MOVES: [(&str, &str); 3] =
-            [("step", "step"), ("next", "next"), ("continue", "continue")];
+        const MOVES: [(&str, &str); 4] = [
+            ("step", "step"),
+            ("next", "next"),
+            ("continue", "continue"),
+            ("reverse-step", "back"),
+        ];
+        if self.menu.is_some() {
+            return [("↑↓", "select"), ("Enter", "choose"), ("Esc", "close")]
+                .map(|(key, what)| (key.to_owned(), what))
+                .into();
+        }
         let own: &[(&str, &str)] = match self.focus {
             _ if self.popup.is_some() => {
                 &[("down", "scroll"), ("page-down", "page"), ("interrupt", "close")]
@@ -130,13 +148,18 @@ impl App {
             PaneId::Tape if self.zoomed => {
                 &[("watch", "watch"), ("narrower", "narrower"), ("wider", "wider")]
             }
-            PaneId::Tape => {
-                &[("watch", "watch"), ("name", "name"), ("hex", "hex"), ("snap-back", "pointer")]
-            }
+            PaneId::Tape => &[
+                ("origin", "origin"),
+                ("watch", "watch"),
+                ("changes", "changes"),
+                ("name", "name"),
+                ("hex", "hex"),
+                ("snap-back", "pointer"),
+            ],
             PaneId::Frames => &[("down", "select"), ("finish", "finish")],
             PaneId::Stack => &[("down", "scroll"), ("hex", "hex")],
             PaneId::Points => &[("breakpoint", "delete")],
-            PaneId::Output => &[("hex", "hex"), ("end", "follow")],
+            PaneId::Output => &[("origin", "origin"), ("hex", "hex"), ("end", "follow")],
             PaneId::Input => &[("input", "type")],
         };
         let is_idle = !self.debugger.is_moving() && !self.player.is_playing();

@@ -4,6 +4,7 @@ mod cli;
 mod examples;
 #[cfg(unix)]
 mod pty;
+mod recordings;
 #[cfg(unix)]
 mod screen;
 

@@ -57,6 +57,11 @@ impl Engines {
         Self { tuning, plans: Vec::new() }
     }
 
+    /// For when the program changes.
+    pub fn forget(&mut self) {
+        self.plans.clear();
+    }
+
     pub fn run<C: Cell>(
         &mut self,
         stepper: &mut Stepper<C>,
@@ -124,7 +129,6 @@ impl Engines {
             traps: Arc::clone(&until.traps),
             dumps: console.notes().map(|_| options.dump),
         };
-        self.plans.retain(|plan| Arc::ptr_eq(&plan.program, &stepper.program));
         let found = self.plans.iter().rposition(|plan| plan.variant == variant);
         let plan = match found {
             Some(at) if at + 1 == self.plans.len() => return self.plans.last_mut(),

@@ -45,7 +45,7 @@ pub enum Compiling {
 }
 
 pub struct Plan {
-    pub program: Arc<Program>,
+    program: Arc<Program>,
     pub variant: Variant,
     #[cfg_attr(not(feature = "jit"), expect(dead_code))]
     options: Options,

@@ -1,5 +1,7 @@
 //! Walks the IR in order, translating the hot nodes and the branches between them.
 
+use std::ops::Range;
+
 use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Value};
 use cranelift_frontend::FunctionBuilder;
 
@@ -222,6 +224,19 @@ impl Translator<'_, '_> {
         (emit.pinned, emit.recent) = (pinned, Vec::new());
     }
 
+    /// A loop that marches with one block is so short that its jump back is much of its time.
+    fn unrollable_body(&self, close: usize) -> Option<Range<usize>> {
+        match &self.emit.ir.nodes[close].action {
+            &Action::Close { open, kind: LoopKind::Marching }
+                if close - open as usize == 3 && std::env::var("NOUN").is_err() =>
+            {
+                matches!(self.emit.ir.nodes[close - 2].action, Action::Block(_))
+                    .then_some(close - 2..close)
+            }
+            _ => None,
+        }
+    }
+
     fn close(&mut self, index: usize, kind: LoopKind) {
         let Some(OpenLoop { header, skip, was_hot }) = self.loops.pop() else { return };
         if self.is_live && kind != LoopKind::Once && header.is_none() {
@@ -238,6 +253,16 @@ impl Translator<'_, '_> {
         };
         match header.filter(|_| self.is_live) {
             Some(header) => {
+                if let Some(body) = self.unrollable_body(index) {
+                    self.emit.pay_toll(index);
+                    let (cell, next) = (
+                        self.emit.cell(self.emit.ir.nodes[index].pointer),
+                        self.emit.builder.create_block(),
+                    );
+                    self.emit.ins().brif(cell, next, &[], past, &[]);
+                    self.emit.builder.switch_to_block(next);
+                    body.for_each(|node| self.straight(node));
+                }
                 self.emit.pay_toll(index);
                 let cell = self.emit.cell(self.emit.ir.nodes[index].pointer);
                 self.emit.ins().brif(cell, header, &[], past, &[]);

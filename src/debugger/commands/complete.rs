@@ -12,6 +12,7 @@ pub enum Completer {
     Location,
     Cell,
     Id,
+    Moment,
     Words(&'static [&'static str]),
 }
 
@@ -45,6 +46,10 @@ impl Debugger {
             Completer::CommandName => COMMANDS.iter().map(|c| c.name.to_owned()).collect(),
             Completer::Words(words) => owned(words),
             Completer::Id => self.breakpoints.iter().map(|(id, _)| id.to_string()).collect(),
+            Completer::Moment => {
+                let names = self.bookmarks.iter().map(|bookmark| bookmark.name.clone());
+                names.chain(owned(&["start", "end"])).collect()
+            }
             Completer::Cell => {
                 let names = self.labels.iter().map(|label| label.name.clone());
                 names.chain(owned(self.machine.keywords())).collect()

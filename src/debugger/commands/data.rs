@@ -3,6 +3,7 @@
 use super::moves::count_or;
 use super::{Debugger, Outcome, Reply};
 use crate::debugger::Reason;
+use crate::debugger::history::Change;
 use crate::machine::{self, Label, Scope, Slot};
 use crate::source::text::parse_count;
 
@@ -69,6 +70,7 @@ pub fn unname(debugger: &mut Debugger, name: &str) -> Outcome {
 pub fn set(debugger: &mut Debugger, text: &str) -> Outcome {
     let frame = debugger.frame();
     let assignment = debugger.machine.assign(text, Scope { frame, labels: &debugger.labels })?;
+    debugger.log(Change::Set(assignment.clone()));
     debugger.stop(Reason::Arrived);
     debugger.select_frame(frame);
     Reply::line(assignment.text)

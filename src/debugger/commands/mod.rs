@@ -6,6 +6,7 @@ mod moves;
 mod points;
 mod session;
 mod table;
+mod travel;
 
 pub use table::COMMANDS;
 
@@ -86,6 +87,9 @@ impl Debugger {
             || (command.arguments.is_empty() && !arguments.is_empty())
         {
             return Err(format!("usage: {}", command.usage()));
+        }
+        if self.search_progress().is_some() && command.name != "quit" {
+            return Err("a search is under way; interrupt it first".to_owned());
         }
         (command.handler)(self, arguments)
     }

@@ -1,12 +1,15 @@
 //! The commands for input, output and the session as a whole.
 
 use super::data::describe_label;
+use super::travel::describe_bookmark;
 use super::{COMMANDS, Command, Debugger, Outcome, Reply};
-use crate::source::text::{counted, unescape};
+use crate::source::text::{Size, counted, unescape};
 
-pub const TOPICS: &[&str] = &["breakpoints", "watchpoints", "names", "displays", "files"];
+pub const TOPICS: &[&str] =
+    &["breakpoints", "watchpoints", "names", "displays", "files", "bookmarks", "history"];
 
-const TERMS: [(&str, &str); 3] = [
+const TERMS: [(&str, &str); 4] = [
+    ("MOMENT", "is a step, `start`, `end` or a bookmark"),
     ("LOCATION", "is [FILE:]LINE[:COLUMN], `fn N` or a function's name"),
     ("CELL", "is an index, a name, `cell` or `tape[E]`"),
     ("EXPR", "has C's operators, 'c', cell, ptr, tape[E], stack[E], depth, step and names"),
@@ -49,6 +52,18 @@ pub fn info(debugger: &mut Debugger, word: &str) -> Outcome {
         "names" => debugger.labels.iter().map(describe_label).collect(),
         "displays" => {
             debugger.displays().zip(1..).map(|(line, n)| format!("{n}: {line}")).collect()
+        }
+        "bookmarks" => debugger.bookmarks.iter().map(describe_bookmark).collect(),
+        "history" => {
+            let (history, steps) = (&debugger.history, counted(debugger.furthest(), "step"));
+            let (used, most) = (
+                Size(history.budget.used().next_multiple_of(1 << 10) as u64),
+                debugger.settings.history,
+            );
+            vec![format!(
+                "{steps}, {}, {used} of {most}",
+                counted(history.len() as u64, "checkpoint")
+            )]
         }
         "files" => (machine.sources().iter().enumerate())
             .map(|(n, file)| format!("{}: {}", file.name(), machine.describe_file(n).join(", ")))

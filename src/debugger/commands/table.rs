@@ -1,7 +1,7 @@
 //! Every command. A test keeps `docs/commands.md` equal to this.
 
-use super::complete::Completer::{self, Cell, CommandName, Id, Location, Nothing, Words};
-use super::{Command, Debugger, Outcome, data, moves, points, session};
+use super::complete::Completer::{self, Cell, CommandName, Id, Location, Moment, Nothing, Words};
+use super::{Command, Debugger, Outcome, data, moves, points, session, travel};
 
 const fn command(
     (name, aliases): (&'static str, &'static [&'static str]),
@@ -28,6 +28,24 @@ pub static COMMANDS: &[Command] = &[
         "Run until something stops the program"),
     command(("until", &["u"]), ("LOCATION", Location), moves::until,
         "Continue to a location"),
+    command(("reverse-step", &["rs"]), ("[N]", Nothing), travel::reverse_step,
+        "Take N steps back, past any breakpoints"),
+    command(("reverse-next", &["rn"]), NONE, travel::reverse_next,
+        "Step back over a call, a loop or a run of one operator"),
+    command(("reverse-finish", &["rf"]), NONE, travel::reverse_finish,
+        "Go back to the call of the selected frame"),
+    command(("reverse-continue", &["rc"]), NONE, travel::reverse_continue,
+        "Run backwards until something stops the program"),
+    command(("goto", &["g"]), ("MOMENT", Moment), travel::goto,
+        "Go to an earlier or later moment, past any breakpoints"),
+    command(("origin", &["o"]), ("CELL", Cell), travel::origin,
+        "Go back to what last changed a cell, or with `output N`, wrote that byte"),
+    command(("changes", &[]), ("CELL", Cell), travel::changes,
+        "List a cell's last 20 changes"),
+    command(("bookmark", &["m"]), ("NAME", Nothing), travel::bookmark,
+        "Name this moment"),
+    command(("unbookmark", &[]), ("NAME", Moment), travel::unbookmark,
+        "Drop a bookmark"),
     command(("break", &["b"]), ("LOCATION [if EXPR]", Location), points::break_,
         "Stop before an operator"),
     command(("tbreak", &[]), ("LOCATION [if EXPR]", Location), points::tbreak,
@@ -43,7 +61,7 @@ pub static COMMANDS: &[Command] = &[
     command(("ignore", &[]), ("ID N", Id), points::ignore,
         "Pass its next N hits"),
     command(("info", &["i"]), ("TOPIC", Words(session::TOPICS)), session::info,
-        "List the breakpoints, names, displays or files"),
+        "List the breakpoints, names, displays, files, bookmarks or history"),
     command(("print", &["p"]), ("EXPR", Cell), data::print,
         "Show a value"),
     command(("display", &[]), ("[EXPR]", Cell), data::display,
@@ -68,8 +86,10 @@ pub static COMMANDS: &[Command] = &[
         "Show what the program has written"),
     command(("state", &[]), NONE, session::state,
         "Show the whole state as one line of JSON"),
+    command(("save", &[]), ("FILE", Nothing), travel::save,
+        "Write a recording of this moment and its past"),
     command(("restart", &[]), NONE, session::restart,
-        "Go to step 0 and forget typed input and edits"),
+        "Go to step 0 and forget typed input, edits and bookmarks"),
     command(("help", &["h"]), ("[COMMAND]", CommandName), session::help,
         "List the commands, or explain one"),
     command(("quit", &["q"]), NONE, session::quit,

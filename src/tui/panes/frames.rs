@@ -4,13 +4,15 @@ use super::{Context, Pane};
 use crate::debugger::Debugger;
 use crate::source::text::grouped;
 use crate::tui::canvas::Canvas;
-use crate::tui::keymap::Move;
+use crate::tui::keymap::{Action, Move};
 use crate::tui::scroll::ListScroll;
 
 #[derive(Default)]
 pub struct FramesPane {
     list: ListScroll,
     height: usize,
+    /// The frame that each row is about.
+    rows: Vec<usize>,
 }
 
 impl Pane for FramesPane {
@@ -27,6 +29,7 @@ impl Pane for FramesPane {
         self.list.selected = depth - selected;
         let position = |file: usize, offset| machine.sources()[file].position(offset).to_string();
         let mut y = 0;
+        self.rows.clear();
         for number in self.list.window(depth + 1, self.height - loops.len()) {
             let frame = machine.frame(depth - number);
             let is_selected = number == self.list.selected;
@@ -50,6 +53,7 @@ impl Pane for FramesPane {
                 canvas.put_clipped(x, y, &format!("{start} to {end}"), theme.dim);
                 y += 1;
             }
+            self.rows.resize(y, depth - number);
         }
     }
 
@@ -58,5 +62,14 @@ impl Pane for FramesPane {
         self.list.selected = depth - debugger.frame();
         self.list.go(direction, depth + 1, self.height);
         debugger.select_frame(depth - self.list.selected);
+    }
+
+    fn click(&mut self, _: usize, y: usize, debugger: &mut Debugger) -> Option<Action> {
+        debugger.select_frame(*self.rows.get(y)?);
+        None
+    }
+
+    fn wheel(&mut self, direction: Move, _: usize, debugger: &mut Debugger) {
+        self.go(direction, debugger);
     }
 }

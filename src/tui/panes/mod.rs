@@ -10,7 +10,7 @@ mod tape;
 pub mod timeline;
 
 use super::canvas::Canvas;
-use super::keymap::Move;
+use super::keymap::{Action, Move};
 use super::theme::Theme;
 use crate::debugger::Debugger;
 
@@ -29,6 +29,15 @@ pub trait Pane {
     fn draw(&mut self, canvas: &mut Canvas, context: &Context);
 
     fn go(&mut self, direction: Move, debugger: &mut Debugger);
+
+    /// The place is counted from the corner inside the border.
+    fn click(&mut self, _x: usize, _y: usize, _: &mut Debugger) -> Option<Action> {
+        None
+    }
+
+    fn wheel(&mut self, direction: Move, rows: usize, debugger: &mut Debugger) {
+        (0..rows).for_each(|_| self.go(direction, debugger));
+    }
 }
 
 pub struct Context<'a> {

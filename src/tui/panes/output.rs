@@ -4,7 +4,7 @@ use super::{Context, Pane};
 use crate::debugger::Debugger;
 use crate::source::text::{counted, grouped};
 use crate::tui::canvas::Canvas;
-use crate::tui::keymap::Move;
+use crate::tui::keymap::{Action, Move};
 use crate::tui::scroll::TextScroll;
 use crate::tui::wrap::{Mode, Wrapped};
 
@@ -23,6 +23,11 @@ pub struct OutputPane {
 impl OutputPane {
     pub fn snap_back(&mut self) {
         self.has_wandered = false;
+    }
+
+    /// The byte under the cursor.
+    pub fn selected(&self) -> usize {
+        self.scroll.cursor
     }
 
     fn text<'a>(&mut self, debugger: &'a Debugger) -> Wrapped<'a> {
@@ -86,6 +91,19 @@ impl Pane for OutputPane {
     fn go(&mut self, direction: Move, debugger: &mut Debugger) {
         let text = self.text(debugger);
         self.scroll.go(direction, text, self.size.1);
+        self.has_wandered = true;
+    }
+
+    fn click(&mut self, x: usize, y: usize, debugger: &mut Debugger) -> Option<Action> {
+        let text = self.text(debugger);
+        self.scroll.click(text, x.saturating_sub(if self.hex { HEX_GUTTER } else { 1 }), y);
+        self.has_wandered = true;
+        None
+    }
+
+    fn wheel(&mut self, direction: Move, rows: usize, debugger: &mut Debugger) {
+        let text = self.text(debugger);
+        self.scroll.wheel(direction, rows, text);
         self.has_wandered = true;
     }
 }

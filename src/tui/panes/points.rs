@@ -3,7 +3,7 @@
 use super::{Context, Pane};
 use crate::debugger::{Debugger, Target};
 use crate::tui::canvas::Canvas;
-use crate::tui::keymap::Move;
+use crate::tui::keymap::{Action, Move};
 use crate::tui::scroll::ListScroll;
 
 #[derive(Default)]
@@ -49,5 +49,10 @@ impl Pane for PointsPane {
     fn go(&mut self, direction: Move, debugger: &mut Debugger) {
         let length = debugger.displays().count() + debugger.breakpoints().len();
         self.list.go(direction, length, self.height);
+    }
+
+    fn click(&mut self, _: usize, y: usize, _: &mut Debugger) -> Option<Action> {
+        self.list.selected = self.list.top + y;
+        None
     }
 }

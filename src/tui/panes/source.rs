@@ -10,7 +10,7 @@ use crate::debugger::Debugger;
 use crate::machine::{Machine, Site};
 use crate::source::Span;
 use crate::tui::canvas::Canvas;
-use crate::tui::keymap::Move;
+use crate::tui::keymap::{Action, Move};
 use crate::tui::scroll::TextScroll;
 use crate::tui::wrap::{Mode, Row, Wrapped};
 
@@ -20,6 +20,7 @@ pub struct SourcePane {
     scroll: TextScroll,
     /// The size of the text, as last drawn.
     size: (usize, usize),
+    gutter: usize,
     sought: String,
     shows_matches: bool,
 }
@@ -156,6 +157,7 @@ impl Pane for SourcePane {
         let source = &machine.sources()[self.file];
         let digits = source.line_count().to_string().len().max(2);
         let gutter = digits + 3;
+        self.gutter = gutter;
         self.size = (canvas.width().saturating_sub(gutter + 3), canvas.height().saturating_sub(2));
         let text = self.text(machine);
         let rows = self.scroll.rows(text, self.size.1);
@@ -187,5 +189,34 @@ impl Pane for SourcePane {
 
     fn go(&mut self, direction: Move, debugger: &mut Debugger) {
         self.scroll.go(direction, self.text(debugger.machine()), self.size.1);
+    }
+
+    fn click(&mut self, x: usize, y: usize, debugger: &mut Debugger) -> Option<Action> {
+        let (machine, column) = (debugger.machine(), x.checked_sub(self.gutter));
+        let row = self.scroll.click(self.text(machine), column.unwrap_or(0), y)?;
+        let in_row = |site: &Site| {
+            let span = machine.span_of(*site);
+            span.file == self.file && span.start < row.end()
+        };
+        let mut site = self.site(machine).filter(in_row)?;
+        if column.is_none() {
+            // The gutter's mark stands for any breakpoint in the row.
+            site = debugger
+                .breakpoints()
+                .from(site)
+                .map(|(site, _)| site)
+                .next()
+                .filter(in_row)
+                .unwrap_or(site);
+            self.scroll.jump(machine.span_of(site).start);
+        }
+        let is_on_it =
+            column.is_none_or(|column| row.glyphs.last().is_some_and(|last| column <= last.column));
+        (is_on_it && machine.span_of(site).start <= self.scroll.cursor)
+            .then_some(Action::Breakpoint)
+    }
+
+    fn wheel(&mut self, direction: Move, rows: usize, debugger: &mut Debugger) {
+        self.scroll.wheel(direction, rows, self.text(debugger.machine()));
     }
 }

@@ -4,7 +4,7 @@ use super::{Context, Pane};
 use crate::debugger::Debugger;
 use crate::source::text::grouped;
 use crate::tui::canvas::Canvas;
-use crate::tui::keymap::Move;
+use crate::tui::keymap::{Action, Move};
 use crate::tui::scroll::ListScroll;
 
 #[derive(Default)]
@@ -39,5 +39,10 @@ impl Pane for StackPane {
 
     fn go(&mut self, direction: Move, debugger: &mut Debugger) {
         self.list.go(direction, debugger.machine().stack_len(), self.height);
+    }
+
+    fn click(&mut self, _: usize, y: usize, _: &mut Debugger) -> Option<Action> {
+        self.list.selected = self.list.top + y;
+        None
     }
 }

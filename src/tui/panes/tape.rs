@@ -9,7 +9,7 @@ use super::{Context, Pane};
 use crate::debugger::Debugger;
 use crate::machine::{Memory, Slot, Value};
 use crate::tui::canvas::Canvas;
-use crate::tui::keymap::Move;
+use crate::tui::keymap::{Action, Move};
 
 /// Fits any 64-bit value.
 const WIDEST_VALUE: usize = 20;
@@ -25,6 +25,8 @@ pub struct TapePane {
     first: Option<i64>,
     /// The cells in a row and the rows, as last drawn.
     shape: (i64, i64),
+    /// The column and row of the first cell, and the width of each.
+    grid: (usize, usize, usize),
     chosen_row_width: Option<i64>,
     /// What was on show, and what was on show before the last move.
     shown: HashMap<i64, Value>,
@@ -88,6 +90,7 @@ impl TapePane {
         };
         let first = first.min(memory.indexes.end() + 1 - count).max(*memory.indexes.start());
         (self.first, self.shape) = (Some(first), (count, 1));
+        self.grid = (0, 0, width);
         for (column, index) in (first..first + count).enumerate() {
             let Some(value) = self.value(index, context) else {
                 continue;
@@ -122,6 +125,7 @@ impl TapePane {
             self.first.map_or(row - 1, |first| first.div_euclid(count)).clamp(row + 1 - rows, row);
         let top = top.max(memory.indexes.start().div_euclid(count));
         (self.first, self.shape) = (Some(top * count), (count, rows));
+        self.grid = (gutter, 1, width);
         for column in 0..count {
             canvas.put_right(
                 gutter + (column as usize + 1) * width - 1,
@@ -227,5 +231,20 @@ impl Pane for TapePane {
             Move::End => return self.snap_back(debugger),
         };
         self.select(index, debugger);
+    }
+
+    fn click(&mut self, x: usize, y: usize, debugger: &mut Debugger) -> Option<Action> {
+        let ((left, top, width), (count, rows)) = (self.grid, self.shape);
+        let column = (x.checked_sub(left)?.checked_div(width)? as i64).min(count - 1);
+        let row = (y.checked_sub(top)? as i64).min(rows - 1);
+        self.select(self.first? + row * count + column, debugger);
+        None
+    }
+
+    fn wheel(&mut self, direction: Move, rows: usize, debugger: &mut Debugger) {
+        let row = if self.shape.1 == 1 { 1 } else { self.shape.0 };
+        let cells = row * rows as i64 * if direction == Move::Up { -1 } else { 1 };
+        self.first = self.first.map(|first| first + cells);
+        self.select(self.selected + cells, debugger);
     }
 }

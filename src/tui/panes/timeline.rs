@@ -1,19 +1,56 @@
-//! The present, on a line from step 0 to the furthest step reached.
+//! The present and the bookmarks, on a line from step 0 to the furthest step reached.
+
+use ratatui::layout::Rect;
 
 use crate::debugger::Debugger;
 use crate::source::text::grouped;
 use crate::tui::canvas::Canvas;
 use crate::tui::theme::Theme;
 
+/// The column of step 0.
+const START: usize = 3;
+
+struct Scale {
+    furthest: u64,
+    /// From the first column to the last.
+    columns: usize,
+}
+
+impl Scale {
+    fn new(area: Rect, debugger: &Debugger) -> Self {
+        let furthest = debugger.furthest();
+        Self {
+            furthest,
+            columns: usize::from(area.width)
+                .saturating_sub(START + grouped(furthest).len() + 3)
+                .max(1),
+        }
+    }
+
+    fn column(&self, step: u64) -> usize {
+        let step = u128::from(step.min(self.furthest));
+        (self.columns as u128 * step / u128::from(self.furthest.max(1))) as usize
+    }
+}
+
 pub fn draw(canvas: &mut Canvas, debugger: &Debugger, theme: &Theme) {
-    let furthest = debugger.furthest();
-    let start = canvas.put(1, 0, "0 ", theme.dim);
-    let end =
-        canvas.put_right(canvas.width() - 1, 0, &format!(" {}", grouped(furthest)), theme.dim);
-    let last = end - start - 1;
-    let present = (last as u128 * u128::from(debugger.machine().step())
-        / u128::from(furthest.max(1))) as usize;
-    canvas.put(start, 0, &"━".repeat(present), theme.focus);
-    canvas.put(start + present, 0, "●", theme.pointer);
-    canvas.put(start + present + 1, 0, &"─".repeat(last - present), theme.border);
+    let scale = Scale::new(canvas.area, debugger);
+    let present = scale.column(debugger.machine().step());
+    canvas.put(1, 0, "0", theme.dim);
+    canvas.put(START, 0, &"━".repeat(present), theme.focus);
+    canvas.put(START + present, 0, &"─".repeat(scale.columns + 1 - present), theme.border);
+    canvas.put(START + scale.columns + 2, 0, &grouped(scale.furthest), theme.dim);
+    for bookmark in debugger.bookmarks() {
+        canvas.put(START + scale.column(bookmark.step), 0, "◆", theme.label);
+    }
+    canvas.put(START + present, 0, "●", theme.pointer);
+}
+
+/// A bookmark's column gives its very step.
+pub fn step_at(area: Rect, x: u16, debugger: &Debugger) -> u64 {
+    let scale = Scale::new(area, debugger);
+    let column = usize::from(x.saturating_sub(area.x)).saturating_sub(START).min(scale.columns);
+    let mut marked = debugger.bookmarks().iter().map(|bookmark| bookmark.step);
+    let step = (u128::from(scale.furthest) * column as u128).div_ceil(scale.columns as u128) as u64;
+    marked.find(|&step| scale.column(step) == column).unwrap_or(step)
 }

@@ -1,0 +1,56 @@
+//! Saves and restores the state of a run. The program is not part of it.
+
+use super::cell::Cell;
+use super::stepper::Stepper;
+use super::store::Window;
+use crate::machine::{Budget, Lease, Pages};
+
+pub struct Saved<C> {
+    cells: Pages<C>,
+    stack: Pages<C>,
+    outer_tapes: Pages<Window>,
+    calls: Pages<u32>,
+    tape: Window,
+    at: usize,
+    loaded: usize,
+    step: u64,
+    _lease: Lease,
+}
+
+impl<C: Cell> Stepper<C> {
+    pub fn save(&self, budget: &Budget, near: Option<&Saved<C>>) -> Option<Saved<C>> {
+        let Self { store, at, loaded, step, .. } = self;
+        let cells = &store.cells[..store.tape.end];
+        // Even if it would be shared, looking through more than this would stall the screen.
+        (size_of_val(cells) + size_of_val(&store.stack[..]) <= budget.most()).then_some(())?;
+        Some(Saved {
+            cells: Pages::copy(cells, near.map(|near| &near.cells), budget, C::heap_bytes)?,
+            stack: Pages::copy(&store.stack, near.map(|near| &near.stack), budget, C::heap_bytes)?,
+            outer_tapes: Pages::copy(
+                &store.outer_tapes,
+                near.map(|near| &near.outer_tapes),
+                budget,
+                |_| 0,
+            )?,
+            calls: Pages::copy(&store.calls, near.map(|near| &near.calls), budget, |_| 0)?,
+            tape: store.tape,
+            at: *at,
+            loaded: *loaded,
+            step: *step,
+            _lease: budget.lease(size_of::<Saved<C>>())?,
+        })
+    }
+
+    pub fn restore(&mut self, saved: &Saved<C>) {
+        let store = &mut self.store;
+        saved.cells.copy_to(&mut store.cells);
+        saved.stack.copy_to(&mut store.stack);
+        saved.outer_tapes.copy_to(&mut store.outer_tapes);
+        saved.calls.copy_to(&mut store.calls);
+        store.tape = saved.tape;
+        store.recount();
+        (self.loaded, self.step) = (saved.loaded, saved.step);
+        // Files may have been added since.
+        self.go_to(saved.at);
+    }
+}

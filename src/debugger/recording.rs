@@ -1,0 +1,216 @@
+//! A session in one file: all that is needed to replay it to the same moment.
+//!
+//! The first line is `retape recording VERSION CHECKSUM`, and the rest is JSON.
+
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::history::Edit;
+use super::{Bookmark, Breakpoint, Breakpoints, Debugger, GivenInput, Honour, Reason, Target};
+use crate::machine::{Goal, Label, Slot};
+use crate::source::text::{printable, unescape};
+use crate::source::{self, SourceFile};
+
+const HEADING: &str = "retape recording ";
+const VERSION: u32 = 1;
+const MOST_BYTES: u64 = 2 << 30;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Recording {
+    /// The command-line options that make the machine.
+    pub options: Vec<String>,
+    sources: Vec<Source>,
+    /// How many of them it was made with. The others were added later.
+    first_sources: usize,
+    input: Input,
+    /// The part of the input that a restart keeps.
+    given: (usize, bool),
+    edits: Vec<Edit>,
+    points: Vec<Point>,
+    names: Vec<Label>,
+    displays: Vec<String>,
+    bookmarks: Vec<Bookmark>,
+    step: u64,
+    furthest: u64,
+    /// Whether the next step had been tried, and was a fault or had no input.
+    is_stuck: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Source {
+    name: String,
+    text: String,
+    typed: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Input {
+    /// With the escapes of the `input` command.
+    text: String,
+    ends: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Point {
+    id: u32,
+    at: Place,
+    condition: Option<String>,
+    enabled: bool,
+    temporary: bool,
+    marked: bool,
+    ignore: u64,
+    hits: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Place {
+    Source { file: usize, offset: usize },
+    Cell { memory: u64, index: i64 },
+}
+
+impl Recording {
+    pub fn read(path: &Path) -> Result<Self, String> {
+        let bytes = source::read_limited(path, MOST_BYTES).map_err(|error| error.to_string())?;
+        Self::parse(&source::decode(bytes).0)
+            .map_err(|problem| format!("{} {problem}", printable(&path.display().to_string())))
+    }
+
+    fn parse(text: &str) -> Result<Self, String> {
+        let (heading, body) = text.split_once('\n').unwrap_or((text, ""));
+        let mut words =
+            heading.strip_prefix(HEADING).ok_or("is not a retape recording")?.split_whitespace();
+        match words.next().and_then(|word| word.parse::<u32>().ok()) {
+            Some(VERSION) => {}
+            Some(newer @ VERSION..) => {
+                return Err(format!(
+                    "is from a newer retape: its format is {newer}, and this one reads {VERSION}"
+                ));
+            }
+            _ => return Err("is damaged: its first line has no version".into()),
+        }
+        if words.next() != Some(&checksum(body)) {
+            return Err("is damaged: it was cut short or changed".into());
+        }
+        serde_json::from_str(body).map_err(|error| format!("is damaged: {error}"))
+    }
+
+    /// The files to make the machine with, and those to add to it.
+    pub fn sources(&self) -> (Vec<Arc<SourceFile>>, Vec<Arc<SourceFile>>) {
+        let file = |source: &Source| {
+            let make = if source.typed { SourceFile::typed } else { SourceFile::new };
+            Arc::new(make(source.name.as_str(), source.text.as_str()))
+        };
+        let mut first: Vec<_> = self.sources.iter().map(file).collect();
+        let later = first.split_off(self.first_sources.min(first.len()));
+        (first, later)
+    }
+}
+
+fn checksum(body: &str) -> String {
+    format!("{:08x}", crc32fast::hash(body.trim().as_bytes()))
+}
+
+impl Debugger {
+    /// Replaces only another recording.
+    pub(super) fn save_recording(&self, path: &Path) -> Result<(), String> {
+        let mut head = Vec::new();
+        if path.is_file()
+            && let Ok(old) = std::fs::File::open(path)
+        {
+            let _ = old.take(HEADING.len() as u64).read_to_end(&mut head);
+        }
+        if !head.is_empty() && head != HEADING.as_bytes() {
+            return Err(format!("{} is not a recording, so it was left alone", path.display()));
+        }
+        let body = serde_json::to_string(&self.recording()).map_err(|error| error.to_string())?;
+        source::save(path, format!("{HEADING}{VERSION} {}\n{body}\n", checksum(&body)).as_bytes())
+    }
+
+    fn recording(&self) -> Recording {
+        let source = |file: &Arc<SourceFile>| Source {
+            name: file.name().into(),
+            text: file.text().into(),
+            typed: file.is_typed(),
+        };
+        let point = |(id, point): (u32, &Breakpoint)| {
+            let Breakpoint { target, condition, enabled, temporary, marked, ignore, hits } =
+                point.clone();
+            let at = match target {
+                Target::Site(site) => {
+                    let span = self.machine.span_of(site);
+                    Place::Source { file: span.file, offset: span.start }
+                }
+                Target::Cell(Slot { memory, index }) => Place::Cell { memory, index },
+            };
+            Point { id, at, condition, enabled, temporary, marked, ignore, hits }
+        };
+        Recording {
+            options: self.settings.options.clone(),
+            sources: self.machine.sources().iter().map(source).collect(),
+            first_sources: self.first_sources,
+            input: Input {
+                text: self.console.input().0.escape_ascii().to_string(),
+                ends: self.console.is_input_closed(),
+            },
+            given: (self.given.bytes.len(), self.given.ends),
+            edits: self.history.edits.clone(),
+            points: self.breakpoints.iter().map(point).collect(),
+            names: self.labels.clone(),
+            displays: self.displays.clone(),
+            bookmarks: self.bookmarks.clone(),
+            step: self.machine.step(),
+            furthest: self.history.furthest,
+            is_stuck: matches!(self.reason, Reason::Fault(_) | Reason::Input),
+        }
+    }
+
+    /// For a new debugger with the recording's sources. Starts the move to its moment.
+    pub fn reopen(&mut self, recording: Recording) -> Result<(), String> {
+        let input = unescape(&recording.input.text)
+            .map_err(|problem| format!("in its input, {problem}"))?;
+        let given = input.get(..recording.given.0).ok_or("its input is too short")?;
+        self.given = GivenInput { bytes: given.to_vec(), ends: recording.given.1 };
+        self.console.queue_input(&input);
+        if recording.input.ends {
+            self.console.close_input();
+        }
+        self.breakpoints = Breakpoints::default();
+        for Point { id, at, condition, enabled, temporary, marked, ignore, hits } in
+            recording.points
+        {
+            let target = match at {
+                Place::Source { file, offset } => {
+                    let is_there = self
+                        .machine
+                        .sources()
+                        .get(file)
+                        .is_some_and(|file| file.text().is_char_boundary(offset));
+                    let site = is_there.then(|| self.machine.site_from(file, offset)).flatten();
+                    Target::Site(site.ok_or(format!("breakpoint {id} is outside the code"))?)
+                }
+                Place::Cell { memory, index } => Target::Cell(Slot { memory, index }),
+            };
+            self.breakpoints.insert(
+                id,
+                Breakpoint { target, condition, enabled, temporary, marked, ignore, hits },
+            );
+        }
+        if !recording.edits.is_sorted_by_key(|edit| edit.step) {
+            return Err("its edits are out of order".into());
+        }
+        (self.labels, self.displays, self.bookmarks) =
+            (recording.names, recording.displays, recording.bookmarks);
+        (self.history.edits, self.history.furthest) = (recording.edits, recording.furthest);
+        self.history.apply_edits(&mut *self.machine);
+        self.go(
+            Goal::Step(recording.step.saturating_add(recording.is_stuck.into())),
+            Honour::Nothing,
+        );
+        Ok(())
+    }
+}

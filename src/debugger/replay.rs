@@ -1,0 +1,101 @@
+//! Runs the machine with history on, in slices of time.
+
+use std::time::{Duration, Instant};
+
+use super::Debugger;
+use super::history::Change;
+use crate::machine::{Stop, Timer, Until};
+
+/// A seek leaves a checkpoint this far short of its target, at most, for the next steps back.
+const LONGEST_RUN_UP: u64 = 2048;
+
+pub struct Pace {
+    timer: Timer,
+    deadline: Instant,
+    is_armed: bool,
+}
+
+/// The slice of time is over, and the work must be taken up again.
+pub struct OutOfTime;
+
+impl Pace {
+    pub fn new() -> Self {
+        Self { timer: Timer::new(), deadline: Instant::now(), is_armed: false }
+    }
+
+    pub fn start(&mut self, slice: Duration) {
+        (self.deadline, self.is_armed) = (Instant::now() + slice, false);
+    }
+
+    /// Some work is always done first.
+    pub fn check(&self) -> Result<(), OutOfTime> {
+        if self.is_armed && Instant::now() >= self.deadline { Err(OutOfTime) } else { Ok(()) }
+    }
+}
+
+impl Debugger {
+    /// Runs the machine once. [`Self::catch_up`] must follow.
+    pub(super) fn leg(&mut self, until: &Until) -> Stop {
+        let (pace, start) = (&mut self.pace, Instant::now());
+        if !pace.is_armed || pace.timer.alarm().has_rung() {
+            pace.timer.start(self.history.time_to_checkpoint().min(pace.deadline - start));
+            pace.is_armed = true;
+        }
+        let until = Until { step: until.step.min(self.history.next_edit()), ..until.clone() };
+        let from = self.machine.step();
+        let stop = self.machine.run(&until, &mut self.console, pace.timer.alarm());
+        self.history.ran(from, self.machine.step(), start.elapsed());
+        stop
+    }
+
+    /// Repeats the user's edits of this step, and takes a checkpoint if one is due.
+    /// Returns whether there were edits.
+    pub(super) fn catch_up(&mut self) -> bool {
+        let was_edited = self.history.apply_edits(&mut *self.machine);
+        if self.history.time_to_checkpoint().is_zero() {
+            self.history.save(&mut *self.machine, &self.console);
+        }
+        was_edited
+    }
+
+    pub(super) fn keep_at_hand(&mut self) {
+        self.history.keep_at_hand(&mut *self.machine, &self.console);
+    }
+
+    /// Restores the checkpoint before this step, unless the machine is already nearer to it.
+    pub(super) fn approach(&mut self, step: u64) {
+        if !(self.history.checkpoint_before(step)..=step).contains(&self.machine.step()) {
+            self.history.restore(step, &mut *self.machine, &mut self.console);
+        }
+    }
+
+    /// Goes to a moment that has been reached before.
+    pub(super) fn seek(&mut self, step: u64) -> Result<(), OutOfTime> {
+        self.approach(step);
+        while let Some(distance @ 1..) = step.checked_sub(self.machine.step()) {
+            self.pace.check()?;
+            let short = step - (distance / 32).min(LONGEST_RUN_UP);
+            let stop = self.leg(&Until { step: short, ..Until::default() });
+            if !self.catch_up() && stop != Stop::Paused {
+                break;
+            } else if self.machine.step() == short && short < step {
+                self.keep_at_hand();
+            }
+        }
+        Ok(())
+    }
+
+    /// What follows the present is about to be different.
+    pub(super) fn drop_future(&mut self) {
+        let step = self.machine.step();
+        self.history.truncate(step, self.history.applied());
+        self.console.drop_future();
+        self.bookmarks.retain(|bookmark| bookmark.step <= step);
+    }
+
+    /// For a change that the machine has just had.
+    pub(super) fn log(&mut self, change: Change) {
+        self.drop_future();
+        self.history.log(self.machine.step(), change);
+    }
+}

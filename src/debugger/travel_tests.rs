@@ -1,0 +1,185 @@
+use std::time::Duration;
+
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::tests::{ask, check};
+use super::*;
+use crate::brainfuck::testing::any_program;
+use crate::brainfuck::{self, Engine, Options};
+use crate::machine::{Alarm, Limits, Site, Slot, Stop, Until, Value};
+use crate::testing::{debugger, file, seeded};
+
+const MOST_STEPS: u64 = 2500;
+
+/// What the model remembers of a moment.
+struct Moment {
+    site: Option<Site>,
+    depth: usize,
+    written: usize,
+    /// The cell that is asked about, and its value before the user's edits of this step.
+    cell: Option<Value>,
+    unedited: Option<Value>,
+}
+
+fn open(text: &str, engine: Engine, history: u64) -> Debugger {
+    let limits = Limits { steps: Some(MOST_STEPS), depth: 30, ..Limits::default() };
+    let machine =
+        brainfuck::load(&[file("a.bfx", text)], &Options { engine, limits, ..Options::default() });
+    Debugger::new(machine.unwrap(), Settings { history: Size(history), ..Settings::default() })
+}
+
+/// Steps a new machine from 0, with the same input and edits, and never uses a checkpoint.
+fn replay(
+    text: &str,
+    like: &Debugger,
+    edits: &[(u64, String)],
+    slot: Slot,
+) -> (Debugger, Vec<Moment>) {
+    let (mut model, mut moments) = (open(text, Engine::Step, 0), Vec::new());
+    model.console.queue_input(like.console.input().0);
+    for step in 0..=like.machine.step() {
+        let stop = model.machine.run(
+            &Until { step, ..Until::default() },
+            &mut model.console,
+            &Alarm::default(),
+        );
+        assert!(matches!(stop, Stop::Paused | Stop::Finished));
+        let (machine, written) = (&mut model.machine, model.console.output().len());
+        let unedited = machine.read(slot);
+        for (_, text) in edits.iter().filter(|edit| edit.0 == step) {
+            machine.assign(text, Scope { frame: machine.depth(), labels: &[] }).unwrap();
+        }
+        moments.push(Moment {
+            site: machine.site(),
+            depth: machine.depth(),
+            written,
+            cell: machine.read(slot),
+            unedited,
+        });
+    }
+    (model, moments)
+}
+
+/// Where a move backwards must end, if the model can say.
+fn expected(line: &str, moments: &[Moment], marks: &[Site]) -> Option<usize> {
+    let now = moments.len() - 1;
+    let is_marked = |step: usize| moments[step].site.is_some_and(|site| marks.contains(&site));
+    let last = |holds: &dyn Fn(usize) -> bool| (0..now).rfind(|&step| holds(step));
+    let differ =
+        |old: &Option<Value>, new: &Option<Value>| old.is_some() && new.is_some() && old != new;
+    match line {
+        "reverse-continue" => last(&is_marked).or(Some(0)),
+        "reverse-finish" => {
+            last(&|step| is_marked(step) || moments[step].depth < moments[now].depth).or(Some(0))
+        }
+        "origin output 1" => last(&|step| moments[step].written == 1 && moments[now].written > 1),
+        "origin 1" => {
+            let edited =
+                (1..=now).rfind(|&step| differ(&moments[step].unedited, &moments[step].cell));
+            last(&|step| differ(&moments[step].cell, &moments[step + 1].unedited)).max(edited)
+        }
+        _ => None,
+    }
+}
+
+fn any_command() -> impl Strategy<Value = String> {
+    #[rustfmt::skip]
+    let fixed = [
+        "continue", "continue", "next", "finish", "goto end", "reverse-continue", "reverse-next", "reverse-finish",
+        "origin 1", "origin output 1", "changes 1", "input ab", "set tape[1] = 7", "set cell = 0", "set ptr = 2",
+    ];
+    prop_oneof![
+        3 => select(fixed.to_vec()).prop_map(str::to_owned),
+        1 => "(step|reverse-step|goto) [1-9][0-9]{0,2}",
+    ]
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn every_moment_is_the_steppers(
+        text in any_program(),
+        lines in prop::collection::vec(any_command(), 1..25),
+        history in select(&[0, 20_000, 60_000, 1 << 20][..]),
+    ) {
+        let (mut real, mut edits) = (open(&text, Engine::Auto, history), Vec::new());
+        let marks = real.machine.marked_sites();
+        for line in lines {
+            let (step, slot) = (real.machine.step(), real.machine.locate("1", real.scope()).unwrap());
+            let wanted = expected(&line, &replay(&text, &real, &edits, slot).1, &marks);
+            if let (Ok(_), Some(edit)) = (real.execute(&line), line.strip_prefix("set ")) {
+                edits.retain(|old| old.0 <= step);
+                edits.push((step, edit.to_owned()));
+            }
+            while real.is_moving() {
+                real.advance(Duration::ZERO);
+                real.history.save(&mut *real.machine, &real.console);
+            }
+            prop_assert!(wanted.is_none_or(|step| step as u64 == real.machine.step()), "{line}: {wanted:?}");
+            let (mut model, _) = replay(&text, &real, &edits, slot);
+            model.reason = real.reason.clone();
+            prop_assert_eq!(real.state_json().unwrap(), model.state_json().unwrap());
+            prop_assert_eq!(real.console.input(), model.console.input());
+            prop_assert!(real.history.budget.used() as u64 <= history);
+        }
+    }
+}
+
+#[test]
+fn reverse_next_undoes_next() {
+    let script = "goto end\nrn => 1:13, step 15\nrn => 1:12, step 10\nrn => 1:9, step 3\nrn => step 0\nrn => step 0";
+    check("~+++~+++[-]|.", script);
+}
+
+#[test]
+fn watchpoints_conditions_and_counts_work_backwards() {
+    check(
+        "+++++[>++<-]",
+        "goto end\nwatch 1 if tape[1] == 4\nrc => cell 1: 3 → 4\np tape[1] => 3\ndelete
+         goto end\nbreak 1:11\nignore 2 2\nrc => breakpoint 2\np cell => 3",
+    );
+}
+
+#[test]
+fn origin_follows_results_arguments_and_edits() {
+    check(
+        "~>+~>+++</\\.",
+        "goto end\norigin output 0 => output byte 0, origin at a.bfx:1:12
+         origin 0 => cell 0: 0 → 4, origin at a.bfx:1:4\np tape[1] => 4
+         origin 1 => 3 → 4\norigin 1 => is an argument of this call, origin at a.bfx:1:10
+         origin 5 => never changed\nset tape[1] = 9\nstep 4\norigin 1 => 3 → 9 by `set`
+         origin output 0 => error: the output has 0 bytes",
+    );
+}
+
+#[test]
+fn changes_are_listed_newest_first_and_nothing_moves() {
+    let mut debugger = debugger("a.b", "+>+<\n-[-]>");
+    ask(&mut debugger, "goto end");
+    assert_eq!(ask(&mut debugger, "changes 0"), "step 4  a.b:2:1  1 → 0\nstep 0  a.b:1:1  0 → 1");
+    assert_eq!(debugger.machine.step(), 7);
+}
+
+#[test]
+fn input_is_read_again_and_a_fault_can_be_left() {
+    check(
+        ",.,.^",
+        "input a\nstep 2\nbookmark read it\neof\nc => the stack is empty\nrs => paused\ngoto 0\noutput
+         goto read it => step 2\noutput => a\ninput b\nc\noutput => ab\ngoto 1\nset cell = 'z'
+         info bookmarks => no bookmarks\nc\noutput => zb\ngoto 0\nc\noutput => zb",
+    );
+}
+
+#[test]
+fn an_interrupted_search_leaves_the_position() {
+    let mut debugger = debugger("a.b", "+>+[]");
+    ask(&mut debugger, "step 5000000");
+    debugger.execute("origin 0").unwrap();
+    debugger.advance(Duration::ZERO);
+    assert!(debugger.search_progress().is_some() && debugger.execute("step").is_err());
+    debugger.interrupt();
+    debugger.finish_move();
+    assert_eq!((debugger.machine.step(), debugger.reason()), (5_000_000, &Reason::Interrupted));
+}
