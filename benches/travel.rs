@@ -11,15 +11,24 @@ use wait4::Wait4;
 
 const RETAPE: &str = env!("CARGO_BIN_EXE_retape");
 const RUNS: usize = 5;
-const MOVES: [&str; 4] = ["continue", "origin output 0", "goto, mean of 100", "reverse-step, mean of 1,000"];
+const MOVES: [&str; 4] =
+    ["continue", "origin output 0", "goto, mean of 100", "reverse-step, mean of 1,000"];
 
 fn main() -> anyhow::Result<()> {
-    let arguments: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    let arguments: Vec<String> =
+        std::env::args().skip(1).filter(|word| word != "--bench").collect();
     ensure!(!arguments.is_empty(), "usage: cargo bench --bench travel -- FILE [OPTION...]");
     let (mut parts, mut peak) = (MOVES.map(|_| Vec::new()), 0);
     for _ in 0..RUNS {
         let start = Instant::now();
-        ensure!(Command::new(RETAPE).arg("run").arg(&arguments[0]).stdout(Stdio::null()).status()?.success());
+        ensure!(
+            Command::new(RETAPE)
+                .arg("run")
+                .arg(&arguments[0])
+                .stdout(Stdio::null())
+                .status()?
+                .success()
+        );
         let plain = start.elapsed().as_secs_f64();
         let (seconds, bytes) = debug(&arguments)?;
         parts.iter_mut().zip(seconds).for_each(|(parts, seconds)| parts.push(seconds / plain));
@@ -36,7 +45,11 @@ fn main() -> anyhow::Result<()> {
 /// The seconds for each of the moves, and the peak memory.
 fn debug(arguments: &[String]) -> anyhow::Result<([f64; 4], u64)> {
     let mut command = Command::new(RETAPE);
-    command.args(["debug", "--batch", "--no-hash"]).args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped());
+    command
+        .args(["debug", "--batch", "--no-hash"])
+        .args(arguments)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped());
     let mut child = command.spawn()?;
     let mut stdin = child.stdin.take().context("no pipe")?;
     let mut answers = BufReader::new(child.stdout.take().context("no pipe")?).lines();

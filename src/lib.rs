@@ -13,6 +13,7 @@ mod cli;
 mod debugger;
 mod embed;
 mod machine;
+mod repl;
 mod source;
 #[cfg(test)]
 mod testing;

@@ -1,12 +1,14 @@
 //! Answers questions about the present moment.
 
+use std::ops::Range;
+
 use super::cell::Cell;
 use super::expression::KEYWORDS;
 use super::program::Kind;
 use super::runner::Brainfuck;
 use super::stepper::Stepper;
 use super::store::Window;
-use crate::machine::{Frame, Memory, Scope, Site, Slot, State, Value};
+use crate::machine::{Frame, Memory, Region, Scope, Site, Slot, State, Value};
 use crate::source::Span;
 
 /// More would not fit on a line.
@@ -107,6 +109,21 @@ impl<C: Cell> State for Brainfuck<C> {
 
     fn stack_item(&self, index: usize) -> Option<Value> {
         self.stepper.store.stack.iter().nth_back(index).map(C::value)
+    }
+
+    fn hits(&self, file: usize, bytes: Range<usize>) -> Vec<(Span, u64)> {
+        let (program, Some(counts)) = (&self.stepper.program, self.stepper.counts()) else {
+            return Vec::new();
+        };
+        let ops = program.files[file].ops.clone();
+        let [first, end] = [bytes.start, bytes.end].map(|offset| {
+            ops.start + program.offsets[ops.clone()].partition_point(|&at| (at as usize) < offset)
+        });
+        counts.of(first..end).map(|(at, hits)| (program.span_of(at), hits)).collect()
+    }
+
+    fn regions(&self) -> Vec<Region> {
+        self.stepper.counts().map(|counts| counts.regions()).unwrap_or_default()
     }
 
     fn check_expression(&self, text: &str, scope: Scope) -> Result<(), String> {

@@ -62,9 +62,10 @@ impl<C: Cell> Code for Brainfuck<C> {
         names.filter(|name| name.starts_with(prefix)).take(limit).collect()
     }
 
-    fn marked_sites(&self) -> Vec<Site> {
-        let ops = self.stepper.program.ops.iter().zip(0..);
-        ops.filter(|(op, _)| op.kind() == Kind::Mark).map(|(_, at)| Site(at)).collect()
+    fn marked_sites(&self, file: usize) -> Vec<Site> {
+        let program = &self.stepper.program;
+        let ops = program.files[file].ops.clone();
+        ops.filter(|&at| program.ops[at].kind() == Kind::Mark).map(|at| Site(at as u32)).collect()
     }
 
     fn partner(&self, site: Site) -> Option<Site> {
@@ -76,18 +77,41 @@ impl<C: Cell> Code for Brainfuck<C> {
     fn tokens(&self, file: usize, bytes: Range<usize>) -> Vec<(Span, Role)> {
         let dialect = self.stepper.program.files[file].dialect;
         let text = self.sources()[file].text();
-        let role = |offset: usize| match text.as_bytes()[offset] {
-            b'+' | b'-' => Role::Arithmetic,
-            b'<' | b'>' => Role::Movement,
-            b'[' | b']' => Role::Loop,
-            b'.' | b',' => Role::InputOutput,
-            b'&' | b'@' | b'^' => Role::Stack,
-            b'#' => Role::Mark,
-            _ => Role::Function,
-        };
         (bytes.start.max(code_start(text))..bytes.end)
             .filter(|&offset| is_code(text.as_bytes(), offset, dialect))
-            .map(|start| (Span { file, start, end: start + 1 }, role(start)))
+            .map(|start| (Span { file, start, end: start + 1 }, role(text.as_bytes()[start])))
             .collect()
+    }
+
+    fn highlight(&self, file: usize, line: &str) -> Vec<(Range<usize>, Role)> {
+        let (line, dialect) = (line.as_bytes(), self.stepper.program.files[file].dialect);
+        (0..line.len())
+            .filter(|&at| is_code(line, at, dialect))
+            .map(|at| (at..at + 1, role(line[at])))
+            .collect()
+    }
+
+    /// Twice the open loops, plus one in a function. A mistake ends the entry, to be reported.
+    fn nesting(&self, before: usize, line: &str) -> usize {
+        let has_functions = self.stepper.options.dialect != Some(Dialect::Classic);
+        let read = |nesting: usize, byte| match byte {
+            b'[' => Some(nesting + 2),
+            b']' => nesting.checked_sub(2),
+            b'~' if has_functions => (nesting < 2).then_some(nesting ^ 1),
+            _ => Some(nesting),
+        };
+        line.bytes().try_fold(before, read).unwrap_or(0)
+    }
+}
+
+fn role(operator: u8) -> Role {
+    match operator {
+        b'+' | b'-' => Role::Arithmetic,
+        b'<' | b'>' => Role::Movement,
+        b'[' | b']' => Role::Loop,
+        b'.' | b',' => Role::InputOutput,
+        b'&' | b'@' | b'^' => Role::Stack,
+        b'#' => Role::Mark,
+        _ => Role::Function,
     }
 }

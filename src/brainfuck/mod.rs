@@ -19,6 +19,7 @@ mod runner;
 mod snapshot;
 mod stepper;
 mod store;
+mod tally;
 #[cfg(test)]
 pub mod testing;
 #[cfg(test)]
@@ -40,6 +41,11 @@ use runner::Brainfuck;
 pub enum Stage {
     Parsed,
     Optimised { clock: bool },
+}
+
+/// What `--std` loads first.
+pub fn standard_library() -> Arc<SourceFile> {
+    Arc::new(SourceFile::new("std.bfx", include_str!("../../std/std.bfx")))
 }
 
 /// A machine paused before the first step of these files, of which there is at least one.
@@ -82,6 +88,7 @@ pub fn show(
         grows: options.tape == TapeShape::Infinite,
         traps: Arc::default(),
         dumps: None,
+        counts: false,
     };
     Ok(ir::print::optimised(&program, &optimize::optimize(&program, variant)))
 }

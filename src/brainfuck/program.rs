@@ -198,6 +198,11 @@ impl Program {
         self.functions.get(number).is_some_and(|body| body.start <= at).then_some(number)
     }
 
+    /// Given its `]`.
+    pub fn loop_index(&self, close: usize) -> usize {
+        self.loops.partition_point(|found| (found.open as usize) < self.ops[close].argument())
+    }
+
     /// The `[` of each loop around an operator, innermost first. A `[` is not yet in its loop.
     pub fn loops_around(&self, at: usize) -> impl Iterator<Item = usize> {
         let latest = self.loops.partition_point(|found| (found.open as usize) < at).checked_sub(1);

@@ -84,12 +84,26 @@ impl<C: Cell> Machine for Brainfuck<C> {
         let stepper = &mut self.stepper;
         self.engines.forget();
         Arc::make_mut(&mut stepper.program).append(file, stepper.options.dialect)?;
+        stepper.tallies.iter_mut().for_each(|tallies| tallies.fit(&stepper.program));
         stepper.go_to(stepper.at);
         Ok(())
     }
 
+    fn truncate(&mut self, files: usize) {
+        self.engines.forget();
+        Arc::make_mut(&mut self.stepper.program).truncate(files);
+    }
+
+    fn count(&mut self, is_on: bool) {
+        let stepper = &mut self.stepper;
+        stepper.tallies = is_on.then(Default::default);
+        stepper.tallies.iter_mut().for_each(|tallies| tallies.fit(&stepper.program));
+    }
+
     fn abandon(&mut self, file: usize) {
         let stepper = &mut self.stepper;
+        let positions: Vec<u32> = stepper.positions().collect();
+        stepper.tallies.iter_mut().for_each(|tallies| tallies.abandoned.extend(&positions));
         stepper.store.drop_calls();
         let end =
             stepper.program.files.get(file).map_or(stepper.program.ops.len(), |file| file.ops.end);

@@ -3,6 +3,7 @@
 use super::cell::Cell;
 use super::stepper::Stepper;
 use super::store::Window;
+use super::tally::Tallies;
 use crate::machine::{Budget, Lease, Pages};
 
 pub struct Saved<C> {
@@ -10,6 +11,7 @@ pub struct Saved<C> {
     stack: Pages<C>,
     outer_tapes: Pages<Window>,
     calls: Pages<u32>,
+    tallies: Option<(Pages<u64>, Pages<u64>, Pages<u32>)>,
     tape: Window,
     at: usize,
     loaded: usize,
@@ -33,6 +35,14 @@ impl<C: Cell> Stepper<C> {
                 |_| 0,
             )?,
             calls: Pages::copy(&store.calls, near.map(|near| &near.calls), budget, |_| 0)?,
+            tallies: match (&self.tallies, near.and_then(|near| near.tallies.as_ref())) {
+                (Some(Tallies { loops, returns, abandoned }), near) => Some((
+                    Pages::copy(loops, near.map(|near| &near.0), budget, |_| 0)?,
+                    Pages::copy(returns, near.map(|near| &near.1), budget, |_| 0)?,
+                    Pages::copy(abandoned, near.map(|near| &near.2), budget, |_| 0)?,
+                )),
+                (None, _) => None,
+            },
             tape: store.tape,
             at: *at,
             loaded: *loaded,
@@ -49,6 +59,15 @@ impl<C: Cell> Stepper<C> {
         saved.calls.copy_to(&mut store.calls);
         store.tape = saved.tape;
         store.recount();
+        if let Some(tallies) = &mut self.tallies {
+            *tallies = Tallies::default();
+            if let Some((loops, returns, abandoned)) = &saved.tallies {
+                loops.copy_to(&mut tallies.loops);
+                returns.copy_to(&mut tallies.returns);
+                abandoned.copy_to(&mut tallies.abandoned);
+            }
+            tallies.fit(&self.program);
+        }
         (self.loaded, self.step) = (saved.loaded, saved.step);
         // Files may have been added since.
         self.go_to(saved.at);

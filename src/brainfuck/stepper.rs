@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::cell::Cell;
 use super::program::{Kind, Program};
 use super::store::{Side, Store};
+use super::tally::Tallies;
 use super::{Options, io};
 use crate::machine::{Console, Fault, Stop};
 use crate::source::text::counted;
@@ -20,13 +21,15 @@ pub struct Stepper<C> {
     /// How many functions are loaded: those up to the end of the file that `main` is in.
     pub loaded: usize,
     pub step: u64,
+    pub tallies: Option<Tallies>,
 }
 
 impl<C: Cell> Stepper<C> {
     pub fn new(program: Program, options: &Options) -> Result<Self, Fault> {
         let store = Store::new(options.tape, options.limits)?;
         let program = Arc::new(program);
-        let mut stepper = Self { program, options: *options, store, at: 0, loaded: 0, step: 0 };
+        let mut stepper =
+            Self { program, options: *options, store, at: 0, loaded: 0, step: 0, tallies: None };
         stepper.enter_file();
         Ok(stepper)
     }
@@ -70,6 +73,9 @@ impl<C: Cell> Stepper<C> {
             Kind::CountLoaded => *store.cell_mut() = C::from_i64(self.loaded as i64),
             Kind::CountSoFar => *store.cell_mut() = C::from_i64(op.argument() as i64),
             Kind::Declare | Kind::FileEnd => return Err(Stop::Finished),
+        }
+        if let Some(tallies) = &mut self.tallies {
+            tallies.count(&self.program, self.at);
         }
         self.step += 1;
         self.go_to(next);

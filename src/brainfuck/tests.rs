@@ -151,3 +151,67 @@ fn the_dialect_is_chosen_from_bare_words() {
         assert!(chosen(texts).contains(wanted), "{texts:?}: {}", chosen(texts));
     }
 }
+
+#[test]
+fn the_standard_library_does_what_its_page_says() {
+    let library = standard_library();
+    let call = |code: &str, input: String, io, wanted: String| {
+        for cells in [CellSize::Bits32, CellSize::Big] {
+            let options = Options { cells: Some(cells), io, ..Options::default() };
+            let got =
+                run(&[("std.bfx", library.text()), ("a.bfx", code)], options, input.as_bytes());
+            assert_eq!(got.replace('\n', " ").trim_end(), wanted, "{code} on {input}");
+        }
+    };
+    for (a, b) in [(0i64, 0i64), (0, 3), (7, 7), (1234, 10), (9, 1), (5, 8)] {
+        let (quotient, remainder) = (a.checked_div(b).unwrap_or(0), a.checked_rem(b).unwrap_or(a));
+        for (number, wanted) in
+            [(2, a + b), (3, a - b), (4, a * b), (5, quotient), (6, (a - b).signum())]
+        {
+            let code = format!("{}>,>,<</\\\\.", "+".repeat(number));
+            call(&code, format!("{a} {b}"), IoMode::Numbers, wanted.to_string());
+        }
+        call("+++++>,>,<</\\\\>>>^.", format!("{a} {b}"), IoMode::Numbers, remainder.to_string());
+        for end in ["", " 5", "\n", "/", ":"] {
+            call(
+                ">+/</\\",
+                format!("{a}0{b}{end}"),
+                IoMode::Bytes,
+                (a * 10i64.pow(2 + b.max(1).ilog10()) + b).to_string(),
+            );
+        }
+    }
+    for (number, wanted) in [(7, "0 3 3 2"), (8, "0 2 3 1"), (9, "0 2 1 0")] {
+        call(
+            &format!("&+&+&+&>{}/.>^.>^.>^.", "+".repeat(number)),
+            String::new(),
+            IoMode::Numbers,
+            wanted.into(),
+        );
+    }
+}
+
+#[test]
+fn hits_are_those_of_counting_each_step() {
+    let text = "~>[-<[-]/\\>>+<]#~ ++[>+++[>+<-]<-] >>[<]>>>++</\\ [never]+";
+    let mut machine = load(&[file("a.bfx", text)], &Options::default()).unwrap();
+    machine.count(true);
+    let mut wanted = std::collections::HashMap::new();
+    while let Some(site) = machine.site() {
+        *wanted.entry(machine.span_of(site).start).or_insert(0) += 1;
+        machine.run(
+            &Until { step: machine.step() + 1, ..Until::default() },
+            &mut Console::default(),
+            &Alarm::default(),
+        );
+        for (span, hits) in machine.hits(0, 0..text.len()) {
+            assert_eq!(
+                hits,
+                wanted.get(&span.start).copied().unwrap_or(0),
+                "{span:?} at {}",
+                machine.step()
+            );
+        }
+    }
+    assert!(machine.step() > 80);
+}

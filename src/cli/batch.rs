@@ -24,6 +24,7 @@ pub fn run(
         let line = line.trim_end_matches('\n');
         let lines = match debugger.execute(line) {
             Ok(Reply::Quit) => break,
+            Ok(Reply::Theme(_)) => vec!["there is no screen to colour".to_owned()],
             Ok(Reply::Lines(lines)) => lines,
             Ok(Reply::Verbatim(bytes)) => {
                 stdout.write_all(&bytes)?;

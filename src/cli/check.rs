@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::language::LanguageArguments;
-use super::{Status, complain, report};
+use super::{Status, complain, config, report};
 use crate::brainfuck;
 use crate::source::SourceFile;
 
@@ -19,14 +19,15 @@ pub struct Arguments {
 
 pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     let mut status = Status::Success;
-    let mut files = Vec::new();
+    let language = arguments.language.or(config::load().language);
+    let mut files = language.read(&[])?;
     for path in &arguments.files {
         match SourceFile::read(path) {
             Ok(file) => files.push(Arc::new(file)),
             Err(error) => status = report(&error.into()),
         }
     }
-    for verdict in brainfuck::check(&files, &arguments.language.options()) {
+    for verdict in brainfuck::check(&files, &language.options()) {
         match verdict {
             Ok(summary) => writeln!(io::stdout(), "{summary}")?,
             Err(diagnostic) => {

@@ -4,11 +4,11 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, anyhow, bail, ensure};
+use anyhow::{Context, anyhow, ensure};
 
 use super::examples::EXAMPLES;
-use super::language::{LanguageArguments, read_all, warn_if_empty};
-use super::{Status, batch};
+use super::language::{LanguageArguments, warn_if_empty};
+use super::{Status, batch, config};
 use crate::debugger::{Debugger, Recording, Settings};
 use crate::source::text::{Size, printable};
 use crate::source::{SourceFile, read_limited};
@@ -28,12 +28,6 @@ pub struct Arguments {
     /// No screen: run the -x commands, or lines from standard input, and exit
     #[arg(long)]
     batch: bool,
-    /// Start with the breakpoints written as `#` disabled
-    #[arg(long)]
-    no_hash: bool,
-    /// A built-in theme, or a theme file
-    #[arg(long, value_name = "NAME|FILE")]
-    theme: Option<String>,
     /// The program's input
     #[arg(long, value_name = "FILE", conflicts_with = "input_text")]
     input: Option<PathBuf>,
@@ -43,50 +37,90 @@ pub struct Arguments {
     /// Reopen a moment that `save` wrote
     #[arg(long, value_name = "FILE", conflicts_with_all = ["files", "input", "input_text"])]
     recording: Option<PathBuf>,
-    /// The most memory for going backwards. With less it is only slower [default: 256M]
-    #[arg(long, value_name = "SIZE")]
-    history: Option<Size>,
+    #[command(flatten)]
+    session: SessionArguments,
     #[command(flatten)]
     language: LanguageArguments,
 }
 
-pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
-    let files = read_all(&arguments.files)?;
+/// The debugger's options that the REPL and the config file have too.
+#[derive(clap::Args, Clone, Default)]
+pub struct SessionArguments {
+    /// Start with the breakpoints written as `#` disabled
+    #[arg(long)]
+    no_hash: bool,
+    /// A built-in theme, or a theme file
+    #[arg(long, value_name = "NAME|FILE")]
+    theme: Option<String>,
+    /// The most memory for going backwards. With less it is only slower [default: 256M]
+    #[arg(long, value_name = "SIZE")]
+    history: Option<Size>,
+}
+
+pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
+    let config = config::load();
+    arguments.session = arguments.session.or(config.session);
+    let has_screen = !arguments.batch && io::stdout().is_terminal();
+    let new_file = arguments.files.pop_if(|path| has_screen && could_be_made(path));
     let input = arguments.input()?;
     let breaks = arguments.breakpoints.iter().map(|location| format!("break {location}"));
     let commands: Vec<String> = breaks.chain(arguments.commands.iter().cloned()).collect();
-    let open = |files: &[Arc<SourceFile>]| arguments.open(files, input.as_deref());
+    let mut language = arguments.language.clone().or(config.language);
+    let mut files = language.read(&arguments.files)?;
+    files.extend(
+        new_file
+            .iter()
+            .map(|path| Arc::new(SourceFile::new(path.display().to_string(), "").at(path.clone()))),
+    );
+    let open =
+        |language: &LanguageArguments, files: &[Arc<SourceFile>]| -> anyhow::Result<Debugger> {
+            let mut debugger =
+                Debugger::new(language.load(files)?, arguments.session.settings(language));
+            input.iter().for_each(|input| debugger.give_input(input, true));
+            Ok(debugger)
+        };
     // Errors come before the screen, so that they stay to be read.
     let debugger = match &arguments.recording {
-        Some(path) => Some(arguments.reopen(path)?),
-        None => (!files.is_empty()).then(|| open(&files)).transpose()?,
+        Some(path) => Some(arguments.reopen(path, &mut language)?),
+        None if arguments.files.is_empty() && new_file.is_none() => None,
+        None => Some(open(&language, &files)?),
     };
     if arguments.batch {
         let debugger = debugger.context("--batch needs a file to debug")?;
         warn_if_empty(debugger.machine());
         return batch::run(debugger, commands, arguments.commands.is_empty());
     }
-    let look = Look::new(arguments.theme.as_deref())?;
-    if !io::stdout().is_terminal() {
-        bail!(
-            "the debugger needs a terminal; use `retape run FILE`, or `retape debug --batch FILE`"
-        );
-    }
+    let look = arguments.session.look(config.look)?;
+    ensure!(
+        has_screen,
+        "the debugger needs a terminal; use `retape run FILE`, or `retape debug --batch FILE`"
+    );
     let mut terminal = Terminal::enter()?;
     let debugger = match debugger {
         Some(debugger) => debugger,
         None => match tui::welcome(&mut terminal, &look, EXAMPLES)? {
-            Some(example) => open(&[Arc::new(SourceFile::new(example.name, example.text))])?,
+            Some(example) => {
+                open(&language, &[Arc::new(SourceFile::new(example.name, example.text))])?
+            }
             None => return Ok(Status::Success),
         },
     };
-    let mut app = App::new(debugger, look);
+    let mut app = App::new(debugger, look, language.loader());
     if input.is_none() && arguments.recording.is_none() && !io::stdin().is_terminal() {
         app.read_input_from(io::stdin());
     }
+    if new_file.is_some() {
+        app.offer_to_start();
+    }
+    app.warn(config.problems);
     app.queue_commands(commands);
     terminal.show(&mut app)?;
     Ok(Status::Success)
+}
+
+fn could_be_made(path: &Path) -> bool {
+    let is_missing = path.metadata().is_err_and(|error| error.kind() == io::ErrorKind::NotFound);
+    is_missing && path.parent().is_some_and(|folder| folder == Path::new("") || folder.is_dir())
 }
 
 impl Arguments {
@@ -97,7 +131,43 @@ impl Arguments {
         })
     }
 
-    fn settings(&self, language: &LanguageArguments) -> Settings {
+    /// Replaces the language options with the recording's.
+    fn reopen(&self, path: &Path, language: &mut LanguageArguments) -> anyhow::Result<Debugger> {
+        ensure!(self.language.words().is_empty(), "a recording has its own language options");
+        let recording = Recording::read(path).map_err(anyhow::Error::msg)?;
+        let reopen = || {
+            *language = config::parse_options(&recording.options)
+                .map_err(|error| error.kind().to_string())?;
+            let (first, later) = recording.sources();
+            let machine =
+                (!first.is_empty()).then(|| language.load(&first)).ok_or("it has no sources")?;
+            let mut debugger = Debugger::new(
+                machine.map_err(|error| error.brief())?,
+                self.session.settings(language),
+            );
+            later
+                .iter()
+                .try_for_each(|file| debugger.append(file))
+                .map_err(|error| error.brief())?;
+            debugger.reopen(recording).map(|()| debugger)
+        };
+        reopen().map_err(|problem| {
+            anyhow!(printable(&format!("{} is damaged: {problem}", path.display())))
+        })
+    }
+}
+
+impl SessionArguments {
+    /// Each option as given here, or else as there.
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            no_hash: self.no_hash || other.no_hash,
+            theme: self.theme.or(other.theme),
+            history: self.history.or(other.history),
+        }
+    }
+
+    pub fn settings(&self, language: &LanguageArguments) -> Settings {
         Settings {
             marks: !self.no_hash,
             most_output: language.options().limits.memory,
@@ -106,33 +176,8 @@ impl Arguments {
         }
     }
 
-    fn reopen(&self, path: &Path) -> anyhow::Result<Debugger> {
-        ensure!(self.language.words().is_empty(), "a recording has its own language options");
-        let recording = Recording::read(path).map_err(anyhow::Error::msg)?;
-        let reopen = || {
-            let language = LanguageArguments::from_words(&recording.options);
-            let language = language.map_err(|error| error.kind().to_string())?;
-            let (first, later) = recording.sources();
-            let machine =
-                (!first.is_empty()).then(|| language.load(&first)).ok_or("it has no sources")?;
-            let mut debugger =
-                Debugger::new(machine.map_err(|error| error.message)?, self.settings(&language));
-            later
-                .iter()
-                .try_for_each(|file| debugger.append(file))
-                .map_err(|error| error.message)?;
-            debugger.reopen(recording).map(|()| debugger)
-        };
-        reopen().map_err(|problem| {
-            anyhow!("{}", printable(&format!("{} is damaged: {problem}", path.display())))
-        })
-    }
-
-    fn open(&self, files: &[Arc<SourceFile>], input: Option<&[u8]>) -> anyhow::Result<Debugger> {
-        let mut debugger = Debugger::new(self.language.load(files)?, self.settings(&self.language));
-        if let Some(input) = input {
-            debugger.give_input(input, true);
-        }
-        Ok(debugger)
+    pub fn look(&self, mut look: Look) -> anyhow::Result<Look> {
+        self.theme.iter().try_for_each(|theme| look.set_theme(theme))?;
+        Ok(look)
     }
 }

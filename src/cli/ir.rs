@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use super::Status;
-use super::language::{LanguageArguments, read_all};
+use super::language::LanguageArguments;
+use super::{Status, config};
 use crate::brainfuck::{self, Stage};
 
 #[derive(clap::Args)]
@@ -27,8 +27,8 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     } else {
         Stage::Optimised { clock: !arguments.no_clock }
     };
-    let files = read_all(&arguments.files)?;
-    let text = brainfuck::show(&files, &arguments.language.options(), stage)?;
+    let language = arguments.language.or(config::load().language);
+    let text = brainfuck::show(&language.read(&arguments.files)?, &language.options(), stage)?;
     io::stdout().write_all(text.as_bytes())?;
     Ok(Status::Success)
 }

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use clap::{Args, Command, FromArgMatches, ValueEnum};
+use clap::{Args, ValueEnum};
 
 use crate::brainfuck::{self, CellSize, Dialect, EndOfInput, Engine, IoMode, Options, TapeShape};
+use crate::debugger::Loader;
 use crate::machine::{Limits, Machine, empty_files};
 use crate::source::text::{Size, parse_count};
 use crate::source::{Diagnostic, ReadError, SourceFile};
@@ -31,6 +32,9 @@ pub struct LanguageArguments {
     /// What `,` and `.` carry [default: bytes]
     #[arg(long, value_name = "MODE")]
     io: Option<IoMode>,
+    /// Load the standard library first, as functions 0 to 9
+    #[arg(long)]
+    std: bool,
     /// Let `#` in a classic file write the state to standard error
     #[arg(long)]
     dump: bool,
@@ -95,10 +99,33 @@ impl LanguageArguments {
             .collect()
     }
 
-    pub fn from_words(words: &[String]) -> Result<Self, clap::Error> {
-        let command =
-            Self::augment_args(Command::new("retape").no_binary_name(true).disable_help_flag(true));
-        Self::from_arg_matches(&command.try_get_matches_from(words)?)
+    /// Each option as given here, or else as there.
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            lang: self.lang.or(other.lang),
+            dialect: self.dialect.or(other.dialect),
+            cells: self.cells.or(other.cells),
+            tape: self.tape.or(other.tape),
+            eof: self.eof.or(other.eof),
+            io: self.io.or(other.io),
+            std: self.std || other.std,
+            dump: self.dump || other.dump,
+            engine: self.engine.or(other.engine),
+            max_depth: self.max_depth.or(other.max_depth),
+            max_memory: self.max_memory.or(other.max_memory),
+            max_steps: self.max_steps.or(other.max_steps),
+        }
+    }
+
+    /// After the standard library, if that was asked for.
+    pub fn read(&self, paths: &[PathBuf]) -> Result<Vec<Arc<SourceFile>>, ReadError> {
+        let files = paths.iter().map(|path| SourceFile::read(path).map(Arc::new));
+        self.std.then(brainfuck::standard_library).map(Ok).into_iter().chain(files).collect()
+    }
+
+    pub fn loader(&self) -> Loader {
+        let language = self.clone();
+        Box::new(move |files| language.load(files))
     }
 
     pub fn load(&self, files: &[Arc<SourceFile>]) -> Result<Box<dyn Machine>, Diagnostic> {
@@ -106,10 +133,6 @@ impl LanguageArguments {
             Language::Brainfuck => brainfuck::load(files, &self.options()),
         }
     }
-}
-
-pub fn read_all(paths: &[PathBuf]) -> Result<Vec<Arc<SourceFile>>, ReadError> {
-    paths.iter().map(|path| SourceFile::read(path).map(Arc::new)).collect()
 }
 
 pub fn warn_if_empty(machine: &dyn Machine) {

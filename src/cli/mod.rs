@@ -2,10 +2,14 @@
 
 mod batch;
 mod check;
+mod config;
 mod debug;
 mod examples;
+mod folded;
 mod ir;
 mod language;
+mod profile;
+mod repl;
 mod run;
 
 use std::ffi::OsString;
@@ -32,6 +36,10 @@ enum Command {
     Debug(debug::Arguments),
     /// Run a program on standard input and output
     Run(run::Arguments),
+    /// Run any files, then each line that is typed
+    Repl(repl::Arguments),
+    /// Run a program, and list its hottest loops and functions
+    Profile(profile::Arguments),
     /// Check syntax and show the dialect, without running
     Check(check::Arguments),
     /// Print the optimised Brainfuck program beside its source
@@ -62,6 +70,8 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let outcome = match arguments.command.unwrap_or(Command::Debug(arguments.debug)) {
         Command::Debug(arguments) => debug::main(arguments),
         Command::Run(arguments) => run::main(arguments),
+        Command::Repl(arguments) => repl::main(arguments),
+        Command::Profile(arguments) => profile::main(arguments),
         Command::Check(arguments) => check::main(arguments),
         Command::Ir(arguments) => ir::main(arguments),
         Command::Completions { shell } => completions(shell),

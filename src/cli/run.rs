@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 
 use anyhow::Context;
 
-use super::language::{LanguageArguments, read_all, warn_if_empty};
-use super::{Status, complain};
+use super::language::{LanguageArguments, warn_if_empty};
+use super::{Status, complain, config};
 use crate::machine::{Console, Machine, Stop, Timer, Until, fault_report};
 use crate::source::SourceFile;
 use crate::source::text::grouped;
@@ -39,12 +39,16 @@ pub struct Arguments {
 
 pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     let started = Instant::now();
-    let mut files = read_all(&arguments.files)?;
+    let language = arguments.language.or(config::load().language);
+    let mut files = language.read(&arguments.files)?;
     files.extend(arguments.code.map(|code| Arc::new(SourceFile::new("-e", code))));
-    let mut machine = arguments.language.load(&files)?;
+    let mut machine = language.load(&files)?;
     warn_if_empty(&*machine);
     let loading = started.elapsed();
-    let status = run_to_the_end(&mut *machine, arguments.stats)?;
+    let status = run_to_the_end(&mut *machine, &mut io::stdout().lock(), |_| Until {
+        clock: arguments.stats,
+        ..Until::default()
+    })?;
     let running = started.elapsed() - loading;
     if arguments.time {
         complain(format_args!("time: {running:.3?} to run, {loading:.3?} to load"));
@@ -56,13 +60,21 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     Ok(status)
 }
 
-fn run_to_the_end(machine: &mut dyn Machine, clock: bool) -> anyhow::Result<Status> {
-    let (mut stdin, mut stdout) = (io::stdin().lock(), io::stdout().lock());
-    let mut console = Console::with_notes();
-    let until = Until { written: FLUSH_BYTES, clock, ..Until::default() };
-    let timer = Timer::new();
+/// `until` is asked before each stretch of the run.
+pub fn run_to_the_end(
+    machine: &mut dyn Machine,
+    stdout: &mut dyn Write,
+    mut until: impl FnMut(&dyn Machine) -> Until,
+) -> anyhow::Result<Status> {
+    let (mut stdin, mut console, timer) = (io::stdin().lock(), Console::default(), Timer::new());
+    console.keep_notes(true);
+    timer.start(FLUSH_DELAY);
     loop {
-        let stop = machine.run(&until, &mut console, timer.start(FLUSH_DELAY));
+        if timer.alarm().has_rung() {
+            timer.start(FLUSH_DELAY);
+        }
+        let until = Until { written: FLUSH_BYTES, ..until(machine) };
+        let stop = machine.run(&until, &mut console, timer.alarm());
         let written = stdout.write_all(console.output()).and_then(|()| stdout.flush());
         written.context("cannot write the output")?;
         console.forget_past();

@@ -86,12 +86,18 @@ impl Backward {
         }
     }
 
+    /// Goes to a moment, and stops there for this reason.
+    pub fn returning(step: u64, reason: Reason) -> Self {
+        Self {
+            phase: Phase::Land(step, reason),
+            ..Self::new(step, Sought::Goal(Goal::Step(step), Honour::Nothing))
+        }
+    }
+
     /// The way back from a move that was called off, unless it is that already.
     pub fn cancelled(&self) -> Option<Self> {
-        let back = Self::new(self.start, Sought::Goal(Goal::Step(self.start), Honour::Nothing));
         let is_cancelled = matches!(self.phase, Phase::Land(_, Reason::Interrupted));
-        (!is_cancelled)
-            .then_some(Self { phase: Phase::Land(self.start, Reason::Interrupted), ..back })
+        (!is_cancelled).then(|| Self::returning(self.start, Reason::Interrupted))
     }
 
     /// From 0 to 1, if it goes the whole way.

@@ -74,6 +74,9 @@ impl Debugger {
                 (_, Stop::Fault(fault)) => Reason::Fault(fault),
                 (_, Stop::Finished) => Reason::Finished,
                 (_, Stop::Paused) if self.has_reached(motion.goal) => Reason::Arrived,
+                (_, Stop::Paused) if self.console.needs_attention(usize::MAX) => {
+                    return Err(OutOfTime);
+                }
                 (_, Stop::Paused) => continue,
             });
         }

@@ -144,6 +144,10 @@ impl History {
         self.furthest = step;
     }
 
+    pub fn drop_checkpoints(&mut self) {
+        self.checkpoints.truncate(1);
+    }
+
     /// Notes a run from one step to another.
     pub fn ran(&mut self, from: u64, to: u64, time: Duration) {
         let has_passed_one = self.checkpoint_before(to) > from;

@@ -6,6 +6,7 @@ pub mod commands;
 mod forward;
 mod history;
 mod location;
+mod program;
 mod reason;
 mod recording;
 mod replay;
@@ -19,17 +20,16 @@ pub use backward::{Changed, Sought};
 pub use breakpoints::{Breakpoint, Breakpoints, Target};
 pub use commands::Reply;
 pub use forward::Honour;
+pub use program::{Loader, Mark};
 pub use reason::Reason;
 pub use recording::Recording;
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
 use crate::machine::{Console, Goal, Label, Machine, Scope};
 use crate::source::text::Size;
-use crate::source::{Diagnostic, SourceFile};
 use backward::Backward;
 use forward::Forward;
 use history::History;
@@ -56,6 +56,8 @@ pub struct Debugger {
     /// The move that a read cut short.
     starved: Option<Motion>,
     revision: u64,
+    rewrites: u64,
+    is_counting: bool,
 }
 
 enum Motion {
@@ -120,8 +122,14 @@ impl Debugger {
             starved: None,
             bookmarks: Vec::new(),
             revision: 0,
+            rewrites: 0,
+            is_counting: false,
         };
-        debugger.breakpoints.add_marks(debugger.machine.marked_sites(), debugger.settings.marks);
+        for file in 0..debugger.first_sources {
+            debugger
+                .breakpoints
+                .add_marks(debugger.machine.marked_sites(file), debugger.settings.marks);
+        }
         debugger.stop(Reason::Start);
         debugger
     }
@@ -160,6 +168,15 @@ impl Debugger {
     /// Changes whenever the machine or the selected frame may have.
     pub fn revision(&self) -> u64 {
         self.revision
+    }
+
+    /// Changes whenever the past or the future is replaced.
+    pub fn rewrites(&self) -> u64 {
+        self.rewrites
+    }
+
+    pub fn is_counting(&self) -> bool {
+        self.is_counting
     }
 
     /// The selected frame, counted from the outermost.
@@ -308,18 +325,17 @@ impl Debugger {
         }
     }
 
-    /// Adds a file, to run after the others.
-    pub fn append(&mut self, file: &Arc<SourceFile>) -> Result<(), Diagnostic> {
-        self.machine.append(file)?;
-        let newest = self.machine.sources().len() - 1;
-        let sites = self.machine.marked_sites().into_iter();
-        let sites = sites.filter(|&site| self.machine.span_of(site).file == newest).collect();
-        self.breakpoints.add_marks(sites, self.settings.marks);
-        self.stop(Reason::Arrived);
-        Ok(())
+    /// Whether to keep what the program writes to standard error. A move then pauses for it.
+    pub fn keep_notes(&mut self, keeps: bool) {
+        self.console.keep_notes(keeps);
+    }
+
+    pub fn take_notes(&mut self) -> String {
+        self.console.notes().map(std::mem::take).unwrap_or_default()
     }
 
     fn restart(&mut self) {
+        self.rewrites += 1;
         self.history.truncate(0, 0);
         self.console = Console::default();
         self.history.restore(0, &mut *self.machine, &mut self.console);

@@ -2,8 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use super::Debugger;
+use super::backward::Backward;
 use super::history::Change;
+use super::{Debugger, Motion};
 use crate::machine::{Stop, Timer, Until};
 
 /// A seek leaves a checkpoint this far short of its target, at most, for the next steps back.
@@ -85,9 +86,23 @@ impl Debugger {
         Ok(())
     }
 
+    /// Turning it on starts a move, which replays the past to count it.
+    pub fn count(&mut self, is_on: bool) {
+        self.is_counting = is_on;
+        self.machine.count(is_on);
+        if is_on {
+            let step = self.machine.step();
+            self.history.drop_checkpoints();
+            self.history.restore(0, &mut *self.machine, &mut self.console);
+            self.motion =
+                Some(Motion::Backward(Box::new(Backward::returning(step, self.reason.clone()))));
+        }
+    }
+
     /// What follows the present is about to be different.
     pub(super) fn drop_future(&mut self) {
         let step = self.machine.step();
+        self.rewrites += 1;
         self.history.truncate(step, self.history.applied());
         self.console.drop_future();
         self.bookmarks.retain(|bookmark| bookmark.step <= step);

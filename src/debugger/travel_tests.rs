@@ -105,7 +105,7 @@ proptest! {
         history in select(&[0, 20_000, 60_000, 1 << 20][..]),
     ) {
         let (mut real, mut edits) = (open(&text, Engine::Auto, history), Vec::new());
-        let marks = real.machine.marked_sites();
+        let marks = real.machine.marked_sites(0);
         for line in lines {
             let (step, slot) = (real.machine.step(), real.machine.locate("1", real.scope()).unwrap());
             let wanted = expected(&line, &replay(&text, &real, &edits, slot).1, &marks);

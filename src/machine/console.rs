@@ -30,9 +30,9 @@ pub struct Pending<'a> {
 }
 
 impl Console {
-    /// A console that also takes what the program writes to standard error.
-    pub fn with_notes() -> Self {
-        Self { notes: Some(String::new()), ..Self::default() }
+    /// Whether to take what the program writes to standard error.
+    pub fn keep_notes(&mut self, keeps: bool) {
+        self.notes = keeps.then(String::new);
     }
 
     pub fn pending(&self) -> Pending<'_> {
@@ -111,6 +111,11 @@ impl Console {
     pub fn drop_future(&mut self) {
         self.output.truncate(self.cursor.written);
         self.end_was_met = self.cursor.end_seen;
+    }
+
+    pub fn drop_unread(&mut self) {
+        self.input.truncate(self.cursor.read);
+        self.closed = self.cursor.end_seen;
     }
 
     /// Drops what was read and written, for a run that will never look back.

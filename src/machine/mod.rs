@@ -15,7 +15,7 @@ pub use console::{Console, Cursor, Pending};
 pub use report::{backtrace, describe_cells, describe_frame, empty_files, fault_report};
 pub use snapshot::{Budget, Lease, Pages, Snapshot};
 pub use until::{Fault, Goal, Limits, Site, Slot, Stop, Traps, Until};
-pub use views::{Assignment, Frame, Label, Memory, Role, Scope, Value};
+pub use views::{Assignment, Frame, Label, Memory, Region, RegionKind, Role, Scope, Value};
 
 use crate::source::{Diagnostic, SourceFile, Span};
 
@@ -41,6 +41,13 @@ pub trait Machine: Code + State {
 
     /// Adds a file, to run after the others. On an error nothing changes.
     fn append(&mut self, file: &Arc<SourceFile>) -> Result<(), Diagnostic>;
+
+    /// Keeps the first files. A snapshot from before the others ran must then be restored.
+    fn truncate(&mut self, files: usize);
+
+    /// Turns the counting for [`State::hits`] on or off. The counts are right only if it has
+    /// been on since step 0.
+    fn count(&mut self, is_on: bool);
 
     /// Gives up the calls in progress and all code up to the end of this file.
     fn abandon(&mut self, file: usize);
@@ -73,14 +80,21 @@ pub trait Code {
     /// The names that start with `prefix`, at most `limit` of them.
     fn function_names(&self, prefix: &str, limit: usize) -> Vec<String>;
 
-    /// The breakpoints written in the source.
-    fn marked_sites(&self) -> Vec<Site>;
+    /// The breakpoints written in a file, in order.
+    fn marked_sites(&self, file: usize) -> Vec<Site>;
 
     /// The other half of a bracket.
     fn partner(&self, site: Site) -> Option<Site>;
 
     /// The tokens that start in this range of bytes, in order. The rest is comment.
     fn tokens(&self, file: usize, bytes: Range<usize>) -> Vec<(Span, Role)>;
+
+    /// The same for a line that is being typed into a file.
+    fn highlight(&self, file: usize, line: &str) -> Vec<(Range<usize>, Role)>;
+
+    /// Reads one more line of a typed entry, given its answer for the last, or 0 at the start.
+    /// It answers 0 once the entry needs no more lines.
+    fn nesting(&self, before: usize, line: &str) -> usize;
 }
 
 /// Questions about the present moment. Each costs what it returns, not the size of the state.
@@ -111,6 +125,12 @@ pub trait State {
 
     /// Counts from the top.
     fn stack_item(&self, index: usize) -> Option<Value>;
+
+    /// How often each piece of code that starts in this range has run, if that is being counted.
+    fn hits(&self, file: usize, bytes: Range<usize>) -> Vec<(Span, u64)>;
+
+    /// The steps of each loop and function, likewise. This costs the whole program.
+    fn regions(&self) -> Vec<Region>;
 
     /// Finds mistakes that do not depend on the state.
     fn check_expression(&self, text: &str, scope: Scope) -> Result<(), String>;

@@ -37,6 +37,26 @@ pub struct Memory {
     pub indexes: RangeInclusive<i64>,
 }
 
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Region {
+    pub kind: RegionKind,
+    /// The function that it is, or is in.
+    pub name: String,
+    pub span: Span,
+    /// Turns or calls.
+    pub runs: u64,
+    /// With those of the loops inside it, but not those of the functions that it calls.
+    pub steps: u64,
+    /// For a loop, without those of the loops inside it.
+    pub own_steps: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RegionKind {
+    Loop,
+    Function,
+}
+
 /// What a token does, for colouring.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {

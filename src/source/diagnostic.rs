@@ -40,6 +40,16 @@ impl Diagnostic {
         self
     }
 
+    /// On one line.
+    pub fn brief(&self) -> String {
+        format!(
+            "{}:{}: {}",
+            printable(self.file.short_name()),
+            self.file.position(self.offset),
+            self.message
+        )
+    }
+
     fn excerpt(&self) -> Excerpt {
         let (before, after) = self.file.text().split_at(self.offset);
         let before = clipped(before.chars().rev()).chars().rev().collect::<String>();

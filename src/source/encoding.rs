@@ -1,4 +1,4 @@
-//! Turns a file's bytes into text with LF line ends.
+//! Turns a file's bytes into text with LF line ends, and back.
 
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -25,6 +25,26 @@ enum LineEnd {
     Lf,
     CrLf,
     Cr,
+}
+
+impl TextFormat {
+    /// Fails with the first character that the encoding lacks, and its offset.
+    pub fn encode(self, text: &str) -> Result<Vec<u8>, (usize, char)> {
+        let ended = text.replace('\n', ["\n", "\r\n", "\r"][self.line_end as usize]);
+        let units = || "\u{feff}".encode_utf16().chain(ended.encode_utf16());
+        Ok(match self.encoding {
+            Encoding::Utf8 => ended.into_bytes(),
+            Encoding::Utf8WithMark => format!("\u{feff}{ended}").into_bytes(),
+            Encoding::Utf16Le => units().flat_map(u16::to_le_bytes).collect(),
+            Encoding::Utf16Be => units().flat_map(u16::to_be_bytes).collect(),
+            Encoding::Windows1252 => {
+                let is_missing =
+                    |(_, c): &(usize, char)| !c.is_ascii() && WINDOWS_1252.encode(&c.to_string()).2;
+                text.char_indices().find(is_missing).map_or(Ok(()), Err)?;
+                WINDOWS_1252.encode(&ended).0.into_owned()
+            }
+        })
+    }
 }
 
 /// Every byte sequence decodes: Windows-1252 is the fallback, and it has no invalid bytes.

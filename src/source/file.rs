@@ -3,14 +3,14 @@
 use std::fmt;
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use super::decode;
+use super::encoding::{TextFormat, decode};
 use super::text::{Size, printable};
 
 /// Keeps every offset within 32 bits, even after Windows-1252 triples in UTF-8.
-const MAX_SOURCE_BYTES: u64 = 64 << 20;
+pub const MAX_SOURCE_BYTES: u64 = 64 << 20;
 
 /// Characters are tallied per chunk, so that finding a column on a huge line costs one chunk.
 const CHUNK_BYTES: usize = 1024;
@@ -21,6 +21,9 @@ pub struct SourceFile {
     name: String,
     text: String,
     is_typed: bool,
+    /// If it came from a file.
+    path: Option<PathBuf>,
+    format: TextFormat,
     /// Built on demand: a run without errors never asks for a position.
     index: OnceLock<Index>,
 }
@@ -58,11 +61,45 @@ impl SourceFile {
 
     pub fn read(path: &Path) -> Result<Self, ReadError> {
         let bytes = read_limited(path, MAX_SOURCE_BYTES)?;
-        Ok(Self::from_bytes(path.display().to_string(), bytes))
+        Ok(Self {
+            path: Some(path.to_owned()),
+            ..Self::from_bytes(path.display().to_string(), bytes)
+        })
     }
 
     fn from_bytes(name: String, bytes: Vec<u8>) -> Self {
-        Self { name, text: decode(bytes).0, is_typed: false, index: OnceLock::new() }
+        let (text, format) = decode(bytes);
+        Self { name, text, is_typed: false, path: None, format, index: OnceLock::new() }
+    }
+
+    /// The same file after an edit.
+    pub fn with_text(&self, text: String) -> Self {
+        Self {
+            name: self.name.clone(),
+            text,
+            path: self.path.clone(),
+            index: OnceLock::new(),
+            ..*self
+        }
+    }
+
+    /// The same text, kept in this file.
+    pub fn at(&self, path: PathBuf) -> Self {
+        Self { path: Some(path), ..self.with_text(self.text.clone()) }
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// In the encoding and with the line ends that the file had.
+    pub fn encode(&self) -> Result<Vec<u8>, String> {
+        self.format.encode(&self.text).map_err(|(offset, character)| {
+            format!(
+                "not saved: the file's Windows-1252 has no `{character}`, which is at {}",
+                self.position(offset)
+            )
+        })
     }
 
     /// The path as the user gave it.

@@ -5,11 +5,13 @@ mod encoding;
 mod file;
 mod save;
 pub mod text;
+mod tracker;
 
 pub use diagnostic::Diagnostic;
 pub use encoding::decode;
-pub use file::{Position, ReadError, SourceFile, read_limited};
+pub use file::{MAX_SOURCE_BYTES, Position, ReadError, SourceFile, read_limited};
 pub use save::save;
+pub use tracker::Tracker;
 
 /// A range of bytes in one of a machine's source files.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

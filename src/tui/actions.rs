@@ -2,11 +2,12 @@
 
 use super::app::App;
 use super::keymap::{Action, Move};
-use super::menu::Choice;
+use super::menu::{Choice, Menu};
 use super::panes::PaneId;
 use super::popup::Popup;
 use super::prompt::{Prompt, Purpose};
 use super::signals;
+use super::theme::BUILT_IN;
 use crate::debugger::{Honour, Reply};
 use crate::machine::{Goal, Site, Slot};
 use crate::source::text::counted;
@@ -30,6 +31,8 @@ impl App {
             }
             Action::Origin => self.run_command(&format!("origin {}", self.panes.tape.selected)),
             Action::Changes => self.run_command(&format!("changes {}", self.panes.tape.selected)),
+            Action::Edit => self.open_editor(),
+            Action::Heat => self.toggle_heat(),
             Action::Bookmark => self.open_prompt(Purpose::Command, "bookmark "),
             Action::Faster => self.change_speed(1),
             Action::Slower => self.change_speed(-1),
@@ -85,11 +88,38 @@ impl App {
         let choice = self.menu.take().and_then(|menu| menu.selected().cloned());
         match choice.filter(|_| is_picked) {
             Some(Choice::GoTo(step)) => self.run_command(&format!("goto {step}")),
-            None => {}
+            Some(Choice::Theme(name)) => self.run_command(&format!("theme {name}")),
+            Some(Choice::Edit) => self.open_editor(),
+            Some(Choice::Reload(file)) => self.reload(file),
+            Some(Choice::Overwrite(file)) => drop(self.save(file, true)),
+            Some(Choice::SaveAndQuit) => self.save_and_quit(),
+            Some(Choice::Quit) => self.is_done = true,
+            Some(Choice::Nothing) | None => {}
         }
     }
 
-    fn halt(&mut self) {
+    pub(super) fn choose_theme(&mut self, name: &str) {
+        if name.is_empty() {
+            let items = BUILT_IN.iter().map(|(name, _)| (*name, Choice::Theme((*name).to_owned())));
+            self.menu
+                .insert(Menu::new("Themes", items))
+                .select(&Choice::Theme(self.look.theme_name.clone()));
+        } else {
+            let outcome = self.look.set_theme(name).map_err(|problem| problem.to_string());
+            self.message = Some(
+                outcome.map(|()| format!("to keep it, put theme = {name:?} in the config file")),
+            );
+        }
+    }
+
+    fn toggle_heat(&mut self) {
+        if self.debugger.search_progress().is_none() {
+            self.debugger.count(!self.debugger.is_counting());
+            self.advance();
+        }
+    }
+
+    pub(super) fn halt(&mut self) {
         self.player.stop();
         self.queued_commands.clear();
         self.debugger.interrupt();
@@ -142,6 +172,9 @@ impl App {
     }
 
     pub(super) fn search(&mut self, text: &str) -> Result<(), String> {
+        if let Some(editor) = &self.editor {
+            return self.documents[editor.file].draft().search(text);
+        }
         self.panes.source.search(text, self.debugger.machine())?;
         self.focus = PaneId::Source;
         Ok(())

@@ -3,12 +3,14 @@
 use std::collections::VecDeque;
 use std::io::Read;
 use std::sync::mpsc::{self, Receiver, TryRecvError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use crossterm::event::{Event, KeyCode};
+use crossterm::event::{Event, KeyCode, KeyEvent};
 use ratatui::buffer::Buffer;
 
 use super::Look;
+use super::document::Document;
+use super::editor::Editor;
 use super::keymap::{Action, Key};
 use super::layout::Areas;
 use super::menu::{Choice, Menu};
@@ -17,7 +19,7 @@ use super::player::{Player, RateMeter};
 use super::popup::Popup;
 use super::prompt::{Prompt, Purpose};
 use super::terminal::Screen;
-use crate::debugger::{Breakpoint, Debugger, Honour, Reason, Reply, Sought, Target};
+use crate::debugger::{Breakpoint, Debugger, Honour, Loader, Reason, Reply, Sought, Target};
 use crate::machine::{Goal, empty_files};
 
 /// The machine runs this long between looks at the keyboard.
@@ -46,13 +48,22 @@ pub struct App {
     pub(super) queued_commands: VecDeque<String>,
     pub(super) pipe: Option<Receiver<Vec<u8>>>,
     entered: Vec<(Purpose, String)>,
-    is_done: bool,
+    pub(super) documents: Vec<Document>,
+    pub(super) editor: Option<Editor>,
+    pub(super) loader: Loader,
+    pub(super) last_disk_check: Instant,
+    pub(super) is_done: bool,
 }
 
 impl App {
-    pub fn new(debugger: Debugger, look: Look) -> Self {
-        let message = empty_files(debugger.machine()).next().map(Err);
+    pub fn new(debugger: Debugger, look: Look, loader: Loader) -> Self {
+        let is_all_empty = debugger.machine().site().is_none() && debugger.furthest() == 0;
+        let message = empty_files(debugger.machine()).next().filter(|_| is_all_empty).map(Err);
         Self {
+            documents: debugger.machine().sources().iter().map(Document::new).collect(),
+            editor: None,
+            loader,
+            last_disk_check: Instant::now(),
             debugger,
             look,
             panes: Panes::default(),
@@ -71,6 +82,16 @@ impl App {
             pipe: None,
             entered: Vec::new(),
             is_done: false,
+        }
+    }
+
+    pub fn into_parts(self) -> (Debugger, Look) {
+        (self.debugger, self.look)
+    }
+
+    pub fn warn(&mut self, problems: Vec<String>) {
+        if !problems.is_empty() {
+            self.popup = Some(Popup::new("These settings are ignored", problems));
         }
     }
 
@@ -98,7 +119,8 @@ impl App {
     pub(super) fn show(&mut self, title: &str, reply: Result<Reply, String>) {
         match reply {
             Err(problem) => self.message = Some(Err(problem)),
-            Ok(Reply::Quit) => self.is_done = true,
+            Ok(Reply::Quit) => self.ask_to_quit(),
+            Ok(Reply::Theme(name)) => self.choose_theme(&name),
             Ok(Reply::Moved) => {
                 self.player.stop();
                 self.rate = RateMeter::default();
@@ -172,8 +194,12 @@ impl App {
         true
     }
 
-    fn press(&mut self, key: Key) {
+    fn press(&mut self, event: KeyEvent) {
         self.message = None;
+        let key = Key::from(event);
+        if self.is_typing_in_the_editor() {
+            return self.press_in_editor(event);
+        }
         let action = self.look.keymap.action(key);
         if key.control && action == Some(Action::Suspend) {
             self.perform(Action::Suspend);
@@ -194,6 +220,10 @@ impl App {
         } else if let Some(action) = action {
             self.perform(action);
         }
+    }
+
+    pub(super) fn is_typing_in_the_editor(&self) -> bool {
+        self.editor.is_some() && self.menu.is_none() && self.prompt.is_none()
     }
 
     fn press_in_prompt(&mut self, mut prompt: Prompt, key: Key) {
@@ -257,16 +287,17 @@ impl Screen for App {
     fn handle(&mut self, event: Event) {
         self.panes.follow(&self.debugger);
         match (event, &mut self.prompt) {
-            (Event::Key(key), _) => self.press(key.into()),
+            (Event::Key(key), _) => self.press(key),
             (Event::Mouse(event), _) => self.point(event),
             (Event::Paste(text), Some(prompt)) => prompt.line.paste(&text),
+            (Event::Paste(text), None) if self.editor.is_some() => self.paste_in_editor(&text),
             (Event::Paste(text), None) => self.prompt = Some(Prompt::new(Purpose::Input, &text)),
             _ => {}
         }
     }
 
     fn work(&mut self) -> bool {
-        if self.wants_pipe() && self.read_pipe() {
+        if self.check_texts() || (self.wants_pipe() && self.read_pipe()) {
             return true;
         }
         if self.debugger.is_moving() {
@@ -299,7 +330,9 @@ impl Screen for App {
 
     fn next_work(&self) -> Option<Duration> {
         let pipe = self.wants_pipe().then_some(PIPE_POLL);
-        if self.is_starved() && (self.prompt.is_some() || self.pipe.is_some()) {
+        if let Some(due) = self.editor.as_ref().and_then(|editor| editor.next_check) {
+            Some(due - Instant::now())
+        } else if self.is_starved() && (self.prompt.is_some() || self.pipe.is_some()) {
             pipe
         } else if self.debugger.is_moving() || !self.queued_commands.is_empty() {
             Some(Duration::ZERO)

@@ -20,7 +20,14 @@ pub struct Menu {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Choice {
+    Nothing,
     GoTo(u64),
+    Theme(String),
+    Edit,
+    Reload(usize),
+    Overwrite(usize),
+    SaveAndQuit,
+    Quit,
 }
 
 impl Menu {
@@ -30,6 +37,10 @@ impl Menu {
     ) -> Self {
         let items = items.into_iter().map(|(label, choice)| (label.into(), choice)).collect();
         Self { title: title.into(), items, list: ListScroll::default(), inside: Rect::ZERO }
+    }
+
+    pub fn select(&mut self, choice: &Choice) {
+        self.list.selected = self.items.iter().position(|item| item.1 == *choice).unwrap_or(0);
     }
 
     pub fn selected(&self) -> Option<&Choice> {

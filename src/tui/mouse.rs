@@ -14,6 +14,8 @@ impl App {
     pub(super) fn point(&mut self, event: MouseEvent) {
         let at = Position::new(event.column, event.row);
         match event.kind {
+            _ if self.is_typing_in_the_editor() => self.point_in_editor(event),
+            _ if self.editor.is_some() && self.menu.is_none() => {}
             MouseEventKind::Down(MouseButton::Left) => self.click(at),
             MouseEventKind::Drag(MouseButton::Left) if self.is_dragging => self.drag(at),
             MouseEventKind::Up(_) => self.is_dragging = false,

@@ -30,7 +30,13 @@ mod platform {
             let flags = FLAGS.get_or_init(Flags::default);
             if is_first {
                 for signal in [SIGTERM, SIGINT, SIGQUIT, SIGTSTP] {
-                    flag::register_conditional_default(signal, Arc::clone(&flags.screen_is_down))?;
+                    // Only the REPL outlives the screen, and it has its own use for SIGINT.
+                    if signal != SIGINT {
+                        flag::register_conditional_default(
+                            signal,
+                            Arc::clone(&flags.screen_is_down),
+                        )?;
+                    }
                     match signal {
                         SIGTSTP => flag::register(signal, Arc::clone(&flags.suspend))?,
                         _ => {

@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use crossterm::event::{
     Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
 };
@@ -11,11 +13,14 @@ use super::keymap::Key;
 use super::terminal::Screen;
 use super::welcome::Welcome;
 use super::*;
-use crate::testing::{assert_documented, debugger};
+use crate::brainfuck;
+use crate::debugger::{Debugger, Loader};
+use crate::source::SourceFile;
+use crate::testing::{assert_documented, file};
 
 const FACTORIAL: &str = include_str!("../../examples/factorial.bfx");
 
-const PRESS: MouseEventKind = MouseEventKind::Down(MouseButton::Left);
+pub const PRESS: MouseEventKind = MouseEventKind::Down(MouseButton::Left);
 
 /// Drives a screen as the event loop does.
 pub struct Driver<S = App> {
@@ -24,11 +29,21 @@ pub struct Driver<S = App> {
 }
 
 pub fn look() -> Look {
-    Look { theme: Theme::load("default", Depth::True).unwrap(), keymap: Keymap::default() }
+    Look {
+        theme: Theme::load("default", Depth::True).unwrap(),
+        theme_name: "default".into(),
+        ..Look::default()
+    }
 }
 
 pub fn open(name: &str, text: &str) -> Driver {
-    Driver { screen: App::new(debugger(name, text), look()), size: (80, 24) }
+    open_file(&file(name, text))
+}
+
+pub fn open_file(file: &Arc<SourceFile>) -> Driver {
+    let loader: Loader = Box::new(|files| brainfuck::load(files, &Default::default()));
+    let debugger = Debugger::new(loader(std::slice::from_ref(file)).unwrap(), Default::default());
+    Driver { screen: App::new(debugger, look(), loader), size: (80, 24) }
 }
 
 impl<S: Screen> Driver<S> {
@@ -273,4 +288,28 @@ fn the_mouse_selects_sets_breakpoints_and_scrolls() {
         .lacks("note")
         .mouse(MouseEventKind::ScrollUp, 9, 5)
         .shows("note");
+}
+
+#[test]
+fn the_heat_map_counts_the_past_and_follows_moves() {
+    let mut driver = open("a.b", "+++++\n[>++++++++++\n[>+<-]\n<-]\n[\nnever .\n]+");
+    assert_snapshot!(driver.keys("c p Home j j l").text());
+    driver.types(":goto 20\n").shows("3     1 [>+<-]").keys("p").lacks("never [");
+}
+
+#[test]
+fn themes_are_previewed_and_chosen() {
+    let mut driver = open("a.b", "+");
+    let background = |driver: &mut Driver| driver.buffer()[(20, 5)].bg;
+    assert_ne!(background(driver.types(":theme\nj")), Color::Reset);
+    assert_eq!(background(driver.keys("Esc")), Color::Reset);
+    assert_ne!(background(driver.types(":theme\njj\n").shows("\"light\"")), Color::Reset);
+    driver.types(":theme plaid\n").shows("neither a file nor a theme");
+}
+
+#[test]
+fn hints_and_help_follow_the_users_keys() {
+    let mut driver = open("a.b", "+++");
+    driver.screen.look.bind("step", &["n", "F7"]).unwrap();
+    driver.shows("n step  F10 next").keys("s n").shows("step 1").keys("?").shows("n F7");
 }

@@ -19,7 +19,8 @@ macro_rules! built_in {
     };
 }
 
-pub const BUILT_IN: &[(&str, &str)] = built_in!["default", "mono"];
+pub const BUILT_IN: &[(&str, &str)] =
+    built_in!["default", "dark", "light", "high-contrast", "sixteen", "dusk", "paper", "mono"];
 
 macro_rules! roles {
     ($($role:ident)*) => {
@@ -43,6 +44,7 @@ roles! {
     text dim border focus title brand key good notice error selection
     comment arithmetic movement loop_ io stack function mark next partner breakpoint match_
     pointer changed watched label escape
+    never cold cool warm hot
 }
 
 #[derive(Deserialize)]

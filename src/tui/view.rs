@@ -5,7 +5,10 @@ use unicode_width::UnicodeWidthStr;
 
 use super::app::App;
 use super::canvas::Canvas;
+use super::colour::Depth;
+use super::editing;
 use super::layout::{Areas, Needs, SMALLEST};
+use super::menu::{Choice, Menu};
 use super::panes::{Context, PaneId, timeline};
 use super::player::abbreviated;
 use super::theme::Theme;
@@ -14,6 +17,18 @@ use crate::source::text::grouped;
 
 impl App {
     pub(super) fn render(&mut self, buffer: &mut Buffer) {
+        let previewed = match self.menu.as_ref().and_then(Menu::selected) {
+            Some(Choice::Theme(name)) => Theme::load(name, Depth::of_terminal()).ok(),
+            _ => None,
+        };
+        let chosen = previewed.map(|theme| std::mem::replace(&mut self.look.theme, theme));
+        self.draw_all(buffer);
+        if let Some(theme) = chosen {
+            self.look.theme = theme;
+        }
+    }
+
+    fn draw_all(&mut self, buffer: &mut Buffer) {
         let theme = &self.look.theme;
         buffer.set_style(buffer.area, theme.text);
         self.panes.follow(&self.debugger);
@@ -23,7 +38,20 @@ impl App {
         if areas.panes.iter().all(|(pane, _)| *pane != self.focus) {
             self.focus = PaneId::Source;
         }
-        for &(pane, area) in &areas.panes {
+        if let Some(editor) = &mut self.editor {
+            let document = &mut self.documents[editor.file];
+            let name = self.debugger.machine().sources()[editor.file].short_name();
+            let title =
+                format!("Edit · {name}{}", if document.is_unsaved() { " · unsaved" } else { "" });
+            editor.draw(
+                &mut Canvas::new(buffer, areas.body),
+                &title,
+                document.draft(),
+                self.debugger.machine(),
+                theme,
+            );
+        }
+        for &(pane, area) in areas.panes.iter().filter(|_| self.editor.is_none()) {
             let (focused, hex) = (pane == self.focus, self.panes.hex);
             let context = Context { debugger: &self.debugger, theme, focused, hex };
             self.panes.get(pane).draw(&mut Canvas::new(buffer, area), &context);
@@ -90,6 +118,9 @@ impl App {
         let x = canvas.put(0, 0, " retape ", theme.brand) + 1;
         let mut x = canvas.put(x, 0, machine.sources()[file].short_name(), theme.title);
         let mut facts = machine.describe_file(file);
+        if self.documents[file].is_unsaved() {
+            facts.insert(0, "unsaved".to_owned());
+        }
         // What is in brackets goes first when there is no room.
         if x + facts.iter().map(|fact| fact.width() + 3).sum::<usize>() > end {
             facts.iter_mut().for_each(|fact| fact.truncate(fact.find(" (").unwrap_or(fact.len())));
@@ -108,6 +139,10 @@ impl App {
         let (text, style) = match (&self.message, debugger.reason()) {
             (Some(Ok(text)), _) => (text.clone(), theme.text),
             (Some(Err(problem)), _) => (format!("✗ {problem}"), theme.error),
+            _ if let Some(editor) = &self.editor => match &editor.problem {
+                Some(problem) => (format!("✗ {}", problem.brief()), theme.error),
+                None => return,
+            },
             _ if debugger.is_moving() || self.player.is_playing() => return,
             (None, Reason::Fault(_) | Reason::BadCondition(..)) => {
                 (format!("✗ {}", debugger.describe_stop()), theme.error)
@@ -136,6 +171,9 @@ impl App {
                 .map(|(key, what)| (key.to_owned(), what))
                 .into();
         }
+        if self.editor.is_some() {
+            return editing::HINTS.map(|(key, what)| (key.to_owned(), what)).into();
+        }
         let own: &[(&str, &str)] = match self.focus {
             _ if self.popup.is_some() => {
                 &[("down", "scroll"), ("page-down", "page"), ("interrupt", "close")]
@@ -144,7 +182,7 @@ impl App {
                 &[("play", "pause"), ("faster", "faster"), ("slower", "slower")]
             }
             _ if self.debugger.is_moving() => &[("interrupt", "interrupt")],
-            PaneId::Source => &[("breakpoint", "break"), ("play", "play")],
+            PaneId::Source => &[("breakpoint", "break"), ("play", "play"), ("edit", "edit")],
             PaneId::Tape if self.zoomed => {
                 &[("watch", "watch"), ("narrower", "narrower"), ("wider", "wider")]
             }
@@ -165,12 +203,13 @@ impl App {
         let is_idle = !self.debugger.is_moving() && !self.player.is_playing();
         let moves = if is_idle { &MOVES[..] } else { &[] };
         let usual = [
+            ("quit", "quit"),
             ("next-pane", "pane"),
             ("command", "command"),
-            ("quit", "quit"),
             ("zoom", "zoom"),
             ("finish", "finish"),
             ("run-to-cursor", "to cursor"),
+            ("heat", "heat"),
             ("restart", "restart"),
             ("search", "search"),
             ("help", "help"),

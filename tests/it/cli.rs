@@ -82,3 +82,10 @@ fn every_engine_reports_the_same_steps() {
         );
     }
 }
+
+#[test]
+fn the_profile_lists_loops_functions_and_chains_of_calls() {
+    let folder = Folder::with(&[("a.bfx", "~>+++[>++[-]<-]<~\n~-|+~\n|+|>>++[-<<|>>].")]);
+    let ran = folder.run(&["profile", "a.bfx", "--folded", "out"], "");
+    insta::assert_snapshot!(ran.stdout + &std::fs::read_to_string(folder.path("out")).unwrap());
+}

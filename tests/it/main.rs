@@ -1,10 +1,12 @@
 //! Tests of the real binary.
 
 mod cli;
+mod config;
 mod examples;
 #[cfg(unix)]
 mod pty;
 mod recordings;
+mod repl;
 #[cfg(unix)]
 mod screen;
 
@@ -43,7 +45,7 @@ impl Folder {
 
     fn run(&self, arguments: &[&str], stdin: &str) -> Ran {
         let mut command = assert_cmd::Command::new(BINARY);
-        command.current_dir(&self.0).timeout(PATIENCE);
+        command.env("RETAPE_CONFIG_DIR", self.path("")).current_dir(&self.0).timeout(PATIENCE);
         let output = command.args(arguments).write_stdin(stdin).output().unwrap();
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         Ran {

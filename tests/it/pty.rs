@@ -22,6 +22,7 @@ pub fn shell(folder: &Folder, script: &str) -> CommandBuilder {
     let mut command = CommandBuilder::new("sh");
     command.args(["-c", script]);
     command.env("RETAPE", BINARY);
+    command.env("RETAPE_CONFIG_DIR", folder.path(""));
     command.env("TERM", "xterm-256color");
     command.cwd(folder.path(""));
     command

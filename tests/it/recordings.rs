@@ -1,11 +1,12 @@
 use crate::Folder;
 
 const VERSION_1: &str = include_str!("../fixtures/version-1.retape");
-const QUESTIONS: &str = "state\ninfo b\ninfo names\ninfo bookmarks\ndisplay\ngoto 0\nstate\ngoto end\nstate\n";
+const QUESTIONS: &str =
+    "state\ninfo b\ninfo names\ninfo bookmarks\ndisplay\ngoto 0\nstate\ngoto end\nstate\n";
 
 #[test]
 fn a_recording_reopens_its_moment_without_its_sources() {
-    let folder = Folder::with(&[("a.bfx", "~>+#~,>,</\\.,^"), ("old", "retape recording 1")]);
+    let folder = Folder::with(&[("a.bfx", "~>+#~>,</\\.>,^"), ("old", "retape recording 1")]);
     let script = "input \\xff\\n\"\nname 1 n\ndisplay n\nwatch 0 if n\nstep 2\nset n = 7\nbookmark b\ngoto end\nsave old\n";
     let first = folder.run(&["a.bfx", "--batch", "--cells", "16"], &format!("{script}{QUESTIONS}"));
     std::fs::remove_file(folder.path("a.bfx")).unwrap();
@@ -18,7 +19,8 @@ fn a_recording_reopens_its_moment_without_its_sources() {
 #[test]
 fn the_first_format_opens_however_it_travelled() {
     for text in [VERSION_1.to_owned(), format!("\u{feff}{}", VERSION_1.replace('\n', "\r\n"))] {
-        let ran = Folder::with(&[("old", &text)]).run(&["--recording", "old", "--batch"], QUESTIONS);
+        let ran =
+            Folder::with(&[("old", &text)]).run(&["--recording", "old", "--batch"], QUESTIONS);
         insta::allow_duplicates! { insta::assert_snapshot!(ran.stdout) }
     }
 }
@@ -40,6 +42,9 @@ fn a_damaged_or_newer_recording_is_named_as_such() {
 fn saving_replaces_nothing_but_a_recording() {
     let folder = Folder::with(&[("a.b", "+")]);
     let ran = folder.run(&["a.b", "--batch"], "save a.b\nsave nowhere/x\n");
-    assert!(ran.stderr.contains("left alone") && ran.stderr.contains("cannot write nowhere/x: no such"), "{ran:?}");
+    assert!(
+        ran.stderr.contains("left alone") && ran.stderr.contains("cannot write nowhere/x: no such"),
+        "{ran:?}"
+    );
     assert_eq!(std::fs::read(folder.path("a.b")).unwrap(), b"+");
 }

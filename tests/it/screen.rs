@@ -55,3 +55,39 @@ fn it_ends_when_the_terminal_hangs_up_even_if_the_signal_is_ignored() {
         std::thread::sleep(Duration::from_millis(10));
     }
 }
+
+#[test]
+fn a_new_file_is_written_saved_and_run() {
+    let folder = Folder::with(&[]);
+    let mut pty = Pty::start(&folder, "exec $RETAPE new.b");
+    pty.sees("There is no new.b")
+        .send("\r")
+        .sees("Edit")
+        .send("++++++++[>++++++++<-]>+.\x13")
+        .sees("saved new.b");
+    pty.send("\x1b")
+        .sees("Tape")
+        .send("c")
+        .sees("│ A ")
+        .send("e")
+        .sees("Edit")
+        .send("+.\x13")
+        .sees("restarted");
+    pty.send("\x1b").sees("Tape").send("c").sees("│ AB ").send("q").is_restored();
+    assert_eq!(folder.run(&["run", "new.b"], "").stdout, "AB");
+}
+
+#[test]
+fn the_repl_edits_lines_stops_a_runaway_and_opens_the_debugger() {
+    let mut pty = Pty::start(&Folder::with(&[]), "exec $RETAPE repl");
+    pty.sees(":h lists")
+        .send("+++&\r")
+        .sees("[3] · stack: 3")
+        .send("\x1b[A\r")
+        .sees("[6] · stack: 3 6");
+    pty.send("[>\r").sees(". ").send("++<-],\r").sees("input>").send("A\r").sees("[65] 12");
+    pty.send(":debug\r").sees("Frames").send("C").sees("step 0").send("q").sees("> :debug");
+    pty.send("+.[]\r").sees("\nB").send("\x03").sees("interrupted").sees("[66]");
+    pty.send(":undo\r--\r").sees("[63] 12").send(":q\r");
+    assert!(pty.child.wait().unwrap().success());
+}

@@ -112,7 +112,9 @@ impl<C: Cell> Burst<'_, C> {
 
     fn view<'a>(&'a mut self, node: &Node, watched: &'a [isize]) -> View<'a, C> {
         let (base, Window { start, end, .. }) = (self.base(node), self.stepper.store.tape);
-        View { cells: &mut self.stepper.store.cells[start..end], base, watched }
+        let tallies =
+            self.stepper.tallies.as_mut().map_or(&mut [][..], |tallies| &mut tallies.loops);
+        View { cells: &mut self.stepper.store.cells[start..end], base, watched, tallies }
     }
 
     /// Does what the interpreter stopped at. Returns where to go on, unless the stepper must.
@@ -175,6 +177,9 @@ impl<C: Cell> Burst<'_, C> {
             let most = (self.steps_left() - 1) / scan.steps_per_turn;
             let mut view = self.view(node, &[]);
             let Scanned { turns, has_ended } = view.measure(scan, node.pointer, most);
+            if !has_ended && scan.tally.is_some() {
+                break;
+            }
             view.scan(scan, node.pointer, turns);
             let (base, steps) = (view.base, turns * scan.steps_per_turn);
             if has_ended {

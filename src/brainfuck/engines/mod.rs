@@ -127,6 +127,7 @@ impl Engines {
             slack: self.tuning.slack,
             grows: options.tape == TapeShape::Infinite,
             traps: Arc::clone(&until.traps),
+            counts: stepper.tallies.is_some(),
             dumps: console.notes().map(|_| options.dump),
         };
         let found = self.plans.iter().rposition(|plan| plan.variant == variant);

@@ -52,6 +52,9 @@ fn try_turns<C: Cell>(stepper: &mut Stepper<C>, variant: &Variant, last_step: u6
         for (place, amount) in amounts {
             store.cells[place].add(&C::from_i64(amount * turns as i64));
         }
+        if let Some(tallies) = &mut stepper.tallies {
+            tallies.loops[stepper.program.loop_index(close)] += turns;
+        }
         stepper.step += (turns * steps).max(1);
     })
 }

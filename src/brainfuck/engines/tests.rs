@@ -22,6 +22,8 @@ struct Leg {
     writes: usize,
     /// Added to the cell afterwards, as by `set`.
     edit: i64,
+    /// That of the first leg holds for all.
+    counts: bool,
 }
 
 struct Runner<C> {
@@ -43,6 +45,7 @@ struct Picture {
     calls: Vec<u32>,
     output: Vec<u8>,
     read: usize,
+    hits: Vec<u64>,
 }
 
 fn any_leg() -> impl Strategy<Value = Leg> {
@@ -51,16 +54,16 @@ fn any_leg() -> impl Strategy<Value = Leg> {
     let watch = prop::option::weighted(0.25, -3..7i64);
     let writes = prop_oneof![3 => Just(1 << 30), 1 => 1..9usize];
     let edit = prop_oneof![3 => Just(0), 1 => -2..3i64];
-    (steps, sites, watch, prop::bool::weighted(0.2), writes, edit).prop_map(
-        |(steps, sites, watch, returns, writes, edit)| Leg {
+    (steps, sites, watch, prop::bool::weighted(0.2), writes, edit, prop::bool::weighted(0.25))
+        .prop_map(|(steps, sites, watch, returns, writes, edit, counts)| Leg {
             steps,
             sites,
             watch,
             returns,
             writes,
             edit,
-        },
-    )
+            counts,
+        })
 }
 
 fn any_tuning() -> impl Strategy<Value = Tuning> {
@@ -102,7 +105,16 @@ impl<C: Cell> Runner<C> {
             calls: store.calls.clone(),
             output: self.console.output().to_vec(),
             read: self.console.input().1,
+            hits: self.hits(),
         }
+    }
+
+    fn hits(&self) -> Vec<u64> {
+        let (counts, ops) = (self.stepper.counts(), self.stepper.program.ops.len());
+        let hits: Vec<u64> =
+            counts.iter().flat_map(|counts| counts.of(0..ops)).map(|(_, hits)| hits).collect();
+        assert!(counts.is_none() || hits.iter().sum::<u64>() == self.stepper.step);
+        hits
     }
 
     fn until(&self, leg: &Leg) -> Until {
@@ -129,6 +141,11 @@ fn compare<C: Cell>(text: &str, options: &Options, tuning: Tuning, legs: &[Leg])
             .zip(Runner::<C>::new(text, options, tuning))
     };
     let Some((mut slow, mut fast)) = pair() else { return };
+    if legs[0].counts {
+        for stepper in [&mut slow.stepper, &mut fast.stepper] {
+            stepper.tallies.insert(Default::default()).fit(&stepper.program);
+        }
+    }
     for leg in legs {
         let until = slow.until(leg);
         assert_eq!(fast.run(&until), slow.run(&until));

@@ -151,6 +151,11 @@ pub enum Code {
         low: Offset,
         high: Offset,
     },
+    /// Tallies a `]`, if the fuel covers the toll of the `Close` that follows.
+    Count {
+        tally: u32,
+        toll: u16,
+    },
     /// Counts a visit, and leaves if native code can take over.
     Heat {
         node: u32,
@@ -180,7 +185,7 @@ pub fn lower(ir: &Ir, measures_heat: bool) -> Bytecode {
                     codes.splice(here.., [Code::Evaluate]);
                 }
             }
-            Action::Scan(scan) if scan.bias == 0 && ir.variant.grows => {
+            Action::Scan(scan) if scan.bias == 0 && ir.variant.grows && !ir.variant.counts => {
                 let steps = if ir.variant.clock { scan.steps_per_turn as u16 } else { 0 };
                 let after = &ir.nodes[index + 1..];
                 let then = match (&after[0].action, after.get(1).map(|node| &node.action)) {
@@ -197,7 +202,10 @@ pub fn lower(ir: &Ir, measures_heat: bool) -> Bytecode {
                 bodies.push(here + 1);
                 codes.extend(measures_heat.then_some(Code::Heat { node: index as u32 + 1 }));
             }
-            Action::Close { kind, .. } => {
+            Action::Close { kind, tally, .. } => {
+                let checked = if *kind == LoopKind::Once { 0 } else { toll };
+                codes.extend(tally.map(|tally| Code::Count { tally, toll: checked }));
+                let here = codes.len();
                 let body = bodies.pop().unwrap_or_default();
                 let jump = body as i32 - here as i32;
                 if *kind != LoopKind::Once {
@@ -265,7 +273,7 @@ fn guards(ir: &Ir, node: &Node) -> impl Iterator<Item = Code> {
 
 /// `None` if the block does not fit these instructions.
 fn lower_block(ir: &Ir, node: &Node, block: &Block, codes: &mut Vec<Code>) -> Option<()> {
-    if ir.variant.width.0.is_none() && !block.charges.is_empty() {
+    if (ir.variant.width.0.is_none() || ir.variant.counts) && !block.charges.is_empty() {
         return None;
     }
     let is_heavy = ir.variant.is_heavy(block);

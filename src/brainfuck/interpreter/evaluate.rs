@@ -13,6 +13,7 @@ pub struct View<'a, C> {
     pub base: isize,
     /// The places of the watched cells.
     pub watched: &'a [isize],
+    pub tallies: &'a mut [u64],
 }
 
 pub struct Scanned {
@@ -56,6 +57,12 @@ impl<C: Cell> View<'_, C> {
     }
 
     pub fn write(&mut self, block: &Block, results: SmallVec<[C; 8]>) {
+        for charge in &block.charges {
+            if let Some(tally) = charge.tally {
+                self.tallies[tally as usize] +=
+                    self.sum(&charge.turns).to_u64().unwrap_or_default();
+            }
+        }
         for ((cell, _), result) in block.writes.iter().zip(results) {
             self.cells[self.place(*cell)] = result;
         }
@@ -98,6 +105,9 @@ impl<C: Cell> View<'_, C> {
     }
 
     pub fn scan(&mut self, scan: &Scan, pointer: Offset, turns: u64) {
+        if let Some(tally) = scan.tally {
+            self.tallies[tally as usize] += turns;
+        }
         self.cells[self.place(pointer)].add(&C::from_i64(scan.bias.wrapping_neg()));
         self.base += turns as isize * scan.stride as isize;
         self.cells[self.place(pointer)].add(&C::from_i64(scan.bias));

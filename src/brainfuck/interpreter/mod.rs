@@ -72,6 +72,11 @@ pub fn interpret<C: Cell>(
                 cells: unsafe { std::slice::from_raw_parts_mut(tape, length) },
                 base: index_of(base),
                 watched: around.watched,
+                tallies: around
+                    .stepper
+                    .tallies
+                    .as_mut()
+                    .map_or(&mut [][..], |tallies| &mut tallies.loops),
             }
         };
     }
@@ -288,6 +293,8 @@ pub fn interpret<C: Cell>(
                     break node_of(code);
                 }
             }
+            Code::Count { toll, .. } if fuel < toll.into() && toll > 0 => break node_of(code),
+            Code::Count { tally, .. } => view!().tallies[tally as usize] += 1,
             Code::Heat { node } => {
                 if heat.visit(node as usize) {
                     break node as usize;

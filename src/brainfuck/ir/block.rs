@@ -1,6 +1,6 @@
 //! What a stretch of code does, with no branch left in it.
 
-use super::{Linear, Offset, Width};
+use super::{Linear, Offset, Tally, Width};
 
 /// Every sum is of the cells as they are before the block.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -20,6 +20,7 @@ pub struct Charge {
     /// Read as unsigned. A negative big number means that the loop does not end.
     pub turns: Linear,
     pub steps_per_turn: u64,
+    pub tally: Tally,
 }
 
 /// Many turns of a loop at once, for as long as they take one path through its body.

@@ -15,6 +15,9 @@ pub use linear::{Linear, Offset, Term, Width};
 
 use crate::machine::Traps;
 
+/// The index of the loop whose turns are to be counted, if they are.
+pub type Tally = Option<u32>;
+
 #[derive(Debug)]
 pub struct Ir {
     pub variant: Variant,
@@ -41,6 +44,8 @@ pub struct Variant {
     pub traps: Arc<Traps>,
     /// If a `#` writes the state out, whether it does so in classic files too.
     pub dumps: Option<bool>,
+    /// Whether it tallies the turns of each loop, for the profiler.
+    pub counts: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -67,6 +72,7 @@ pub enum Action {
     Close {
         open: u32,
         kind: LoopKind,
+        tally: Tally,
     },
     /// Moves the base pointer.
     Move(Offset),
@@ -106,6 +112,7 @@ pub struct Scan {
     pub reach: Reach,
     /// Its `]`.
     pub close: u32,
+    pub tally: Tally,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -20,6 +20,10 @@ impl Emitter<'_, '_> {
             let fuel = self.ins().isub(fuel, steps);
             self.builder.def_var(self.fuel, fuel);
         }
+        for charge in block.charges.iter().filter(|charge| charge.tally.is_some()) {
+            let turns = self.unsigned(&charge.turns);
+            self.count(charge.tally, Some(turns));
+        }
         let mut old = Vec::new();
         for (done, (cell, sum)) in block.writes.iter().enumerate() {
             if block.writes[done + 1..].iter().any(|(_, later)| later.reads(*cell)) {

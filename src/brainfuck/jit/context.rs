@@ -25,6 +25,7 @@ pub struct Context {
     pub tapes: Vector,
     pub input: Vector,
     pub output: Vector,
+    pub tallies: usize,
     pub loaded: usize,
     pub step_without_fuel: u64,
     pub watched: [usize; MOST_WATCHES],

@@ -5,7 +5,7 @@ use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, MemFlagsData, Type, Va
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, Variable};
 
 use super::context::field;
-use crate::brainfuck::ir::{Ir, Offset, Reach};
+use crate::brainfuck::ir::{Ir, Offset, Reach, Tally};
 
 pub const WORD: Type = types::I64;
 
@@ -236,6 +236,17 @@ impl<'a, 'b> Emitter<'a, 'b> {
         self.jump_when((fuel, IntCC::SignedLessThan, steps), exit);
         let fuel = self.ins().isub(fuel, steps);
         self.builder.def_var(self.fuel, fuel);
+    }
+
+    /// Counts these turns of a loop, or one.
+    pub fn count(&mut self, tally: Tally, turns: Option<Value>) {
+        if let Some(offset) = tally.map(|tally| (tally * WORD.bytes()) as i32) {
+            let (turns, tallies) =
+                (turns.unwrap_or_else(|| self.ins().iconst(WORD, 1)), self.get(field!(tallies)));
+            let old = self.ins().load(WORD, flags(), tallies, offset);
+            let new = self.ins().iadd(old, turns);
+            self.ins().store(flags(), new, tallies, offset);
+        }
     }
 
     /// Whether a base that has gone this way has lost its margin.

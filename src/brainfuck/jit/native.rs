@@ -98,6 +98,10 @@ impl Native {
             tapes: Vector::lend(&mut store.outer_tapes, usize::MAX),
             input: Vector { start: input_start, top: input_start, end: input_end },
             output: Vector { start: output_start, top: output_start, end: output_start + room },
+            tallies: stepper
+                .tallies
+                .as_mut()
+                .map_or(0, |tallies| tallies.loops.as_mut_ptr().expose_provenance()),
             loaded: stepper.loaded,
             step_without_fuel: stepper.step + stint.fuel as u64,
             watched: Default::default(),

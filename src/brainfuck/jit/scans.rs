@@ -71,6 +71,10 @@ impl Emitter<'_, '_> {
             );
             let steps = self.plus(steps, self.ir.variant.toll(node).into());
             self.pay(steps, exit);
+            if scan.tally.is_some() {
+                let turns = self.exact_ratio(distance, 1, self.bytes(scan.stride).into());
+                self.count(scan.tally, Some(turns));
+            }
         }
         if scan.bias != 0 {
             let (bias, zero, offset) =

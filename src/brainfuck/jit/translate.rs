@@ -1,7 +1,5 @@
 //! Walks the IR in order, translating the hot nodes and the branches between them.
 
-use std::ops::Range;
-
 use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Value};
 use cranelift_frontend::FunctionBuilder;
 
@@ -10,7 +8,7 @@ use super::calls::Links;
 use super::emitter::{Emitter, MOST_CELLS_HELD};
 use crate::brainfuck::IoMode;
 use crate::brainfuck::engines::Heat;
-use crate::brainfuck::ir::{Action, Ir, LoopKind, Offset};
+use crate::brainfuck::ir::{Action, Ir, LoopKind, Offset, Tally};
 
 /// Longer loops have too many cells for registers.
 const MOST_PINNED_NODES: usize = 64;
@@ -85,7 +83,7 @@ impl Translator<'_, '_> {
         }
         match node.action {
             Action::Open { close, kind } => self.open(index, close as usize, kind),
-            Action::Close { kind, .. } => self.close(index, kind),
+            Action::Close { kind, tally, .. } => self.close(index, kind, tally),
             Action::Enter => self.enter(index),
             _ if self.is_live => self.straight(index),
             _ => {}
@@ -122,7 +120,7 @@ impl Translator<'_, '_> {
                 emit.call(index, *call, &mut self.links);
                 self.is_live = false;
             }
-            Action::Return => {
+            Action::Return if !emit.ir.variant.counts => {
                 emit.return_(index, &self.links);
                 self.is_live = false;
             }
@@ -224,20 +222,7 @@ impl Translator<'_, '_> {
         (emit.pinned, emit.recent) = (pinned, Vec::new());
     }
 
-    /// A loop that marches with one block is so short that its jump back is much of its time.
-    fn unrollable_body(&self, close: usize) -> Option<Range<usize>> {
-        match &self.emit.ir.nodes[close].action {
-            &Action::Close { open, kind: LoopKind::Marching }
-                if close - open as usize == 3 && std::env::var("NOUN").is_err() =>
-            {
-                matches!(self.emit.ir.nodes[close - 2].action, Action::Block(_))
-                    .then_some(close - 2..close)
-            }
-            _ => None,
-        }
-    }
-
-    fn close(&mut self, index: usize, kind: LoopKind) {
+    fn close(&mut self, index: usize, kind: LoopKind, tally: Tally) {
         let Some(OpenLoop { header, skip, was_hot }) = self.loops.pop() else { return };
         if self.is_live && kind != LoopKind::Once && header.is_none() {
             self.leave(index);
@@ -253,22 +238,16 @@ impl Translator<'_, '_> {
         };
         match header.filter(|_| self.is_live) {
             Some(header) => {
-                if let Some(body) = self.unrollable_body(index) {
-                    self.emit.pay_toll(index);
-                    let (cell, next) = (
-                        self.emit.cell(self.emit.ir.nodes[index].pointer),
-                        self.emit.builder.create_block(),
-                    );
-                    self.emit.ins().brif(cell, next, &[], past, &[]);
-                    self.emit.builder.switch_to_block(next);
-                    body.for_each(|node| self.straight(node));
-                }
                 self.emit.pay_toll(index);
+                self.emit.count(tally, None);
                 let cell = self.emit.cell(self.emit.ir.nodes[index].pointer);
                 self.emit.ins().brif(cell, header, &[], past, &[]);
                 self.is_live = false;
             }
-            None if self.is_live => self.settle(index),
+            None if self.is_live => {
+                self.settle(index);
+                self.emit.count(tally, None);
+            }
             None => {}
         }
         if kind != LoopKind::Once {

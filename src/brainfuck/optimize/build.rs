@@ -3,7 +3,7 @@
 use super::draft::Draft;
 use super::{loops, repeat};
 use crate::brainfuck::ir::{
-    Action, Block, Call, Linear, LoopKind, Node, Offset, Reach, Scan, Variant,
+    Action, Block, Call, Linear, LoopKind, Node, Offset, Reach, Scan, Tally, Variant,
 };
 use crate::brainfuck::program::{Kind, Program};
 use crate::machine::Site;
@@ -199,7 +199,7 @@ impl Builder<'_> {
             self.last_move = Some(self.nodes.len());
             self.nodes.push(Node::new(Action::Move(stride), at, self.pointer));
         }
-        if kind == LoopKind::General {
+        if kind == LoopKind::General && !self.variant.counts {
             let repeats = repeat::repeats(&self.nodes[node + 1..], counter, self.variant);
             let as_node = |repeat| Node::new(Action::Repeat(Box::new(repeat)), open + 1, counter);
             self.last_move = self.last_move.map(|m| if m > node { m + repeats.len() } else { m });
@@ -207,7 +207,11 @@ impl Builder<'_> {
         }
         self.pointer = counter;
         self.nodes[node].action = Action::Open { close: 0, kind };
-        self.nodes.push(Node::new(Action::Close { open: 0, kind }, at, counter));
+        self.nodes.push(Node::new(
+            Action::Close { open: 0, kind, tally: self.tally(at) },
+            at,
+            counter,
+        ));
         self.restart(at + 1, vec![(counter, 0)]);
     }
 
@@ -216,17 +220,20 @@ impl Builder<'_> {
         let OpenLoop { at, counter, ref before, .. } = *self.loops.last()?;
         let is_entered = before.as_ref()?.draft.value(counter).as_constant().is_some();
         let (body, variant) = (self.pending.draft.clone().finish(), self.variant);
+        let tally = self.tally(close);
         if self.pointer != counter {
             let scan = loops::scan(&body, counter, self.pointer - counter, variant)?;
             self.reopen_what_came_before()?;
-            self.emit(Action::Scan(Box::new(Scan { close: close as u32, ..scan })), at);
+            self.emit(Action::Scan(Box::new(Scan { close: close as u32, tally, ..scan })), at);
             self.last_move = Some(self.nodes.len() - 1);
             self.restart(close + 1, vec![(counter, 0)]);
-        } else if let Some(product) = loops::multiplication(&body, counter, variant.width) {
+        } else if let Some(mut product) = loops::multiplication(&body, counter, variant.width) {
             self.reopen_what_came_before()?;
+            product.charges.iter_mut().for_each(|charge| charge.tally = tally);
             self.append(at, Block { steps: 1, ..product });
         } else {
             let whole = match self.known() {
+                _ if variant.counts => return None,
                 Some(0) => body,
                 _ => loops::settling(&body, counter, variant)?,
             };
@@ -239,6 +246,10 @@ impl Builder<'_> {
             self.append(at, Block { steps: whole.steps + 2, ..whole });
         }
         Some(())
+    }
+
+    fn tally(&self, close: usize) -> Tally {
+        self.variant.counts.then(|| self.program.loop_index(close) as u32)
     }
 
     fn reopen_what_came_before(&mut self) -> Option<()> {

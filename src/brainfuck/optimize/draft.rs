@@ -90,6 +90,7 @@ impl Draft {
         let steps = turns.and_then(|turns| turns.checked_mul(charge.steps_per_turn));
         let same = self.block.charges.iter_mut().find(|old| old.turns == charge.turns);
         match (steps, same) {
+            _ if charge.tally.is_some() => self.block.charges.push(charge),
             (Some(steps @ ..MOST_FOLDED_STEPS), _) => self.block.steps += steps,
             (_, Some(same)) => same.steps_per_turn += charge.steps_per_turn,
             _ => self.block.charges.push(charge),

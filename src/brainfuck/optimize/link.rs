@@ -16,7 +16,7 @@ pub fn link(mut nodes: Vec<Node>, program: &Program, variant: Variant) -> Ir {
                     entries[at + 1] = index as u32 + 2;
                 }
             }
-            Action::Close { open, kind } => {
+            Action::Close { open, kind, .. } => {
                 let (first, kind) = (opens.pop().unwrap_or_default(), *kind);
                 *open = first as u32;
                 nodes[first].action = Action::Open { close: index as u32, kind };

@@ -15,7 +15,7 @@ pub fn multiplication(body: &Block, counter: Offset, width: Width) -> Option<Blo
         writes,
         restored: body.restored.clone(),
         steps: 0,
-        charges: vec![Charge { turns, steps_per_turn: body.steps + 1 }],
+        charges: vec![Charge { turns, steps_per_turn: body.steps + 1, tally: None }],
         reach: body.reach,
     })
 }
@@ -50,5 +50,6 @@ pub fn scan(body: &Block, counter: Offset, stride: Offset, variant: &Variant) ->
         steps_per_turn,
         reach: body.reach,
         close: 0,
+        tally: None,
     })
 }

@@ -12,7 +12,10 @@ use super::ir::{Ir, Variant};
 use super::program::Program;
 
 pub fn optimize(program: &Program, variant: Variant) -> Ir {
-    let mut nodes = ladders::add_repeats(build::build(program, &variant), variant.width);
+    let mut nodes = build::build(program, &variant);
+    if !variant.counts {
+        nodes = ladders::add_repeats(nodes, variant.width);
+    }
     if variant.clock {
         nodes = clock::place_ticks(nodes, &variant);
     }

@@ -29,6 +29,8 @@ pub enum Reply {
     Verbatim(Vec<u8>),
     /// A move has begun or ended. Once it has ended, the stop is the answer.
     Moved,
+    /// For the screen to carry out. An empty name asks for the list.
+    Theme(String),
     Quit,
 }
 

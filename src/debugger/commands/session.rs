@@ -39,6 +39,10 @@ pub fn restart(debugger: &mut Debugger, _: &str) -> Outcome {
     Ok(Reply::Moved)
 }
 
+pub fn theme(_: &mut Debugger, name: &str) -> Outcome {
+    Ok(Reply::Theme(name.to_owned()))
+}
+
 pub fn quit(_: &mut Debugger, _: &str) -> Outcome {
     Ok(Reply::Quit)
 }

@@ -90,6 +90,8 @@ pub static COMMANDS: &[Command] = &[
         "Write a recording of this moment and its past"),
     command(("restart", &[]), NONE, session::restart,
         "Go to step 0 and forget typed input, edits and bookmarks"),
+    command(("theme", &[]), ("[NAME]", Nothing), session::theme,
+        "Use a built-in theme or a theme file, or preview each"),
     command(("help", &["h"]), ("[COMMAND]", CommandName), session::help,
         "List the commands, or explain one"),
     command(("quit", &["q"]), NONE, session::quit,

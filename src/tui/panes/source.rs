@@ -9,10 +9,14 @@ use super::{Context, Pane};
 use crate::debugger::Debugger;
 use crate::machine::{Machine, Site};
 use crate::source::Span;
+use crate::source::text::counted;
 use crate::tui::canvas::Canvas;
 use crate::tui::keymap::{Action, Move};
+use crate::tui::player::abbreviated;
 use crate::tui::scroll::TextScroll;
 use crate::tui::wrap::{Mode, Row, Wrapped};
+
+const COUNT_COLUMNS: usize = 6;
 
 #[derive(Default)]
 pub struct SourcePane {
@@ -32,6 +36,7 @@ struct Marks {
     /// Offsets, each with whether its breakpoint is enabled.
     breakpoints: Vec<(usize, bool)>,
     next: Option<Span>,
+    hits: Vec<(Span, u64)>,
 }
 
 impl SourcePane {
@@ -40,6 +45,10 @@ impl SourcePane {
         self.file = debugger.current_file();
         let end = machine.sources()[self.file].text().len();
         self.scroll.jump(machine.frame(debugger.frame()).span.map_or(end, |span| span.start));
+    }
+
+    pub fn cursor(&self) -> usize {
+        self.scroll.cursor
     }
 
     pub fn site(&self, machine: &dyn Machine) -> Option<Site> {
@@ -87,9 +96,13 @@ impl SourcePane {
         let machine = debugger.machine();
         let (first, styles) = (visible.start, vec![theme.comment; visible.len() + 1]);
         let next = machine.frame(debugger.frame()).span.filter(|span| span.file == self.file);
-        let mut marks = Marks { first, styles, breakpoints: Vec::new(), next };
+        let mut marks = Marks { first, styles, breakpoints: Vec::new(), next, hits: Vec::new() };
         for (span, role) in machine.tokens(self.file, visible.clone()) {
             marks.change(span.start..span.end, |_| theme.of_role(role));
+        }
+        for (span, hits) in machine.hits(self.file, visible.clone()) {
+            marks.change(span.start..span.end, |_| heat(hits, context));
+            marks.hits.push((span, hits));
         }
         if self.shows_matches {
             let bytes = &self.text(machine).bytes[visible.clone()];
@@ -127,6 +140,18 @@ impl SourcePane {
     }
 }
 
+/// On a scale of powers, from once up to every step so far.
+fn heat(hits: u64, context: &Context) -> Style {
+    let theme = context.theme;
+    match (hits as f64).ln() / (context.debugger.machine().step().max(2) as f64).ln() {
+        _ if hits == 0 => theme.never,
+        ..0.2 => theme.cold,
+        ..0.45 => theme.cool,
+        ..0.68 => theme.warm,
+        _ => theme.hot,
+    }
+}
+
 impl Marks {
     fn change(&mut self, bytes: Range<usize>, change: impl Fn(Style) -> Style) {
         let end = bytes.end.saturating_sub(self.first).min(self.styles.len());
@@ -156,7 +181,8 @@ impl Pane for SourcePane {
         let (machine, theme) = (context.debugger.machine(), context.theme);
         let source = &machine.sources()[self.file];
         let digits = source.line_count().to_string().len().max(2);
-        let gutter = digits + 3;
+        let counts = if context.debugger.is_counting() { COUNT_COLUMNS } else { 0 };
+        let gutter = digits + 3 + counts;
         self.gutter = gutter;
         self.size = (canvas.width().saturating_sub(gutter + 3), canvas.height().saturating_sub(2));
         let text = self.text(machine);
@@ -165,8 +191,10 @@ impl Pane for SourcePane {
             1 => "Source".to_owned(),
             files => format!("Source · {} ({}/{files})", source.short_name(), self.file + 1),
         };
-        let mut canvas =
-            context.frame(canvas, &title, &source.position(self.scroll.cursor).to_string());
+        let under_cursor = machine.hits(self.file, self.scroll.cursor..self.scroll.cursor + 1);
+        let runs = under_cursor.first().map(|(_, hits)| format!("{} · ", counted(*hits, "run")));
+        let note = format!("{}{}", runs.unwrap_or_default(), source.position(self.scroll.cursor));
+        let mut canvas = context.frame(canvas, &title, &note);
         let end = rows.last().map_or(self.scroll.top, |row| row.end().min(text.bytes.len()));
         let marks = self.marks(self.scroll.top..end, context);
         for (y, row) in rows.iter().enumerate() {
@@ -175,11 +203,21 @@ impl Pane for SourcePane {
             let number =
                 if position.column == 1 { position.line.to_string() } else { "┆".to_owned() };
             canvas.put_right(
-                gutter - 1,
+                gutter - 1 - counts,
                 y,
                 &number,
                 if is_next { theme.pointer } else { theme.dim },
             );
+            let in_row =
+                marks.hits.iter().filter(|(span, _)| (row.start..row.end()).contains(&span.start));
+            if let Some(most) = in_row.map(|(_, hits)| *hits).max() {
+                let (text, style) = if most == 0 {
+                    ("never".to_owned(), theme.dim)
+                } else {
+                    (abbreviated(most), heat(most, context))
+                };
+                canvas.put_right(gutter - 1, y, &text, style);
+            }
             for glyph in &row.glyphs {
                 let style = marks.styles[glyph.offset - marks.first];
                 canvas.put(gutter + glyph.column, y, &glyph.text(), style);

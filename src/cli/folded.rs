@@ -1,0 +1,63 @@
+//! The steps of each chain of calls, in the folded form that flame-graph tools read.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::machine::{Machine, Traps, Until};
+
+/// Deeper calls count towards their caller, or the text would grow with the square of the depth.
+const DEEPEST: usize = 256;
+
+pub struct CallTree {
+    nodes: Vec<Node>,
+    /// The node of each frame.
+    path: Vec<usize>,
+    step: u64,
+    entries: Arc<Traps>,
+}
+
+#[derive(Default)]
+struct Node {
+    steps: u64,
+    callees: BTreeMap<String, usize>,
+}
+
+impl CallTree {
+    pub fn new(machine: &dyn Machine) -> Self {
+        let names = machine.function_names("", usize::MAX);
+        let sites = names.iter().filter_map(|name| machine.function_site(name)).collect();
+        let entries = Arc::new(Traps { sites, slots: Vec::new() });
+        Self { nodes: vec![Node::default()], path: vec![0], step: 0, entries }
+    }
+
+    /// Takes in a pause. Returns where the next must be: at the next call or return.
+    pub fn follow(&mut self, machine: &dyn Machine) -> Until {
+        let depth = machine.depth().min(DEEPEST);
+        self.nodes[self.path[self.path.len() - 1]].steps += machine.step() - self.step;
+        self.step = machine.step();
+        self.path.truncate(depth + 1);
+        while self.path.len() <= depth {
+            let (caller, fresh) = (self.path[self.path.len() - 1], self.nodes.len());
+            let name = machine.frame(self.path.len()).name;
+            self.path.push(*self.nodes[caller].callees.entry(name).or_insert(fresh));
+            if self.path.last() == Some(&fresh) {
+                self.nodes.push(Node::default());
+            }
+        }
+        Until { depth_below: depth, traps: Arc::clone(&self.entries), ..Until::default() }
+    }
+
+    pub fn folded(&self) -> String {
+        let (mut text, mut waiting) = (String::new(), vec![("main".to_owned(), 0)]);
+        while let Some((chain, node)) = waiting.pop() {
+            let Node { steps, callees } = &self.nodes[node];
+            if *steps > 0 {
+                text += &format!("{chain} {steps}\n");
+            }
+            waiting.extend(
+                callees.iter().rev().map(|(name, &node)| (format!("{chain};{name}"), node)),
+            );
+        }
+        text
+    }
+}

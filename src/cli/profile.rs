@@ -1,0 +1,101 @@
+//! `retape profile`
+
+use std::cmp::Reverse;
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use super::folded::CallTree;
+use super::language::LanguageArguments;
+use super::run::run_to_the_end;
+use super::{Status, config};
+use crate::machine::{Machine, Region, RegionKind, Until};
+use crate::source;
+use crate::source::text::{grouped, printable};
+
+const CODE_COLUMNS: usize = 28;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// How many loops, and how many functions, to list
+    #[arg(long, value_name = "N", default_value_t = 10)]
+    top: usize,
+    /// Also write the steps of each chain of calls, for a flame graph
+    #[arg(long, value_name = "FILE")]
+    folded: Option<PathBuf>,
+    /// Show the program's output before the report
+    #[arg(long)]
+    output: bool,
+    #[command(flatten)]
+    language: LanguageArguments,
+}
+
+pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
+    let language = arguments.language.or(config::load().language);
+    let mut machine = language.load(&language.read(&arguments.files)?)?;
+    machine.count(true);
+    let mut tree = arguments.folded.is_some().then(|| CallTree::new(&*machine));
+    let mut stdout = io::stdout().lock();
+    let output: &mut dyn Write = if arguments.output { &mut stdout } else { &mut io::sink() };
+    let status = run_to_the_end(&mut *machine, output, |machine| match &mut tree {
+        Some(tree) => tree.follow(machine),
+        None => Until::default(),
+    })?;
+    if let Some((path, mut tree)) = arguments.folded.zip(tree) {
+        tree.follow(&*machine);
+        source::save(&path, tree.folded().as_bytes()).map_err(anyhow::Error::msg)?;
+    }
+    writeln!(stdout, "{} steps", grouped(machine.step()))?;
+    let mut regions = machine.regions();
+    regions.sort_by_key(|region| Reverse(region.own_steps));
+    for (kind, heading) in
+        [(RegionKind::Loop, ["turns", "loop"]), (RegionKind::Function, ["calls", "function"])]
+    {
+        let hottest = regions.iter().filter(|region| region.kind == kind && region.steps > 0);
+        let rows: Vec<_> =
+            hottest.take(arguments.top).map(|region| row(region, &*machine)).collect();
+        let nested = if kind == RegionKind::Loop { "with inner" } else { "" };
+        if !rows.is_empty() {
+            write!(
+                stdout,
+                "\n{}",
+                table(["share", "own steps", nested, heading[0], heading[1]], &rows)
+            )?;
+        }
+    }
+    Ok(status)
+}
+
+fn row(region: &Region, machine: &dyn Machine) -> [String; 5] {
+    let share = |steps: u64| format!("{:.1}%", steps as f64 * 100.0 / machine.step() as f64);
+    let (span, source) = (region.span, &machine.sources()[region.span.file]);
+    let place = format!("{}:{}", printable(source.short_name()), source.position(span.start));
+    let (nested, what) = match region.kind {
+        RegionKind::Loop => {
+            let tokens = machine.tokens(span.file, span.start..span.end);
+            let code =
+                tokens.iter().flat_map(|(token, _)| source.text()[token.start..token.end].chars());
+            let more = if tokens.len() > CODE_COLUMNS { "…" } else { "" };
+            (
+                share(region.steps),
+                format!("{place}  {}{more}", code.take(CODE_COLUMNS).collect::<String>()),
+            )
+        }
+        RegionKind::Function => (String::new(), format!("{}  {place}", region.name)),
+    };
+    [share(region.own_steps), grouped(region.own_steps), nested, grouped(region.runs), what]
+}
+
+/// The last column is text, and the others are numbers.
+fn table(heading: [&str; 5], rows: &[[String; 5]]) -> String {
+    let heading = heading.map(str::to_owned);
+    let rows = || [&heading].into_iter().chain(rows);
+    let widths = [0, 1, 2, 3].map(|column| rows().map(|row| row[column].len()).max().unwrap_or(0));
+    let line = |row: &[String; 5]| {
+        let numbers = row.iter().zip(widths).filter(|(_, width)| *width > 0);
+        let numbers: String = numbers.map(|(text, width)| format!("{text:>width$}  ")).collect();
+        format!("{numbers}{}\n", row[4])
+    };
+    rows().map(line).collect()
+}

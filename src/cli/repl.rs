@@ -1,0 +1,81 @@
+//! `retape repl`
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::ensure;
+
+use super::debug::SessionArguments;
+use super::language::LanguageArguments;
+use super::{Status, complain, config};
+use crate::debugger::Debugger;
+use crate::repl::{self, Host};
+use crate::source::SourceFile;
+use crate::tui::{App, Look, Terminal};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// They run first, on the same machine
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    session: SessionArguments,
+    #[command(flatten)]
+    language: LanguageArguments,
+}
+
+struct Workbench {
+    language: LanguageArguments,
+    session: SessionArguments,
+    look: Look,
+}
+
+pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
+    let config = config::load();
+    let (language, session) =
+        (arguments.language.or(config.language), arguments.session.or(config.session));
+    let mut files = Vec::new();
+    for file in language.read(&arguments.files)? {
+        files.push(file);
+        if let Err(error) = language.load(&files) {
+            complain(error);
+            files.pop();
+        }
+    }
+    let mut workbench = Workbench { look: session.look(config.look)?, language, session };
+    let debugger = workbench.open(files)?;
+    let history = config::folder().map(|folder| folder.join("history"));
+    Ok(if repl::run(debugger, &mut workbench, history)? {
+        Status::Success
+    } else {
+        Status::Failure
+    })
+}
+
+impl Workbench {
+    fn open(&self, mut files: Vec<Arc<SourceFile>>) -> anyhow::Result<Debugger> {
+        if files.is_empty() {
+            files.push(Arc::new(SourceFile::typed("start", "")));
+        }
+        Ok(Debugger::new(self.language.load(&files)?, self.session.settings(&self.language)))
+    }
+}
+
+impl Host for Workbench {
+    fn fresh(&mut self) -> anyhow::Result<Debugger> {
+        self.open(self.language.read(&[])?)
+    }
+
+    fn debug(&mut self, debugger: &mut Debugger) -> anyhow::Result<()> {
+        ensure!(
+            io::stdin().is_terminal() && io::stdout().is_terminal(),
+            "the debugger needs a terminal"
+        );
+        let lent = std::mem::replace(debugger, self.fresh()?);
+        let mut app = App::new(lent, self.look.clone(), self.language.loader());
+        let shown = Terminal::enter().and_then(|mut terminal| terminal.show(&mut app));
+        (*debugger, self.look) = app.into_parts();
+        Ok(shown?)
+    }
+}

@@ -1,0 +1,210 @@
+//! Reads entries and runs them on one machine, in any language.
+
+mod commands;
+mod lines;
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crate::debugger::{Debugger, Honour, Mark, Reason};
+use crate::machine::{Goal, describe_cells, fault_report};
+use crate::source::SourceFile;
+use crate::source::text::{counted, printable};
+use commands::Transcript;
+use lines::{Line, Lines};
+
+/// Output and Ctrl-C wait no longer than this.
+const SLICE: Duration = Duration::from_millis(25);
+
+/// Each side of the pointer, and from the top of the stack.
+const CELLS_SHOWN: i64 = 8;
+const ITEMS_SHOWN: usize = 5;
+
+/// What the REPL cannot do without knowing the language or the screen.
+pub trait Host {
+    fn fresh(&mut self) -> anyhow::Result<Debugger>;
+
+    fn debug(&mut self, debugger: &mut Debugger) -> anyhow::Result<()>;
+}
+
+struct Repl<'a> {
+    debugger: Debugger,
+    host: &'a mut dyn Host,
+    lines: Lines,
+    /// The moment before each entry, and how long the transcript was.
+    undo: Vec<(Mark, usize)>,
+    entries: usize,
+    /// The bytes of output that have been shown.
+    printed: usize,
+    is_mid_line: bool,
+    is_timing: bool,
+    transcript: Option<Transcript>,
+    is_done: bool,
+}
+
+/// Returns whether it lost nothing that it was asked to save.
+pub fn run(
+    debugger: Debugger,
+    host: &mut dyn Host,
+    history: Option<PathBuf>,
+) -> anyhow::Result<bool> {
+    let mut repl = Repl {
+        debugger,
+        host,
+        lines: Lines::open(history)?,
+        undo: Vec::new(),
+        entries: 0,
+        printed: 0,
+        is_mid_line: false,
+        is_timing: false,
+        transcript: None,
+        is_done: false,
+    };
+    if repl.lines.is_interactive() {
+        writeln!(
+            io::stdout(),
+            "retape {}: :h lists the commands, :q quits",
+            env!("CARGO_PKG_VERSION")
+        )?;
+    }
+    repl.run_to_the_end()?;
+    while !repl.is_done {
+        repl.take_entry()?;
+    }
+    Ok(repl.save_transcript().map_err(complain).is_ok())
+}
+
+fn complain(problem: impl std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "error: {}", printable(&problem.to_string()));
+}
+
+impl Repl<'_> {
+    fn take_entry(&mut self) -> anyhow::Result<()> {
+        let (mut text, mut nesting) = (String::new(), 0);
+        while text.is_empty() || nesting > 0 {
+            match self.lines.read(if text.is_empty() { "> " } else { ". " })? {
+                Line::Text(line) if commands::is_command(&line) && text.is_empty() => {
+                    return self.command(line.trim());
+                }
+                Line::Text(line) if text.is_empty() && line.trim().is_empty() => {}
+                Line::Text(line) => {
+                    nesting = self.debugger.machine().nesting(nesting, &line);
+                    text += &line;
+                    text.push('\n');
+                }
+                Line::Interrupted => return Ok(()),
+                Line::End => {
+                    self.is_done = true;
+                    break;
+                }
+            }
+        }
+        if !text.is_empty() {
+            self.entries += 1;
+            self.enter(&Arc::new(SourceFile::typed(format!("entry {}", self.entries), text)))?;
+        }
+        Ok(())
+    }
+
+    fn enter(&mut self, file: &Arc<SourceFile>) -> anyhow::Result<()> {
+        self.debugger.abandon();
+        let before =
+            (self.debugger.mark(), self.transcript.as_ref().map_or(0, |saved| saved.text.len()));
+        if let Err(diagnostic) = self.debugger.append(file) {
+            return Ok(writeln!(io::stderr(), "{diagnostic}")?);
+        }
+        self.undo.push(before);
+        if let Some(transcript) = self.transcript.as_mut().filter(|_| file.is_typed()) {
+            transcript.text += file.text();
+        }
+        let (start, step) = (Instant::now(), self.debugger.machine().step());
+        self.run_to_the_end()?;
+        if self.is_timing {
+            let steps = counted(self.debugger.machine().step() - step, "step");
+            writeln!(io::stderr(), "time: {:.3?}, {steps}", start.elapsed())?;
+        }
+        Ok(self.show_state()?)
+    }
+
+    /// A fault or Ctrl-C leaves the machine where it is, for `:debug` to show.
+    fn run_to_the_end(&mut self) -> anyhow::Result<()> {
+        self.lines.take_interruption();
+        self.debugger.go(Goal::End, Honour::Nothing);
+        self.debugger.keep_notes(true);
+        while self.debugger.is_moving() {
+            self.debugger.advance(SLICE);
+            self.print_output()?;
+            if self.lines.take_interruption() {
+                self.is_mid_line = true;
+                self.debugger.interrupt();
+            } else if !self.debugger.is_moving() && *self.debugger.reason() == Reason::Input {
+                self.give_input()?;
+            }
+        }
+        self.debugger.keep_notes(false);
+        self.end_the_line()?;
+        match self.debugger.reason() {
+            Reason::Fault(fault) => {
+                writeln!(io::stderr(), "{}", fault_report(self.debugger.machine(), fault))?
+            }
+            Reason::Finished => {}
+            _ => writeln!(
+                io::stderr(),
+                "{}; :debug looks inside, :undo takes it back",
+                self.debugger.describe_stop()
+            )?,
+        }
+        Ok(())
+    }
+
+    fn print_output(&mut self) -> io::Result<()> {
+        let output = self.debugger.console().output();
+        if let Some(new @ [.., last]) = output.get(self.printed..) {
+            io::stdout().write_all(new)?;
+            io::stdout().flush()?;
+            (self.printed, self.is_mid_line) = (output.len(), *last != b'\n');
+        }
+        io::stderr().write_all(self.debugger.take_notes().as_bytes())
+    }
+
+    /// The line editor would draw its prompt over an unfinished line.
+    fn end_the_line(&mut self) -> io::Result<()> {
+        if std::mem::take(&mut self.is_mid_line) && self.lines.is_interactive() {
+            writeln!(io::stdout())?;
+        }
+        Ok(())
+    }
+
+    fn give_input(&mut self) -> anyhow::Result<()> {
+        self.end_the_line()?;
+        match self.lines.read_input()? {
+            Line::Text(bytes) => self.debugger.type_input(&bytes).map_err(anyhow::Error::msg)?,
+            Line::End => self.debugger.end_input(),
+            Line::Interrupted => return Ok(()),
+        }
+        self.debugger.resume();
+        Ok(())
+    }
+
+    fn show_state(&self) -> io::Result<()> {
+        let machine = self.debugger.machine();
+        let mut line = describe_cells(machine, 0, CELLS_SHOWN);
+        if machine.stack_len() > 0 {
+            let items = (0..ITEMS_SHOWN).rev().filter_map(|index| machine.stack_item(index));
+            line += if machine.stack_len() > ITEMS_SHOWN { " · stack: …" } else { " · stack:" };
+            line.extend(items.map(|item| format!(" {}", item.brief(false))));
+        }
+        self.tell(&line)
+    }
+
+    /// For people only: a script wants just the program's output.
+    fn tell(&self, text: &str) -> io::Result<()> {
+        if self.lines.is_interactive() {
+            writeln!(io::stdout(), "{}", printable(text))
+        } else {
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! One source file as the editor knows it: on disk, and as typed.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use super::textarea::TextBox;
+use crate::source::{self, SourceFile};
+
+pub struct Document {
+    /// The text that needs no saving: as last read or written.
+    saved: Arc<SourceFile>,
+    /// When the file had last changed, and its size, at the last look.
+    stamp: Option<(SystemTime, u64)>,
+    /// From the first time that it is edited.
+    pub draft: Option<TextBox>,
+}
+
+impl Document {
+    pub fn new(source: &Arc<SourceFile>) -> Self {
+        Self { saved: Arc::clone(source), stamp: None, draft: None }
+    }
+
+    /// Text that came from no file is saved in the current folder, whatever its name says.
+    pub fn path(&self) -> PathBuf {
+        self.saved.path().unwrap_or(Path::new(self.saved.short_name())).to_owned()
+    }
+
+    pub fn draft(&mut self) -> &mut TextBox {
+        self.draft.get_or_insert_with(|| TextBox::new(self.saved.text()))
+    }
+
+    pub fn source(&self) -> Arc<SourceFile> {
+        self.draft.as_ref().map_or_else(
+            || Arc::clone(&self.saved),
+            |draft| Arc::new(self.saved.with_text(draft.text())),
+        )
+    }
+
+    pub fn is_unsaved(&self) -> bool {
+        self.draft.as_ref().is_some_and(|draft| !draft.has_text(self.saved.text()))
+    }
+
+    /// Whether the file holds text that retape has not seen.
+    pub fn differs_on_disk(&self) -> bool {
+        let path = self.path();
+        path.is_file()
+            && SourceFile::read(&path).map_or(true, |file| file.text() != self.saved.text())
+    }
+
+    /// As that, but true only once for each change.
+    pub fn has_just_changed(&mut self) -> bool {
+        let stamp = self.saved.path().and_then(|path| {
+            let metadata = path.metadata().ok()?;
+            Some((metadata.modified().ok()?, metadata.len()))
+        });
+        std::mem::replace(&mut self.stamp, stamp) != stamp && self.differs_on_disk()
+    }
+
+    pub fn save(&mut self) -> Result<(), String> {
+        let (path, source) = (self.path(), self.source());
+        source::save(&path, &source.encode()?)?;
+        self.saved = Arc::new(source.at(path));
+        Ok(())
+    }
+
+    /// What was typed is replaced, but undo brings it back.
+    pub fn reload(&mut self) -> Result<(), String> {
+        self.saved = Arc::new(SourceFile::read(&self.path()).map_err(|error| error.to_string())?);
+        if let Some(draft) = &mut self.draft {
+            draft.replace(self.saved.text());
+        }
+        Ok(())
+    }
+}
