@@ -40,7 +40,7 @@ pub trait Cell: Clone + Default + PartialEq + Send + Sync + 'static {
     }
 
     fn value(&self) -> Value {
-        Value { number: self.to_number(), bits: Self::BITS }
+        Value::Number { number: self.to_number(), bits: Self::BITS }
     }
 }
 

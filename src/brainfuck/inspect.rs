@@ -8,7 +8,7 @@ use super::program::Kind;
 use super::runner::Brainfuck;
 use super::stepper::Stepper;
 use super::store::Window;
-use crate::machine::{Frame, Memory, Region, Scope, Site, Slot, State, Value};
+use crate::machine::{Frame, Layout, Memory, Region, Scope, Site, Slot, State, Value};
 use crate::source::Span;
 
 /// More would not fit on a line.
@@ -83,14 +83,15 @@ impl<C: Cell> State for Brainfuck<C> {
         program.loops_around(self.stepper.position_of(frame)).take(limit).map(span).collect()
     }
 
-    fn memory(&self, frame: usize) -> Memory {
+    fn memory(&self, frame: usize) -> Option<Memory> {
         let (store, window) = (&self.stepper.store, self.stepper.window_of(frame));
-        Memory {
+        Some(Memory {
             id: window.id,
             owner: self.stepper.name_of(window.frame),
             pointer: store.index_of(window, window.pointer),
             indexes: store.indexes(),
-        }
+            layout: Layout::Tape,
+        })
     }
 
     fn read(&self, slot: Slot) -> Option<Value> {

@@ -183,7 +183,7 @@ impl Debugger {
                     None => {
                         self.seek(search.start)?;
                         let was_passed = slot.memory > 0
-                            && self.machine.read(slot).is_some_and(|value| value.is_true());
+                            && self.machine.read(slot).is_some_and(|value| !value.is_zero());
                         match was_passed {
                             true => Phase::Land(slot.memory - 1, Reason::Passed(slot)),
                             false => Phase::Land(search.start, Reason::Unchanged(slot)),

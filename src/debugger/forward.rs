@@ -103,7 +103,7 @@ impl Debugger {
             Goal::Step(step) => machine.step() >= step,
             Goal::DepthBelow(depth) => machine.depth() < depth,
             Goal::Arrive { site, depth } => {
-                machine.site() == Some(site) && machine.depth() <= depth
+                machine.depth() <= depth && machine.sites().contains(&site)
             }
             Goal::End => false,
         }
@@ -127,7 +127,7 @@ impl Debugger {
     }
 
     pub(super) fn enabled_here(&self) -> Vec<u32> {
-        let here = self.machine.site().into_iter().flat_map(|site| self.breakpoints.at(site));
+        let here = self.machine.sites().into_iter().flat_map(|site| self.breakpoints.at(site));
         here.filter(|(_, point)| point.enabled).map(|(id, _)| id).collect()
     }
 
@@ -150,7 +150,7 @@ impl Debugger {
     fn condition_holds(&self, id: u32) -> Result<bool, String> {
         let scope = Scope { frame: self.machine.depth(), labels: &self.labels };
         match self.breakpoints.get(id).and_then(|point| point.condition.as_ref()) {
-            Some(condition) => Ok(self.machine.evaluate(condition, scope)?.is_true()),
+            Some(condition) => self.machine.evaluate(condition, scope)?.truth(),
             None => Ok(true),
         }
     }

@@ -28,7 +28,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::machine::{Console, Goal, Label, Machine, Scope};
+use crate::machine::{Console, Goal, Label, Machine, Memory, Scope};
 use crate::source::text::Size;
 use backward::Backward;
 use forward::Forward;
@@ -184,12 +184,17 @@ impl Debugger {
         self.machine.depth() - self.frames_up
     }
 
+    /// That of the selected frame.
+    pub fn memory(&self) -> Option<Memory> {
+        self.machine.memory(self.frame())
+    }
+
     pub fn select_frame(&mut self, frame: usize) {
         self.frames_up = self.machine.depth().saturating_sub(frame);
         self.revision += 1;
     }
 
-    fn scope(&self) -> Scope<'_> {
+    pub fn scope(&self) -> Scope<'_> {
         Scope { frame: self.frame(), labels: &self.labels }
     }
 

@@ -69,13 +69,17 @@ impl Debugger {
         }
     }
 
+    pub(super) fn describe_slot(&self, slot: Slot) -> String {
+        self.machine.name_of(slot).unwrap_or_else(|| format!("cell {}", slot.index))
+    }
+
     /// One line on where the program is and why.
     pub fn describe_stop(&self) -> String {
         let step = grouped(self.machine.step());
         let place = self.machine.site().map_or("the end".to_owned(), |site| self.place_of(site));
         let stop = format!("{} at {place}, step {step}", self.reason.brief());
         let change = |slot: &Slot, old: &Value, new: &Value| {
-            format!("cell {}: {} → {}", slot.index, old.brief(false), new.brief(false))
+            format!("{}: {} → {}", self.describe_slot(*slot), old.brief(false), new.brief(false))
         };
         match &self.reason {
             Reason::Finished => format!("finished at step {step}"),
@@ -89,9 +93,9 @@ impl Debugger {
                 format!("{}, {stop}", change(slot, old, new))
             }
             Reason::Passed(slot) => {
-                format!("cell {} is an argument of this call, {stop}", slot.index)
+                format!("{} is an argument of this call, {stop}", self.describe_slot(*slot))
             }
-            Reason::Unchanged(slot) => format!("cell {} has never changed", slot.index),
+            Reason::Unchanged(slot) => format!("{} has never changed", self.describe_slot(*slot)),
             Reason::Wrote(byte) => format!("output byte {}, {stop}", grouped(*byte as u64)),
             Reason::Listed(changes) if changes.is_empty() => "it has never changed".to_owned(),
             _ => stop,

@@ -6,7 +6,7 @@ use serde::{Serialize, Serializer};
 use serde_json::value::RawValue;
 
 use super::{Debugger, Reason};
-use crate::machine::Value;
+use crate::machine::{Layout, Value};
 use crate::source::Span;
 
 #[derive(Serialize)]
@@ -15,9 +15,8 @@ struct State<'a> {
     step: u64,
     #[serde(flatten)]
     place: Place<'a>,
-    pointer: i64,
-    #[serde(serialize_with = "as_map")]
-    cells: Vec<(i64, Number)>,
+    #[serde(flatten)]
+    tape: Option<Tape>,
     stack: Vec<Number>,
     frames: Vec<Frame>,
     output: Cow<'a, str>,
@@ -31,17 +30,27 @@ struct Place<'a> {
 }
 
 #[derive(Serialize)]
+struct Tape {
+    pointer: i64,
+    #[serde(serialize_with = "as_map")]
+    cells: Vec<(i64, Number)>,
+}
+
+#[derive(Serialize)]
 struct Frame {
     name: String,
     line: Option<usize>,
     column: Option<usize>,
 }
 
-/// Written out in full, however large.
+/// A whole number is written out in full, however large. Anything else is a short string.
 struct Number(Value);
 
 impl Serialize for Number {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if let Value::Other(datum) = &self.0 {
+            return datum.brief().serialize(serializer);
+        }
         let digits = RawValue::from_string(self.0.to_string());
         digits.map_err(serde::ser::Error::custom)?.serialize(serializer)
     }
@@ -62,7 +71,9 @@ impl Debugger {
             Frame { name: frame.name, line, column }
         };
         let stack = (0..machine.stack_len()).rev().filter_map(|index| machine.stack_item(index));
-        let cells = machine.used_cells(depth).into_iter();
+        let cells =
+            machine.used_cells(depth).into_iter().map(|(index, value)| (index, Number(value)));
+        let tape = machine.memory(depth).filter(|memory| memory.layout == Layout::Tape);
         serde_json::to_string(&State {
             status: match self.reason {
                 _ if machine.site().is_none() => "finished",
@@ -72,8 +83,7 @@ impl Debugger {
             },
             step: machine.step(),
             place: self.place(machine.frame(depth).span),
-            pointer: machine.memory(depth).pointer,
-            cells: cells.map(|(index, value)| (index, Number(value))).collect(),
+            tape: tape.map(|tape| Tape { pointer: tape.pointer, cells: cells.collect() }),
             stack: stack.map(Number).collect(),
             frames: (0..=depth).map(frame).collect(),
             output: String::from_utf8_lossy(self.console.output()),

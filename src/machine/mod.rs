@@ -5,6 +5,7 @@ mod console;
 mod report;
 mod snapshot;
 mod until;
+mod value;
 mod views;
 
 use std::ops::Range;
@@ -15,7 +16,11 @@ pub use console::{Console, Cursor, Pending};
 pub use report::{backtrace, describe_cells, describe_frame, empty_files, fault_report};
 pub use snapshot::{Budget, Lease, Pages, Snapshot};
 pub use until::{Fault, Goal, Limits, Site, Slot, Stop, Traps, Until};
-pub use views::{Assignment, Frame, Label, Memory, Region, RegionKind, Role, Scope, Value};
+pub use value::{Datum, Value};
+pub use views::{
+    Assignment, Excerpt, Exhibit, Frame, Glyph, Label, Layout, Memory, Region, RegionKind, Role,
+    Scope, Sheet,
+};
 
 use crate::source::{Diagnostic, SourceFile, Span};
 
@@ -95,6 +100,10 @@ pub trait Code {
     /// Reads one more line of a typed entry, given its answer for the last, or 0 at the start.
     /// It answers 0 once the entry needs no more lines.
     fn nesting(&self, before: usize, line: &str) -> usize;
+
+    fn glyphs(&self) -> Vec<Glyph> {
+        Vec::new()
+    }
 }
 
 /// Questions about the present moment. Each costs what it returns, not the size of the state.
@@ -104,6 +113,17 @@ pub trait State {
     /// What runs next, or `None` at the end.
     fn site(&self) -> Option<Site>;
 
+    /// Every site whose breakpoint is hit here: also one that stands for a line or a function
+    /// that starts with the next step.
+    fn sites(&self) -> Vec<Site> {
+        self.site().into_iter().collect()
+    }
+
+    /// The code that made the next step's arguments.
+    fn extents(&self) -> Vec<Span> {
+        Vec::new()
+    }
+
     /// The number of calls in progress. Frames count from 0, the outermost, up to this.
     fn depth(&self) -> usize;
 
@@ -112,14 +132,35 @@ pub trait State {
     /// The loops around a frame's position, innermost first.
     fn loops(&self, frame: usize, limit: usize) -> Vec<Span>;
 
-    /// The memory that a frame works on.
-    fn memory(&self, frame: usize) -> Memory;
+    /// The names that belong to a frame, at most `limit` of them.
+    fn locals(&self, _frame: usize, _limit: usize) -> Vec<(String, Value)> {
+        Vec::new()
+    }
+
+    /// The memory that a frame works on. A machine without any shows [`Self::exhibits`].
+    fn memory(&self, frame: usize) -> Option<Memory>;
+
+    fn exhibits(&self, _frame: usize) -> Vec<Exhibit> {
+        Vec::new()
+    }
+
+    /// The program's own name for a cell.
+    fn name_of(&self, _: Slot) -> Option<String> {
+        None
+    }
+
+    /// What a value on the stack may stand for.
+    fn explain(&self, value: &Value) -> Option<String> {
+        value.character()
+    }
 
     /// `None` if there is no such cell, or its memory is gone.
     fn read(&self, slot: Slot) -> Option<Value>;
 
-    /// The cells of a frame's memory that are not zero. This one does cost the whole memory.
-    fn used_cells(&self, frame: usize) -> Vec<(i64, Value)>;
+    /// The cells of a frame's tape that are not zero. This one does cost the whole tape.
+    fn used_cells(&self, _frame: usize) -> Vec<(i64, Value)> {
+        Vec::new()
+    }
 
     fn stack_len(&self) -> usize;
 

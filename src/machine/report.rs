@@ -1,6 +1,6 @@
 //! Call frames and faults as text.
 
-use super::{Fault, Frame, Machine, Memory, Slot, Value};
+use super::{Fault, Frame, Layout, Machine, Memory, Slot, Value};
 use crate::source::Diagnostic;
 use crate::source::text::{counted, printable};
 
@@ -27,13 +27,14 @@ pub fn describe_frame(machine: &dyn Machine, frame: usize) -> String {
     format!("#{number} {name} at {place}  {detail}").trim_end().to_owned()
 }
 
-/// The cells within reach of a frame's pointer, without the zeros at either end.
-pub fn describe_cells(machine: &dyn Machine, frame: usize, reach: i64) -> String {
-    let Memory { id, pointer, .. } = machine.memory(frame);
+/// The cells within reach of a frame's pointer, without the zeros at either end, if it has a tape.
+pub fn describe_cells(machine: &dyn Machine, frame: usize, reach: i64) -> Option<String> {
+    let Memory { id, pointer, .. } =
+        machine.memory(frame).filter(|memory| memory.layout == Layout::Tape)?;
     let cells: Vec<(i64, Value)> = (pointer - reach..=pointer + reach)
         .filter_map(|index| Some((index, machine.read(Slot { memory: id, index })?)))
         .collect();
-    let matters = |(index, value): &(i64, Value)| *index == pointer || value.is_true();
+    let matters = |(index, value): &(i64, Value)| *index == pointer || !value.is_zero();
     let first = cells.iter().position(matters).unwrap_or(0);
     let cells = &cells[first..cells.iter().rposition(matters).map_or(0, |last| last + 1)];
     let show = |(index, value): &(i64, Value)| match value.brief(false) {
@@ -41,7 +42,7 @@ pub fn describe_cells(machine: &dyn Machine, frame: usize, reach: i64) -> String
         text => text,
     };
     let shown: Vec<String> = cells.iter().map(show).collect();
-    format!("tape from {}: {}", cells.first().map_or(pointer, |cell| cell.0), shown.join(" "))
+    Some(format!("tape from {}: {}", cells.first().map_or(pointer, |cell| cell.0), shown.join(" ")))
 }
 
 /// The fault, the line that it is on, and the frames.

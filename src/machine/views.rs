@@ -1,21 +1,11 @@
 //! What a machine shows of itself.
 
-use std::fmt;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
-use dashu_int::IBig;
-use dashu_int::ops::BitTest;
 use serde::{Deserialize, Serialize};
 
 use super::Site;
 use crate::source::Span;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Value {
-    pub number: IBig,
-    /// The width at which it wraps, if it does.
-    pub bits: Option<u32>,
-}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Frame {
@@ -33,8 +23,53 @@ pub struct Memory {
     pub id: u64,
     /// The name of the function that it was made for.
     pub owner: String,
+    /// The cell in use, or the one used last.
     pub pointer: i64,
     pub indexes: RangeInclusive<i64>,
+    pub layout: Layout,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layout {
+    /// Each index is a cell.
+    Tape,
+    /// Each index is the address of a byte, and the cell there takes this many.
+    Addresses { cell_bytes: u8 },
+}
+
+/// A value that matters to the next step, for a machine that has no memory to show.
+pub struct Exhibit {
+    pub title: String,
+    /// Its shape or kind.
+    pub note: String,
+    pub sheet: Box<dyn Sheet>,
+    /// The same as a picture, if it makes one.
+    pub picture: Option<Box<dyn Sheet>>,
+}
+
+/// Text that is made only where it is looked at.
+pub trait Sheet {
+    /// The rows and columns that it scrolls by, which may be items rather than characters.
+    fn extent(&self) -> (usize, usize);
+
+    /// From this row and column on, enough to fill this many lines and characters.
+    fn window(&self, corner: (usize, usize), size: (usize, usize)) -> Excerpt;
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Excerpt {
+    pub lines: Vec<String>,
+    /// A line, and the characters in it that stand out.
+    pub mark: Option<(usize, Range<usize>)>,
+}
+
+/// A character of the language that keyboards lack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Glyph {
+    pub text: char,
+    /// What is typed after a backtick to get it.
+    pub key: Option<char>,
+    pub name: &'static str,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -67,6 +102,8 @@ pub enum Role {
     Stack,
     Function,
     Mark,
+    Literal,
+    Name,
 }
 
 /// The user's name for a cell. It holds in every memory of one owner, so it survives recursion.
@@ -89,41 +126,4 @@ pub struct Scope<'a> {
 pub struct Assignment {
     pub frame: usize,
     pub text: String,
-}
-
-impl Value {
-    /// Beyond this, writing a number out would stall the screen.
-    const MOST_BITS_SHOWN: usize = 4096;
-
-    pub fn is_true(&self) -> bool {
-        !self.number.is_zero()
-    }
-
-    /// The character with this code, if it is a visible ASCII one or a common escape.
-    pub fn character(&self) -> Option<String> {
-        match u8::try_from(&self.number).ok()? {
-            byte @ b' '..=b'~' => Some(format!("'{}'", byte as char)),
-            byte @ (b'\n' | b'\t' | b'\r') => Some(format!("'{}'", byte.escape_ascii())),
-            _ => None,
-        }
-    }
-
-    /// For the screen: as `to_string`, but quick for any size.
-    pub fn brief(&self, hex: bool) -> String {
-        match self.bits {
-            _ if self.number.bit_len() > Self::MOST_BITS_SHOWN => {
-                let sign = if self.number < IBig::ZERO { "-" } else { "" };
-                format!("~{sign}2^{}", self.number.bit_len())
-            }
-            _ if !hex => self.to_string(),
-            Some(bits) => format!("{:02x}", &self.number & ((IBig::ONE << bits as usize) - 1)),
-            None => format!("{:02x}", self.number),
-        }
-    }
-}
-
-impl fmt::Display for Value {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.number.fmt(f)
-    }
 }

@@ -190,13 +190,15 @@ impl Repl<'_> {
 
     fn show_state(&self) -> io::Result<()> {
         let machine = self.debugger.machine();
-        let mut line = describe_cells(machine, 0, CELLS_SHOWN);
-        if machine.stack_len() > 0 {
+        let mut parts = Vec::from_iter(describe_cells(machine, 0, CELLS_SHOWN));
+        if machine.stack_len() > 0 && machine.memory(0).is_some() {
             let items = (0..ITEMS_SHOWN).rev().filter_map(|index| machine.stack_item(index));
-            line += if machine.stack_len() > ITEMS_SHOWN { " · stack: …" } else { " · stack:" };
+            let mut line =
+                if machine.stack_len() > ITEMS_SHOWN { "stack: …" } else { "stack:" }.to_owned();
             line.extend(items.map(|item| format!(" {}", item.brief(false))));
+            parts.push(line);
         }
-        self.tell(&line)
+        if parts.is_empty() { Ok(()) } else { self.tell(&parts.join(" · ")) }
     }
 
     /// For people only: a script wants just the program's output.

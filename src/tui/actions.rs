@@ -9,7 +9,7 @@ use super::prompt::{Prompt, Purpose};
 use super::signals;
 use super::theme::BUILT_IN;
 use crate::debugger::{Honour, Reply};
-use crate::machine::{Goal, Site, Slot};
+use crate::machine::{Goal, Site};
 use crate::source::text::counted;
 
 impl App {
@@ -29,8 +29,8 @@ impl App {
             Action::Origin if self.focus == PaneId::Output => {
                 self.run_command(&format!("origin output {}", self.panes.output.selected()));
             }
-            Action::Origin => self.run_command(&format!("origin {}", self.panes.tape.selected)),
-            Action::Changes => self.run_command(&format!("changes {}", self.panes.tape.selected)),
+            Action::Origin => self.run_on_selection("origin"),
+            Action::Changes => self.run_on_selection("changes"),
             Action::Edit => self.open_editor(),
             Action::Heat => self.toggle_heat(),
             Action::Bookmark => self.open_prompt(Purpose::Command, "bookmark "),
@@ -65,7 +65,8 @@ impl App {
             }
             Action::Watch => self.toggle_watch(),
             Action::Name => {
-                self.open_prompt(Purpose::Command, &format!("name {} ", self.panes.tape.selected));
+                let cell = self.panes.selection(&self.debugger).unwrap_or_default();
+                self.open_prompt(Purpose::Command, &format!("name {cell} "));
             }
             Action::Input => self.open_prompt(Purpose::Input, ""),
             Action::CommandLine => self.open_prompt(Purpose::Command, ""),
@@ -76,6 +77,9 @@ impl App {
             Action::NextFile => self.panes.source.next_file(self.debugger.machine()),
             Action::Zoom => self.zoomed = !self.zoomed,
             Action::Hex if self.focus == PaneId::Output => self.panes.output.hex ^= true,
+            Action::Hex if self.debugger.memory().is_none() => {
+                self.panes.values.shows_pictures ^= true
+            }
             Action::Hex => self.panes.hex ^= true,
             Action::SnapBack => self.panes.snap_back(&self.debugger),
             Action::Wider => self.panes.tape.change_row_width(1),
@@ -153,7 +157,7 @@ impl App {
     }
 
     fn navigate(&mut self, direction: Move) {
-        self.panes.get(self.focus).go(direction, &mut self.debugger);
+        self.panes.get(self.focus, &self.debugger).go(direction, &mut self.debugger);
     }
 
     fn cursor_site(&self) -> Result<Site, String> {
@@ -161,13 +165,22 @@ impl App {
         site.ok_or_else(|| "there is no code at or after the cursor".to_owned())
     }
 
+    /// With nothing selected, it asks what is meant.
+    fn run_on_selection(&mut self, command: &str) {
+        match self.panes.selection(&self.debugger) {
+            Some(selection) => self.run_command(&format!("{command} {selection}")),
+            None => self.open_prompt(Purpose::Command, &format!("{command} ")),
+        }
+    }
+
     fn toggle_watch(&mut self) {
-        let memory = self.debugger.machine().memory(self.debugger.frame()).id;
-        let slot = Slot { memory, index: self.panes.tape.selected };
-        let existing = self.debugger.breakpoints().watchpoints().find(|(_, found)| *found == slot);
+        let (debugger, selection) = (&self.debugger, self.panes.selection(&self.debugger));
+        let slot =
+            selection.and_then(|text| debugger.machine().locate(&text, debugger.scope()).ok());
+        let existing = debugger.breakpoints().watchpoints().find(|(_, found)| Some(*found) == slot);
         match existing {
             Some((id, _)) => self.run_command(&format!("delete {id}")),
-            None => self.run_command(&format!("watch {}", slot.index)),
+            None => self.run_on_selection("watch"),
         }
     }
 

@@ -28,6 +28,12 @@ impl<'a> Canvas<'a> {
         self.area.height.into()
     }
 
+    pub fn columns(&mut self, x: usize, width: usize) -> Canvas<'_> {
+        let x = x.min(self.width());
+        let width = width.min(self.width() - x) as u16;
+        Canvas::new(self.buffer, Rect { x: self.area.x + x as u16, width, ..self.area })
+    }
+
     /// Returns the column after the text.
     pub fn put(&mut self, x: usize, y: usize, text: &str, style: Style) -> usize {
         if x >= self.width() || y >= self.height() {

@@ -23,6 +23,8 @@ pub struct Needs {
     pub stack: usize,
     pub has_output: bool,
     pub has_labels: bool,
+    /// What stands in the tape's place is more than a strip.
+    pub tall_data: bool,
     pub points: usize,
     /// The program is holding a conversation, so its output matters most.
     pub tall_output: bool,
@@ -42,7 +44,10 @@ impl Areas {
 }
 
 fn arrange(body: Rect, needs: &Needs) -> Vec<(PaneId, Rect)> {
-    let tape = 5 + u16::from(needs.has_labels && body.height > 14);
+    let tape = match needs.tall_data {
+        true => (body.height / 5 * 2).min(body.height - 9).max(5),
+        false => 5 + u16::from(needs.has_labels && body.height > 14),
+    };
     let rest = body.height - tape;
     let tenths = if needs.tall_output { 6 } else { 2 + u16::from(needs.has_output) };
     let streams = (u32::from(rest) * u32::from(tenths) / 10).clamp(3, u32::from(rest) - 6) as u16;
@@ -61,7 +66,7 @@ fn arrange(body: Rect, needs: &Needs) -> Vec<(PaneId, Rect)> {
         Layout::vertical([Fill(1), Length(stack), Length(points)]).areas(side);
     let panes = [
         (PaneId::Source, source),
-        (PaneId::Tape, tape),
+        (PaneId::Data, tape),
         (PaneId::Frames, frames),
         (PaneId::Stack, stack),
         (PaneId::Points, points),

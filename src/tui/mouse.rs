@@ -41,7 +41,8 @@ impl App {
             let is_inside = area.inner(ratatui::layout::Margin::new(1, 1)).contains(at);
             if is_inside {
                 let (x, y) = (usize::from(at.x - area.x - 1), usize::from(at.y - area.y - 1));
-                let action: Option<Action> = self.panes.get(pane).click(x, y, &mut self.debugger);
+                let action: Option<Action> =
+                    self.panes.get(pane, &self.debugger).click(x, y, &mut self.debugger);
                 action.into_iter().for_each(|action| self.perform(action));
             }
         }
@@ -60,7 +61,11 @@ impl App {
             (0..ROWS_PER_NOTCH).for_each(|_| popup.go(direction));
         } else if let Some(&(pane, _)) = self.areas.panes.iter().find(|(_, area)| area.contains(at))
         {
-            self.panes.get(pane).wheel(direction, ROWS_PER_NOTCH, &mut self.debugger);
+            self.panes.get(pane, &self.debugger).wheel(
+                direction,
+                ROWS_PER_NOTCH,
+                &mut self.debugger,
+            );
         }
     }
 }

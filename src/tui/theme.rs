@@ -96,6 +96,8 @@ impl Theme {
             Role::Stack => self.stack,
             Role::Function => self.function,
             Role::Mark => self.mark,
+            Role::Literal => self.stack,
+            Role::Name => self.text,
         }
     }
 }

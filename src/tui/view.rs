@@ -13,6 +13,7 @@ use super::panes::{Context, PaneId, timeline};
 use super::player::abbreviated;
 use super::theme::Theme;
 use crate::debugger::Reason;
+use crate::machine::Layout;
 use crate::source::text::grouped;
 
 impl App {
@@ -54,7 +55,7 @@ impl App {
         for &(pane, area) in areas.panes.iter().filter(|_| self.editor.is_none()) {
             let (focused, hex) = (pane == self.focus, self.panes.hex);
             let context = Context { debugger: &self.debugger, theme, focused, hex };
-            self.panes.get(pane).draw(&mut Canvas::new(buffer, area), &context);
+            self.panes.get(pane, &self.debugger).draw(&mut Canvas::new(buffer, area), &context);
         }
         self.draw_header(&mut Canvas::new(buffer, areas.header));
         timeline::draw(&mut Canvas::new(buffer, areas.timeline), &self.debugger, theme);
@@ -82,6 +83,7 @@ impl App {
             stack: debugger.machine().stack_len(),
             has_output: !debugger.console().output().is_empty(),
             has_labels: !debugger.labels().is_empty(),
+            tall_data: debugger.memory().is_none_or(|memory| memory.layout != Layout::Tape),
             points: debugger.breakpoints().len() + debugger.displays().count(),
             tall_output: self.is_conversing && debugger.console().output().len() > 100,
         }
@@ -183,10 +185,13 @@ impl App {
             }
             _ if self.debugger.is_moving() => &[("interrupt", "interrupt")],
             PaneId::Source => &[("breakpoint", "break"), ("play", "play"), ("edit", "edit")],
-            PaneId::Tape if self.zoomed => {
+            PaneId::Data if self.debugger.memory().is_none() => {
+                &[("hex", "picture"), ("down", "scroll"), ("end", "next value")]
+            }
+            PaneId::Data if self.zoomed => {
                 &[("watch", "watch"), ("narrower", "narrower"), ("wider", "wider")]
             }
-            PaneId::Tape => &[
+            PaneId::Data => &[
                 ("origin", "origin"),
                 ("watch", "watch"),
                 ("changes", "changes"),

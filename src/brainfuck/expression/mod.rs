@@ -56,7 +56,7 @@ impl Expressions {
         scope: Scope,
     ) -> Result<Value, String> {
         let number = Context { stepper, scope }.evaluate(&self.terms(text)?)?;
-        Ok(Value { number, bits: None })
+        Ok(Value::Number { number, bits: None })
     }
 
     pub fn locate<C: Cell>(

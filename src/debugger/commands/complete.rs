@@ -1,5 +1,7 @@
 //! Completes a command line.
 
+use std::collections::HashSet;
+
 use super::{COMMANDS, Command, Debugger};
 
 /// More candidates than this help nobody.
@@ -52,7 +54,13 @@ impl Debugger {
             }
             Completer::Cell => {
                 let names = self.labels.iter().map(|label| label.name.clone());
-                names.chain(owned(self.machine.keywords())).collect()
+                let locals = [self.frame(), 0].map(|frame| self.machine.locals(frame, usize::MAX));
+                let locals = locals.into_iter().flatten().map(|(name, _)| name);
+                let mut words: Vec<String> =
+                    names.chain(locals).chain(owned(self.machine.keywords())).collect();
+                let mut seen = HashSet::new();
+                words.retain(|word| seen.insert(word.clone()));
+                words
             }
             Completer::Location => {
                 let files = self.machine.sources().iter().map(|f| format!("{}:", f.short_name()));

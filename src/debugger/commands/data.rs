@@ -8,12 +8,14 @@ use crate::machine::{self, Label, Scope, Slot};
 use crate::source::text::parse_count;
 
 const FRAMES_LISTED: u64 = 100;
+const LOCALS_LISTED: usize = 100;
 
 /// Each side of the pointer, in the answer to `frame`.
 const CELLS_LISTED: i64 = 5;
 
 pub fn print(debugger: &mut Debugger, text: &str) -> Outcome {
-    Reply::line(debugger.machine.evaluate(text, debugger.scope())?.to_string())
+    let value = debugger.machine.evaluate(text, debugger.scope())?.to_string();
+    Ok(Reply::Lines(value.split('\n').map(str::to_owned).collect()))
 }
 
 pub fn display(debugger: &mut Debugger, text: &str) -> Outcome {
@@ -46,9 +48,11 @@ pub fn name(debugger: &mut Debugger, text: &str) -> Outcome {
         return Err(format!("`{name}` already has a meaning in expressions"));
     }
     let Slot { memory, index } = debugger.machine.locate(cell.trim(), debugger.scope())?;
-    let mut memories = (0..=debugger.frame()).rev().map(|frame| debugger.machine.memory(frame));
+    let mut memories =
+        (0..=debugger.frame()).rev().filter_map(|frame| debugger.machine.memory(frame));
     let owner = memories.find(|found| found.id == memory).map(|found| found.owner);
-    let label = Label { name: name.to_owned(), owner: owner.unwrap_or_default(), index };
+    let owner = owner.ok_or("this language has no cells to name")?;
+    let label = Label { name: name.to_owned(), owner, index };
     let line = describe_label(&label);
     debugger
         .labels
@@ -90,6 +94,11 @@ pub fn frame(debugger: &mut Debugger, number: &str) -> Outcome {
         debugger.select_frame(frame as usize);
     }
     let (machine, frame) = (debugger.machine(), debugger.frame());
-    let line = machine::describe_frame(machine, frame);
-    Reply::line(format!("{line}  {}", machine::describe_cells(machine, frame, CELLS_LISTED)))
+    let mut lines = vec![machine::describe_frame(machine, frame)];
+    lines[0].extend(
+        machine::describe_cells(machine, frame, CELLS_LISTED).map(|cells| format!("  {cells}")),
+    );
+    let locals = machine.locals(frame, LOCALS_LISTED).into_iter();
+    lines.extend(locals.map(|(name, value)| format!("  {name} = {}", value.brief(false))));
+    Ok(Reply::Lines(lines))
 }

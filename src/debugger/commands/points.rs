@@ -105,10 +105,8 @@ impl Debugger {
                 let span = self.machine.span_of(site);
                 self.machine.sources()[span.file].position(span.start).to_string()
             }
-            Target::Cell(slot) if self.machine.read(slot).is_some() => {
-                format!("cell {}", slot.index)
-            }
-            Target::Cell(slot) => format!("cell {} of another call", slot.index),
+            Target::Cell(slot) if self.machine.read(slot).is_some() => self.describe_slot(slot),
+            Target::Cell(slot) => format!("{} of another call", self.describe_slot(slot)),
         };
         let extras = [
             point.marked.then(|| " #".to_owned()),

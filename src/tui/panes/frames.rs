@@ -1,4 +1,4 @@
-//! The calls in progress, innermost first, and the loops around the selected one.
+//! The calls in progress, innermost first, and the loops and locals of the selected one.
 
 use super::{Context, Pane};
 use crate::debugger::Debugger;
@@ -25,12 +25,13 @@ impl Pane for FramesPane {
         // Callers come before loops when both do not fit.
         let for_loops =
             self.height.saturating_sub(depth + 1).max(self.height.saturating_sub(1) / 2);
-        let loops = machine.loops(selected, for_loops);
+        let locals = machine.locals(selected, for_loops);
+        let loops = machine.loops(selected, for_loops - locals.len());
         self.list.selected = depth - selected;
         let position = |file: usize, offset| machine.sources()[file].position(offset).to_string();
         let mut y = 0;
         self.rows.clear();
-        for number in self.list.window(depth + 1, self.height - loops.len()) {
+        for number in self.list.window(depth + 1, self.height - loops.len() - locals.len()) {
             let frame = machine.frame(depth - number);
             let is_selected = number == self.list.selected;
             canvas.put(0, y, if is_selected { "▸" } else { " " }, theme.pointer);
@@ -46,6 +47,11 @@ impl Pane for FramesPane {
             let detail = if fits { frame.detail } else { frame.detail.replacen(" tape", "", 1) };
             canvas.put_clipped(x, y, &detail, theme.dim);
             y += 1;
+            for (name, value) in locals.iter().filter(|_| is_selected) {
+                let x = canvas.put(2, y, name, theme.label);
+                canvas.put_clipped(x + 1, y, &value.brief(context.hex), theme.text);
+                y += 1;
+            }
             for span in loops.iter().filter(|_| is_selected) {
                 let (start, end) =
                     (position(span.file, span.start), position(span.file, span.end - 1));

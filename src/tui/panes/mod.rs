@@ -8,6 +8,7 @@ mod source;
 mod stack;
 mod tape;
 pub mod timeline;
+mod values;
 
 use super::canvas::Canvas;
 use super::keymap::{Action, Move};
@@ -17,7 +18,8 @@ use crate::debugger::Debugger;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PaneId {
     Source,
-    Tape,
+    /// The tape, or what stands in its place.
+    Data,
     Frames,
     Stack,
     Points,
@@ -52,6 +54,7 @@ pub struct Context<'a> {
 pub struct Panes {
     pub source: source::SourcePane,
     pub tape: tape::TapePane,
+    pub values: values::ValuesPane,
     pub points: points::PointsPane,
     pub output: output::OutputPane,
     frames: frames::FramesPane,
@@ -65,7 +68,7 @@ impl PaneId {
     /// In the order of Tab.
     pub const ALL: [Self; 7] = [
         Self::Source,
-        Self::Tape,
+        Self::Data,
         Self::Frames,
         Self::Stack,
         Self::Points,
@@ -75,15 +78,26 @@ impl PaneId {
 }
 
 impl Panes {
-    pub fn get(&mut self, pane: PaneId) -> &mut dyn Pane {
+    pub fn get(&mut self, pane: PaneId, debugger: &Debugger) -> &mut dyn Pane {
         match pane {
             PaneId::Source => &mut self.source,
-            PaneId::Tape => &mut self.tape,
+            PaneId::Data => match debugger.memory() {
+                Some(_) => &mut self.tape,
+                None => &mut self.values,
+            },
             PaneId::Frames => &mut self.frames,
             PaneId::Stack => &mut self.stack,
             PaneId::Points => &mut self.points,
             PaneId::Output => &mut self.output,
             PaneId::Input => &mut self.input,
+        }
+    }
+
+    /// The cell that is selected or, where there are no cells, the name at the source's cursor.
+    pub fn selection(&self, debugger: &Debugger) -> Option<String> {
+        match debugger.memory() {
+            Some(_) => Some(self.tape.selected.to_string()),
+            None => self.source.name_at_cursor(debugger.machine()),
         }
     }
 
@@ -99,6 +113,7 @@ impl Panes {
     pub fn snap_back(&mut self, debugger: &Debugger) {
         self.source.follow(debugger);
         self.tape.snap_back(debugger);
+        self.values.snap_back();
         self.output.snap_back();
     }
 }

@@ -7,7 +7,7 @@ use ratatui::style::Style;
 
 use super::{Context, Pane};
 use crate::debugger::Debugger;
-use crate::machine::{Machine, Site};
+use crate::machine::{Machine, Role, Site};
 use crate::source::Span;
 use crate::source::text::counted;
 use crate::tui::canvas::Canvas;
@@ -53,6 +53,13 @@ impl SourcePane {
 
     pub fn site(&self, machine: &dyn Machine) -> Option<Site> {
         machine.site_from(self.file, self.scroll.cursor)
+    }
+
+    pub fn name_at_cursor(&self, machine: &dyn Machine) -> Option<String> {
+        let start = machine.span_of(self.site(machine)?).start;
+        let (span, role) = machine.tokens(self.file, start..start + 1).pop()?;
+        let text = &machine.sources()[self.file].text()[span.start..span.end];
+        (role == Role::Name && start <= self.scroll.cursor).then(|| text.to_owned())
     }
 
     pub fn next_file(&mut self, machine: &dyn Machine) {
@@ -129,6 +136,11 @@ impl SourcePane {
             let style =
                 if point.enabled { theme.breakpoint } else { theme.dim.patch(theme.partner) };
             marks.change(span.start..span.start + 1, |old| old.patch(style));
+        }
+        if debugger.frame() == machine.depth() {
+            for span in machine.extents().into_iter().filter(|span| span.file == self.file) {
+                marks.change(span.start..span.end, |style| style.patch(theme.partner));
+            }
         }
         if let Some(span) = next {
             marks.change(span.start..span.end, |_| theme.next);

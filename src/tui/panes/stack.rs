@@ -1,5 +1,7 @@
 //! The stack, top first.
 
+use unicode_width::UnicodeWidthStr;
+
 use super::{Context, Pane};
 use crate::debugger::Debugger;
 use crate::source::text::grouped;
@@ -28,9 +30,11 @@ impl Pane for StackPane {
                 break;
             };
             let place = if index == 0 { "◂ top".to_owned() } else { index.to_string() };
-            canvas.put_right(canvas.width() - 1, y, &place, theme.dim);
             let x = canvas.put(1, y, &format!("{:>4} ", value.brief(context.hex)), theme.stack);
-            canvas.put(x, y, &value.character().unwrap_or_default(), theme.dim);
+            let end = canvas.put(x, y, &machine.explain(&value).unwrap_or_default(), theme.dim);
+            if end + place.width() < canvas.width() {
+                canvas.put_right(canvas.width() - 1, y, &place, theme.dim);
+            }
             if context.focused && index == self.list.selected {
                 canvas.paint(1, y, x - 1, theme.selection);
             }

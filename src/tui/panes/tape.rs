@@ -35,7 +35,7 @@ pub struct TapePane {
 
 impl TapePane {
     pub fn follow(&mut self, debugger: &Debugger) {
-        let Memory { id, pointer, .. } = debugger.machine().memory(debugger.frame());
+        let Some(Memory { id, pointer, .. }) = debugger.memory() else { return };
         self.shown_before = std::mem::take(&mut self.shown);
         if std::mem::replace(&mut self.memory, id) != id {
             self.shown_before.clear();
@@ -47,7 +47,7 @@ impl TapePane {
     }
 
     pub fn snap_back(&mut self, debugger: &Debugger) {
-        self.selected = debugger.machine().memory(debugger.frame()).pointer;
+        self.selected = debugger.memory().map_or(0, |memory| memory.pointer);
         self.has_wandered = false;
     }
 
@@ -56,7 +56,7 @@ impl TapePane {
     }
 
     fn select(&mut self, index: i64, debugger: &Debugger) {
-        let Memory { indexes, pointer, .. } = debugger.machine().memory(debugger.frame());
+        let Some(Memory { indexes, pointer, .. }) = debugger.memory() else { return };
         self.selected = index.clamp(*indexes.start(), *indexes.end());
         self.has_wandered = self.selected != pointer;
     }
@@ -171,7 +171,7 @@ impl TapePane {
         let style: Style = match () {
             () if has_changed => theme.changed,
             () if index == memory.pointer => theme.pointer,
-            () if value.is_true() => theme.title,
+            () if !value.is_zero() => theme.title,
             () => theme.dim,
         };
         let mut text = value.brief(context.hex);
@@ -208,7 +208,7 @@ fn label<'a>(index: i64, memory: &Memory, context: &Context<'a>) -> Option<&'a s
 
 impl Pane for TapePane {
     fn draw(&mut self, canvas: &mut Canvas, context: &Context) {
-        let memory = context.debugger.machine().memory(context.debugger.frame());
+        let Some(memory) = context.debugger.memory() else { return };
         let note = format!("{}pointer {}", if context.hex { "hex · " } else { "" }, memory.pointer);
         let mut canvas = context.frame(canvas, &format!("Tape · {}", memory.owner), &note);
         if canvas.height() >= GRID_HEIGHT {

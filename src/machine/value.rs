@@ -1,0 +1,96 @@
+//! A value that a machine shows: a whole number, or something that only its language knows.
+
+use std::any::Any;
+use std::fmt;
+use std::rc::Rc;
+
+use dashu_int::IBig;
+use dashu_int::ops::BitTest;
+
+#[derive(Clone, Debug)]
+pub enum Value {
+    /// `bits` is the width at which it wraps, if it does.
+    Number {
+        number: IBig,
+        bits: Option<u32>,
+    },
+    Other(Rc<dyn Datum>),
+}
+
+/// A value in a language's own form.
+pub trait Datum: Any + fmt::Debug {
+    /// One short line, quick for any size.
+    fn brief(&self) -> String;
+
+    /// As `print` shows it, on any number of lines.
+    fn full(&self) -> String;
+
+    /// As a condition, or why it cannot be one.
+    fn truth(&self) -> Result<bool, String>;
+
+    fn is_same(&self, other: &dyn Datum) -> bool;
+}
+
+impl Value {
+    /// Beyond this, writing a number out would stall the screen.
+    const MOST_BITS_SHOWN: usize = 4096;
+
+    pub fn truth(&self) -> Result<bool, String> {
+        match self {
+            Self::Number { number, .. } => Ok(!number.is_zero()),
+            Self::Other(datum) => datum.truth(),
+        }
+    }
+
+    pub fn is_zero(&self) -> bool {
+        matches!(self, Self::Number { number, .. } if number.is_zero())
+    }
+
+    /// The character with this code, if it is a visible ASCII one or a common escape.
+    pub fn character(&self) -> Option<String> {
+        let Self::Number { number, .. } = self else { return None };
+        match u8::try_from(number).ok()? {
+            byte @ b' '..=b'~' => Some(format!("'{}'", byte as char)),
+            byte @ (b'\n' | b'\t' | b'\r') => Some(format!("'{}'", byte.escape_ascii())),
+            _ => None,
+        }
+    }
+
+    /// For the screen: one line, and quick for any size.
+    pub fn brief(&self, hex: bool) -> String {
+        let (number, bits) = match self {
+            Self::Number { number, bits } => (number, *bits),
+            Self::Other(datum) => return datum.brief(),
+        };
+        match bits {
+            _ if number.bit_len() > Self::MOST_BITS_SHOWN => {
+                let sign = if *number < IBig::ZERO { "-" } else { "" };
+                format!("~{sign}2^{}", number.bit_len())
+            }
+            _ if !hex => number.to_string(),
+            Some(bits) => format!("{:02x}", number & ((IBig::ONE << bits as usize) - 1)),
+            None => format!("{number:02x}"),
+        }
+    }
+}
+
+impl PartialEq for Value {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Number { number, .. }, Self::Number { number: other, .. }) => number == other,
+            (Self::Other(datum), Self::Other(other)) => datum.is_same(&**other),
+            _ => false,
+        }
+    }
+}
+
+impl Eq for Value {}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number { number, .. } => number.fmt(f),
+            Self::Other(datum) => f.write_str(&datum.full()),
+        }
+    }
+}
