@@ -1,4 +1,4 @@
-//! A terminal visual debugger for Brainfuck.
+//! A terminal visual debugger for Brainfuck, APL and Forth.
 //!
 //! As a library it runs a program on input and output in memory:
 //!
@@ -8,6 +8,7 @@
 //! # Ok::<(), retape::Error>(())
 //! ```
 
+mod apl;
 mod brainfuck;
 mod cli;
 mod debugger;

@@ -8,6 +8,7 @@ use super::language::LanguageArguments;
 use super::{Status, complain, config, report};
 use crate::brainfuck;
 use crate::source::SourceFile;
+use crate::source::text::printable;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -19,7 +20,7 @@ pub struct Arguments {
 
 pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     let mut status = Status::Success;
-    let language = arguments.language.or(config::load().language);
+    let language = arguments.language.completed(&arguments.files, config::load().language)?;
     let mut files = language.read(&[])?;
     for path in &arguments.files {
         match SourceFile::read(path) {
@@ -27,7 +28,15 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
             Err(error) => status = report(&error.into()),
         }
     }
-    for verdict in brainfuck::check(&files, &language.options()) {
+    let alone = |file: &Arc<SourceFile>| {
+        let machine = language.load(std::slice::from_ref(file))?;
+        Ok(format!("{}: {}", printable(file.name()), machine.describe_file(0)[0]))
+    };
+    let verdicts = match language.is_brainfuck() {
+        true => brainfuck::check(&files, &language.options()),
+        false => files.iter().map(alone).collect(),
+    };
+    for verdict in verdicts {
         match verdict {
             Ok(summary) => writeln!(io::stdout(), "{summary}")?,
             Err(diagnostic) => {

@@ -61,11 +61,12 @@ pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
     let config = config::load();
     arguments.session = arguments.session.or(config.session);
     let has_screen = !arguments.batch && io::stdout().is_terminal();
+    let mut language =
+        arguments.language.clone().completed(&arguments.files, config.language.clone())?;
     let new_file = arguments.files.pop_if(|path| has_screen && could_be_made(path));
     let input = arguments.input()?;
     let breaks = arguments.breakpoints.iter().map(|location| format!("break {location}"));
     let commands: Vec<String> = breaks.chain(arguments.commands.iter().cloned()).collect();
-    let mut language = arguments.language.clone().or(config.language);
     let mut files = language.read(&arguments.files)?;
     files.extend(
         new_file
@@ -100,6 +101,10 @@ pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
         Some(debugger) => debugger,
         None => match tui::welcome(&mut terminal, &look, EXAMPLES)? {
             Some(example) => {
+                language = arguments
+                    .language
+                    .clone()
+                    .completed(&[example.name.into()], config.language)?;
                 open(&language, &[Arc::new(SourceFile::new(example.name, example.text))])?
             }
             None => return Ok(Status::Success),

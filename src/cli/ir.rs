@@ -3,6 +3,8 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use anyhow::ensure;
+
 use super::language::LanguageArguments;
 use super::{Status, config};
 use crate::brainfuck::{self, Stage};
@@ -27,7 +29,11 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     } else {
         Stage::Optimised { clock: !arguments.no_clock }
     };
-    let language = arguments.language.or(config::load().language);
+    let language = arguments.language.completed(&arguments.files, config::load().language)?;
+    ensure!(
+        language.is_brainfuck(),
+        "only Brainfuck is optimised; `retape run --tree` shows how APL is parsed"
+    );
     let text = brainfuck::show(&language.read(&arguments.files)?, &language.options(), stage)?;
     io::stdout().write_all(text.as_bytes())?;
     Ok(Status::Success)

@@ -1,10 +1,13 @@
 //! The options that say what a program means, and the loading of its files.
 
-use std::path::PathBuf;
+use std::hash::{BuildHasher, RandomState};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use anyhow::bail;
 use clap::{Args, ValueEnum};
 
+use crate::apl;
 use crate::brainfuck::{self, CellSize, Dialect, EndOfInput, Engine, IoMode, Options, TapeShape};
 use crate::debugger::Loader;
 use crate::machine::{Limits, Machine, empty_files};
@@ -14,7 +17,7 @@ use crate::source::{Diagnostic, ReadError, SourceFile};
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Language")]
 pub struct LanguageArguments {
-    /// The language
+    /// The language [default: by the file's extension, else brainfuck]
     #[arg(long)]
     lang: Option<Language>,
     /// The dialect [default: chosen for each file]
@@ -41,6 +44,12 @@ pub struct LanguageArguments {
     /// What runs Brainfuck [default: auto]
     #[arg(long)]
     engine: Option<Engine>,
+    /// Where APL's random numbers start [default: a new place each time]
+    #[arg(long, value_name = "N", value_parser = parse_count)]
+    seed: Option<u64>,
+    /// Print the syntax of each APL statement before its result
+    #[arg(long)]
+    tree: bool,
     /// The most calls in progress [default: 1000000]
     #[arg(long, value_name = "N", value_parser = parse_count)]
     max_depth: Option<u64>,
@@ -52,12 +61,47 @@ pub struct LanguageArguments {
     max_steps: Option<u64>,
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum Language {
     Brainfuck,
+    Apl,
+}
+
+impl Language {
+    fn of(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "b" | "bf" | "bfx" => Some(Self::Brainfuck),
+            "apl" | "apls" | "aplf" | "dyalog" => Some(Self::Apl),
+            _ => None,
+        }
+    }
 }
 
 impl LanguageArguments {
+    /// Fills in what the files' names decide, then the config, then chance.
+    pub fn completed(mut self, paths: &[PathBuf], config: Self) -> anyhow::Result<Self> {
+        let mut known = paths.iter().filter_map(|path| Some((path, Language::of(path)?)));
+        if let Some((first, language)) = known.next().filter(|_| self.lang.is_none()) {
+            if let Some((other, _)) = known.find(|(_, other)| *other != language) {
+                bail!(
+                    "{} and {} are in different languages; --lang chooses one",
+                    first.display(),
+                    other.display()
+                );
+            }
+            self.lang = Some(language);
+        }
+        self = self.or(config);
+        if self.lang == Some(Language::Apl) {
+            self.seed.get_or_insert_with(|| RandomState::new().hash_one(()) >> 32);
+        }
+        Ok(self)
+    }
+
+    pub fn is_brainfuck(&self) -> bool {
+        self.lang.is_none_or(|language| language == Language::Brainfuck)
+    }
+
     pub fn options(&self) -> Options {
         let usual = Limits::default();
         let depth = self.max_depth.map(|depth| usize::try_from(depth).unwrap_or(usize::MAX));
@@ -89,6 +133,7 @@ impl LanguageArguments {
             ("tape", self.tape.map(|tape| tape.to_string())),
             ("eof", name(self.eof)),
             ("io", name(self.io)),
+            ("seed", self.seed.map(|seed| seed.to_string())),
             ("max-depth", self.max_depth.map(|depth| depth.to_string())),
             ("max-memory", self.max_memory.map(|size| size.0.to_string())),
             ("max-steps", self.max_steps.map(|steps| steps.to_string())),
@@ -96,6 +141,7 @@ impl LanguageArguments {
         values
             .into_iter()
             .filter_map(|(option, value)| Some(format!("--{option}={}", value?)))
+            .chain(self.tree.then(|| "--tree".to_owned()))
             .collect()
     }
 
@@ -111,6 +157,8 @@ impl LanguageArguments {
             std: self.std || other.std,
             dump: self.dump || other.dump,
             engine: self.engine.or(other.engine),
+            seed: self.seed.or(other.seed),
+            tree: self.tree || other.tree,
             max_depth: self.max_depth.or(other.max_depth),
             max_memory: self.max_memory.or(other.max_memory),
             max_steps: self.max_steps.or(other.max_steps),
@@ -120,7 +168,12 @@ impl LanguageArguments {
     /// After the standard library, if that was asked for.
     pub fn read(&self, paths: &[PathBuf]) -> Result<Vec<Arc<SourceFile>>, ReadError> {
         let files = paths.iter().map(|path| SourceFile::read(path).map(Arc::new));
-        self.std.then(brainfuck::standard_library).map(Ok).into_iter().chain(files).collect()
+        (self.std && self.is_brainfuck())
+            .then(brainfuck::standard_library)
+            .map(Ok)
+            .into_iter()
+            .chain(files)
+            .collect()
     }
 
     pub fn loader(&self) -> Loader {
@@ -131,6 +184,10 @@ impl LanguageArguments {
     pub fn load(&self, files: &[Arc<SourceFile>]) -> Result<Box<dyn Machine>, Diagnostic> {
         match self.lang.unwrap_or(Language::Brainfuck) {
             Language::Brainfuck => brainfuck::load(files, &self.options()),
+            Language::Apl => {
+                let (limits, seed) = (self.options().limits, self.seed.unwrap_or_default());
+                apl::load(files, &apl::Options { limits, seed, shows_trees: self.tree })
+            }
         }
     }
 }

@@ -20,7 +20,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::source::Diagnostic;
 
-/// A terminal visual debugger for Brainfuck
+/// A terminal visual debugger for Brainfuck, APL and Forth
 #[derive(Parser)]
 #[command(name = "retape", version, args_conflicts_with_subcommands = true)]
 struct CommandLine {

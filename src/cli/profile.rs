@@ -32,7 +32,7 @@ pub struct Arguments {
 }
 
 pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
-    let language = arguments.language.or(config::load().language);
+    let language = arguments.language.completed(&arguments.files, config::load().language)?;
     let mut machine = language.load(&language.read(&arguments.files)?)?;
     machine.count(true);
     let mut tree = arguments.folded.is_some().then(|| CallTree::new(&*machine));

@@ -33,8 +33,10 @@ struct Workbench {
 
 pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     let config = config::load();
-    let (language, session) =
-        (arguments.language.or(config.language), arguments.session.or(config.session));
+    let (language, session) = (
+        arguments.language.completed(&arguments.files, config.language)?,
+        arguments.session.or(config.session),
+    );
     let mut files = Vec::new();
     for file in language.read(&arguments.files)? {
         files.push(file);

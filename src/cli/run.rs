@@ -39,7 +39,7 @@ pub struct Arguments {
 
 pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     let started = Instant::now();
-    let language = arguments.language.or(config::load().language);
+    let language = arguments.language.completed(&arguments.files, config::load().language)?;
     let mut files = language.read(&arguments.files)?;
     files.extend(arguments.code.map(|code| Arc::new(SourceFile::new("-e", code))));
     let mut machine = language.load(&files)?;

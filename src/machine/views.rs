@@ -66,7 +66,7 @@ pub struct Excerpt {
 /// A character of the language that keyboards lack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Glyph {
-    pub text: char,
+    pub text: &'static str,
     /// What is typed after a backtick to get it.
     pub key: Option<char>,
     pub name: &'static str,
@@ -126,4 +126,10 @@ pub struct Scope<'a> {
 pub struct Assignment {
     pub frame: usize,
     pub text: String,
+}
+
+impl Glyph {
+    pub fn with_key(glyphs: &[Self], key: char) -> Option<&'static str> {
+        glyphs.iter().find(|glyph| glyph.key == Some(key)).map(|glyph| glyph.text)
+    }
 }

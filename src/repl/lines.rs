@@ -5,13 +5,16 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
+use rustyline::history::FileHistory;
+use rustyline::{Editor, Event, EventHandler};
 
+use super::glyphs::{Backtick, Names};
+use crate::machine::Glyph;
 use crate::source::{MAX_SOURCE_BYTES, decode};
 
 pub struct Lines {
-    editor: Option<DefaultEditor>,
+    editor: Option<Editor<Names, FileHistory>>,
     history: Option<PathBuf>,
     interrupted: Arc<AtomicBool>,
     /// The rest of a paste, which arrives whole.
@@ -25,11 +28,18 @@ pub enum Line<T = String> {
 }
 
 impl Lines {
-    pub fn open(history: Option<PathBuf>) -> anyhow::Result<Self> {
-        let mut editor = io::stdin().is_terminal().then(DefaultEditor::new).transpose()?;
+    pub fn open(history: Option<PathBuf>, glyphs: Vec<Glyph>) -> anyhow::Result<Self> {
+        let mut editor = io::stdin().is_terminal().then(Editor::new).transpose()?;
         let interrupted = Arc::default();
         if let Some(editor) = &mut editor {
             signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(&interrupted))?;
+            if !glyphs.is_empty() {
+                editor.bind_sequence(
+                    Event::Any,
+                    EventHandler::Conditional(Box::new(Backtick::new(glyphs.clone()))),
+                );
+                editor.set_helper(Some(Names(glyphs)));
+            }
             // There is none the first time.
             let _ = history.as_ref().map(|path| editor.load_history(path));
         }

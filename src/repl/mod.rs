@@ -1,6 +1,7 @@
 //! Reads entries and runs them on one machine, in any language.
 
 mod commands;
+mod glyphs;
 mod lines;
 
 use std::io::{self, Write};
@@ -9,7 +10,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::debugger::{Debugger, Honour, Mark, Reason};
-use crate::machine::{Goal, describe_cells, fault_report};
+use crate::machine::{Glyph, Goal, describe_cells, fault_report};
 use crate::source::SourceFile;
 use crate::source::text::{counted, printable};
 use commands::Transcript;
@@ -51,9 +52,9 @@ pub fn run(
     history: Option<PathBuf>,
 ) -> anyhow::Result<bool> {
     let mut repl = Repl {
+        lines: Lines::open(history, debugger.machine().glyphs())?,
         debugger,
         host,
-        lines: Lines::open(history)?,
         undo: Vec::new(),
         entries: 0,
         printed: 0,
@@ -68,6 +69,12 @@ pub fn run(
             "retape {}: :h lists the commands, :q quits",
             env!("CARGO_PKG_VERSION")
         )?;
+        let glyphs = repl.debugger.machine().glyphs();
+        if let Some(Glyph { text, key: Some(key), name }) =
+            glyphs.iter().find(|glyph| !glyph.text.is_ascii())
+        {
+            writeln!(io::stdout(), "type {text} as `{key}, or as {name} and Tab")?;
+        }
     }
     repl.run_to_the_end()?;
     while !repl.is_done {

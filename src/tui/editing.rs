@@ -58,7 +58,14 @@ impl App {
                 self.prompt = Some(Prompt::new(Purpose::Search, ""))
             }
             KeyCode::Char('q') if key.control => self.run_command("quit"),
-            _ if self.documents[file].draft().press(event, page) => self.text_changed(),
+            _ if self.documents[file].draft().press(
+                event,
+                page,
+                &self.debugger.machine().glyphs(),
+            ) =>
+            {
+                self.text_changed()
+            }
             _ => {}
         }
     }

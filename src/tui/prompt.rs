@@ -39,7 +39,7 @@ impl Prompt {
         match key.code {
             KeyCode::Tab if self.purpose == Purpose::Command => return self.complete(debugger),
             KeyCode::Up | KeyCode::Down => self.recall(history, key.code == KeyCode::Up),
-            _ => self.line.press(key),
+            _ => self.line.press(key, &debugger.machine().glyphs()),
         }
         self.completions.clear();
     }
@@ -76,7 +76,7 @@ impl Prompt {
             }
             Purpose::Condition(_) => (
                 "break if ",
-                &[("Enter", "set, as in: cell == 'A' && depth > 2"), ("Esc", "close")],
+                &[("Enter", "set it; the condition is as for `print`"), ("Esc", "close")],
             ),
             Purpose::Input => (
                 "input ▸ ",

@@ -9,6 +9,7 @@ use unicode_width::UnicodeWidthChar;
 
 use super::canvas::Canvas;
 use super::keymap::Key;
+use crate::machine::Glyph;
 use crate::source::text::visible;
 
 /// One line. A pasted line end is kept in it as a character.
@@ -35,8 +36,9 @@ impl LineInput {
             .insert_str(text.replace("\r\n", "\n").replace(['\r', '\n'], &LINE_END.to_string()));
     }
 
-    pub fn press(&mut self, key: Key) {
+    pub fn press(&mut self, key: Key, glyphs: &[Glyph]) {
         match key.code {
+            _ if type_glyph(&mut self.area, key, glyphs) => {}
             _ if key.is_control('u') => drop(self.area.delete_line_by_head()),
             _ if key.is_control('m') || key.is_control('j') => {}
             KeyCode::Enter | KeyCode::Up | KeyCode::Down => self.area.move_cursor(CursorMove::End),
@@ -135,10 +137,11 @@ impl TextBox {
     }
 
     /// Returns whether the text changed.
-    pub fn press(&mut self, event: KeyEvent, page: usize) -> bool {
+    pub fn press(&mut self, event: KeyEvent, page: usize, glyphs: &[Glyph]) -> bool {
         let (key, shift) = (Key::from(event), event.modifiers & KeyModifiers::SHIFT);
         let ((row, column), selects) = (self.cursor(), !shift.is_empty());
         match key.code {
+            _ if type_glyph(&mut self.area, key, glyphs) => return true,
             KeyCode::Char('z') if key.control => return self.area.undo(),
             KeyCode::Char('y') if key.control => return self.area.redo(),
             KeyCode::Char('x') if key.control => return self.area.cut(),
@@ -151,7 +154,7 @@ impl TextBox {
                 self.area.move_cursor(CursorMove::End);
             }
             KeyCode::Char('j' | 'm') if key.control => {
-                return self.press(KeyCode::Enter.into(), page);
+                return self.press(KeyCode::Enter.into(), page, glyphs);
             }
             KeyCode::Home if key.control => self.jump((0, 0), selects),
             KeyCode::End if key.control => self.jump((self.lines().len(), usize::MAX), selects),
@@ -161,6 +164,18 @@ impl TextBox {
         }
         false
     }
+}
+
+/// A glyph takes the place of the backtick that was typed before its key.
+fn type_glyph(area: &mut TextArea, key: Key, glyphs: &[Glyph]) -> bool {
+    let (KeyCode::Char(key), false, (row, column @ 1..)) =
+        (key.code, key.control || key.alt || area.is_selecting(), area.cursor())
+    else {
+        return false;
+    };
+    let glyph = Glyph::with_key(glyphs, key)
+        .filter(|_| area.lines()[row].chars().nth(column - 1) == Some('`'));
+    glyph.is_some_and(|glyph| area.delete_char() && area.insert_str(glyph))
 }
 
 fn event_of(key: Key, mut modifiers: KeyModifiers) -> KeyEvent {

@@ -56,10 +56,12 @@ impl SourcePane {
     }
 
     pub fn name_at_cursor(&self, machine: &dyn Machine) -> Option<String> {
-        let start = machine.span_of(self.site(machine)?).start;
-        let (span, role) = machine.tokens(self.file, start..start + 1).pop()?;
+        const LONGEST_NAME: usize = 256;
+        let cursor = self.scroll.cursor;
+        let (span, role) =
+            machine.tokens(self.file, cursor.saturating_sub(LONGEST_NAME)..cursor + 1).pop()?;
         let text = &machine.sources()[self.file].text()[span.start..span.end];
-        (role == Role::Name && start <= self.scroll.cursor).then(|| text.to_owned())
+        (role == Role::Name && cursor < span.end).then(|| text.to_owned())
     }
 
     pub fn next_file(&mut self, machine: &dyn Machine) {

@@ -1,0 +1,179 @@
+//! Between arrays and Rust's numbers and text.
+
+use std::borrow::Cow;
+use std::rc::Rc;
+
+use num_complex::Complex64;
+
+use super::{Data, Kind, Value, memory};
+use crate::apl::error::{self, Result, require};
+
+/// How near a number must be to a whole one to serve as a count or an index.
+const WHOLE_TOLERANCE: f64 = 1e-12;
+
+impl From<f64> for Value {
+    fn from(number: f64) -> Self {
+        Self::Number(number)
+    }
+}
+
+impl From<usize> for Value {
+    fn from(count: usize) -> Self {
+        Self::Number(count as f64)
+    }
+}
+
+impl From<bool> for Value {
+    fn from(truth: bool) -> Self {
+        Self::Number(truth.into())
+    }
+}
+
+impl From<char> for Value {
+    fn from(character: char) -> Self {
+        Self::Char(character)
+    }
+}
+
+impl From<Complex64> for Value {
+    fn from(number: Complex64) -> Self {
+        if number.im == 0.0 { Self::Number(number.re) } else { Self::Complex(Rc::new(number)) }
+    }
+}
+
+impl Value {
+    pub fn text(text: &str) -> Result<Self> {
+        Self::vector(memory::collect(text.len(), text.chars())?)
+    }
+
+    /// Whole numbers that are no further from zero than `largest`.
+    pub fn integers_of(
+        shape: &[usize],
+        largest: u64,
+        numbers: impl Iterator<Item = i64>,
+    ) -> Result<Self> {
+        let count = memory::count(shape)?;
+        Self::new(
+            shape,
+            match largest {
+                ..0x80 => Data::Bytes(memory::collect(count, numbers.map(|number| number as i8))?),
+                0x80..0x8000_0000 => {
+                    Data::Ints(memory::collect(count, numbers.map(|number| number as i32))?)
+                }
+                _ => Data::Floats(memory::collect(count, numbers.map(|number| number as f64))?),
+            },
+        )
+    }
+
+    pub fn counts_of(shape: &[usize], counts: &[usize], origin: usize) -> Result<Self> {
+        let largest = counts.iter().max().map_or(0, |largest| largest + origin);
+        Self::integers_of(shape, largest as u64, counts.iter().map(|count| (count + origin) as i64))
+    }
+
+    pub fn truths_of(shape: &[usize], truths: impl Iterator<Item = bool>) -> Result<Self> {
+        Self::integers_of(shape, 1, truths.map(i64::from))
+    }
+
+    pub fn single(&self) -> Result<Self> {
+        require!(self.len() == 1, length, "expected one item, not {}", self.len());
+        Ok(self.item(0))
+    }
+
+    pub fn real(&self) -> Result<f64> {
+        match self {
+            Self::Number(number) => Ok(*number),
+            Self::Complex(number) if number.im.abs() <= WHOLE_TOLERANCE * number.re.abs() => {
+                Ok(number.re)
+            }
+            Self::Complex(_) => Err(error::domain("expected a real number, not a complex one")),
+            Self::Char(_) => Err(error::domain("expected a number, not a character")),
+            Self::Array(_) => Err(error::domain("expected a number, not a nested array")),
+        }
+    }
+
+    pub fn complex(&self) -> Result<Complex64> {
+        if let Self::Complex(number) = self {
+            Ok(**number)
+        } else {
+            self.real().map(Complex64::from)
+        }
+    }
+
+    /// Of an array with one item.
+    pub fn integer(&self) -> Result<i64> {
+        let number = self.single()?.real()?;
+        let whole = number.round();
+        require!(
+            (number - whole).abs() <= WHOLE_TOLERANCE * whole.abs().max(1.0),
+            domain,
+            "expected a whole number"
+        );
+        // Far beyond any size, and safe to add to another.
+        Ok(whole.clamp(-4e18, 4e18) as i64)
+    }
+
+    pub fn truth(&self) -> Result<bool> {
+        match self.integer() {
+            Ok(truth @ (0 | 1)) => Ok(truth == 1),
+            Err(error) if self.len() != 1 => Err(error),
+            _ => Err(error::domain("expected 0 or 1")),
+        }
+    }
+
+    pub fn integers(&self) -> Result<Vec<i64>> {
+        match self.array().map(|array| &array.data) {
+            Some(Data::Bytes(items)) => {
+                memory::collect(items.len(), items.iter().map(|&number| number.into()))
+            }
+            Some(Data::Ints(items)) => {
+                memory::collect(items.len(), items.iter().map(|&number| number.into()))
+            }
+            _ => memory::try_collect(
+                self.len(),
+                self.items().map(|item| item.real().and_then(|_| item.integer())),
+            ),
+        }
+    }
+
+    /// Of a scalar or a vector.
+    pub fn integer_list(&self) -> Result<Vec<i64>> {
+        require!(self.rank() <= 1, rank, "expected a scalar or a vector, not rank {}", self.rank());
+        self.integers()
+    }
+
+    pub fn counts(&self) -> Result<Vec<usize>> {
+        let count = |number: i64| {
+            number.try_into().map_err(|_| error::domain("a count cannot be negative"))
+        };
+        self.integers()?.into_iter().map(count).collect()
+    }
+
+    /// `None` unless it is stored as bytes that are all 0 or 1.
+    pub fn booleans(&self) -> Option<Cow<'_, [i8]>> {
+        let bytes = (self.kind() == Kind::Bytes).then(|| self.slice::<i8>().ok())??;
+        (bytes.iter().fold(0, |bits, byte| bits | byte) & !1 == 0).then_some(bytes)
+    }
+
+    pub fn string(&self) -> Result<String> {
+        require!(self.rank() <= 1, rank, "expected a line of text, not rank {}", self.rank());
+        require!(self.is_empty() || self.kind() == Kind::Chars, domain, "expected text");
+        Ok(self.slice::<char>()?.iter().collect())
+    }
+
+    /// Counts from 0. It must be one of `count`.
+    pub fn axis(&self, count: usize, origin: usize) -> Result<usize> {
+        let axis =
+            usize::try_from(self.integer()? - origin as i64).ok().filter(|&axis| axis < count);
+        axis.ok_or_else(|| error::rank("there is no such axis"))
+    }
+
+    pub fn axes(&self, count: usize, origin: usize) -> Result<Vec<usize>> {
+        let axes = self.items().map(|axis| axis.axis(count, origin)).collect::<Result<Vec<_>>>()?;
+        require!(
+            (0..axes.len()).all(|at| !axes[..at].contains(&axes[at])),
+            rank,
+            "an axis is given twice"
+        );
+        Ok(axes)
+    }
+}

@@ -1,0 +1,99 @@
+//! Keeps arrays within `--max-memory`.
+//!
+//! No primitive may ask for more than the limit. Between steps the evaluator measures all that
+//! the program holds, whenever enough has been made for that to have passed the limit.
+
+use std::cell::Cell;
+
+use crate::apl::error::{self, Error, Result};
+use crate::source::text::Size;
+
+thread_local! {
+    static LIMIT: Cell<usize> = const { Cell::new(1 << 30) };
+    /// The bytes of the arrays made since the evaluator last asked.
+    static MADE: Cell<usize> = const { Cell::new(0) };
+}
+
+/// One primitive's results and temporaries may come to this many times the limit.
+const TEMPORARIES: usize = 3;
+
+const FOR_THE_DEBUGGER: usize = 64 << 20;
+
+pub fn set_limit(bytes: usize) {
+    LIMIT.set(bytes);
+}
+
+pub fn take_made() -> usize {
+    MADE.take()
+}
+
+/// For what the debugger makes, which is not the program's.
+pub fn uncounted<T>(work: impl FnOnce() -> T) -> T {
+    let (made, limit) = (MADE.take(), LIMIT.replace(FOR_THE_DEBUGGER));
+    let result = work();
+    MADE.set(made);
+    LIMIT.set(limit);
+    result
+}
+
+pub fn full() -> Error {
+    error::workspace_full(format!(
+        "this needs more than {} of memory (--max-memory)",
+        Size(LIMIT.get() as u64)
+    ))
+}
+
+pub fn note(bytes: usize) -> Result<()> {
+    MADE.set(MADE.get().saturating_add(bytes));
+    if MADE.get() / TEMPORARIES > LIMIT.get() { Err(full()) } else { Ok(()) }
+}
+
+/// An empty vector with room for this many.
+pub fn room<T>(count: usize) -> Result<Vec<T>> {
+    let mut items = Vec::new();
+    let bytes = count.checked_mul(size_of::<T>()).filter(|&bytes| bytes <= LIMIT.get());
+    bytes.and_then(|_| items.try_reserve_exact(count).ok()).ok_or_else(full)?;
+    #[cfg(target_os = "linux")]
+    ask_for_huge_pages(&mut items);
+    Ok(items)
+}
+
+pub fn collect<T>(count: usize, items: impl Iterator<Item = T>) -> Result<Vec<T>> {
+    let mut all = room(count)?;
+    all.extend(items);
+    Ok(all)
+}
+
+pub fn try_collect<T>(count: usize, items: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
+    let mut all = room(count)?;
+    for item in items {
+        all.push(item?);
+    }
+    Ok(all)
+}
+
+/// The items in an array of this shape. Its other axes count even if one is empty, as the
+/// primitives loop over them.
+pub fn count(shape: &[usize]) -> Result<usize> {
+    let product =
+        shape.iter().try_fold(1usize, |product, &length| product.checked_mul(length.max(1)));
+    product
+        .filter(|&product| product <= LIMIT.get())
+        .map(|_| shape.iter().product())
+        .ok_or_else(full)
+}
+
+/// Faulting in small pages is most of the time that simple arithmetic on a large array takes.
+#[cfg(target_os = "linux")]
+fn ask_for_huge_pages<T>(items: &mut Vec<T>) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let (start, bytes) = (items.as_mut_ptr().cast::<u8>(), items.capacity() * size_of::<T>());
+    if bytes >= 2 * HUGE_PAGE {
+        let skipped = start.align_offset(HUGE_PAGE);
+        let whole = (bytes - skipped) / HUGE_PAGE * HUGE_PAGE;
+        // SAFETY: the range is within the vector's buffer, and this advice changes no contents.
+        let _ = unsafe {
+            rustix::mm::madvise(start.add(skipped).cast(), whole, rustix::mm::Advice::LinuxHugepage)
+        };
+    }
+}

@@ -1,0 +1,290 @@
+//! Arrays: a shape and flat items, shared until they are changed.
+
+mod convert;
+mod data;
+mod gather;
+pub mod memory;
+
+use std::rc::Rc;
+
+use num_complex::Complex64;
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+pub(crate) use data::each_kind;
+pub use data::{Data, Element, Kind};
+pub use gather::{Axis, FILL, Run, cross, strides};
+
+use super::error::{Result, require};
+
+pub type Shape = SmallVec<[usize; 3]>;
+
+pub const MOST_AXES: usize = 15;
+
+/// Functions recurse on nesting, so it is limited to what any native stack can take.
+const DEEPEST: u32 = 500;
+
+/// A simple scalar is never an `Array`, and a `Complex` is never real.
+#[derive(Clone, Debug)]
+pub enum Value {
+    Number(f64),
+    Char(char),
+    Complex(Rc<Complex64>),
+    Array(Rc<Array>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Array {
+    pub shape: Shape,
+    pub data: Data,
+    /// Of an empty nested array.
+    prototype: Option<Value>,
+    /// 1 if it is simple, and otherwise at least its depth.
+    depth: u32,
+}
+
+impl Default for Value {
+    fn default() -> Self {
+        Self::Number(0.0)
+    }
+}
+
+impl Value {
+    pub fn new(shape: &[usize], data: Data) -> Result<Self> {
+        let data = if let Data::Items(items) = data { Data::narrowest(items)? } else { data };
+        debug_assert_eq!(shape.iter().product::<usize>(), data.len());
+        let depth = Self::slice_depth(&data);
+        if shape.is_empty() && depth == 1 {
+            return Ok(each_kind!(&data, items => items[0].value()));
+        }
+        Array { shape: shape.into(), data, prototype: None, depth }.admit()
+    }
+
+    fn slice_depth(data: &Data) -> u32 {
+        let items = Value::slice_of(data).iter();
+        1 + items.filter_map(Self::array).map(|item| item.depth).max().unwrap_or(0)
+    }
+
+    fn slice_of(data: &Data) -> &[Value] {
+        <Value as Element>::slice(data).unwrap_or_default()
+    }
+
+    pub fn of<T: Element>(shape: &[usize], items: Vec<T>) -> Result<Self> {
+        Self::new(shape, T::wrap(items))
+    }
+
+    pub fn vector<T: Element>(items: Vec<T>) -> Result<Self> {
+        Self::of(&[items.len()], items)
+    }
+
+    /// As `of`, but if it is empty, its prototype is that of this item.
+    pub fn or_empty(
+        shape: &[usize],
+        items: Vec<Self>,
+        item: impl FnOnce() -> Result<Self>,
+    ) -> Result<Self> {
+        if items.is_empty() { Self::empty(shape, &item()?) } else { Self::of(shape, items) }
+    }
+
+    /// With the prototype of an array of such items.
+    pub fn empty(shape: &[usize], item: &Self) -> Result<Self> {
+        let Some(array) = item.array() else {
+            return Self::new(shape, Data::empty(Kind::of(&item.blank()?)));
+        };
+        Array {
+            shape: shape.into(),
+            data: Data::Items(Vec::new()),
+            prototype: Some(item.blank()?),
+            depth: array.depth + 1,
+        }
+        .admit()
+    }
+
+    pub fn array(&self) -> Option<&Array> {
+        if let Self::Array(array) = self { Some(array) } else { None }
+    }
+
+    pub fn shape(&self) -> &[usize] {
+        self.array().map_or(&[], |array| &array.shape)
+    }
+
+    pub fn rank(&self) -> usize {
+        self.shape().len()
+    }
+
+    pub fn len(&self) -> usize {
+        self.array().map_or(1, |array| array.data.len())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    pub fn tally(&self) -> usize {
+        self.shape().first().copied().unwrap_or(1)
+    }
+
+    pub fn kind(&self) -> Kind {
+        self.array().map_or_else(|| Kind::of(self), |array| array.data.kind())
+    }
+
+    /// Whether it is the very same array, and not just one that matches.
+    pub fn is_identical(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Number(own), Self::Number(other)) => own == other,
+            (Self::Char(own), Self::Char(other)) => own == other,
+            (Self::Complex(own), Self::Complex(other)) => own == other,
+            (Self::Array(own), Self::Array(other)) => Rc::ptr_eq(own, other),
+            _ => false,
+        }
+    }
+
+    pub fn is_nested(&self) -> bool {
+        self.array().is_some_and(|array| array.depth > 1)
+    }
+
+    pub fn item(&self, index: usize) -> Self {
+        self.array().map_or_else(
+            || self.clone(),
+            |array| each_kind!(&array.data, items => items[index].value()),
+        )
+    }
+
+    /// The only item stands for every index.
+    pub fn extended_item(&self, index: usize) -> Self {
+        self.item(if self.len() == 1 { 0 } else { index })
+    }
+
+    pub fn items(&self) -> impl DoubleEndedIterator<Item = Self> + ExactSizeIterator {
+        (0..self.len()).map(|index| self.item(index))
+    }
+
+    /// The first item, or the prototype of an empty array.
+    pub fn first(&self) -> Self {
+        match self.array().filter(|_| self.is_empty()) {
+            Some(Array { prototype: Some(prototype), .. }) => prototype.clone(),
+            Some(Array { data: Data::Chars(_), .. }) => ' '.into(),
+            Some(_) => Self::default(),
+            None => self.item(0),
+        }
+    }
+
+    /// What pads it.
+    pub fn fill(&self) -> Result<Self> {
+        self.first().blank()
+    }
+
+    /// The same structure, with zeros and spaces.
+    fn blank(&self) -> Result<Self> {
+        match self {
+            Self::Char(_) => Ok(' '.into()),
+            Self::Array(_) if self.is_empty() => Ok(self.clone()),
+            Self::Array(_) if self.kind() != Kind::Items => self.fill()?.reshaped(self.shape()),
+            Self::Array(_) => self.map(|item| item.blank()),
+            _ => Ok(Self::default()),
+        }
+    }
+
+    pub fn map(&self, mut change: impl FnMut(Self) -> Result<Self>) -> Result<Self> {
+        let items = memory::try_collect(self.len(), self.items().map(&mut change))?;
+        Self::or_empty(self.shape(), items, || Ok(self.first()))
+    }
+
+    pub fn enclosed(self) -> Result<Self> {
+        if self.array().is_some() { Self::of(&[], vec![self]) } else { Ok(self) }
+    }
+
+    /// Takes the items' buffer if nothing else shares it. The count must stay the same.
+    pub fn with_shape(self, shape: &[usize]) -> Result<Self> {
+        match self {
+            same if same.shape() == shape => Ok(same),
+            Self::Array(array) if !shape.is_empty() => match Rc::try_unwrap(array) {
+                Ok(array) if shape.len() <= MOST_AXES => {
+                    Ok(Self::Array(Rc::new(Array { shape: shape.into(), ..array })))
+                }
+                Ok(array) => Self::Array(Rc::new(array)).reshaped(shape),
+                Err(shared) => Self::Array(shared).reshaped(shape),
+            },
+            other => other.reshaped(shape),
+        }
+    }
+
+    /// For a change in place, which must keep the count of items and their depth.
+    pub fn unshared(&mut self) -> Option<&mut Array> {
+        if let Self::Array(array) = self { Rc::get_mut(array) } else { None }
+    }
+
+    /// Replaces these items, in place if nothing else shares them.
+    pub fn put(&mut self, places: &[usize], new: &Self) -> Result<()> {
+        let kind = self.kind().join(new.kind());
+        let depth = new.array().map_or(1, |array| array.depth);
+        if places.is_empty() {
+            return Ok(());
+        } else if self.kind() != kind || self.unshared().is_none() {
+            let mut data = Data::with_room(kind, self.len())?;
+            data.extend(self);
+            let depth = Self::slice_depth(&data);
+            *self = Array { shape: self.shape().into(), data, prototype: None, depth }.admit()?;
+        }
+        if let Some(array) = self.unshared() {
+            let news =
+                places.iter().enumerate().map(|(index, &place)| (place, new.extended_item(index)));
+            each_kind!(&mut array.data, items => news.for_each(|(place, item)| items[place] = Element::of(&item)));
+            array.depth = array.depth.max(depth);
+            let is_simple = Self::slice_of(&array.data).iter().all(|item| item.array().is_none());
+            if is_simple && (kind == Kind::Items || array.shape.is_empty()) {
+                let (shape, data) =
+                    (array.shape.clone(), std::mem::replace(&mut array.data, Data::empty(kind)));
+                *self = Self::new(&shape, data)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds items to a vector in place, if nothing shares it and its kind holds them.
+    pub fn try_append(&mut self, more: &Self) -> bool {
+        let fits = self.rank() == 1
+            && more.rank() <= 1
+            && !self.is_empty()
+            && self.kind().join(more.kind()) == self.kind();
+        let Some(array) = self.unshared().filter(|_| fits) else { return false };
+        let bytes = array.data.bytes() / array.data.len() * more.len();
+        if memory::note(bytes).is_err() {
+            return false;
+        }
+        array.data.extend(more);
+        array.shape[0] += more.len();
+        array.depth =
+            array.depth.max(more.array().filter(|_| !more.is_empty()).map_or(1, |more| more.depth));
+        true
+    }
+
+    /// The memory of the arrays in it that are not yet in `seen`.
+    pub fn bytes(&self, seen: &mut FxHashSet<*const Array>) -> usize {
+        match self {
+            Self::Array(array)
+                if Rc::strong_count(array) == 1 || seen.insert(Rc::as_ptr(array)) =>
+            {
+                let inner = Self::slice_of(&array.data).iter().chain(&array.prototype);
+                size_of::<Array>()
+                    + array.data.bytes()
+                    + inner.map(|item| item.bytes(seen)).sum::<usize>()
+            }
+            _ => 0,
+        }
+    }
+}
+
+impl Array {
+    fn admit(self) -> Result<Value> {
+        require!(
+            self.shape.len() <= MOST_AXES,
+            limit,
+            "an array can have at most {MOST_AXES} axes"
+        );
+        require!(self.depth <= DEEPEST, limit, "arrays can be nested at most {DEEPEST} deep");
+        memory::count(&self.shape)?;
+        memory::note(size_of::<Self>() + self.data.bytes())?;
+        Ok(Value::Array(Rc::new(self)))
+    }
+}

@@ -1,0 +1,42 @@
+//! A rectangle of characters.
+
+use crate::apl::array::memory;
+use crate::apl::error::Result;
+
+#[derive(Clone, Debug, Default)]
+pub struct Picture {
+    pub width: usize,
+    pub height: usize,
+    pub cells: Vec<char>,
+}
+
+impl Picture {
+    pub fn blank(width: usize, height: usize) -> Result<Self> {
+        let count = memory::count(&[width, height])?;
+        memory::note(count * size_of::<char>() + size_of::<Self>())?;
+        Ok(Self { width, height, cells: memory::collect(count, std::iter::repeat_n(' ', count))? })
+    }
+
+    pub fn line(text: &str) -> Self {
+        let cells: Vec<char> = text.chars().collect();
+        Self { width: cells.len(), height: 1, cells }
+    }
+
+    pub fn set(&mut self, x: usize, y: usize, character: char) {
+        self.cells[y * self.width + x] = character;
+    }
+
+    pub fn paste(&mut self, x: usize, y: usize, part: &Self) {
+        for row in 0..part.height {
+            self.cells[(y + row) * self.width + x..][..part.width].copy_from_slice(part.row(row));
+        }
+    }
+
+    pub fn row(&self, y: usize) -> &[char] {
+        &self.cells[y * self.width..][..self.width]
+    }
+
+    pub fn lines(&self) -> impl Iterator<Item = String> {
+        (0..self.height).map(|y| self.row(y).iter().collect())
+    }
+}

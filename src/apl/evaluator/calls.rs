@@ -1,0 +1,187 @@
+//! Applies functions: primitives at once, dfns by a new frame, and the rest through their operator.
+
+use std::rc::Rc;
+
+use super::{BodyKind, Cursor, Evaluator, Flow, Frame, Halt, Next, State, Task};
+use crate::apl::error::{self, Result};
+use crate::apl::function::{Function, Item, Kind};
+use crate::apl::operators::{self, Call, Progress};
+use crate::apl::primitives::{Primitive, signal};
+use crate::apl::syntax::{Body, Op, Role, Site};
+
+impl Frame {
+    pub fn body(&self) -> Option<&Rc<Body>> {
+        if let Kind::Dfn(closure, ..) = self.function.kind() { Some(&closure.body) } else { None }
+    }
+}
+
+impl State {
+    #[inline]
+    pub fn pop_frame(&mut self) {
+        if let Some(frame) = self.frames.pop() {
+            self.locals.truncate(frame.locals);
+            self.tasks.truncate(frame.tasks);
+            self.stack.truncate(frame.stack);
+            if let Some(settings) = frame.rare.and_then(|rare| rare.settings) {
+                // Random numbers go on from where they are, or each call would get the same ones.
+                self.settings = crate::apl::settings::Settings {
+                    seed: self.settings.seed,
+                    boxes: self.settings.boxes,
+                    ..settings
+                };
+            }
+        }
+    }
+
+    /// Whether calling this is the last thing that the running dfn does, and can take its frame.
+    #[inline]
+    pub fn is_tail_call(&self, function: &Function) -> bool {
+        let Some(frame) = self.frames.last().filter(|_| function.kind.home < self.frames.len())
+        else {
+            return false;
+        };
+        let [Task::Code(cursor, code, at), rest @ ..] = self.own_tasks() else { return false };
+        matches!(code.ops[*at], Op::End)
+            && cursor.kind == BodyKind::Dfn
+            && matches!(cursor.body.lines[cursor.line].role, Role::Statement | Role::Guarded)
+            && rest.iter().all(|task| matches!(task, Task::Compound(_)))
+            && frame.rare.as_ref().is_none_or(|rare| rare.guards.is_empty())
+    }
+}
+
+impl Evaluator<'_> {
+    #[inline]
+    pub(super) fn call(&mut self, call: Call) -> Flow {
+        let (definition, is_busy) = (Rc::clone(&call.function.kind), self.state.busy.is_some());
+        let is_step =
+            definition.is_one_step || matches!(definition.kind, Kind::Dfn(..) | Kind::Primitive(_));
+        if self.credit == 0 && (is_step || is_busy) {
+            self.state.next = Next::Call(call);
+            return Err(Halt::Paused);
+        }
+        match &definition.kind {
+            Kind::Dfn(closure, ..) => return self.enter(call, &closure.body, closure.frame),
+            Kind::Primitive(primitive) => self.apply(primitive, None, call),
+            Kind::Axis(function, axis) if let Some(primitive) = function.as_primitive() => {
+                self.apply(primitive, Some(axis), call)
+            }
+            _ => {
+                if definition.is_one_step && !is_busy {
+                    self.state.busy = Some(call.clone());
+                    self.state.tasks.push(Task::Step);
+                } else if !is_busy {
+                    self.state.tasks.push(Task::Compound(call.function.clone()));
+                }
+                let (site, progress) =
+                    (call.function.site, operators::start(call, &mut self.state.settings));
+                self.follow(progress, site);
+            }
+        }
+        // A derived function can be one endless step, so it may be left in the middle.
+        if is_busy && self.alarm.has_rung() && matches!(self.state.next, Next::Task) {
+            Err(Halt::Paused)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(super) fn follow(&mut self, progress: Result<Progress>, site: Site) {
+        let state = &mut *self.state;
+        match progress {
+            Ok(Progress::Done(result)) => {
+                state.stack.push(result);
+                self.check_memory(site);
+            }
+            Ok(Progress::Last(call)) => state.next = Next::Call(call),
+            Ok(Progress::Then(call, waiting)) => {
+                state.tasks.push(Task::Operator(waiting, site));
+                state.next = Next::Call(call);
+            }
+            Err(error) => {
+                let call = state.busy.clone();
+                self.fail(error, site, call);
+            }
+        }
+    }
+
+    fn apply(
+        &mut self,
+        primitive: &Primitive,
+        axis: Option<&crate::apl::array::Value>,
+        mut call: Call,
+    ) {
+        let (site, Call { left, right, .. }) = (call.function.site, &mut call);
+        let outcome = match primitive.glyph {
+            _ if !primitive.is_special() => primitive
+                .apply(left.as_mut(), right, axis, &mut self.state.settings)
+                .map(|result| self.state.stack.push(result.into())),
+            "⍎" if left.is_some() => {
+                Err(error::nonce("a left argument of ⍎ is a namespace, which retape does not have"))
+            }
+            "⍎" => right.string().and_then(|text| self.execute(&text, site)),
+            _ => signal(left.as_ref(), right)
+                .and_then(|error| error.map_or(Ok(()), Err))
+                .map(|()| self.state.stack.push(Item::Nothing)),
+        };
+        if let Err(error) = outcome {
+            return self.fail(error, site, Some(call));
+        }
+        drop(call);
+        self.state.is_shy = false;
+        if self.state.busy.is_none() {
+            self.stepped();
+        }
+        self.check_memory(site);
+    }
+
+    /// Its steps are all at this site.
+    pub fn execute(&mut self, text: &str, site: Site) -> Result<()> {
+        let body = self.program.text(text, site)?;
+        if self.state.tasks.len() / 4 > self.limits.depth {
+            return Err(error::workspace_full(self.limits.too_deep().0));
+        }
+        self.state.tasks.push(Task::Lines(Cursor { body, line: 0, kind: BodyKind::Text }));
+        Ok(())
+    }
+
+    #[inline]
+    fn enter(&mut self, call: Call, body: &Rc<Body>, parent: usize) -> Flow {
+        let (state, mut rare, mut called_at) = (&mut *self.state, None, call.function.site);
+        if state.is_tail_call(&call.function) {
+            if let Some(frame) = state.frames.last_mut() {
+                (rare, called_at) = (frame.rare.take(), frame.called_at);
+            }
+            state.pop_frame();
+        } else if state.frames.len() >= self.limits.depth {
+            return self.failed(
+                error::workspace_full(self.limits.too_deep().0),
+                call.function.site,
+                Some(call),
+            );
+        }
+        let Call { function, left, right } = call;
+        let (locals, tasks, stack) = (state.locals.len(), state.tasks.len(), state.stack.len());
+        state.frames.push(Frame {
+            function,
+            left: left.map(Item::from).unwrap_or_default(),
+            right,
+            parent,
+            birth: state.step + 1,
+            called_at,
+            locals,
+            tasks,
+            stack,
+            rare,
+        });
+        self.stepped();
+        self.begin_line(Cursor { body: Rc::clone(body), line: 0, kind: BodyKind::Dfn })
+    }
+
+    #[inline]
+    pub(super) fn leave(&mut self, result: Item) -> Flow {
+        self.state.pop_frame();
+        self.state.stack.push(result);
+        self.stepped();
+        Ok(())
+    }
+}

@@ -1,0 +1,91 @@
+//! `⎕`, `⍞`, results, and the commands that start with `]`.
+
+use super::{Evaluator, Flow};
+use crate::apl::array::Value;
+use crate::apl::display;
+use crate::apl::error::{self, Result};
+use crate::apl::function::Item;
+use crate::apl::help;
+use crate::apl::syntax::lexer::System;
+use crate::apl::syntax::{Op, Site};
+
+impl Evaluator<'_> {
+    pub(super) fn system_value(&self, system: System) -> Result<Value> {
+        match system {
+            System::Variable(variable) => Ok(self.state.settings.get(variable)),
+            System::Alphabet => Value::vector(('A'..='Z').collect()),
+            System::Digits => Value::vector(('0'..='9').collect()),
+            System::ErrorNumber => Ok(f64::from(self.state.error_number).into()),
+            System::Zilde | System::Quad | System::QuoteQuad => Value::vector(Vec::<i8>::new()),
+        }
+    }
+
+    pub(super) fn lacks_input(&self, op: &Op) -> bool {
+        let pending = self.console.pending();
+        matches!(op, Op::System(..)) && !pending.ends && !pending.bytes.contains(&b'\n')
+    }
+
+    /// `⍞` gives a line, and `⎕` evaluates one.
+    pub(super) fn read(&mut self, system: System, site: Site) -> Result<()> {
+        let bytes = self.console.pending().bytes;
+        let end = bytes.iter().position(|&byte| byte == b'\n');
+        let (line, is_over) = (
+            String::from_utf8_lossy(&bytes[..end.unwrap_or(bytes.len())]).into_owned(),
+            bytes.is_empty(),
+        );
+        let line = line.trim_end_matches('\r').trim_start_matches('\u{feff}');
+        match system {
+            _ if is_over => {
+                self.console.consume_to_the_end();
+                return Err(error::end_of_input("there is no more input"));
+            }
+            System::Quad => self.execute(line, site)?,
+            _ => self.state.stack.push(Value::text(line)?.into()),
+        }
+        match end {
+            Some(end) => self.console.consume(end + 1),
+            None => self.console.consume_to_the_end(),
+        }
+        Ok(())
+    }
+
+    pub(super) fn write_text(&mut self, text: &str) {
+        self.console.write(text.as_bytes());
+        // The caller looks at how much has been written only between runs.
+        self.credit = self.credit.min(1);
+    }
+
+    pub(super) fn print(&mut self, item: &Item, ends_line: bool) -> Result<()> {
+        let mut text = display::item(item, &self.state.settings, self.program)?;
+        if !ends_line {
+            text.pop();
+        }
+        self.write_text(&text);
+        Ok(())
+    }
+
+    pub(super) fn show(&mut self, item: &Item, site: Site) -> Flow {
+        match self.print(item, true) {
+            Ok(()) => self.stepped(),
+            Err(error) => self.fail(error, site, None),
+        }
+        Ok(())
+    }
+
+    pub(super) fn command(&mut self, line: &str) -> Result<()> {
+        let lower = line.split(" ⍝").next().unwrap_or(line).to_lowercase();
+        match lower.split_whitespace().collect::<Vec<_>>()[..] {
+            ["]box" | "]boxing", state @ ("on" | "off"), ..] => {
+                self.state.settings.boxes = state == "on"
+            }
+            ["]help", ..] => {
+                self.write_text(&help::about(line[5..].trim()).ok_or_else(|| {
+                    error::value("there is no such glyph or name; ]help lists them")
+                })?)
+            }
+            _ => return Err(error::nonce("the commands are ]box on, ]box off and ]help")),
+        }
+        self.state.stack.push(Item::Nothing);
+        Ok(())
+    }
+}

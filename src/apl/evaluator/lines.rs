@@ -1,0 +1,187 @@
+//! Goes from statement to statement: guards, results and errors.
+
+use std::rc::Rc;
+
+use super::{BodyKind, Cursor, Evaluator, Flow, Halt, Next, Task};
+use crate::apl::display;
+use crate::apl::error::{self, Error, Result};
+use crate::apl::function::Item;
+use crate::apl::operators::{Call, no_result};
+use crate::apl::syntax::{Code, Op, Role, Site, parse};
+
+/// A statement whose names keep changing class is parsed anew.
+const MOST_PARSES_KEPT: usize = 4;
+
+impl Evaluator<'_> {
+    #[inline]
+    pub(super) fn begin_line(&mut self, mut cursor: Cursor) -> Flow {
+        match self.next_code(&mut cursor) {
+            Some(code) => self.run_code(cursor, code, 0),
+            None => Ok(()),
+        }
+    }
+
+    /// `None` if there is something else to do first.
+    #[inline]
+    pub(super) fn next_code(&mut self, cursor: &mut Cursor) -> Option<Rc<Code>> {
+        loop {
+            let state = &mut *self.state;
+            let Some(line) = cursor.body.lines.get(cursor.line) else {
+                match cursor.kind {
+                    BodyKind::Dfn => state.next = Next::Leave(Item::Nothing),
+                    BodyKind::Text => state.stack.push(Item::Nothing),
+                    BodyKind::File => {}
+                }
+                return None;
+            };
+            let holds = |code: &&Rc<Code>| {
+                code.classes.iter().all(|&(subject, class)| state.class_of(subject) == class)
+            };
+            let known = line.parsed.borrow().iter().find(holds).cloned();
+            let code = known.map_or_else(
+                || {
+                    parse(line, cursor.kind == BodyKind::Dfn, &|subject| state.class_of(subject))
+                        .map(|code| {
+                            let (code, mut kept) = (Rc::new(code), line.parsed.borrow_mut());
+                            if cursor.kind == BodyKind::Dfn && kept.len() < MOST_PARSES_KEPT {
+                                kept.push(Rc::clone(&code));
+                            }
+                            code
+                        })
+                },
+                Ok,
+            );
+            match code {
+                Ok(code)
+                    if code.is_default
+                        && state
+                            .frames
+                            .last()
+                            .is_some_and(|frame| !matches!(frame.left, Item::Nothing)) =>
+                {
+                    cursor.line += 1
+                }
+                Ok(code) => {
+                    state.passed.push(code.site);
+                    let shows_tree = self.program.shows_trees && cursor.kind == BodyKind::File;
+                    return Some(if shows_tree { self.with_tree(code) } else { code });
+                }
+                Err((error, site)) => {
+                    self.fail(error, site, None);
+                    return None;
+                }
+            }
+        }
+    }
+
+    /// The same, with a first step that prints its syntax.
+    #[cold]
+    fn with_tree(&self, code: Rc<Code>) -> Rc<Code> {
+        let tree = display::syntax_tree(&code, &self.state.settings, self.program)
+            .unwrap_or_else(|error| format!("{error}\n"));
+        let ops = [Op::Write(tree.into(), code.site)]
+            .into_iter()
+            .chain(code.ops.iter().cloned())
+            .collect();
+        Rc::new(Code { ops, classes: Vec::new(), ..*code })
+    }
+
+    /// Takes a statement's value. Returns whether to go on with the cursor's new line.
+    #[inline]
+    pub(super) fn end_line(&mut self, cursor: &mut Cursor, code: &Code) -> Result<bool> {
+        let state = &mut *self.state;
+        let (result, role) =
+            (state.stack.pop().unwrap_or_default(), cursor.body.lines[cursor.line].role);
+        cursor.line += 1;
+        let is_last = cursor.line == cursor.body.lines.len();
+        state.is_shy |= code.is_assignment;
+        match (role, cursor.kind) {
+            (Role::Condition, _) => cursor.line += usize::from(!truth(&result)?),
+            (Role::ErrorNumbers, _) => {
+                let numbers = result.value().ok_or_else(no_result)?.integers()?;
+                state.frames.last_mut().into_iter().for_each(|frame| {
+                    frame.rare.get_or_insert_default().guards.push((numbers.clone(), cursor.line))
+                });
+                cursor.line += 1;
+            }
+            (Role::Statement, BodyKind::Dfn) if code.is_assignment && !is_last => {}
+            (_, BodyKind::Dfn | BodyKind::Text) if cursor.kind == BodyKind::Dfn || is_last => {
+                let result = match result {
+                    Item::Function(_) | Item::Operator(_) if code.is_assignment => Item::Nothing,
+                    Item::Function(_) | Item::Operator(_) => {
+                        return Err(error::syntax("a result must be an array"));
+                    }
+                    result => result,
+                };
+                if cursor.kind == BodyKind::Dfn {
+                    state.next = Next::Leave(result)
+                } else {
+                    state.stack.push(result)
+                }
+                return Ok(false);
+            }
+            _ if state.is_shy || matches!(result, Item::Nothing) => {}
+            _ => {
+                state.tasks.push(Task::Lines(cursor.clone()));
+                state.next = Next::Show(result, code.site);
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Goes to the innermost error guard for it, which is a step.
+    pub(super) fn trap(&mut self, fault: Box<(Error, Site, Option<Call>)>) -> Flow {
+        let (state, number) = (&mut *self.state, fault.0.number());
+        let catches = |(numbers, _): &(Vec<i64>, usize)| {
+            numbers.iter().any(|&wanted| {
+                wanted == i64::from(number) || wanted == i64::from(number / 1000 * 1000)
+            })
+        };
+        let guard = |(index, frame): (usize, &super::Frame)| {
+            Some((index, frame.rare.as_ref()?.guards.iter().rposition(catches)?))
+        };
+        // ⎕SIGNAL raises its error in the caller.
+        let is_signal = fault
+            .2
+            .as_ref()
+            .and_then(|call| call.function.as_primitive())
+            .is_some_and(|primitive| primitive.glyph == "⎕SIGNAL");
+        let Some((index, guard)) =
+            state.frames.iter().enumerate().rev().skip(is_signal.into()).find_map(guard)
+        else {
+            state.next = Next::Fault(fault);
+            return Err(Halt::Fault);
+        };
+        while state.frames.len() > index + 1 {
+            state.pop_frame();
+        }
+        let frame = &mut state.frames[index];
+        let line = frame
+            .rare
+            .get_or_insert_default()
+            .guards
+            .drain(guard..)
+            .next()
+            .map_or(0, |guard| guard.1);
+        state.tasks.truncate(frame.tasks);
+        state.stack.truncate(frame.stack);
+        state.tasks.extend(
+            frame.body().map(|body| {
+                Task::Lines(Cursor { body: Rc::clone(body), line, kind: BodyKind::Dfn })
+            }),
+        );
+        (state.busy, state.error_number) = (None, number);
+        self.stepped();
+        Ok(())
+    }
+}
+
+#[inline]
+fn truth(condition: &Item) -> Result<bool> {
+    match condition {
+        Item::Value(crate::apl::array::Value::Number(truth @ (0.0 | 1.0))) => Ok(*truth == 1.0),
+        Item::Value(value) => value.truth(),
+        _ => Err(error::value("a guard's condition must be an array")),
+    }
+}

@@ -1,0 +1,319 @@
+//! Evaluates APL with every frame and every unfinished operator on the heap, so that it can
+//! pause before any step and be copied.
+
+mod assign;
+mod calls;
+mod console;
+mod lines;
+mod names;
+mod ops;
+mod place;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+pub use names::Home;
+pub use place::AFTER;
+
+use super::array::{Value, memory};
+use super::error::Error;
+use super::function::{Function, Item};
+use super::operators::{Call, Waiting};
+use super::program::Program;
+use super::settings::Settings;
+use super::syntax::{Body, Code, Name, Site};
+use crate::machine::{Alarm, Console, Limits};
+
+/// The whole state of a run.
+#[derive(Clone, Debug)]
+pub struct State {
+    pub next: Next,
+    pub tasks: Vec<Task>,
+    pub stack: Vec<Item>,
+    /// The dfns in progress. Frame 0 is the top level, and has no entry here.
+    pub frames: Vec<Frame>,
+    /// Those of each frame follow those of its caller.
+    pub locals: Vec<(Name, Item)>,
+    pub globals: Vec<Item>,
+    pub settings: Settings,
+    pub step: u64,
+    /// The next file to start.
+    pub file: usize,
+    /// Inside a derived function that counts as one step: its call.
+    pub busy: Option<Call>,
+    /// The statements that have begun since the last step, and with [`AFTER`], what has ended.
+    passed: Vec<Site>,
+    /// Kept only at a pause: while it is held, its buffer cannot be used again.
+    pub last_result: Option<Value>,
+    is_shy: bool,
+    error_number: u32,
+    /// This much more can be made before the memory must be measured.
+    headroom: usize,
+}
+
+/// What comes before the top task goes on.
+#[derive(Clone, Debug, Default)]
+pub enum Next {
+    #[default]
+    Task,
+    Call(Call),
+    /// The dfn ends with this result.
+    Leave(Item),
+    Show(Item, Site),
+    Fault(Box<(Error, Site, Option<Call>)>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Task {
+    /// About to begin this line.
+    Lines(Cursor),
+    Code(Cursor, Rc<Code>, usize),
+    Operator(Waiting, Site),
+    /// Marks a train or a derived function that takes several steps, for the debugger.
+    Compound(Function),
+    /// Ends a derived function that counts as one step.
+    Step,
+    /// Ends a modified assignment.
+    Store,
+}
+
+#[derive(Clone, Debug)]
+pub struct Cursor {
+    pub body: Rc<Body>,
+    pub line: usize,
+    pub kind: BodyKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BodyKind {
+    File,
+    Dfn,
+    /// Gives its last statement's value.
+    Text,
+}
+
+#[derive(Clone, Debug)]
+pub struct Frame {
+    pub function: Function,
+    pub left: Item,
+    pub right: Value,
+    /// The frame whose names it sees.
+    parent: usize,
+    /// The step count just after it was entered.
+    pub birth: u64,
+    /// In the frame below. A tail call keeps it.
+    pub called_at: Site,
+    /// How long each of these was when it was entered.
+    pub locals: usize,
+    tasks: usize,
+    stack: usize,
+    rare: Option<Box<Rare>>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Rare {
+    /// The caller's, once this frame has changed them.
+    settings: Option<Settings>,
+    /// The numbers of each error guard that it has passed, and its result's line.
+    guards: Vec<(Vec<i64>, usize)>,
+}
+
+/// A state, and all that it needs to go on.
+pub struct Evaluator<'a> {
+    pub state: &'a mut State,
+    pub program: &'a Program,
+    pub console: &'a mut Console,
+    pub alarm: &'a Alarm,
+    pub limits: Limits,
+    /// The steps that it may still take. With none, it goes as far as it can without one.
+    pub credit: u64,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Halt {
+    Paused,
+    Input,
+    Fault,
+    Finished,
+}
+
+type Flow = Result<(), Halt>;
+
+impl State {
+    pub fn new(settings: Settings) -> Self {
+        Self {
+            next: Next::Task,
+            tasks: Vec::new(),
+            stack: Vec::new(),
+            frames: Vec::new(),
+            locals: Vec::new(),
+            globals: Vec::new(),
+            settings,
+            step: 0,
+            file: 0,
+            busy: None,
+            passed: Vec::new(),
+            last_result: None,
+            is_shy: false,
+            error_number: 0,
+            headroom: 0,
+        }
+    }
+
+    /// Gives up all that is in progress, to go on with this file.
+    pub fn abandon(&mut self, file: usize) {
+        while !self.frames.is_empty() {
+            self.pop_frame();
+        }
+        let globals = std::mem::take(&mut self.globals);
+        *self = Self {
+            globals,
+            file,
+            step: self.step,
+            error_number: self.error_number,
+            ..Self::new(self.settings)
+        };
+    }
+
+    /// Each array that it holds, perhaps more than once.
+    pub fn values(&self) -> impl Iterator<Item = &Value> {
+        let (call, pending) = match &self.next {
+            Next::Call(call) => (Some(call), None),
+            Next::Leave(item) | Next::Show(item, _) => (None, Some(item)),
+            _ => (None, None),
+        };
+        let named = self
+            .globals
+            .iter()
+            .chain(self.locals.iter().map(|local| &local.1))
+            .chain(self.frames.iter().map(|frame| &frame.left));
+        let waiting = self.tasks.iter().flat_map(|task| {
+            if let Task::Operator(waiting, _) = task { waiting.values() } else { Vec::new() }
+        });
+        let arguments = call
+            .into_iter()
+            .flat_map(|call| call.left.iter().chain([&call.right]))
+            .chain(self.frames.iter().map(|frame| &frame.right));
+        named
+            .chain(&self.stack)
+            .chain(pending)
+            .filter_map(Item::value)
+            .chain(waiting)
+            .chain(arguments)
+    }
+
+    /// The memory that it holds, besides its arrays.
+    pub fn own_bytes(&self) -> usize {
+        size_of::<Self>()
+            + size_of_val(&self.tasks[..])
+            + size_of_val(&self.stack[..])
+            + size_of_val(&self.frames[..])
+            + size_of_val(&self.locals[..])
+            + size_of_val(&self.globals[..])
+    }
+}
+
+impl Evaluator<'_> {
+    pub fn run(&mut self) -> Halt {
+        memory::set_limit(self.limits.memory.0.try_into().unwrap_or(usize::MAX));
+        memory::take_made();
+        if self.credit > 0 {
+            self.state.last_result = None;
+        }
+        loop {
+            let flow = match std::mem::take(&mut self.state.next) {
+                Next::Task => self.go_on(),
+                Next::Call(call) => self.call(call),
+                next if self.credit == 0 => {
+                    self.state.next = next;
+                    Err(Halt::Paused)
+                }
+                Next::Leave(result) => self.leave(result),
+                Next::Show(item, site) => self.show(&item, site),
+                Next::Fault(fault) => self.trap(fault),
+            };
+            if let Err(halt) = flow {
+                return halt;
+            }
+        }
+    }
+
+    fn go_on(&mut self) -> Flow {
+        match self.state.tasks.pop() {
+            Some(Task::Code(cursor, code, at)) => self.run_code(cursor, code, at),
+            Some(Task::Lines(cursor)) => self.begin_line(cursor),
+            Some(Task::Operator(waiting, site)) => {
+                let result = self.state.stack.pop().unwrap_or_default();
+                self.follow(waiting.resume(result), site);
+                Ok(())
+            }
+            Some(Task::Step) => {
+                let site = self.state.busy.take().map_or(0, |call| call.function.site);
+                self.state.is_shy = false;
+                self.stepped();
+                self.check_memory(site);
+                Ok(())
+            }
+            Some(Task::Store) => self.store(),
+            Some(Task::Compound(function)) => {
+                self.state.passed.push(function.site | AFTER);
+                Ok(())
+            }
+            None => {
+                let body =
+                    Rc::clone(self.program.bodies.get(self.state.file).ok_or(Halt::Finished)?);
+                self.state.file += 1;
+                self.begin_line(Cursor { body, line: 0, kind: BodyKind::File })
+            }
+        }
+    }
+
+    #[inline]
+    fn stepped(&mut self) {
+        self.state.step += 1;
+        self.state.passed.clear();
+        self.credit = self.credit.saturating_sub(1);
+        if self.credit == 0 {
+            self.keep_result();
+        }
+    }
+
+    #[cold]
+    fn keep_result(&mut self) {
+        let state = &mut *self.state;
+        let own = state.stack.get(state.frames.last().map_or(0, |frame| frame.stack)..);
+        state.last_result = own.and_then(|own| own.last()?.value()).cloned();
+    }
+
+    #[cold]
+    fn fail(&mut self, error: Error, site: Site, call: Option<Call>) {
+        self.state.next = Next::Fault(Box::new((error, site, call)));
+    }
+
+    /// The run goes on, since an error guard may take it.
+    fn failed(&mut self, error: Error, site: Site, call: Option<Call>) -> Flow {
+        self.fail(error, site, call);
+        Ok(())
+    }
+
+    /// After anything that may have made a large array, or taken long.
+    fn check_memory(&mut self, site: Site) {
+        let state = &mut *self.state;
+        if self.alarm.has_rung() {
+            self.credit = self.credit.min(1);
+        }
+        match state.headroom.checked_sub(memory::take_made()) {
+            Some(headroom) => state.headroom = headroom,
+            None => {
+                let mut seen = FxHashSet::default();
+                let held = state.values().map(|value| value.bytes(&mut seen)).sum::<usize>() as u64;
+                state.headroom =
+                    self.limits.memory.0.saturating_sub(held).try_into().unwrap_or(usize::MAX);
+                if held > self.limits.memory.0 {
+                    self.fail(memory::full(), site, None);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Finds what names stand for. Scope is lexical.
+
+use super::{Frame, State};
+use crate::apl::function::{Item, Kind, Operator};
+use crate::apl::syntax::{Class, Name, Subject};
+
+/// Where a name's value is kept.
+#[derive(Clone, Copy)]
+pub enum Home {
+    /// An index into the locals, and their frame.
+    Local(usize, usize),
+    Global(Name),
+}
+
+impl State {
+    pub fn locals_of(&self, frame: usize) -> std::ops::Range<usize> {
+        let end = self.frames.get(frame).map_or(self.locals.len(), |callee| callee.locals);
+        frame.checked_sub(1).map_or(0..0, |index| self.frames[index].locals..end)
+    }
+
+    #[inline]
+    pub fn home(&self, name: Name, mut frame: usize) -> Home {
+        while frame > 0 {
+            if let Some(index) = self.locals_of(frame).find(|&index| self.locals[index].0 == name) {
+                return Home::Local(index, frame);
+            }
+            frame = self.frames[frame - 1].parent;
+        }
+        Home::Global(name)
+    }
+
+    #[inline]
+    pub fn at(&self, home: Home) -> Option<&Item> {
+        match home {
+            Home::Local(index, _) => Some(&self.locals[index].1),
+            Home::Global(name) => self.globals.get(name as usize),
+        }
+    }
+
+    pub fn at_mut(&mut self, home: Home) -> &mut Item {
+        match home {
+            Home::Local(index, _) => &mut self.locals[index].1,
+            Home::Global(name) => {
+                self.globals.resize_with(self.globals.len().max(name as usize + 1), Item::default);
+                &mut self.globals[name as usize]
+            }
+        }
+    }
+
+    /// Makes the name local, if a dfn is running.
+    pub fn define(&mut self, name: Name, item: Item) {
+        let depth = self.frames.len();
+        match self.locals_of(depth).find(|&index| self.locals[index].0 == name) {
+            Some(index) => self.locals[index].1 = item,
+            None if depth > 0 => self.locals.push((name, item)),
+            None => *self.at_mut(Home::Global(name)) = item,
+        }
+    }
+
+    #[inline]
+    pub fn look_up(&self, subject: Subject) -> Item {
+        let found = match (subject, self.frames.last()) {
+            (Subject::Name(name), _) => self.at(self.home(name, self.frames.len())).cloned(),
+            (_, None) => None,
+            (Subject::Left, Some(frame)) => Some(frame.left.clone()),
+            (Subject::Right, Some(frame)) => Some(frame.right.clone().into()),
+            (Subject::OwnFunction, Some(frame)) => Some(frame.function.clone().into()),
+            (_, Some(Frame { function, .. })) => match (subject, function.kind()) {
+                (Subject::LeftOperand, Kind::Dfn(_, operand, _))
+                | (Subject::RightOperand, Kind::Dfn(_, _, operand)) => Some(operand.clone()),
+                (_, Kind::Dfn(closure, ..)) if closure.body.class != Class::Function => {
+                    Some(Item::Operator(Operator::Dop(closure.clone())))
+                }
+                _ => None,
+            },
+        };
+        found.unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn class_of(&self, subject: Subject) -> Class {
+        match (subject, self.frames.last()) {
+            (Subject::Name(name), _) => {
+                self.at(self.home(name, self.frames.len())).map_or(Class::Array, Item::class)
+            }
+            (Subject::Left, Some(frame)) => frame.left.class(),
+            _ => self.look_up(subject).class(),
+        }
+    }
+
+    /// A state with nothing to do, whose innermost frame sees what this frame does.
+    pub fn stand_in(&self, frame: usize) -> Self {
+        let bare = |frame: &Frame| Frame { tasks: 0, stack: 0, rare: None, ..frame.clone() };
+        let mut frames: Vec<Frame> = self.frames[..frame].iter().map(bare).collect();
+        let locals = self.locals[..self.locals_of(frame).end].to_vec();
+        frames.extend(frames.last().map(|own| Frame {
+            parent: frame,
+            locals: locals.len(),
+            ..own.clone()
+        }));
+        // A callee may have changed the settings for itself.
+        let settings = self.frames[frame..]
+            .iter()
+            .find_map(|callee| callee.rare.as_ref()?.settings)
+            .unwrap_or(self.settings);
+        Self {
+            frames,
+            locals,
+            globals: self.globals.clone(),
+            file: usize::MAX,
+            step: self.step,
+            error_number: self.error_number,
+            ..Self::new(settings)
+        }
+    }
+}

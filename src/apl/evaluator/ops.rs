@@ -1,0 +1,262 @@
+//! Runs a statement's operations.
+
+use std::rc::Rc;
+
+use super::{Cursor, Evaluator, Flow, Halt, Next, Task};
+use crate::apl::array::{Value, memory};
+use crate::apl::error::{self, Result};
+use crate::apl::function::{Builtin, Closure, Function, Item, Kind, Operator};
+use crate::apl::operators::{Call, no_result};
+use crate::apl::primitives::{Primitive, Selection};
+use crate::apl::syntax::lexer::System;
+use crate::apl::syntax::{Class, Code, Extent, Op, Site, Subject};
+
+impl Op {
+    /// Where it is, if it is a step.
+    pub fn step_site(&self) -> Option<Site> {
+        match self {
+            Self::Scalar(_, _, site, _)
+            | Self::Index(_, site)
+            | Self::Assign(_, _, site)
+            | Self::Command(_, site)
+            | Self::Write(_, site) => Some(*site),
+            Self::System(System::Quad | System::QuoteQuad, site) => Some(*site),
+            _ => None,
+        }
+    }
+
+    pub fn extent(&self) -> Option<Extent> {
+        if let Self::Apply(extent) | Self::Scalar(.., extent) = self { Some(*extent) } else { None }
+    }
+}
+
+impl Evaluator<'_> {
+    pub(super) fn run_code(
+        &mut self,
+        mut cursor: Cursor,
+        mut code: Rc<Code>,
+        mut at: usize,
+    ) -> Flow {
+        loop {
+            let (op, state) = (&code.ops[at], &mut *self.state);
+            at += 1;
+            match op {
+                Op::Push(item) => state.stack.push(item.clone()),
+                Op::Load(subject, site) => match state.look_up(*subject) {
+                    Item::Nothing => return self.failed(self.undefined(*subject), *site, None),
+                    Item::Function(function) => {
+                        state.stack.push(Function { site: *site, ..function }.into())
+                    }
+                    item => state.stack.push(item),
+                },
+                Op::Scalar(function, ..)
+                    if self.credit > 0
+                        && let [
+                            ..,
+                            Item::Value(Value::Number(right)),
+                            Item::Value(Value::Number(left)),
+                        ] = &mut state.stack[..]
+                        && let Some(result) =
+                            function.on_reals(*left, *right, state.settings.tolerance) =>
+                {
+                    *right = result;
+                    // There is nothing in a number to drop.
+                    std::mem::forget(state.stack.pop());
+                    self.stepped();
+                }
+                Op::Apply(extent) | Op::Scalar(.., extent) => {
+                    match self.pop_call(op, extent) {
+                        Ok(call) => {
+                            self.state.tasks.push(Task::Code(cursor, code, at));
+                            self.state.next = Next::Call(call);
+                        }
+                        Err(site) => self.fail(no_result(), site, None),
+                    }
+                    return Ok(());
+                }
+                Op::End => {
+                    state.is_shy &= at >= 2 && matches!(code.ops[at - 2], Op::Apply(_));
+                    match self.end_line(&mut cursor, &code) {
+                        Ok(true) if let Some(next) = self.next_code(&mut cursor) => {
+                            (code, at) = (next, 0)
+                        }
+                        Ok(_) => return Ok(()),
+                        Err(error) => return self.failed(error, code.site, None),
+                    }
+                }
+                _ if let Some(site) = op.step_site() => {
+                    let op = op.clone();
+                    let is_ready = self.credit > 0 && !self.lacks_input(&op);
+                    self.state.tasks.push(Task::Code(cursor, code, at - usize::from(!is_ready)));
+                    if !is_ready {
+                        return Err(if self.credit == 0 { Halt::Paused } else { Halt::Input });
+                    }
+                    match self.take_step(&op) {
+                        Ok(()) => self.check_memory(site),
+                        Err(error) => self.fail(error, site, None),
+                    }
+                    return Ok(());
+                }
+                _ => match self.make(op) {
+                    Ok(item) => self.state.stack.push(item),
+                    Err((error, site)) => return self.failed(error, site, None),
+                },
+            }
+        }
+    }
+
+    #[cold]
+    fn undefined(&self, subject: Subject) -> error::Error {
+        error::value(match subject {
+            Subject::Name(name) => {
+                format!("{} has no value", self.program.names.borrow().text(name))
+            }
+            _ if self.state.frames.is_empty() => "this has a value only in a dfn".to_owned(),
+            Subject::Left => "there is no left argument".to_owned(),
+            _ => "this has a value only in an operator".to_owned(),
+        })
+    }
+
+    #[inline]
+    pub(super) fn pop(&mut self) -> Item {
+        self.state.stack.pop().unwrap_or_default()
+    }
+
+    #[inline]
+    pub(super) fn pop_value(&mut self) -> Result<Value> {
+        if let Item::Value(value) = self.pop() { Ok(value) } else { Err(no_result()) }
+    }
+
+    pub(super) fn pop_function(&mut self) -> Result<Function> {
+        if let Item::Function(function) = self.pop() {
+            Ok(function)
+        } else {
+            Err(error::syntax("expected a function"))
+        }
+    }
+
+    /// Fails with the function's site.
+    #[inline]
+    fn pop_call(&mut self, op: &Op, extent: &Extent) -> std::result::Result<Call, Site> {
+        let left = extent[0].map(|_| self.pop_value());
+        let function = match op {
+            Op::Scalar(_, primitive, site, _) => Function::primitive(primitive, *site),
+            _ => self.pop_function().map_err(|_| extent[1].unwrap_or_default().0)?,
+        };
+        match (left.transpose(), self.pop_value()) {
+            (Ok(left), Ok(right)) => Ok(Call { function, left, right }),
+            _ => Err(function.site),
+        }
+    }
+
+    pub(super) fn pop_indexes(&mut self, given: &[bool]) -> Result<Vec<Option<Value>>> {
+        given.iter().map(|&is_given| is_given.then(|| self.pop_value()).transpose()).collect()
+    }
+
+    fn take_step(&mut self, op: &Op) -> Result<()> {
+        match op {
+            Op::Index(given, _) => {
+                let (array, indexes) = (self.pop_value()?, self.pop_indexes(given)?);
+                let items =
+                    Selection::new(&array, &indexes, self.state.settings.origin)?.read(&array)?;
+                self.state.stack.push(items.into());
+            }
+            Op::Assign(target, true, _) => return self.modify(target),
+            Op::Assign(target, false, _) => self.assign(target)?,
+            Op::Command(text, _) => self.command(text)?,
+            Op::Write(text, _) => self.write_text(text),
+            Op::System(system, site) => self.read(*system, *site)?,
+            _ => {}
+        }
+        self.stepped();
+        Ok(())
+    }
+
+    /// Carries out an operation that only puts parts together.
+    fn make(&mut self, op: &Op) -> std::result::Result<Item, (error::Error, Site)> {
+        let frame = self.state.frames.len();
+        let (made, site) = match *op {
+            Op::Dfn(ref body) => {
+                let closure = Closure { body: Rc::clone(body), frame };
+                match body.class {
+                    Class::Function => (
+                        Function::new(
+                            Kind::Dfn(closure, Item::Nothing, Item::Nothing),
+                            body.sites.0,
+                        )
+                        .map(Item::from),
+                        body.sites.0,
+                    ),
+                    _ => return Ok(Item::Operator(Operator::Dop(closure))),
+                }
+            }
+            Op::System(system, site) => (self.system_value(system).map(Item::from), site),
+            Op::Strand(count, site) => (
+                memory::try_collect(count, (0..count).map(|_| self.pop_value()))
+                    .and_then(Value::vector)
+                    .map(Item::from),
+                site,
+            ),
+            Op::Places(name, is_deep, site) => (self.places(name, is_deep).map(Item::from), site),
+            Op::Derive(sides, site) => (self.derive(sides, site), site),
+            Op::Axis(site) | Op::Atop(site) | Op::Fork(site) | Op::AsFunction(site) => {
+                (self.combine(op, site).map(Item::from), site)
+            }
+            _ => return Ok(Item::Nothing),
+        };
+        made.map_err(|error| (error, site))
+    }
+
+    fn combine(&mut self, op: &Op, site: Site) -> Result<Function> {
+        match op {
+            Op::Axis(_) => {
+                let function = self.pop_function()?;
+                let site = function.site;
+                Function::new(Kind::Axis(function, self.pop_value()?), site)
+            }
+            Op::Atop(_) => {
+                Function::new(Kind::Atop(self.pop_function()?, self.pop_function()?), site)
+            }
+            Op::Fork(_) => match self.pop() {
+                left @ (Item::Value(_) | Item::Function(_)) => Function::new(
+                    Kind::Fork(left, self.pop_function()?, self.pop_function()?),
+                    site,
+                ),
+                _ => Err(error::syntax("a fork starts with a function or an array")),
+            },
+            _ => {
+                let primitive = if let Item::Operator(Operator::Builtin(hybrid)) = self.pop() {
+                    Primitive::named(hybrid.glyph())
+                } else {
+                    None
+                };
+                Ok(Function::primitive(
+                    primitive.ok_or_else(|| error::syntax("expected a function"))?,
+                    site,
+                ))
+            }
+        }
+    }
+
+    fn derive(&mut self, [has_left, has_right]: [bool; 2], site: Site) -> Result<Item> {
+        let (left, operator, right) =
+            (has_left.then(|| self.pop()), self.pop(), has_right.then(|| self.pop()));
+        let is_operand = |operand: &Option<Item>| {
+            matches!(operand, None | Some(Item::Value(_) | Item::Function(_)))
+        };
+        match (operator, right.clone().unwrap_or_default()) {
+            _ if !is_operand(&left) || !is_operand(&right) => {
+                Err(error::syntax("an operand must be a function or an array"))
+            }
+            (Item::Operator(operator), right)
+                if has_left || matches!(operator, Operator::Builtin(Builtin::Outer)) =>
+            {
+                Function::derive(operator, left.unwrap_or_default(), right, site).map(Item::from)
+            }
+            (Item::Operator(operator), right) => {
+                Ok(Item::Operator(Operator::Bound(Rc::new((operator, right)))))
+            }
+            _ => Err(error::syntax("expected an operator")),
+        }
+    }
+}

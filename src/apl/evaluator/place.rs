@@ -1,0 +1,83 @@
+//! Where a paused run is.
+
+use super::{Next, State, Task};
+use crate::apl::function::{Function, Item, Kind};
+use crate::apl::operators::Call;
+use crate::apl::syntax::{Body, Op, Site};
+
+/// With this bit, a site stands for the moment just after the train or operator there has ended.
+pub const AFTER: Site = 1 << 31;
+
+impl State {
+    /// The call that is the next step, or that has failed.
+    pub fn call(&self) -> Option<&Call> {
+        match &self.next {
+            Next::Fault(fault) => fault.2.as_ref(),
+            _ if self.busy.is_some() => self.busy.as_ref(),
+            Next::Call(call) => Some(call),
+            _ => None,
+        }
+    }
+
+    /// The next step, if it is an operation of a statement.
+    pub fn operation(&self) -> Option<&Op> {
+        match (&self.next, &self.tasks[..]) {
+            (Next::Task, [.., Task::Code(_, code, at)]) => code.ops.get(*at),
+            (Next::Task, [.., Task::Code(_, code, at), Task::Store]) => code.ops.get(at - 1),
+            _ => None,
+        }
+    }
+
+    /// That of the next step.
+    pub fn site(&self) -> Option<Site> {
+        match &self.next {
+            Next::Fault(fault) => Some(fault.1),
+            _ if let Some(call) = self.call() => Some(call.function.site),
+            Next::Leave(_) => Some(self.frames.last()?.body()?.sites.1),
+            Next::Show(_, site) => Some(*site),
+            _ => self.operation()?.step_site(),
+        }
+    }
+
+    pub fn just_entered(&self) -> Option<&Body> {
+        self.frames.last().filter(|frame| frame.birth == self.step)?.body().map(|body| &**body)
+    }
+
+    /// That of the next step, then those of its operands and of all that has begun since the last.
+    pub fn sites(&self) -> impl Iterator<Item = Site> {
+        let entry = self.just_entered().and_then(|body| Some([body.sites.0, body.name?.1]));
+        let mut operands = Vec::new();
+        self.call()
+            .filter(|call| call.function.kind.is_one_step)
+            .into_iter()
+            .for_each(|call| add_operands(&call.function, &mut operands));
+        self.site()
+            .into_iter()
+            .chain(operands)
+            .chain(entry.into_iter().flatten())
+            .chain(self.passed.iter().copied())
+    }
+
+    /// The tasks of the innermost frame, outermost first.
+    pub fn own_tasks(&self) -> &[Task] {
+        &self.tasks[self.frames.last().map_or(0, |frame| frame.tasks).min(self.tasks.len())..]
+    }
+
+    /// The trains and derived functions in progress in the innermost frame, outermost first.
+    pub fn compounds(&self) -> impl DoubleEndedIterator<Item = &Function> {
+        self.own_tasks().iter().filter_map(|task| {
+            if let Task::Compound(function) = task { Some(function) } else { None }
+        })
+    }
+}
+
+fn add_operands(function: &Function, sites: &mut Vec<Site>) {
+    // A function can hold the same operand many times over, so only the first few count.
+    const MOST: usize = 32;
+    if !matches!(function.kind(), Kind::Primitive(_)) && sites.len() < MOST {
+        for operand in function.kind().parts().iter().filter_map(Item::function) {
+            sites.push(operand.site);
+            add_operands(operand, sites);
+        }
+    }
+}

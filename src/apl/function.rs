@@ -1,0 +1,260 @@
+//! Functions and operators as values.
+
+use std::rc::Rc;
+
+use super::array::Value;
+use super::error::{Result, require};
+use super::primitives::Primitive;
+use super::syntax::{Body, Class, Site};
+
+/// Dropping, drawing and inverting a function recurse on it.
+const DEEPEST: u32 = 500;
+
+/// Whatever a name or an expression can stand for.
+#[derive(Clone, Debug, Default)]
+pub enum Item {
+    /// What a function with no result gives.
+    #[default]
+    Nothing,
+    Value(Value),
+    Function(Function),
+    Operator(Operator),
+}
+
+#[derive(Clone, Debug)]
+pub struct Function {
+    /// Its glyph, or the name that it was called by.
+    pub site: Site,
+    pub kind: Rc<Definition>,
+}
+
+#[derive(Debug)]
+pub struct Definition {
+    pub kind: Kind,
+    /// The innermost frame whose names it can see.
+    pub home: usize,
+    /// Whether it has only primitives and arrays in it, and no train.
+    pub is_one_step: bool,
+    depth: u32,
+    /// The functions and the items of the arrays in it, counting each as often as it is used.
+    size: usize,
+}
+
+#[derive(Debug)]
+pub enum Kind {
+    Primitive(&'static Primitive),
+    Axis(Function, Value),
+    /// An operator and its operands. One that it lacks is `Nothing`.
+    Derived(Builtin, Item, Item),
+    Dfn(Closure, Item, Item),
+    Atop(Function, Function),
+    Fork(Item, Function, Function),
+}
+
+/// A dfn cannot outlive the frame that it was written in, so a number is enough.
+#[derive(Clone, Debug)]
+pub struct Closure {
+    pub body: Rc<Body>,
+    pub frame: usize,
+}
+
+#[derive(Clone, Debug)]
+pub enum Operator {
+    Builtin(Builtin),
+    Dop(Closure),
+    /// A dyadic operator with its right operand.
+    Bound(Rc<(Operator, Item)>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Builtin {
+    Each,
+    Commute,
+    Reduce,
+    ReduceFirst,
+    Scan,
+    ScanFirst,
+    Key,
+    Outer,
+    Inner,
+    Compose,
+    Rank,
+    Over,
+    Power,
+    At,
+    Stencil,
+}
+
+/// In the order of [`Builtin`], with help as for primitives.
+#[rustfmt::skip]
+pub const OPERATORS: [(Builtin, &str, &str); 15] = [
+    (Builtin::Each, "¨", "each: f¨ applies f to each item, or each pair of items"),
+    (Builtin::Commute, "⍨", "commute: ⍺ f⍨ ⍵ is ⍵ f ⍺, f⍨ ⍵ is ⍵ f ⍵, and A⍨ always gives A"),
+    (Builtin::Reduce, "/", "reduce: f/ puts f between the items along the last axis, in windows of ⍺ if that is given"),
+    (Builtin::ReduceFirst, "⌿", "reduce-first: the same along the first axis"),
+    (Builtin::Scan, "\\", "scan: f\\ reduces each prefix along the last axis"),
+    (Builtin::ScanFirst, "⍀", "scan-first: the same along the first axis"),
+    (Builtin::Key, "⌸", "key: f⌸ applies f to each distinct cell of ⍺ and the cells of ⍵ that go with it"),
+    (Builtin::Outer, "∘.", "outer-product: ∘.f applies f to every item of ⍺ with every item of ⍵"),
+    (Builtin::Inner, ".", "inner-product: f.g is f/ of g¨ for every row of ⍺ with every column of ⍵"),
+    (Builtin::Compose, "∘", "jot: ⍺ f∘g ⍵ is ⍺ f g ⍵; A∘f and f∘A fix an argument"),
+    (Builtin::Rank, "⍤", "rank: f⍤k applies f to cells of rank k; ⍺ f⍤g ⍵ is f ⍺ g ⍵"),
+    (Builtin::Over, "⍥", "over: ⍺ f⍥g ⍵ is (g ⍺) f g ⍵"),
+    (Builtin::Power, "⍣", "repeat: f⍣n applies f n times, or its inverse if negative; f⍣g until new g old"),
+    (Builtin::At, "@", "at: A@i replaces the items at i, or where a function gives 1; f@i applies f to them"),
+    (Builtin::Stencil, "⌺", "stencil: f⌺s applies f to the window of shape s around each item"),
+];
+
+impl Builtin {
+    pub fn named(glyph: &str) -> Option<Self> {
+        OPERATORS.iter().find(|operator| operator.1 == glyph).map(|operator| operator.0)
+    }
+
+    pub fn glyph(self) -> &'static str {
+        OPERATORS[self as usize].1
+    }
+
+    pub fn class(self) -> Class {
+        match self {
+            Self::Each | Self::Commute | Self::Key => Class::MonadicOperator,
+            Self::Reduce | Self::ReduceFirst | Self::Scan | Self::ScanFirst => Class::Hybrid,
+            _ => Class::DyadicOperator,
+        }
+    }
+}
+
+impl From<Value> for Item {
+    fn from(value: Value) -> Self {
+        Self::Value(value)
+    }
+}
+
+impl From<Function> for Item {
+    fn from(function: Function) -> Self {
+        Self::Function(function)
+    }
+}
+
+impl Item {
+    /// What has no value yet parses as an array, and is then a VALUE ERROR.
+    pub fn class(&self) -> Class {
+        match self {
+            Self::Nothing | Self::Value(_) => Class::Array,
+            Self::Function(_) => Class::Function,
+            Self::Operator(Operator::Builtin(operator)) => operator.class(),
+            Self::Operator(Operator::Dop(closure)) => closure.body.class,
+            Self::Operator(Operator::Bound(_)) => Class::MonadicOperator,
+        }
+    }
+
+    /// Operators never are, as nothing needs to know.
+    pub fn is_identical(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Nothing, Self::Nothing) => true,
+            (Self::Value(own), Self::Value(other)) => own.is_identical(other),
+            (Self::Function(own), Self::Function(other)) => Rc::ptr_eq(&own.kind, &other.kind),
+            _ => false,
+        }
+    }
+
+    pub fn function(&self) -> Option<&Function> {
+        if let Self::Function(function) = self { Some(function) } else { None }
+    }
+
+    pub fn value(&self) -> Option<&Value> {
+        if let Self::Value(value) = self { Some(value) } else { None }
+    }
+}
+
+impl Kind {
+    /// What it is made of, from the left.
+    pub fn parts(&self) -> Vec<Item> {
+        let mut parts = match self {
+            Self::Primitive(_) => vec![],
+            Self::Axis(function, axis) => vec![function.clone().into(), axis.clone().into()],
+            Self::Derived(_, left, right) | Self::Dfn(_, left, right) => {
+                vec![left.clone(), right.clone()]
+            }
+            Self::Atop(left, right) => vec![left.clone().into(), right.clone().into()],
+            Self::Fork(left, middle, right) => {
+                vec![left.clone(), middle.clone().into(), right.clone().into()]
+            }
+        };
+        parts.retain(|part| !matches!(part, Item::Nothing));
+        parts
+    }
+}
+
+impl Function {
+    pub fn primitive(primitive: &'static Primitive, site: Site) -> Self {
+        let is_one_step = !primitive.is_special();
+        Self {
+            site,
+            kind: Rc::new(Definition {
+                kind: Kind::Primitive(primitive),
+                home: 0,
+                is_one_step,
+                depth: 1,
+                size: 1,
+            }),
+        }
+    }
+
+    pub fn new(kind: Kind, site: Site) -> Result<Self> {
+        let parts = kind.parts();
+        let size_of = |part: &Item| {
+            part.function()
+                .map_or_else(|| part.value().map_or(1, Value::len), |part| part.kind.size)
+        };
+        let size = parts.iter().map(size_of).fold(1, usize::saturating_add);
+        let parts = || parts.iter().filter_map(Item::function).map(|part| &part.kind);
+        let own = if let Kind::Dfn(closure, ..) = &kind { closure.frame } else { 0 };
+        let is_one_step = matches!(kind, Kind::Axis(..) | Kind::Derived(..))
+            && parts().all(|part| part.is_one_step);
+        let (home, depth) = (
+            parts().map(|part| part.home).fold(own, usize::max),
+            parts().map(|part| part.depth).max().unwrap_or(0) + 1,
+        );
+        require!(depth <= DEEPEST, limit, "a function can be nested at most {DEEPEST} deep");
+        Ok(Self { site, kind: Rc::new(Definition { kind, home, is_one_step, depth, size }) })
+    }
+
+    pub fn derive(operator: Operator, left: Item, right: Item, site: Site) -> Result<Self> {
+        let operator = match operator {
+            Operator::Dop(closure) => return Self::new(Kind::Dfn(closure, left, right), site),
+            Operator::Bound(bound) => {
+                return Self::derive(bound.0.clone(), left, bound.1.clone(), site);
+            }
+            Operator::Builtin(operator) => operator,
+        };
+        let (has_left, has_right) = (left.function().is_some(), right.function().is_some());
+        require!(
+            operator != Builtin::Inner || has_left,
+            nonce,
+            "retape does not have namespaces, and . needs two functions"
+        );
+        let fits = match operator {
+            Builtin::Commute | Builtin::At => true,
+            Builtin::Compose => has_left || has_right,
+            Builtin::Outer => has_right,
+            Builtin::Inner | Builtin::Over => has_left && has_right,
+            Builtin::Stencil => has_left && !has_right,
+            _ => has_left,
+        };
+        require!(fits, syntax, "{} cannot take these operands", operator.glyph());
+        Self::new(Kind::Derived(operator, left, right), site)
+    }
+
+    pub fn kind(&self) -> &Kind {
+        &self.kind.kind
+    }
+
+    /// Whether it can be drawn at once.
+    pub fn is_small(&self) -> bool {
+        self.kind.size <= 500
+    }
+
+    pub fn as_primitive(&self) -> Option<&'static Primitive> {
+        if let Kind::Primitive(primitive) = self.kind() { Some(primitive) } else { None }
+    }
+}

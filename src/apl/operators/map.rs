@@ -1,0 +1,267 @@
+//! `¨ ⍤ ⌸ ⌺ ∘. .`: the operators that make a list of independent calls.
+
+use super::{Call, Progress, Waiting, done, no_result, whole};
+use crate::apl::array::{Axis, Shape, Value, memory, strides};
+use crate::apl::error::{Result, require};
+use crate::apl::function::{Builtin, Function, Item, Kind};
+use crate::apl::primitives::{assemble, cells, classify, enclose_axes, pervade};
+use crate::apl::settings::Settings;
+
+#[derive(Clone, Debug)]
+pub struct Map {
+    function: Function,
+    arguments: Arguments,
+    frame: Shape,
+    /// Whether the results are cells of the whole result, and not its items.
+    assembles: bool,
+    results: Vec<Value>,
+    calls: usize,
+}
+
+#[derive(Clone, Debug)]
+enum Arguments {
+    /// The items of each, where a single one goes with all.
+    Paired(Option<Value>, Value),
+    /// Every item of one with every item of the other.
+    Crossed(Value, Value),
+    /// An array, and the size and movement of a window along each of its leading axes.
+    Windows(Value, Vec<(usize, usize)>),
+}
+
+impl Map {
+    fn start(
+        function: &Function,
+        arguments: Arguments,
+        frame: &[usize],
+        assembles: bool,
+        settings: &Settings,
+    ) -> Result<Progress> {
+        let (results, function) = (memory::room(memory::count(frame)?)?, function.clone());
+        let map = Box::new(Self {
+            function,
+            arguments,
+            frame: frame.into(),
+            assembles,
+            results,
+            calls: 0,
+        });
+        if frame.contains(&0) { done(map.empty_result(settings)) } else { map.next() }
+    }
+
+    /// A primitive is tried on the prototypes. Any other function is taken to keep them.
+    fn empty_result(&self, settings: &Settings) -> Result<Value> {
+        let (left, mut right) = match &self.arguments {
+            Arguments::Paired(left, right) => (left.as_ref().map(Value::first), right.first()),
+            Arguments::Crossed(left, right) => (Some(left.first()), right.first()),
+            Arguments::Windows(..) => (None, Value::default()),
+        };
+        let kept = if self.assembles { right.first().enclosed()? } else { right.clone() };
+        let tried = self.function.as_primitive().map(|primitive| {
+            primitive.apply({ left }.as_mut(), &mut right, None, &mut { *settings })
+        });
+        let result = tried.and_then(Result::ok).unwrap_or(kept);
+        if self.assembles {
+            assemble(&self.frame, vec![result])
+        } else {
+            Value::empty(&self.frame, &result)
+        }
+    }
+
+    fn next(self: Box<Self>) -> Result<Progress> {
+        let at = self.calls;
+        let (left, right) = match &self.arguments {
+            Arguments::Paired(left, right) => {
+                (left.as_ref().map(|left| left.extended_item(at)), right.extended_item(at))
+            }
+            Arguments::Crossed(left, right) => {
+                (Some(left.item(at / right.len())), right.item(at % right.len()))
+            }
+            Arguments::Windows(array, windows) => {
+                let (mut shape, mut corner, mut padding) =
+                    (Shape::from(array.shape()), vec![0; array.rank()], Vec::new());
+                for (axis, (&(size, movement), stride)) in
+                    windows.iter().zip(strides(&self.frame)).enumerate()
+                {
+                    corner[axis] =
+                        (at / stride % self.frame[axis] * movement) as i64 - (size as i64 - 1) / 2;
+                    let past_the_end = corner[axis] + size as i64 - shape[axis] as i64;
+                    padding
+                        .push(if corner[axis] < 0 { -corner[axis] } else { -past_the_end.max(0) }
+                            as i32);
+                    shape[axis] = size;
+                }
+                (Some(Value::vector(padding)?), array.window(&shape, &corner)?)
+            }
+        };
+        Ok(Progress::Then(
+            Call { function: self.function.clone(), left, right },
+            Waiting::Map(self),
+        ))
+    }
+
+    /// If no call gives a result, nor does the whole.
+    pub fn resume(mut self: Box<Self>, result: Option<Value>) -> Result<Progress> {
+        self.results.extend(result);
+        self.calls += 1;
+        match self.results.len() {
+            results if results != 0 && results != self.calls => Err(no_result()),
+            _ if self.calls < self.frame.iter().product() => self.next(),
+            0 => Ok(Progress::Done(Item::Nothing)),
+            _ if self.assembles => done(assemble(&self.frame, self.results)),
+            _ => done(Value::of(&self.frame, self.results)),
+        }
+    }
+
+    pub fn values(&self) -> Vec<&Value> {
+        let (left, right) = match &self.arguments {
+            Arguments::Paired(left, right) => (left.as_ref(), right),
+            Arguments::Crossed(left, right) => (Some(left), right),
+            Arguments::Windows(array, _) => (None, array),
+        };
+        left.into_iter().chain([right]).chain(&self.results).collect()
+    }
+}
+
+pub fn each(
+    function: &Function,
+    left: Option<Value>,
+    right: Value,
+    settings: &Settings,
+) -> Result<Progress> {
+    let frame: Shape =
+        left.as_ref().map_or(Ok(right.shape()), |left| pervade::agreed_shape(left, &right))?.into();
+    Map::start(function, Arguments::Paired(left, right), &frame, false, settings)
+}
+
+pub fn rank(
+    function: &Function,
+    ranks: &Value,
+    left: Option<Value>,
+    right: &Value,
+    settings: &Settings,
+) -> Result<Progress> {
+    let [monadic, left_rank, right_rank] = match ranks.integer_list()?[..] {
+        [all] => [all; 3],
+        [left, right] => [right, left, right],
+        [monadic, left, right] => [monadic, left, right],
+        _ => return Err(crate::apl::error::length("⍤ takes one to three ranks")),
+    };
+    let split = |value: &Value, rank: i64| {
+        let own = value.rank() as i64;
+        cells(value, if rank < 0 { own + rank } else { rank }.clamp(0, own) as usize)
+    };
+    let right = split(right, if left.is_some() { right_rank } else { monadic })?;
+    let left = left.map(|left| split(&left, left_rank)).transpose()?;
+    let frame: Shape =
+        left.as_ref().map_or(Ok(right.shape()), |left| pervade::agreed_shape(left, &right))?.into();
+    Map::start(function, Arguments::Paired(left, right), &frame, true, settings)
+}
+
+pub fn key(
+    function: &Function,
+    left: Option<Value>,
+    right: Value,
+    settings: &Settings,
+) -> Result<Progress> {
+    let (count, origin) = (right.tally(), settings.origin as i64);
+    let (keys, values) = match left {
+        Some(keys) => (keys, right),
+        None => (right, Value::integers_of(&[count], count as u64, origin..origin + count as i64)?),
+    };
+    require!(keys.rank() > 0 && values.rank() > 0, rank, "⌸ cannot take a scalar");
+    require!(keys.tally() == count, length, "there are {} keys for {count} cells", keys.tally());
+    let (mut groups, mut group_of) = (Vec::<Vec<_>>::new(), vec![0; count]);
+    for (at, first) in classify(&keys, settings.tolerance)?.into_iter().enumerate() {
+        group_of[at] = if first == at { groups.len() } else { group_of[first] };
+        groups.resize(groups.len().max(group_of[at] + 1), Vec::new());
+        groups[group_of[at]].push((at, 1));
+    }
+    let (frame, axis) = ([groups.len()], Axis::of(values.shape(), 0));
+    let lefts =
+        groups.iter().map(|group| keys.cell(keys.rank() - 1, group[0].0)).collect::<Result<_>>()?;
+    let rights = groups.iter().map(|group| values.along(axis, group)).collect::<Result<_>>()?;
+    let lefts = Value::or_empty(&frame, lefts, || keys.reshaped(&keys.shape()[1..]))?;
+    let rights = Value::or_empty(&frame, rights, || Ok(values.clone()))?;
+    Map::start(function, Arguments::Paired(Some(lefts), rights), &frame, true, settings)
+}
+
+pub fn stencil(
+    function: &Function,
+    windows: &Value,
+    right: Value,
+    settings: &Settings,
+) -> Result<Progress> {
+    require!(windows.rank() <= 2, rank, "⌺ takes sizes, or a matrix of sizes and movements");
+    let (numbers, axes) = (windows.counts()?, windows.shape().last().copied().unwrap_or(1));
+    require!(
+        axes <= right.rank() && (1..=2 * axes).contains(&numbers.len()),
+        length,
+        "the windows do not fit the array's axes"
+    );
+    require!(!numbers.contains(&0), domain, "a window's size and movement must be at least 1");
+    let windows: Vec<_> = (0..axes)
+        .map(|axis| (numbers[axis], numbers.get(axes + axis).copied().unwrap_or(1)))
+        .collect();
+    let count = |(&(size, movement), &length): (&(usize, usize), &usize)| {
+        length.saturating_sub(1 - size % 2).div_ceil(movement)
+    };
+    let frame: Shape = windows.iter().zip(right.shape()).map(count).collect();
+    Map::start(function, Arguments::Windows(right, windows), &frame, true, settings)
+}
+
+pub fn outer(
+    function: &Function,
+    left: Value,
+    right: Value,
+    settings: &Settings,
+) -> Result<Progress> {
+    let frame = [left.shape(), right.shape()].concat();
+    match whole::outer(function, &left, &right, &frame, settings.tolerance)? {
+        Some(result) => done(Ok(result)),
+        None => Map::start(function, Arguments::Crossed(left, right), &frame, false, settings),
+    }
+}
+
+pub fn inner(
+    f: &Function,
+    g: &Function,
+    left: &Value,
+    right: &Value,
+    settings: &Settings,
+) -> Result<Progress> {
+    let (rows, columns) =
+        (Axis::of(left.shape(), left.rank().saturating_sub(1)), Axis::of(right.shape(), 0));
+    let agrees = rows.length == columns.length || rows.length == 1 || columns.length == 1;
+    require!(
+        agrees,
+        length,
+        "the rows have {} items and the columns {}",
+        rows.length,
+        columns.length
+    );
+    let frame = [rows.removed(left.shape()), columns.removed(right.shape())].concat();
+    if let Some(result) =
+        whole::inner((f, g), (left, rows), (right, columns), &frame, settings.tolerance)?
+    {
+        return done(Ok(result));
+    }
+    let lines = |value: &Value, axis: Axis| {
+        if value.rank() == 0 {
+            value.reshaped(&[1])?.enclosed()
+        } else {
+            enclose_axes(value, &[axis.index])
+        }
+    };
+    let derive = |operator, operand: &Function| {
+        Function::new(Kind::Derived(operator, operand.clone().into(), Item::Nothing), operand.site)
+    };
+    let both =
+        Function::new(Kind::Atop(derive(Builtin::Reduce, f)?, derive(Builtin::Each, g)?), f.site)?;
+    Map::start(
+        &both,
+        Arguments::Crossed(lines(left, rows)?, lines(right, columns)?),
+        &frame,
+        true,
+        settings,
+    )
+}

@@ -1,0 +1,240 @@
+//! `⍳ ⍸ ⌷ ⊃` and brackets: making indexes, and reading and writing through them.
+
+use super::Arguments;
+use super::pervade::describe;
+use crate::apl::array::{Shape, Value, cross, memory, strides};
+use crate::apl::error::{self, Result, require};
+
+/// The items that an index picks out of an array.
+#[derive(Clone, Debug)]
+pub struct Selection {
+    pub shape: Shape,
+    pub places: Places,
+}
+
+#[derive(Clone, Debug)]
+pub enum Places {
+    Flat(Vec<usize>),
+    /// Each is a place at each level of nesting.
+    Deep(Vec<Vec<usize>>),
+}
+
+fn coordinates(shape: &[usize], place: usize, origin: usize) -> Result<Value> {
+    let digits: Shape =
+        strides(shape).iter().zip(shape).map(|(stride, length)| place / stride % length).collect();
+    Value::counts_of(&[shape.len()], &digits, origin)
+}
+
+pub fn indexes(of: Arguments) -> Result<Value> {
+    require!(of.right.rank() <= 1, rank, "⍳ needs a scalar or a vector");
+    let (shape, origin) = (of.right.counts()?, of.settings.origin);
+    let count = memory::count(&shape)?;
+    if shape.len() == 1 {
+        return Value::integers_of(&shape, count as u64, origin as i64..(count + origin) as i64);
+    }
+    let items =
+        memory::try_collect(count, (0..count).map(|place| coordinates(&shape, place, origin)))?;
+    Value::or_empty(&shape, items, || Ok(of.right.clone()))
+}
+
+pub fn where_(of: Arguments) -> Result<Value> {
+    let (shape, counts, origin) = (of.right.shape(), of.right.counts()?, of.settings.origin);
+    let total = counts.iter().fold(0, |total, count| count.saturating_add(total));
+    let places =
+        counts.iter().enumerate().flat_map(|(place, &count)| std::iter::repeat_n(place, count));
+    if shape.len() == 1 {
+        return Value::integers_of(
+            &[total],
+            shape[0] as u64,
+            places.map(|place| (place + origin) as i64),
+        );
+    }
+    let items = memory::try_collect(total, places.map(|place| coordinates(shape, place, origin)))?;
+    Value::or_empty(&[total], items, || Value::counts_of(&[shape.len()], shape, 0))
+}
+
+/// The counts that `⍸` makes these indexes from.
+pub fn inverse_where(of: Arguments) -> Result<Value> {
+    let (right, origin) = (&*of.right, of.settings.origin);
+    let mut shape = vec![0; right.first().len()];
+    for item in right.items() {
+        shape
+            .iter_mut()
+            .zip(item.counts()?)
+            .for_each(|(length, at)| *length = (at + 1 - origin).max(*length));
+    }
+    let mut counts =
+        memory::collect(memory::count(&shape)?, std::iter::repeat_n(0, shape.iter().product()))?;
+    for item in right.items() {
+        counts[place_in(&shape, &item, origin)?] += 1;
+    }
+    Value::counts_of(&shape, &counts, 0)
+}
+
+fn position(index: i64, length: usize, origin: usize) -> Result<usize> {
+    let at = usize::try_from(index - origin as i64).ok().filter(|&at| at < length);
+    at.ok_or_else(|| {
+        error::index(format!(
+            "there is no item {} among {length}",
+            index.to_string().replace('-', "¯")
+        ))
+    })
+}
+
+fn place_in(shape: &[usize], index: &Value, origin: usize) -> Result<usize> {
+    let index = index.integer_list()?;
+    require!(
+        index.len() == shape.len(),
+        rank,
+        "an array of rank {} cannot take {} indexes",
+        shape.len(),
+        index.len()
+    );
+    index
+        .iter()
+        .zip(shape)
+        .try_fold(0, |place, (&at, &length)| Ok(place * length + position(at, length, origin)?))
+}
+
+fn path_in(array: &Value, indexes: &Value, origin: usize) -> Result<Vec<usize>> {
+    require!(indexes.rank() <= 1, rank, "a path must be a scalar or a vector");
+    let mut inside = array.clone();
+    let descend = |index: Value| {
+        let place = place_in(inside.shape(), &index, origin)?;
+        inside = inside.item(place);
+        Ok(place)
+    };
+    indexes.items().map(descend).collect()
+}
+
+impl Selection {
+    /// As in brackets, where `None` takes a whole axis.
+    pub fn new(array: &Value, indexes: &[Option<Value>], origin: usize) -> Result<Self> {
+        match indexes {
+            [None] => Self::by_axes(array, &vec![None; array.rank()], origin),
+            [Some(index)] if index.is_nested() => {
+                let is_flat =
+                    index.items().all(|item| !item.is_nested() && item.len() == array.rank());
+                let places = match is_flat {
+                    true => Places::Flat(
+                        index
+                            .items()
+                            .map(|item| place_in(array.shape(), &item, origin))
+                            .collect::<Result<_>>()?,
+                    ),
+                    false => Places::Deep(
+                        index
+                            .items()
+                            .map(|item| path_in(array, &item, origin))
+                            .collect::<Result<_>>()?,
+                    ),
+                };
+                Ok(Self { shape: index.shape().into(), places })
+            }
+            _ => Self::by_axes(array, indexes, origin),
+        }
+    }
+
+    pub fn by_axes(array: &Value, indexes: &[Option<Value>], origin: usize) -> Result<Self> {
+        require!(
+            indexes.len() == array.rank(),
+            rank,
+            "an array of rank {} cannot take {} indexes",
+            array.rank(),
+            indexes.len()
+        );
+        let (mut shape, mut axes) = (Shape::new(), Vec::new());
+        for ((index, &length), stride) in
+            indexes.iter().zip(array.shape()).zip(strides(array.shape()))
+        {
+            shape.extend_from_slice(index.as_ref().map_or(&[length], Value::shape));
+            axes.push(match index {
+                Some(index) => index
+                    .integers()?
+                    .into_iter()
+                    .map(|at| Ok(position(at, length, origin)? * stride))
+                    .collect::<Result<_>>()?,
+                None => memory::collect(length, (0..length).map(|at| at * stride))?,
+            });
+        }
+        let places = if axes.len() == 1 { axes.swap_remove(0) } else { cross(&axes)? };
+        Ok(Self { shape, places: Places::Flat(places) })
+    }
+
+    pub fn read(&self, array: &Value) -> Result<Value> {
+        match &self.places {
+            Places::Flat(places) if self.shape.is_empty() => array.item(places[0]).enclosed(),
+            Places::Flat(places) => array.select(&self.shape, places),
+            Places::Deep(paths) => {
+                Value::of(&self.shape, paths.iter().map(|path| follow(array, path)).collect())
+            }
+        }
+    }
+
+    /// On an error the array is as it was.
+    pub fn write(&self, array: &mut Value, new: &Value) -> Result<()> {
+        let long = |shape: &[usize]| {
+            shape.iter().copied().filter(|&length| length != 1).collect::<Shape>()
+        };
+        if new.len() != 1 && long(new.shape()) != long(&self.shape) {
+            let message = format!(
+                "the shape {} does not fit the shape {}",
+                describe(new.shape()),
+                describe(&self.shape)
+            );
+            return Err(if new.rank() == self.shape.len() {
+                error::length(message)
+            } else {
+                error::rank(message)
+            });
+        }
+        match &self.places {
+            Places::Flat(places) => array.put(places, new),
+            Places::Deep(paths) => {
+                let mut paths = paths.iter().enumerate();
+                *array = paths.try_fold(array.clone(), |array, (at, path)| {
+                    replaced(array, path, new.extended_item(at))
+                })?;
+                Ok(())
+            }
+        }
+    }
+}
+
+fn follow(array: &Value, path: &[usize]) -> Value {
+    path.iter().fold(array.clone(), |inside, &place| {
+        if place < inside.len() { inside.item(place) } else { inside.first() }
+    })
+}
+
+fn replaced(mut array: Value, path: &[usize], new: Value) -> Result<Value> {
+    let Some((&place, rest)) = path.split_first() else { return Ok(new) };
+    require!(place < array.len(), index, "an earlier item has replaced what this one was in");
+    // A simple scalar is its own item, so a path can be any length.
+    let item = if array.array().is_none() { new } else { replaced(array.item(place), rest, new)? };
+    array.put(&[place], &item.enclosed()?)?;
+    Ok(array)
+}
+
+pub fn index(left: &mut Value, of: Arguments) -> Result<Value> {
+    let (right, origin) = (&*of.right, of.settings.origin);
+    require!(left.rank() <= 1, rank, "the left argument must be a scalar or a vector");
+    let axes = of.axis.map_or_else(
+        || Ok((0..left.len().min(right.rank())).collect()),
+        |axes| axes.axes(right.rank(), origin),
+    )?;
+    require!(
+        axes.len() == left.len(),
+        length,
+        "there are {} indexes for {} axes",
+        left.len(),
+        axes.len()
+    );
+    let mut indexes = vec![None; right.rank()];
+    axes.into_iter().zip(left.items()).for_each(|(axis, index)| indexes[axis] = Some(index));
+    Selection::by_axes(right, &indexes, origin)?.read(right)
+}
+
+pub fn pick(left: &mut Value, of: Arguments) -> Result<Value> {
+    Ok(follow(of.right, &path_in(of.right, left, of.settings.origin)?))
+}

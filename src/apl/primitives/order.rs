@@ -1,0 +1,168 @@
+//! `⍋ ⍒ ⍸`: the functions that put arrays in order.
+
+use std::cmp::Ordering;
+
+use rustc_hash::FxHashMap;
+
+use super::Arguments;
+use super::nesting::cells;
+use super::search::comparable_cells;
+use crate::apl::array::{Kind, Value, memory, strides};
+use crate::apl::error::{Result, require};
+
+/// Dyalog's total order: numbers before characters, and arrays as words in a dictionary.
+pub fn compare(a: &Value, b: &Value) -> Ordering {
+    match (a, b) {
+        (Value::Char(a), Value::Char(b)) => a.cmp(b),
+        (Value::Array(x), Value::Array(y)) if std::rc::Rc::ptr_eq(x, y) => Ordering::Equal,
+        (Value::Array(_), _) | (_, Value::Array(_)) => {
+            let rank = a.rank().max(b.rank());
+            let [x, y] =
+                [a, b].map(|value| [&vec![1; rank - value.rank()][..], value.shape()].concat());
+            let prototypes =
+                || if a.is_empty() { compare(&a.first(), &b.first()) } else { Ordering::Equal };
+            compare_cells((a, &x, 0), (b, &y, 0))
+                .then_with(|| x.cmp(&y))
+                .then(a.rank().cmp(&b.rank()))
+                .then_with(prototypes)
+        }
+        (Value::Char(_), _) => Ordering::Greater,
+        (_, Value::Char(_)) => Ordering::Less,
+        _ => {
+            let [a, b] = [a, b]
+                .map(|number| number.complex().map_or((0.0, 0.0), |number| (number.re, number.im)));
+            a.partial_cmp(&b).unwrap_or(Ordering::Equal)
+        }
+    }
+}
+
+/// Each is an array, the shape of a cell of it, and which cell.
+fn compare_cells(
+    (a, x, i): (&Value, &[usize], usize),
+    (b, y, j): (&Value, &[usize], usize),
+) -> Ordering {
+    let (Some((&m, x)), Some((&n, y))) = (x.split_first(), y.split_first()) else {
+        return compare(&a.item(i), &b.item(j));
+    };
+    let mut orders = (0..m.min(n)).map(|at| compare_cells((a, x, i * m + at), (b, y, j * n + at)));
+    orders.find(|order| order.is_ne()).unwrap_or(m.cmp(&n))
+}
+
+/// Sorts by the high half of each word, which keeps the order of the low halves.
+fn sort_by_high_half(mut words: Vec<u64>) -> Result<Vec<u64>> {
+    const DIGIT: u32 = 11;
+    if words.len() < 1 << DIGIT {
+        words.sort_unstable();
+        return Ok(words);
+    }
+    let differing = words.iter().fold(0, |bits, word| bits | (word ^ words[0]));
+    let mut other = memory::collect(words.len(), std::iter::repeat_n(0, words.len()))?;
+    for shift in
+        (32..64).step_by(DIGIT as usize).filter(|shift| (differing >> shift) % (1 << DIGIT) != 0)
+    {
+        let (digit, mut starts) =
+            (|word: u64| (word >> shift) as usize % (1 << DIGIT), [0; 1 << DIGIT]);
+        words.iter().for_each(|&word| starts[digit(word)] += 1);
+        starts.iter_mut().fold(0, |total, start| total + std::mem::replace(start, total));
+        for &word in &words {
+            other[starts[digit(word)]] = word;
+            starts[digit(word)] += 1;
+        }
+        std::mem::swap(&mut words, &mut other);
+    }
+    Ok(words)
+}
+
+fn grade_of(value: &Value, descends: bool, origin: usize) -> Result<Value> {
+    require!(value.rank() > 0, rank, "a scalar cannot be graded");
+    let (count, flip) = (value.tally(), if descends { u64::MAX } else { 0 });
+    let by_keys = |keys: &mut dyn Iterator<Item = u32>| {
+        let words = memory::collect(
+            count,
+            keys.zip(0..).map(|(key, place)| (u64::from(key) ^ flip) << 32 | place),
+        )?;
+        sort_by_high_half(words)
+    };
+    let words = match value.kind() {
+        _ if value.rank() > 1 || u32::try_from(count).is_err() => None,
+        Kind::Bytes | Kind::Ints => {
+            Some(by_keys(&mut value.slice::<i32>()?.iter().map(|&number| number as u32 ^ 1 << 31))?)
+        }
+        Kind::Chars => {
+            Some(by_keys(&mut value.slice::<char>()?.iter().map(|&character| character.into()))?)
+        }
+        Kind::Floats => {
+            let numbers = value.slice::<f64>()?;
+            let key = |number: f64| {
+                (number + 0.0).to_bits() ^ if number < 0.0 { u64::MAX } else { 1 << 63 }
+            };
+            let mut words = by_keys(&mut numbers.iter().map(|&number| (key(number) >> 32) as u32))?;
+            for ties in words.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|ties| ties.len() > 1)
+            {
+                ties.iter_mut().for_each(|word| {
+                    *word =
+                        (key(numbers[*word as u32 as usize]) ^ flip) << 32 | u64::from(*word as u32)
+                });
+                ties.sort_unstable();
+            }
+            Some(words)
+        }
+        _ => None,
+    };
+    if let Some(words) = words {
+        return Value::integers_of(
+            &[count],
+            count as u64,
+            words.iter().map(|&word| i64::from(word as u32) + origin as i64),
+        );
+    }
+    let (mut order, cell) = (memory::collect(count, 0..count)?, &value.shape()[1..]);
+    order.sort_by(|&a, &b| {
+        let (a, b) = if descends { (b, a) } else { (a, b) };
+        compare_cells((value, cell, a), (value, cell, b))
+    });
+    Value::counts_of(&[count], &order, origin)
+}
+
+pub fn grade<const DESCENDS: bool>(of: Arguments) -> Result<Value> {
+    grade_of(of.right, DESCENDS, of.settings.origin)
+}
+
+/// The alphabet's last axis matters most. A character ranks by its least index along each axis.
+pub fn grade_by<const DESCENDS: bool>(alphabet: &mut Value, of: Arguments) -> Result<Value> {
+    let (right, shape) = (&*of.right, alphabet.shape());
+    require!(
+        alphabet.kind() == Kind::Chars && right.kind() == Kind::Chars,
+        domain,
+        "both arguments must be characters"
+    );
+    require!(alphabet.rank() > 0 && right.rank() > 0, rank, "neither argument may be a scalar");
+    let (letters, text, mut keys) = (alphabet.slice::<char>()?, right.slice::<char>()?, Vec::new());
+    for (&length, stride) in shape.iter().zip(strides(shape)).rev() {
+        let mut ranks = FxHashMap::default();
+        for (place, &letter) in letters.iter().enumerate() {
+            let rank = ranks.entry(letter).or_insert(length);
+            *rank = (place / stride % length).min(*rank);
+        }
+        let key: Vec<usize> =
+            text.iter().map(|letter| *ranks.get(letter).unwrap_or(&length)).collect();
+        keys.push(Value::counts_of(&[key.len()], &key, 0)?);
+    }
+    let keys =
+        Value::joined(&[keys.len(), right.tally(), right.shape()[1..].iter().product()], &keys)?;
+    grade_of(&cells(&keys.transposed(&[1, 0, 2])?, 2)?, DESCENDS, of.settings.origin)
+}
+
+pub fn interval_index(left: &mut Value, of: Arguments) -> Result<Value> {
+    let (edges, sought) = comparable_cells(left, of.right)?;
+    let edges = edges.slice::<Value>()?;
+    require!(
+        edges.is_sorted_by(|a, b| compare(a, b).is_le()),
+        domain,
+        "the left argument must be in ascending order"
+    );
+    let interval = |item: Value| {
+        (edges.partition_point(|edge| compare(edge, &item).is_le()) + of.settings.origin) as i64 - 1
+    };
+    Value::integers_of(sought.shape(), edges.len() as u64, sought.items().map(interval))
+}

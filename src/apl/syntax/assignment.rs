@@ -1,0 +1,174 @@
+//! Parses what stands to the left of an arrow.
+
+use std::rc::Rc;
+
+use super::lexer::{System, Token};
+use super::parser::{Parsed, Parser, Phrase, mistake};
+use super::structure::Node;
+use super::{Class, Name, Op, Pattern, Site, Subject, Target, Tree};
+use crate::apl::function::Builtin;
+
+fn pattern(node: &Node) -> Option<Pattern> {
+    match &node.tree {
+        Tree::Subject(Subject::Name(name)) => Some(Pattern::Name(*name)),
+        Tree::Subject(Subject::Left) => Some(Pattern::Left),
+        Tree::Token(Token::System(
+            system @ (System::Variable(_) | System::Quad | System::QuoteQuad),
+        )) => Some(Pattern::System(*system)),
+        Tree::Parentheses(nodes) if nodes.len() == 1 => pattern(&nodes[0]),
+        Tree::Parentheses(nodes) if !nodes.is_empty() => {
+            nodes.iter().map(pattern).collect::<Option<_>>().map(Pattern::Strand)
+        }
+        _ => None,
+    }
+}
+
+/// The rightmost name, which is what a selection selects from.
+fn selected(nodes: &[Node]) -> Option<(Name, Site)> {
+    let node = nodes.iter().rfind(|node| !matches!(node.tree, Tree::Brackets(_)))?;
+    match &node.tree {
+        Tree::Subject(Subject::Name(name)) => Some((*name, node.sites.0)),
+        Tree::Parentheses(nodes) => selected(nodes),
+        _ => None,
+    }
+}
+
+fn goes_inside(node: &Node) -> bool {
+    match &node.tree {
+        Tree::Token(Token::Function(primitive)) => matches!(primitive.glyph, "∊" | "⊃"),
+        Tree::Token(Token::Operator(operator)) => *operator == Builtin::Each,
+        Tree::Parentheses(nodes) => nodes.iter().any(goes_inside),
+        _ => false,
+    }
+}
+
+impl Parser<'_, '_> {
+    /// The arrow has been taken.
+    pub fn assignment(&mut self, value: &mut Phrase, arrow: Site) -> Parsed<()> {
+        let modifier = self.modifier_start().filter(|_| value.class == Class::Array);
+        if let Some(start) = modifier {
+            value.ops.extend(self.function_before(start, arrow)?);
+        }
+        let Some((last, rest)) = self.nodes.split_last() else {
+            return mistake("this arrow has no name before it", arrow);
+        };
+        (self.nodes, value.sites.0) = (rest, last.sites.0);
+        let target = match (&last.tree, pattern(last), rest.split_last()) {
+            (_, Some(pattern), _) if value.class != Class::Array => match pattern {
+                Pattern::Strand(_) | Pattern::System(System::Variable(_)) => {
+                    return mistake("only an array can be assigned to this", arrow);
+                }
+                single => Target::Pattern(single),
+            },
+            (_, Some(pattern), _) => {
+                Target::Pattern(self.strand_of(pattern, value, modifier.is_some()))
+            }
+            (
+                Tree::Brackets(indexes),
+                _,
+                Some((Node { tree: Tree::Subject(Subject::Name(name)), sites }, rest)),
+            ) if value.class == Class::Array => {
+                let (ops, given) = self.context.indexes(indexes, last.sites.0)?;
+                (self.nodes, value.sites.0) = (rest, sites.0);
+                value.ops.extend(ops);
+                Target::Indexed(*name, given)
+            }
+            (Tree::Parentheses(nodes), ..)
+                if let (Some((name, site)), Class::Array) = (selected(nodes), value.class) =>
+            {
+                let is_deep = nodes.iter().any(goes_inside);
+                self.context.selecting = Some((name, site, is_deep));
+                value.ops.extend(self.context.array(nodes, site)?);
+                let first_function = nodes
+                    .iter()
+                    .position(|node| matches!(node.tree, Tree::Token(Token::Function(_))));
+                let is_whole = first_function.is_some_and(|at| {
+                    matches!(nodes[at].tree, Tree::Token(Token::Function(primitive)) if primitive.glyph == "⊃")
+                        && !matches!(nodes.get(at + 1), Some(Node { tree: Tree::Token(Token::Operator(_)), .. }))
+                });
+                Target::Selected { name, is_deep, is_whole }
+            }
+            _ => return mistake("this cannot be assigned to", last.sites.0),
+        };
+        if let Target::Pattern(pattern) = &target {
+            self.note(pattern, value.class);
+        }
+        value.ops.push(Op::Assign(Rc::new(target), modifier.is_some(), arrow));
+        Ok(())
+    }
+
+    fn note(&mut self, pattern: &Pattern, class: Class) {
+        match pattern {
+            Pattern::Name(name) => self.context.assigned.push((Subject::Name(*name), class)),
+            Pattern::Left => self.context.assigned.push((Subject::Left, class)),
+            Pattern::Strand(patterns) => {
+                patterns.iter().for_each(|pattern| self.note(pattern, class))
+            }
+            Pattern::System(_) => {}
+        }
+    }
+
+    fn is_array_name(&mut self, node: &Node) -> bool {
+        match &node.tree {
+            Tree::Subject(subject @ Subject::Name(_)) => {
+                self.context.class(*subject) == Class::Array
+            }
+            Tree::Token(Token::System(System::Variable(_))) => true,
+            Tree::Parentheses(nodes) => {
+                !nodes.is_empty() && nodes.iter().all(|node| self.is_array_name(node))
+            }
+            _ => false,
+        }
+    }
+
+    fn strand_of(&mut self, last: Pattern, value: &mut Phrase, is_modified: bool) -> Pattern {
+        let mut patterns = vec![last];
+        while let Some((node, rest)) = self.nodes.split_last().filter(|_| {
+            !is_modified
+                && !matches!(patterns[0], Pattern::System(System::Quad | System::QuoteQuad))
+        }) && self.is_array_name(node)
+        {
+            patterns.extend(pattern(node));
+            (self.nodes, value.sites.0) = (rest, node.sites.0);
+        }
+        patterns.reverse();
+        if patterns.len() == 1 { patterns.swap_remove(0) } else { Pattern::Strand(patterns) }
+    }
+
+    fn ends_in_array(&mut self, nodes: &[Node]) -> bool {
+        let Some(at) = nodes.iter().rposition(|node| !matches!(node.tree, Tree::Brackets(_)))
+        else {
+            return false;
+        };
+        match &nodes[at].tree {
+            _ if self.follows_dyadic_operator(&nodes[..at]) => false,
+            Tree::Subject(subject) => self.context.class(*subject) == Class::Array,
+            Tree::Parentheses(inner) => self.ends_in_array(inner),
+            Tree::Token(Token::System(_)) => true,
+            _ => false,
+        }
+    }
+
+    fn follows_dyadic_operator(&mut self, before: &[Node]) -> bool {
+        matches!(before.last(), Some(Node { tree: Tree::Token(Token::Operator(operator)), .. }) if operator.class() == Class::DyadicOperator)
+    }
+
+    /// Where the function of a modified assignment starts, if this is one.
+    /// As in Dyalog, a name alone is not such a function in a dfn, so that `a b←⍵` always works.
+    fn modifier_start(&mut self) -> Option<usize> {
+        let nodes = self.nodes;
+        let is_name = matches!(nodes.last()?.tree, Tree::Subject(Subject::Name(_) | Subject::Left));
+        let after_arrow = nodes.iter().rposition(Node::is_arrow).map_or(0, |arrow| arrow + 1);
+        let first = if is_name && !self.follows_dyadic_operator(&nodes[..nodes.len() - 1]) {
+            nodes.len() - 1
+        } else {
+            after_arrow + 1
+        };
+        if (is_name && self.context.is_in_dfn) || self.ends_in_array(nodes) {
+            return None;
+        }
+        (first.max(1)..nodes.len()).rfind(|&start| {
+            !matches!(nodes[start].tree, Tree::Brackets(_)) && self.ends_in_array(&nodes[..start])
+        })
+    }
+}

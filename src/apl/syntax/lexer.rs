@@ -1,0 +1,225 @@
+//! Splits text into tokens. It never fails, so that it can colour any text.
+
+use std::ops::Range;
+
+use num_complex::Complex64;
+
+use super::Subject;
+use crate::apl::array::Value;
+use crate::apl::function::Builtin;
+use crate::apl::primitives::Primitive;
+use crate::apl::settings::Variable;
+use crate::machine::Role;
+
+#[derive(Clone, Debug)]
+pub enum Token {
+    Number(Value),
+    Text(String),
+    Name,
+    Special(Subject),
+    System(System),
+    Function(&'static Primitive),
+    Operator(Builtin),
+    /// One of `( ) [ ] { } ; : ← ⋄`, with a line end as `\n` and `::` as `∷`.
+    Mark(char),
+    /// A line that starts with `]` or `)`.
+    Command,
+    Bad(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum System {
+    Variable(Variable),
+    Quad,
+    QuoteQuad,
+    Alphabet,
+    Digits,
+    Zilde,
+    ErrorNumber,
+}
+
+impl Token {
+    pub fn role(&self) -> Option<Role> {
+        Some(match self {
+            Self::Mark('\n') => return None,
+            Self::Number(_) | Self::Text(_) | Self::System(System::Zilde) => Role::Literal,
+            Self::Name | Self::Mark('(' | ')' | '[' | ']' | ';') => Role::Name,
+            Self::Function(_) => Role::Arithmetic,
+            Self::Operator(_) => Role::Loop,
+            Self::Special(_) | Self::Mark('{' | '}') => Role::Function,
+            Self::System(_) | Self::Command => Role::InputOutput,
+            Self::Mark(_) => Role::Movement,
+            Self::Bad(_) => Role::Mark,
+        })
+    }
+}
+
+/// What web pages and word processors make of the glyphs.
+fn usual(character: char) -> char {
+    match character {
+        '∈' | 'ϵ' | 'ε' => '∊',
+        '−' | '–' => '-',
+        '∣' | '│' => '|',
+        '⋆' | '∗' => '*',
+        '^' | '⋀' => '∧',
+        '⋁' => '∨',
+        '∼' | '˜' => '~',
+        '◊' | '◇' => '⋄',
+        '◦' => '∘',
+        '‾' => '¯',
+        '⩽' => '≤',
+        '⩾' => '≥',
+        'α' => '⍺',
+        'ω' => '⍵',
+        'ι' => '⍳',
+        'ρ' => '⍴',
+        '‘' | '’' => '\'',
+        other => other,
+    }
+}
+
+fn is_letter(character: char) -> bool {
+    usual(character).is_alphabetic() || matches!(character, '_' | '∆' | '⍙')
+}
+
+/// `is_top` says that the text does not start inside brackets.
+pub fn tokens(text: &str, is_top: bool) -> impl Iterator<Item = (Range<usize>, Token)> {
+    let (mut at, mut depth, mut starts_line) = (0, usize::from(!is_top), true);
+    std::iter::from_fn(move || {
+        let is_space =
+            |c: char| c != '\n' && (c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}'));
+        let mut rest = text[at..].trim_start_matches(is_space);
+        if rest.starts_with('⍝') || (at == 0 && rest.starts_with("#!")) {
+            rest = &rest[rest.find('\n').unwrap_or(rest.len())..];
+        }
+        let start = text.len() - rest.len();
+        let (length, token) = match rest.chars().next()? {
+            ']' | ')' if starts_line && depth == 0 && rest[1..].starts_with(is_letter) => {
+                (rest.find('\n').unwrap_or(rest.len()), Token::Command)
+            }
+            _ => token(rest),
+        };
+        match token {
+            Token::Mark('(' | '[' | '{') => depth += 1,
+            Token::Mark(')' | ']' | '}') => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        (at, starts_line) = (start + length, matches!(token, Token::Mark('\n')));
+        Some((start..at, token))
+    })
+}
+
+fn starts_number(text: &str) -> bool {
+    let text = text.strip_prefix(['¯', '‾']).unwrap_or(text);
+    text.strip_prefix('.').unwrap_or(text).starts_with(|c: char| c.is_ascii_digit())
+}
+
+fn token(rest: &str) -> (usize, Token) {
+    let mut characters = rest.chars();
+    let (first, second) = (characters.next().unwrap_or(' '), characters.next().map(usual));
+    let (size, word) = (first.len_utf8(), |text: &str| {
+        text.find(|c: char| !is_letter(c) && !c.is_ascii_digit()).unwrap_or(text.len())
+    });
+    let pair = size + rest[size..].chars().next().map_or(0, char::len_utf8);
+    match (usual(first), second) {
+        _ if starts_number(rest) => number(rest),
+        ('\'', _) => quoted(rest, first),
+        _ if is_letter(first) => (word(rest), Token::Name),
+        ('⎕', _) => {
+            (size + word(&rest[size..]), system(&rest[..size + word(&rest[size..])].to_uppercase()))
+        }
+        ('⍺', Some('⍺')) => (pair, Token::Special(Subject::LeftOperand)),
+        ('⍵', Some('⍵')) => (pair, Token::Special(Subject::RightOperand)),
+        ('∇', Some('∇')) => (pair, Token::Special(Subject::OwnOperator)),
+        (':', Some(':')) => (pair, Token::Mark('∷')),
+        ('∘', Some('.')) if !starts_number(&rest[size..]) => {
+            (pair, Token::Operator(Builtin::Outer))
+        }
+        (glyph, _) => (size, single(glyph)),
+    }
+}
+
+fn single(glyph: char) -> Token {
+    let text = glyph.to_string();
+    match glyph {
+        '⍺' => Token::Special(Subject::Left),
+        '⍵' => Token::Special(Subject::Right),
+        '∇' => Token::Special(Subject::OwnFunction),
+        '⍞' => Token::System(System::QuoteQuad),
+        '⍬' => Token::System(System::Zilde),
+        '(' | ')' | '[' | ']' | '{' | '}' | ';' | ':' | '←' | '⋄' | '\n' => Token::Mark(glyph),
+        '→' => {
+            Token::Bad("→ belongs to traditional functions, which retape does not have".into())
+        }
+        '#' => Token::Bad("# is a namespace, and retape does not have namespaces".into()),
+        '"' => Token::Bad("text goes in single quotes".into()),
+        _ if let Some(operator) = Builtin::named(&text) => Token::Operator(operator),
+        _ => Primitive::named(&text)
+            .map_or_else(|| Token::Bad(format!("`{glyph}` has no meaning here")), Token::Function),
+    }
+}
+
+fn system(name: &str) -> Token {
+    Token::System(match name {
+        "⎕" => System::Quad,
+        "⎕A" => System::Alphabet,
+        "⎕D" => System::Digits,
+        "⎕EN" => System::ErrorNumber,
+        "⎕IO" => System::Variable(Variable::Origin),
+        "⎕CT" => System::Variable(Variable::Tolerance),
+        "⎕PP" => System::Variable(Variable::Precision),
+        "⎕RL" => System::Variable(Variable::Seed),
+        "⎕NS" | "⎕CS" | "⎕THIS" | "⎕SE" => {
+            return Token::Bad(format!("{name} is for namespaces, which retape does not have"));
+        }
+        _ => {
+            return Primitive::named(name).map_or_else(
+                || Token::Bad(format!("retape does not have {name}")),
+                Token::Function,
+            );
+        }
+    })
+}
+
+fn quoted(rest: &str, opening: char) -> (usize, Token) {
+    let (mut text, mut characters) = (String::new(), rest.char_indices().skip(1).peekable());
+    let closing = if opening == '\'' { '\'' } else { '’' };
+    while let Some((at, character)) = characters.next_if(|(_, character)| *character != '\n') {
+        if character == closing && characters.next_if(|(_, next)| *next == closing).is_none() {
+            return (at + closing.len_utf8(), Token::Text(text));
+        }
+        text.push(character);
+    }
+    (rest.find('\n').unwrap_or(rest.len()), Token::Bad("this quote is not closed".into()))
+}
+
+/// The length of the real number that the text starts with.
+fn real_length(text: &str) -> usize {
+    let digits = |text: &str, more: &str| {
+        text.len()
+            - text
+                .trim_start_matches(['¯', '‾'])
+                .trim_start_matches(|c: char| c.is_ascii_digit() || more.contains(c))
+                .len()
+    };
+    let mantissa = digits(text, ".");
+    let exponent = text[mantissa..].strip_prefix(['e', 'E']).filter(|rest| starts_number(rest));
+    mantissa + exponent.map_or(0, |rest| 1 + digits(rest, ""))
+}
+
+fn number(rest: &str) -> (usize, Token) {
+    let parse = |text: &str| {
+        text.replace(['¯', '‾'], "-").parse::<f64>().ok().filter(|number| number.is_finite())
+    };
+    let real = real_length(rest);
+    let imaginary = rest[real..]
+        .strip_prefix(['j', 'J'])
+        .filter(|rest| starts_number(rest))
+        .map(|rest| &rest[..real_length(rest)]);
+    let number = parse(&rest[..real]).zip(imaginary.map_or(Some(0.0), parse));
+    let token = number.map_or_else(
+        || Token::Bad("this number is malformed or too large".into()),
+        |(re, im)| Token::Number(Complex64::new(re, im).into()),
+    );
+    (real + imaginary.map_or(0, |text| 1 + text.len()), token)
+}

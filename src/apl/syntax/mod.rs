@@ -1,0 +1,21 @@
+//! From text to code. Brackets and statements are found when a file is loaded. The rest waits
+//! until a statement runs, since what it means depends on what its names are by then.
+
+mod assignment;
+mod code;
+pub mod lexer;
+mod parser;
+mod structure;
+
+pub use code::{Class, Code, Extent, Op, Pattern, Subject, Target};
+pub use parser::parse;
+pub use structure::{Body, Line, Names, Node, Role, Tree, build};
+
+/// The number of a token in the whole program.
+pub type Site = u32;
+
+/// The number of a name.
+pub type Name = u32;
+
+/// The parser recurses on brackets and operators, so their nesting is limited.
+const DEEPEST: usize = 200;

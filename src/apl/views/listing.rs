@@ -1,0 +1,89 @@
+//! Answers questions about the program's text.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::apl::help;
+use crate::apl::runner::Apl;
+use crate::apl::syntax::lexer::{Token, tokens};
+use crate::machine::{Code, Glyph, Role, Site};
+use crate::source::{SourceFile, Span};
+
+impl Code for Apl {
+    fn sources(&self) -> &[Arc<SourceFile>] {
+        &self.program.sources
+    }
+
+    fn describe_file(&self, _: usize) -> Vec<String> {
+        vec!["APL".to_owned(), format!("⎕IO {}", self.state.settings.origin)]
+    }
+
+    fn has_stack(&self) -> bool {
+        true
+    }
+
+    fn span_of(&self, site: Site) -> Span {
+        self.program.span_between((site.0, site.0))
+    }
+
+    fn site_from(&self, file: usize, offset: usize) -> Option<Site> {
+        let tokens = &self.program.tokens;
+        let first =
+            tokens.partition_point(|token| (token.span.file, token.span.end) <= (file, offset));
+        let later = tokens[first..]
+            .iter()
+            .take_while(|token| token.span.file == file)
+            .position(|token| token.is_stop)?;
+        Some(Site((first + later) as u32))
+    }
+
+    fn function_site(&self, name: &str) -> Option<Site> {
+        let name = self.program.names.borrow().find(name)?;
+        let body =
+            self.program.dfns.iter().rfind(|body| body.name.is_some_and(|(own, _)| own == name))?;
+        Some(Site(body.sites.0))
+    }
+
+    fn function_names(&self, prefix: &str, limit: usize) -> Vec<String> {
+        let named = self.program.dfns.iter().filter(|body| body.name.is_some());
+        named
+            .map(|body| self.program.name_of(body))
+            .filter(|name| name.starts_with(prefix))
+            .take(limit)
+            .collect()
+    }
+
+    fn marked_sites(&self, _: usize) -> Vec<Site> {
+        Vec::new()
+    }
+
+    fn partner(&self, site: Site) -> Option<Site> {
+        self.program.dfns.iter().find_map(|body| match body.sites {
+            (own, other) | (other, own) if own == site.0 => Some(Site(other)),
+            _ => None,
+        })
+    }
+
+    fn tokens(&self, file: usize, bytes: Range<usize>) -> Vec<(Span, Role)> {
+        self.program
+            .tokens_in(file, bytes)
+            .filter_map(|(_, token)| Some((token.span, token.role?)))
+            .collect()
+    }
+
+    fn highlight(&self, _: usize, line: &str) -> Vec<(Range<usize>, Role)> {
+        tokens(line, true).filter_map(|(bytes, token)| Some((bytes, token.role()?))).collect()
+    }
+
+    fn nesting(&self, before: usize, line: &str) -> usize {
+        tokens(line, before == 0).fold(before, |depth, (_, token)| match token {
+            Token::Mark('{') => depth + 1,
+            Token::Mark('}') => depth.saturating_sub(1),
+            _ => depth,
+        })
+    }
+
+    fn glyphs(&self) -> Vec<Glyph> {
+        help::glyphs()
+    }
+}
