@@ -1,0 +1,47 @@
+//! Where everything lies. The ranges are round in decimal, so a number shows what it is.
+
+pub type Cell = i64;
+
+pub const CELL: Cell = 8;
+
+pub const BASE: Cell = 900_000;
+pub const STATE: Cell = BASE + CELL;
+pub const TO_IN: Cell = STATE + CELL;
+
+/// The data space starts with the system's buffers.
+pub const DATA: Cell = 1_000_000;
+pub const HOLD_BYTES: Cell = 512;
+pub const HOLD_END: Cell = DATA + HOLD_BYTES;
+pub const WORD_BUFFER: Cell = HOLD_END;
+pub const PAD: Cell = WORD_BUFFER + 264;
+pub const PAD_BYTES: Cell = 8192;
+pub const STRING_BUFFERS: Cell = PAD + PAD_BYTES;
+pub const STRING_BUFFER_BYTES: Cell = 1024;
+pub const STRING_BUFFER_COUNT: Cell = 8;
+pub const FIRST_HERE: Cell = 1_020_000;
+pub const DATA_END: Cell = 4_000_000_000;
+
+/// These two can be read, but not written.
+pub const NAMES: Cell = 5_000_000_000;
+pub const TEXT: Cell = 6_000_000_000;
+
+/// These four are tokens, with no memory behind them.
+pub const WORDLISTS: Cell = 4_000_000_000;
+pub const WORDS: Cell = 7_000_000_000;
+pub const RETURNS: Cell = 8_000_000_000;
+pub const CONTROLS: Cell = 9_000_000_000;
+
+pub const HEAP: Cell = 10_000_000_000;
+
+/// How far this is past the start of a range. What lies before it seems very far.
+pub fn offset(address: Cell, start: Cell) -> usize {
+    usize::try_from(address.wrapping_sub(start) as u64).unwrap_or(usize::MAX)
+}
+
+pub fn aligned(address: Cell) -> Cell {
+    address.wrapping_add(CELL - 1) & -CELL
+}
+
+pub fn flag(truth: bool) -> Cell {
+    -Cell::from(truth)
+}

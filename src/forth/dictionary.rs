@@ -1,0 +1,251 @@
+//! Words, their names and their code, in flat tables that snapshots can share page by page.
+
+use std::borrow::Cow;
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
+use super::address::{Cell, FIRST_HERE, WORDS, offset};
+use super::code::{Body, FIRST_CODE, Instruction, Ip, Local, Op, Scope};
+use super::sites;
+use super::throw::{BAD_ADDRESS, Outcome, throw_with};
+use super::words::{Builtin, builtins};
+
+const BUCKETS: usize = 4096;
+
+pub type Wordlist = u32;
+pub const FORTH: Wordlist = 0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct WordId(pub u32);
+
+#[derive(Clone, Debug, Default)]
+pub struct Dictionary {
+    pub words: Vec<Word>,
+    pub names: Vec<u8>,
+    /// The newest word for each hash of a name.
+    pub buckets: Vec<Option<WordId>>,
+    /// Only whole definitions, so it never changes except at its end.
+    pub code: Vec<Instruction>,
+    pub bodies: Vec<Body>,
+    pub locals: Vec<Local>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Name {
+    pub start: u32,
+    pub length: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Word {
+    pub name: Name,
+    pub kind: Kind,
+    pub list: Wordlist,
+    pub is_immediate: bool,
+    pub is_hidden: bool,
+    /// Where its data starts, if it has any.
+    pub body: Cell,
+    /// What `here`, the code and the locals had reached before it, for forgetting it.
+    pub here: Cell,
+    pub code: Ip,
+    locals: u32,
+    older: Option<WordId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Builtin,
+    Unfinished,
+    Colon(Ip),
+    Created,
+    Does(Ip),
+    Constant(Cell),
+    TwoConstant(Cell, Cell),
+    Value,
+    TwoValue,
+    Deferred,
+    Field(Cell),
+    Synonym(WordId),
+    Vocabulary(Wordlist),
+    /// An index into the context's markers.
+    Marker(u32),
+}
+
+impl WordId {
+    pub fn token(self) -> Cell {
+        WORDS + Cell::from(self.0)
+    }
+
+    pub fn builtin(self) -> Option<&'static Builtin> {
+        builtins().get(self.0 as usize)
+    }
+
+    /// The built-in word that must have this name.
+    pub fn of(name: &str) -> Self {
+        let found = builtins().binary_search_by_key(&name, |builtin| builtin.name);
+        Self(found.expect("the word is built in") as u32)
+    }
+}
+
+impl Word {
+    pub fn has_data(&self) -> bool {
+        use Kind::{Created, Deferred, Does, TwoValue, Value};
+        matches!(self.kind, Created | Does(_) | Value | TwoValue | Deferred)
+    }
+}
+
+pub fn folded(name: &[u8]) -> Cow<'_, [u8]> {
+    if name.iter().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase()) {
+        return name.into();
+    }
+    match str::from_utf8(name) {
+        Ok(name) => name.chars().flat_map(char::to_lowercase).collect::<String>().into_bytes().into(),
+        Err(_) => name.to_ascii_lowercase().into(),
+    }
+}
+
+pub fn same_name(one: &[u8], other: &[u8]) -> bool {
+    one.eq_ignore_ascii_case(other) || !one.is_ascii() && folded(one) == folded(other)
+}
+
+fn bucket(name: &[u8]) -> usize {
+    FxBuildHasher.hash_one(folded(name)) as usize % BUCKETS
+}
+
+impl Dictionary {
+    pub fn new() -> Self {
+        let nothing = Instruction { op: Op::End, site: sites::NOWHERE, scope: None };
+        let code = vec![nothing; FIRST_CODE as usize];
+        let mut dictionary = Self { buckets: vec![None; BUCKETS], code, ..Self::default() };
+        for builtin in builtins() {
+            let id = dictionary.add(builtin.name.as_bytes(), Kind::Builtin, FORTH, FIRST_HERE);
+            dictionary.words[id.0 as usize].is_immediate = builtin.is_immediate;
+        }
+        dictionary
+    }
+
+    /// The bytes that the program has added.
+    pub fn size(&self) -> usize {
+        size_of_val(&self.words[builtins().len()..])
+            + self.names.len()
+            + size_of_val(&self.code[..])
+            + size_of_val(&self.bodies[..])
+            + size_of_val(&self.locals[..])
+    }
+
+    pub fn keep_name(&mut self, name: &[u8]) -> Name {
+        let start = self.names.len() as u32;
+        self.names.extend_from_slice(name);
+        Name { start, length: name.len() as u32 }
+    }
+
+    pub fn text(&self, name: Name) -> &[u8] {
+        &self.names[name.start as usize..][..name.length as usize]
+    }
+
+    pub fn add(&mut self, name: &[u8], kind: Kind, list: Wordlist, here: Cell) -> WordId {
+        let id = WordId(self.words.len() as u32);
+        let word = Word {
+            older: if name.is_empty() { None } else { self.buckets[bucket(name)].replace(id) },
+            name: self.keep_name(name),
+            kind,
+            list,
+            is_immediate: false,
+            is_hidden: kind == Kind::Unfinished,
+            body: here,
+            here,
+            code: self.code.len() as Ip,
+            locals: self.locals.len() as u32,
+        };
+        self.words.push(word);
+        id
+    }
+
+    pub fn word(&self, id: WordId) -> &Word {
+        &self.words[id.0 as usize]
+    }
+
+    pub fn word_mut(&mut self, id: WordId) -> &mut Word {
+        &mut self.words[id.0 as usize]
+    }
+
+    pub fn of_token(&self, token: Cell) -> Outcome<WordId> {
+        match offset(token, WORDS) {
+            number if number < self.words.len() => Ok(WordId(number as u32)),
+            _ => Err(throw_with(BAD_ADDRESS, format!("{token} is not an execution token"))),
+        }
+    }
+
+    /// The first of the lists has the last word.
+    pub fn find(&self, name: &[u8], lists: &[Wordlist]) -> Option<WordId> {
+        let newest = self.buckets[bucket(name)];
+        lists.iter().rev().find_map(|&list| {
+            std::iter::successors(newest, |&id| self.word(id).older).find(|&id| {
+                let word = self.word(id);
+                word.list == list && !word.is_hidden && same_name(self.text(word.name), name)
+            })
+        })
+    }
+
+    /// What a synonym stands for.
+    pub fn meaning(&self, id: WordId) -> WordId {
+        match self.word(id).kind {
+            Kind::Synonym(original) => original,
+            _ => id,
+        }
+    }
+
+    /// The named words of a list that are older than this one, newest first.
+    pub fn listed(&self, list: Wordlist, before: usize) -> impl Iterator<Item = WordId> {
+        (0..before.min(self.words.len()) as u32).rev().map(WordId).filter(move |&id| {
+            let word = self.word(id);
+            word.list == list && !word.is_hidden && word.name.length > 0
+        })
+    }
+
+    pub fn name_of(&self, id: WordId) -> String {
+        match self.text(self.word(id).name) {
+            [] => format!("noname#{}", id.0 as usize + 1 - builtins().len()),
+            name => String::from_utf8_lossy(name).into_owned(),
+        }
+    }
+
+    pub fn body_at(&self, ip: Ip) -> Option<&Body> {
+        self.bodies.get(self.bodies.partition_point(|body| body.end <= ip)).filter(|body| body.start <= ip)
+    }
+
+    pub fn code_of(&self, body: &Body) -> &[Instruction] {
+        &self.code[body.start as usize..body.end as usize]
+    }
+
+    /// Newest first.
+    pub fn locals_in(&self, scope: Scope) -> impl Iterator<Item = (u32, &Local)> {
+        let numbers = std::iter::successors(scope, |&number| self.locals[number as usize].outer);
+        numbers.map(|number| (number, &self.locals[number as usize]))
+    }
+
+    /// The word whose data has this address, and how far into that it is.
+    pub fn owner(&self, address: Cell) -> Option<(WordId, Cell)> {
+        let number = self.words.partition_point(|word| word.here <= address).checked_sub(1)?;
+        let word = &self.words[number];
+        (word.has_data() && word.body <= address).then(|| (WordId(number as u32), address - word.body))
+    }
+
+    /// Drops this word and all that came after it.
+    pub fn truncate(&mut self, first: WordId) {
+        let Word { name, code, locals, .. } = *self.word(first);
+        for number in (first.0 as usize..self.words.len()).rev() {
+            let Word { name, older, .. } = self.words[number];
+            if name.length > 0 {
+                let bucket = bucket(self.text(name));
+                self.buckets[bucket] = older;
+            }
+        }
+        self.words.truncate(first.0 as usize);
+        self.names.truncate(name.start as usize);
+        self.code.truncate(code as usize);
+        self.bodies.truncate(self.bodies.partition_point(|body| body.start < code));
+        self.locals.truncate(locals as usize);
+    }
+}

@@ -1,0 +1,189 @@
+//! The text interpreter. Between two steps it stands at the start of its next word.
+
+use super::address::{BASE, Cell, STATE, TEXT, offset};
+use super::code::{END_OF_CATCH, INTERPRETER, Op};
+use super::dictionary::{WordId, same_name};
+use super::input::is_space;
+use super::number::{self, Number, halves};
+use super::sites::{Place, quiet};
+use super::throw::{COMPILE_ONLY, END_OF_FILE, Outcome, Trouble, UNKNOWN_WORD, quoted, throw_with};
+use super::vm::Vm;
+use crate::machine::Site;
+use crate::source::Origin;
+
+/// What a word of the text turns out to be.
+enum Meaning {
+    Local(u16),
+    Word(WordId),
+    Cells(Cell, Option<Cell>),
+}
+
+pub fn unknown(name: &[u8]) -> Trouble {
+    throw_with(UNKNOWN_WORD, quoted(name))
+}
+
+impl Vm {
+    pub fn is_compiling(&self) -> bool {
+        self.variable(STATE) != 0
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.context.inputs.is_empty()
+    }
+
+    pub fn site(&self) -> Option<Site> {
+        let input = self.context.inputs.last()?;
+        Some(match self.registers.ip {
+            INTERPRETER if self.is_compiling() => quiet(input.place().site()),
+            INTERPRETER => input.place().site(),
+            ip => self.dictionary.code[ip as usize].site,
+        })
+    }
+
+    pub fn find(&self, name: &[u8]) -> Option<WordId> {
+        let found = self.dictionary.find(name, &self.context.order);
+        found.map(|id| self.dictionary.meaning(id))
+    }
+
+    /// The word that is named next in the input.
+    pub fn next_word(&mut self) -> Outcome<WordId> {
+        let name = self.next_name()?;
+        self.find(&name).ok_or_else(|| unknown(&name))
+    }
+
+    /// Does all that takes no step: passes over spaces and comments, and ends inputs and catches.
+    #[inline]
+    pub fn settle(&mut self) {
+        while self.registers.ip <= END_OF_CATCH {
+            if self.registers.ip == END_OF_CATCH {
+                self.end_catch();
+            } else if self.reach_word() {
+                return;
+            }
+        }
+    }
+
+    /// Returns whether there is nothing more to pass over.
+    fn reach_word(&mut self) -> bool {
+        let Some(&input) = self.context.inputs.last() else {
+            return !self.start_next_file();
+        };
+        // Only a trick with return addresses leaves any.
+        self.drop_calls(input.frame);
+        self.skip(is_space);
+        let (address, rest) = self.parse_area();
+        let comment = match rest {
+            [first @ (b'(' | b'\\'), rest @ ..] if rest.first().is_none_or(|&b| is_space(b)) => {
+                self.find(&[*first]).and_then(WordId::builtin).map(|builtin| builtin.name)
+            }
+            _ => None,
+        };
+        let word = match comment {
+            Some("(") => return (self.skip_comment(), false).1,
+            Some("\\") => return (self.skip_line(), false).1,
+            _ if !rest.is_empty() => offset(address, if input.file.is_some() { TEXT } else { input.address }),
+            _ if self.refill() => return false,
+            _ => match self.open_definition() {
+                Some(start) => start,
+                None => return (self.end_input(), false).1,
+            },
+        };
+        if let Some(input) = self.context.inputs.last_mut() {
+            input.word = word;
+        }
+        true
+    }
+
+    /// Where a definition starts that the end of this file must not cut short.
+    fn open_definition(&self) -> Option<usize> {
+        let ([input], Some(draft)) = (&self.context.inputs[..], self.context.drafts.last()) else {
+            return None;
+        };
+        let is_typed = self.library.files[input.file?].is_typed();
+        match Place::of(draft.first_word) {
+            Place::Text(start) if !is_typed => Some(start),
+            _ => None,
+        }
+    }
+
+    fn start_next_file(&mut self) -> bool {
+        let mut waiting = self.registers.next_file..self.library.files.len();
+        let next = waiting.find(|&file| self.library.files[file].origin() != Origin::Included);
+        let Some(file) = next.filter(|_| !self.registers.has_quit) else { return false };
+        self.registers.next_file = file + 1;
+        self.start_file(file);
+        true
+    }
+
+    /// Takes the next word. If that is to be executed, it is left in `next_word`.
+    pub fn interpret(&mut self) -> Outcome {
+        let [address, length] = self.parse_name();
+        let name = self.bytes(address, length)?;
+        if name.is_empty() {
+            return Err(throw_with(END_OF_FILE, "this definition has no `;`"));
+        } else if self.registers.is_postponing && name == b"[[" {
+            self.registers.is_postponing = false;
+            return Ok(());
+        }
+        match self.meaning(name).ok_or_else(|| unknown(name))? {
+            meaning if self.registers.is_postponing => self.postpone_meaning(meaning),
+            Meaning::Local(slot) => self.compile(Op::Local(slot)),
+            Meaning::Word(id) if !self.is_compiling() => {
+                if id.builtin().is_some_and(|builtin| builtin.is_compile_only) {
+                    return Err(throw_with(COMPILE_ONLY, quoted(name)));
+                }
+                self.next_word = Some(id);
+                Ok(())
+            }
+            Meaning::Word(id) if self.dictionary.word(id).is_immediate => {
+                self.next_word = Some(id);
+                Ok(())
+            }
+            Meaning::Word(id) => self.compile_word(id),
+            Meaning::Cells(first, second) if self.is_compiling() => {
+                [first].into_iter().chain(second).try_for_each(|n| self.compile(Op::Literal(n)))
+            }
+            Meaning::Cells(only, None) => self.stack.push(only),
+            Meaning::Cells(low, Some(high)) => self.stack.give([low, high]),
+        }
+    }
+
+    fn meaning(&self, name: &[u8]) -> Option<Meaning> {
+        if let Some(slot) = self.find_local(name).filter(|_| self.is_compiling()) {
+            return Some(Meaning::Local(slot));
+        }
+        let bound = self.bindings.iter().find(|(bound, _)| same_name(bound.as_bytes(), name));
+        if let Some(&(_, value)) = bound {
+            return Some(Meaning::Cells(value, None));
+        }
+        self.find(name).map(Meaning::Word).or_else(|| {
+            Some(match number::parse(name, self.variable(BASE))? {
+                Number::Single(number) => Meaning::Cells(number, None),
+                Number::Double(number) => Meaning::Cells(halves(number)[0], Some(halves(number)[1])),
+            })
+        })
+    }
+
+    fn postpone_meaning(&mut self, meaning: Meaning) -> Outcome {
+        let values = match meaning {
+            Meaning::Word(id) => return self.postpone(id),
+            Meaning::Local(slot) => [Some(Op::Local(slot)), None],
+            Meaning::Cells(first, second) => [Some(first), second].map(|n| n.map(Op::Literal)),
+        };
+        values.into_iter().flatten().try_for_each(|op| {
+            self.compile(op)?;
+            self.compile(Op::Word(WordId::of("literal")))
+        })
+    }
+
+    /// As `quit` does: gives up every call and input, and any open definition.
+    pub fn unwind_everything(&mut self) {
+        self.drop_calls(0);
+        self.returns.truncate(0);
+        self.handlers.truncate(0);
+        self.context.inputs.clear();
+        self.drop_drafts(0);
+        self.set_variable(STATE, 0);
+        (self.registers.ip, self.registers.is_postponing) = (INTERPRETER, false);
+    }
+}

@@ -1,0 +1,144 @@
+//! Every read and write of an address, each checked against the bounds of its range.
+
+use std::rc::Rc;
+
+use super::address::{
+    BASE, CELL, Cell, DATA, DATA_END, FIRST_HERE, HEAP, NAMES, STATE, TEXT, TO_IN, aligned, offset,
+};
+use super::throw::{BAD_ADDRESS, DICTIONARY_OVERFLOW, Outcome, Trouble, throw_with};
+use super::vm::Vm;
+
+/// Programs use the bytes just past `here` as scratch space.
+pub const MARGIN: usize = 64 << 10;
+
+fn part(bytes: &[u8], start: usize, length: Cell) -> Option<&[u8]> {
+    bytes.get(start..)?.get(..usize::try_from(length).ok()?)
+}
+
+#[cold]
+fn bad_address(address: Cell, length: Cell) -> Trouble {
+    match length {
+        1 | CELL => throw_with(BAD_ADDRESS, address.to_string()),
+        _ => throw_with(BAD_ADDRESS, format!("{} bytes at {address}", length as u64)),
+    }
+}
+
+impl Vm {
+    pub fn bytes(&self, address: Cell, length: Cell) -> Outcome<&[u8]> {
+        let found = match address {
+            _ if length == 0 => Some(&[][..]),
+            HEAP.. => part(&self.heap.bytes, offset(address, HEAP), length),
+            TEXT.. => part(self.library.text_from(offset(address, TEXT)), 0, length),
+            NAMES.. => part(&self.dictionary.names, offset(address, NAMES), length),
+            DATA.. => part(&self.data, offset(address, DATA), length),
+            _ => part(self.registers.variables.as_flattened(), offset(address, BASE), length),
+        };
+        found.ok_or_else(|| bad_address(address, length))
+    }
+
+    /// The address becomes the last one used.
+    pub fn bytes_mut(&mut self, address: Cell, length: Cell) -> Outcome<&mut [u8]> {
+        if length == 0 {
+            return Ok(&mut []);
+        }
+        self.bytes(address, length)?;
+        if (NAMES..HEAP).contains(&address) {
+            return Err(throw_with(BAD_ADDRESS, format!("{address} can only be read")));
+        }
+        self.note_use(address);
+        let (bytes, start) = match address {
+            HEAP.. => (&mut Rc::make_mut(&mut self.heap).bytes[..], HEAP),
+            DATA.. => (&mut Rc::make_mut(&mut self.data)[..], DATA),
+            _ => (self.registers.variables.as_flattened_mut(), BASE),
+        };
+        Ok(&mut bytes[offset(address, start)..][..length as usize])
+    }
+
+    pub fn note_use(&mut self, address: Cell) {
+        if (DATA..DATA_END).contains(&address) || address >= HEAP {
+            self.registers.last_address = address;
+        }
+    }
+
+    /// Leaves no trace, unlike [`Self::fetch`].
+    pub fn cell(&self, address: Cell) -> Outcome<Cell> {
+        let bytes = self.bytes(address, CELL)?;
+        Ok(bytes.first_chunk().map_or(0, |bytes| Cell::from_le_bytes(*bytes)))
+    }
+
+    pub fn fetch(&mut self, address: Cell) -> Outcome<Cell> {
+        self.cell(address).inspect(|_| self.note_use(address))
+    }
+
+    pub fn store(&mut self, address: Cell, value: Cell) -> Outcome {
+        self.write(address, &value.to_le_bytes())
+    }
+
+    /// In the order of the stack: the second cell in memory comes first.
+    pub fn fetch_pair(&mut self, address: Cell) -> Outcome<[Cell; 2]> {
+        Ok([self.cell(address.wrapping_add(CELL))?, self.fetch(address)?])
+    }
+
+    pub fn store_pair(&mut self, address: Cell, [under, top]: [Cell; 2]) -> Outcome {
+        self.write(address, [top.to_le_bytes(), under.to_le_bytes()].as_flattened())
+    }
+
+    pub fn write(&mut self, address: Cell, bytes: &[u8]) -> Outcome {
+        self.bytes_mut(address, bytes.len() as Cell)?.copy_from_slice(bytes);
+        Ok(())
+    }
+
+    /// Takes an address and a length from the stack.
+    pub fn pop_string(&mut self) -> Outcome<Vec<u8>> {
+        let [address, length] = self.stack.take()?;
+        Ok(self.bytes(address, length)?.to_vec())
+    }
+
+    /// One of [`BASE`], [`STATE`] and [`TO_IN`].
+    pub fn variable(&self, address: Cell) -> Cell {
+        Cell::from_le_bytes(self.registers.variables[offset(address, BASE) / CELL as usize])
+    }
+
+    pub fn set_variable(&mut self, address: Cell, value: Cell) {
+        debug_assert!([BASE, STATE, TO_IN].contains(&address));
+        self.registers.variables[offset(address, BASE) / CELL as usize] = value.to_le_bytes();
+    }
+
+    /// The bytes left for data, the heap and code together. The stacks have the other quarter.
+    pub fn room(&self) -> usize {
+        let most = usize::try_from(self.limits.memory.0 / 4 * 3).unwrap_or(usize::MAX);
+        let data = offset(self.registers.here, FIRST_HERE);
+        most.saturating_sub(data + self.heap.size() + self.dictionary.size() + self.context.size())
+    }
+
+    pub fn out_of_room(&self) -> Trouble {
+        throw_with(DICTIONARY_OVERFLOW, self.limits.out_of_memory().0)
+    }
+
+    pub fn allot(&mut self, bytes: Cell) -> Outcome {
+        let here = self.registers.here.saturating_add(bytes);
+        if here < FIRST_HERE {
+            return Err(throw_with(BAD_ADDRESS, "`allot` gives back more than was taken"));
+        } else if bytes > 0 && (bytes as u64 > self.room() as u64 || here > DATA_END / 2) {
+            return Err(self.out_of_room());
+        }
+        let needed = offset(here, DATA) + MARGIN;
+        if needed > self.data.len() {
+            Rc::make_mut(&mut self.data).resize(needed.next_multiple_of(MARGIN), 0);
+        }
+        self.registers.here = here;
+        Ok(())
+    }
+
+    pub fn align(&mut self) -> Outcome {
+        self.allot(aligned(self.registers.here) - self.registers.here)
+    }
+
+    /// Adds them to the data space, and returns where.
+    pub fn comma(&mut self, bytes: &[u8]) -> Outcome<Cell> {
+        let address = self.registers.here;
+        self.allot(bytes.len() as Cell)?;
+        self.write(address, bytes)?;
+        Ok(address)
+    }
+}
