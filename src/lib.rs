@@ -20,5 +20,7 @@ mod source;
 mod testing;
 mod tui;
 
+#[cfg(fuzzing)]
+pub use cli::fuzz;
 pub use cli::main;
 pub use embed::{Error, Program};

@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use proptest::test_runner::{Config, RngSeed};
 
+use crate::apl;
 use crate::brainfuck::{self, Options};
 use crate::debugger::{Debugger, Settings};
-use crate::source::SourceFile;
+use crate::machine::Machine;
+use crate::source::{Diagnostic, SourceFile};
 
 /// The same cases on every run. `RETAPE_TEST_SEED` and `PROPTEST_CASES` choose others.
 pub fn seeded(cases: u32) -> Config {
@@ -23,9 +25,18 @@ pub fn file(name: &str, text: &str) -> Arc<SourceFile> {
     Arc::new(SourceFile::new(name, text))
 }
 
+/// In the language of the first file's extension.
+pub fn load(files: &[Arc<SourceFile>], options: &Options) -> Result<Box<dyn Machine>, Diagnostic> {
+    match files[0].name().rsplit('.').next() {
+        Some("apl") => {
+            apl::load(files, &apl::Options { limits: options.limits, ..Default::default() })
+        }
+        _ => brainfuck::load(files, options),
+    }
+}
+
 pub fn debugger(name: &str, text: &str) -> Debugger {
-    let machine = brainfuck::load(&[file(name, text)], &Options::default()).unwrap();
-    Debugger::new(machine, Settings::default())
+    Debugger::new(load(&[file(name, text)], &Options::default()).unwrap(), Settings::default())
 }
 
 /// Fails unless the page has exactly this table.

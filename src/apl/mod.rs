@@ -4,6 +4,8 @@ mod array;
 mod display;
 mod error;
 mod evaluator;
+#[cfg(test)]
+mod fast_path_tests;
 mod function;
 mod help;
 mod operators;
@@ -14,6 +16,8 @@ mod settings;
 mod snapshot;
 mod syntax;
 mod tally;
+#[cfg(test)]
+pub mod testing;
 mod views;
 
 use std::sync::Arc;

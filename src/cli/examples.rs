@@ -16,5 +16,8 @@ pub const EXAMPLES: &[Example] = examples![
     "stack.bfx",
     "factorial.bfx",
     "fibonacci.bfx",
-    "buggy.bfx"
+    "buggy.bfx",
+    "apl/trains.apl",
+    "apl/life.apl",
+    "apl/brainfuck.apl"
 ];

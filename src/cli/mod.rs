@@ -6,8 +6,11 @@ mod config;
 mod debug;
 mod examples;
 mod folded;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 mod ir;
 mod language;
+mod manual;
 mod profile;
 mod repl;
 mod run;
@@ -16,13 +19,13 @@ use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{Parser, Subcommand};
 
 use crate::source::Diagnostic;
 
 /// A terminal visual debugger for Brainfuck, APL and Forth
 #[derive(Parser)]
-#[command(name = "retape", version, args_conflicts_with_subcommands = true)]
+#[command(name = "retape", version, args_conflicts_with_subcommands = true, after_help = manual::examples(""))]
 struct CommandLine {
     #[command(subcommand)]
     command: Option<Command>,
@@ -33,19 +36,29 @@ struct CommandLine {
 #[derive(Subcommand)]
 enum Command {
     /// Open the debugger (the default)
+    #[command(after_help = manual::examples("debug"))]
     Debug(debug::Arguments),
     /// Run a program on standard input and output
+    #[command(after_help = manual::examples("run"))]
     Run(run::Arguments),
     /// Run any files, then each line that is typed
+    #[command(after_help = manual::examples("repl"))]
     Repl(repl::Arguments),
     /// Run a program, and list its hottest loops and functions
+    #[command(after_help = manual::examples("profile"))]
     Profile(profile::Arguments),
     /// Check syntax and show the dialect, without running
+    #[command(after_help = manual::examples("check"))]
     Check(check::Arguments),
     /// Print the optimised Brainfuck program beside its source
+    #[command(after_help = manual::examples("ir"))]
     Ir(ir::Arguments),
     /// Print a completion script for a shell
+    #[command(after_help = manual::examples("completions"))]
     Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    #[command(after_help = manual::examples("man"))]
+    Man,
 }
 
 /// How a subcommand went, once it has said all that it has to say.
@@ -74,16 +87,10 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Profile(arguments) => profile::main(arguments),
         Command::Check(arguments) => check::main(arguments),
         Command::Ir(arguments) => ir::main(arguments),
-        Command::Completions { shell } => completions(shell),
+        Command::Completions { shell } => manual::completions(shell),
+        Command::Man => manual::man_page(),
     };
     ExitCode::from(outcome.unwrap_or_else(|error| report(&error)) as u8)
-}
-
-fn completions(shell: clap_complete::Shell) -> anyhow::Result<Status> {
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut CommandLine::command(), "retape", &mut script);
-    io::stdout().write_all(&script)?;
-    Ok(Status::Success)
 }
 
 fn report(error: &anyhow::Error) -> Status {

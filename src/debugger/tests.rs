@@ -18,7 +18,12 @@ pub fn ask(debugger: &mut Debugger, line: &str) -> String {
 /// Each line of the script is a command, then perhaps ` => ` and a part of its answer.
 #[track_caller]
 pub fn check(source: &str, script: &str) {
-    let mut debugger = debugger("a.bfx", source);
+    check_file("a.bfx", source, script);
+}
+
+#[track_caller]
+pub fn check_file(name: &str, source: &str, script: &str) {
+    let mut debugger = debugger(name, source);
     for line in script.lines().map(str::trim).filter(|line| !line.is_empty()) {
         let (command, wanted) = line.split_once(" => ").unwrap_or((line, ""));
         let answer = ask(&mut debugger, command);

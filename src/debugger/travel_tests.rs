@@ -5,16 +5,36 @@ use proptest::sample::select;
 
 use super::tests::{ask, check};
 use super::*;
-use crate::brainfuck::testing::any_program;
 use crate::brainfuck::{self, Engine, Options};
 use crate::machine::{Alarm, Limits, Site, Slot, Stop, Until, Value};
-use crate::testing::{debugger, file, seeded};
+use crate::testing::{debugger, file, load, seeded};
 
 const MOST_STEPS: u64 = 2500;
 
+/// What differs between the languages.
+struct Language {
+    file: &'static str,
+    /// The cell or variable that is asked about.
+    place: &'static str,
+    /// Those that only this language takes.
+    commands: &'static [&'static str],
+}
+
+const BRAINFUCK: Language = Language {
+    file: "a.bfx",
+    place: "1",
+    commands: &["input ab", "set tape[1] = 7", "set cell = 0", "set ptr = 2"],
+};
+
+const APL: Language = Language {
+    file: "a.apl",
+    place: "v",
+    commands: &["input 5", "set v = 7 8 9", "set w = ⍳4", "break f", "print v←?9"],
+};
+
 /// What the model remembers of a moment.
 struct Moment {
-    site: Option<Site>,
+    sites: Vec<Site>,
     depth: usize,
     written: usize,
     /// The cell that is asked about, and its value before the user's edits of this step.
@@ -22,21 +42,22 @@ struct Moment {
     unedited: Option<Value>,
 }
 
-fn open(text: &str, engine: Engine, history: u64) -> Debugger {
+fn open(language: &Language, text: &str, engine: Engine, history: u64) -> Debugger {
     let limits = Limits { steps: Some(MOST_STEPS), depth: 30, ..Limits::default() };
     let machine =
-        brainfuck::load(&[file("a.bfx", text)], &Options { engine, limits, ..Options::default() });
+        load(&[file(language.file, text)], &Options { engine, limits, ..Options::default() });
     Debugger::new(machine.unwrap(), Settings { history: Size(history), ..Settings::default() })
 }
 
 /// Steps a new machine from 0, with the same input and edits, and never uses a checkpoint.
 fn replay(
+    language: &Language,
     text: &str,
     like: &Debugger,
     edits: &[(u64, String)],
     slot: Slot,
 ) -> (Debugger, Vec<Moment>) {
-    let (mut model, mut moments) = (open(text, Engine::Step, 0), Vec::new());
+    let (mut model, mut moments) = (open(language, text, Engine::Step, 0), Vec::new());
     model.console.queue_input(like.console.input().0);
     for step in 0..=like.machine.step() {
         let stop = model.machine.run(
@@ -51,7 +72,7 @@ fn replay(
             machine.assign(text, Scope { frame: machine.depth(), labels: &[] }).unwrap();
         }
         moments.push(Moment {
-            site: machine.site(),
+            sites: machine.sites(),
             depth: machine.depth(),
             written,
             cell: machine.read(slot),
@@ -64,7 +85,7 @@ fn replay(
 /// Where a move backwards must end, if the model can say.
 fn expected(line: &str, moments: &[Moment], marks: &[Site]) -> Option<usize> {
     let now = moments.len() - 1;
-    let is_marked = |step: usize| moments[step].site.is_some_and(|site| marks.contains(&site));
+    let is_marked = |step: usize| moments[step].sites.iter().any(|site| marks.contains(site));
     let last = |holds: &dyn Fn(usize) -> bool| (0..now).rfind(|&step| holds(step));
     let differ =
         |old: &Option<Value>, new: &Option<Value>| old.is_some() && new.is_some() && old != new;
@@ -74,7 +95,7 @@ fn expected(line: &str, moments: &[Moment], marks: &[Site]) -> Option<usize> {
             last(&|step| is_marked(step) || moments[step].depth < moments[now].depth).or(Some(0))
         }
         "origin output 1" => last(&|step| moments[step].written == 1 && moments[now].written > 1),
-        "origin 1" => {
+        _ if line.starts_with("origin") => {
             let edited =
                 (1..=now).rfind(|&step| differ(&moments[step].unedited, &moments[step].cell));
             last(&|step| differ(&moments[step].cell, &moments[step + 1].unedited)).max(edited)
@@ -83,47 +104,82 @@ fn expected(line: &str, moments: &[Moment], marks: &[Site]) -> Option<usize> {
     }
 }
 
-fn any_command() -> impl Strategy<Value = String> {
+fn any_commands(language: &Language) -> impl Strategy<Value = Vec<String>> + use<> {
     #[rustfmt::skip]
-    let fixed = [
+    let common = [
         "continue", "continue", "next", "finish", "goto end", "reverse-continue", "reverse-next", "reverse-finish",
-        "origin 1", "origin output 1", "changes 1", "input ab", "set tape[1] = 7", "set cell = 0", "set ptr = 2",
+        "origin PLACE", "origin output 1", "changes PLACE",
     ];
-    prop_oneof![
-        3 => select(fixed.to_vec()).prop_map(str::to_owned),
+    let fixed =
+        common.iter().chain(language.commands).map(|line| line.replace("PLACE", language.place));
+    let command = prop_oneof![
+        3 => select(fixed.collect::<Vec<_>>()),
         1 => "(step|reverse-step|goto) [1-9][0-9]{0,2}",
-    ]
+    ];
+    prop::collection::vec(command, 1..25)
+}
+
+fn any_budget() -> impl Strategy<Value = u64> {
+    select(&[0, 20_000, 60_000, 1 << 20][..])
+}
+
+/// After each command, all that can be seen is as in a machine that only went forwards.
+fn travel(
+    language: &Language,
+    text: &str,
+    lines: &[String],
+    history: u64,
+) -> Result<(), TestCaseError> {
+    let (mut real, mut edits) = (open(language, text, Engine::Auto, history), Vec::new());
+    let mut marks = real.machine.marked_sites(0);
+    for line in lines {
+        let step = real.machine.step();
+        let slot = real.machine.locate(language.place, real.scope()).unwrap();
+        let wanted = expected(line, &replay(language, text, &real, &edits, slot).1, &marks);
+        let is_done = real.execute(line).is_ok();
+        if let Some(edit) = line.strip_prefix("set ").filter(|_| is_done) {
+            edits.retain(|old| old.0 <= step);
+            edits.push((step, edit.to_owned()));
+        } else if let Some(name) = line.strip_prefix("break ") {
+            marks.extend(real.machine.function_site(name));
+        }
+        while real.is_moving() {
+            real.advance(Duration::ZERO);
+            real.history.save(&mut *real.machine, &real.console);
+        }
+        prop_assert!(
+            wanted.is_none_or(|step| step as u64 == real.machine.step()),
+            "{line}: {wanted:?}"
+        );
+        let (mut model, _) = replay(language, text, &real, &edits, slot);
+        model.reason = real.reason.clone();
+        prop_assert_eq!(real.state_json().unwrap(), model.state_json().unwrap());
+        prop_assert_eq!(real.machine.read(slot), model.machine.read(slot));
+        prop_assert_eq!(real.console.input(), model.console.input());
+        prop_assert!(real.history.budget.used() as u64 <= history);
+    }
+    Ok(())
 }
 
 proptest! {
     #![proptest_config(seeded(150))]
 
     #[test]
-    fn every_moment_is_the_steppers(
-        text in any_program(),
-        lines in prop::collection::vec(any_command(), 1..25),
-        history in select(&[0, 20_000, 60_000, 1 << 20][..]),
+    fn every_brainfuck_moment_is_the_steppers(
+        text in brainfuck::testing::any_program(),
+        lines in any_commands(&BRAINFUCK),
+        history in any_budget(),
     ) {
-        let (mut real, mut edits) = (open(&text, Engine::Auto, history), Vec::new());
-        let marks = real.machine.marked_sites(0);
-        for line in lines {
-            let (step, slot) = (real.machine.step(), real.machine.locate("1", real.scope()).unwrap());
-            let wanted = expected(&line, &replay(&text, &real, &edits, slot).1, &marks);
-            if let (Ok(_), Some(edit)) = (real.execute(&line), line.strip_prefix("set ")) {
-                edits.retain(|old| old.0 <= step);
-                edits.push((step, edit.to_owned()));
-            }
-            while real.is_moving() {
-                real.advance(Duration::ZERO);
-                real.history.save(&mut *real.machine, &real.console);
-            }
-            prop_assert!(wanted.is_none_or(|step| step as u64 == real.machine.step()), "{line}: {wanted:?}");
-            let (mut model, _) = replay(&text, &real, &edits, slot);
-            model.reason = real.reason.clone();
-            prop_assert_eq!(real.state_json().unwrap(), model.state_json().unwrap());
-            prop_assert_eq!(real.console.input(), model.console.input());
-            prop_assert!(real.history.budget.used() as u64 <= history);
-        }
+        travel(&BRAINFUCK, &text, &lines, history)?;
+    }
+
+    #[test]
+    fn every_apl_moment_is_the_steppers(
+        text in crate::apl::testing::any_program(),
+        lines in any_commands(&APL),
+        history in any_budget(),
+    ) {
+        travel(&APL, &text, &lines, history)?;
     }
 }
 

@@ -89,6 +89,10 @@ impl Terminal {
                     event => screen.handle(event),
                 }
                 is_stale = true;
+                // A key's effect shows at once, but a flood of keys is drawn once a frame.
+                if !has_event(Duration::ZERO)? {
+                    next_frame = Instant::now();
+                }
             }
         }
         Ok(())

@@ -13,10 +13,9 @@ use super::keymap::Key;
 use super::terminal::Screen;
 use super::welcome::Welcome;
 use super::*;
-use crate::brainfuck;
 use crate::debugger::{Debugger, Loader};
 use crate::source::SourceFile;
-use crate::testing::{assert_documented, file};
+use crate::testing::{assert_documented, file, load};
 
 const FACTORIAL: &str = include_str!("../../examples/factorial.bfx");
 
@@ -41,7 +40,7 @@ pub fn open(name: &str, text: &str) -> Driver {
 }
 
 pub fn open_file(file: &Arc<SourceFile>) -> Driver {
-    let loader: Loader = Box::new(|files| brainfuck::load(files, &Default::default()));
+    let loader: Loader = Box::new(|files| load(files, &Default::default()));
     let debugger = Debugger::new(loader(std::slice::from_ref(file)).unwrap(), Default::default());
     Driver { screen: App::new(debugger, look(), loader), size: (80, 24) }
 }
@@ -151,7 +150,7 @@ fn the_welcome_screen_offers_examples() {
     let (look, examples) = (look(), [("a.bf", "A: one"), ("b.bf", "B: two")]);
     let examples = examples.map(|(name, text)| Example { name, text });
     let mut driver = Driver { screen: Welcome::new(&look, &examples), size: (80, 24) };
-    driver.keys("j").shows("▸ b.bf           two").draw_at_every_size();
+    driver.keys("j").shows("▸ b.bf  two").draw_at_every_size();
     assert_eq!(driver.keys("Enter").screen.choice.unwrap().unwrap().name, "b.bf");
 }
 

@@ -53,20 +53,22 @@ impl Screen for Welcome<'_> {
         if screen.width < SMALLEST.0 || screen.height < SMALLEST.1 {
             return too_small(buffer, theme);
         }
-        let width = screen.width.min(64);
+        let width = screen.width.min(76);
         let height = screen.height.min(self.examples.len() as u16 + 9);
         let area =
             Rect::new((screen.width - width) / 2, (screen.height - height) / 2, width, height);
         let mut canvas = Canvas::new(buffer, area);
         let last = canvas.height() - 1;
         canvas.put_centred(0, "  r e t a p e  ", theme.brand);
-        canvas.put_centred(2, "See what a Brainfuck program does, step by step", theme.text);
+        canvas.put_centred(2, "See what a program does, forwards and backwards", theme.text);
         canvas.put_centred(last - 1, "To open your own program: retape FILE", theme.dim);
         let quit = self.look.keymap.key("quit").map_or("Esc".to_owned(), |key| key.to_string());
         let mut hints = Canvas::new(buffer, Rect { x: area.x + (width - 33) / 2, ..area });
         hints.hints(last, theme, &[("↑↓", "choose"), ("Enter", "open"), (&quit, "quit")]);
         let mut list = Canvas::new(buffer, Rect { y: area.y + 4, height: height - 7, ..area });
         let mut list = list.framed(theme, false, "Examples", "");
+        let longest_name =
+            self.examples.iter().map(|example| example.name.len()).max().unwrap_or(0);
         for (y, number) in self.list.window(self.examples.len(), list.height()).enumerate() {
             let Example { name, text } = self.examples[number];
             let title = text.lines().next().unwrap_or_default();
@@ -74,7 +76,7 @@ impl Screen for Welcome<'_> {
             list.put(1, y, if is_selected { "▸" } else { " " }, theme.pointer);
             list.put(3, y, name, if is_selected { theme.pointer } else { theme.text });
             list.put_clipped(
-                18,
+                5 + longest_name,
                 y,
                 title.split_once(": ").map_or(title, |(_, rest)| rest),
                 theme.dim,

@@ -1,0 +1,104 @@
+//! Each fast path against the same thing said with dfns, which go an item at a time.
+
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::Options;
+use crate::machine::{Alarm, Console, Stop, Until};
+use crate::testing::{file, seeded};
+
+/// Each is of one kind of storage, and has its edges.
+#[rustfmt::skip]
+const POOLS: &[&[&str]] = &[
+    &["0", "1"],
+    &["0", "1", "2", "3", "¯1", "¯4"],
+    &["0", "1", "63", "64", "127", "¯64", "¯128"],
+    &["0", "5", "¯300", "4096", "46341", "1000003"],
+    &["1", "¯1", "1073741824", "2147483647", "¯2147483648"],
+    &["0", "1", "0.5", "¯2.25", "3", "1024.75", "4294967296"],
+    &["1", "1.000000000000001", "0.999999999999999", "2", "0.1", "0.1000001"],
+    &["1", "1e200", "1e308", "0"],
+    &["1", "0J1", "2J¯1"],
+    &["'a'", "'b'", "'é'"],
+    &["'a'", "1", "(1 2)", "(0.5 3)"],
+];
+
+const SCALARS: &[&str] =
+    &["+", "-", "×", "÷", "⌈", "⌊", "|", "*", "∧", "∨", "<", "≤", "=", "≥", ">", "≠"];
+
+/// Items from one of the first few pools.
+fn array(pools: usize) -> impl Strategy<Value = String> {
+    let items =
+        select(&POOLS[..pools]).prop_flat_map(|pool| prop::collection::vec(select(pool), 1..30));
+    items.prop_map(|items| items.join(" "))
+}
+
+fn shape() -> impl Strategy<Value = &'static str> {
+    select(&["1", "3", "9", "40", "2 9", "9 2", "3 2 5"][..])
+}
+
+/// Both must give the same array, or the same error.
+fn agree(setup: &str, fast: &str, slow: &str) -> Result<(), TestCaseError> {
+    let text = format!(
+        "{setup}\na←{{0::'error' ⋄ {fast}}}0\nb←{{0::'error' ⋄ {slow}}}0\n⎕CT←1e¯12\n{{a≡b:1 ⋄ a b}}0"
+    );
+    let (mut machine, mut console) =
+        (super::load(&[file("a.apl", &text)], &Options::default()).unwrap(), Console::default());
+    let stop =
+        std::iter::repeat_with(|| machine.run(&Until::default(), &mut console, &Alarm::default()))
+            .find(|stop| *stop != Stop::Paused);
+    let output = String::from_utf8_lossy(console.output());
+    prop_assert!(stop == Some(Stop::Finished) && output == "1\n", "{text}\n{stop:?}\n{output}");
+    Ok(())
+}
+
+proptest! {
+    #![proptest_config(seeded(600))]
+
+    #[test]
+    fn scalar_functions(f in select(SCALARS), shape in shape(), x in array(11), y in array(11)) {
+        let setup = format!("x←{shape}⍴{x} ⋄ y←{shape}⍴{y} ⋄ s←⊂⊃y ⋄ f←{{⍺{f}⍵}}");
+        agree(&setup, &format!("(x{f}y)(x{f}s)(s{f}x)"), "(x f¨y)(x f¨s)(s f¨x)")?;
+        // Fresh arguments may be overwritten.
+        agree(&setup, &format!("((⌽x){f}y)(x{f}⌽y)x y"), "((⌽x)f¨y)(x f¨⌽y)x y")?;
+        let monadic = if f == "≠" { "~" } else { f };
+        agree(&setup, &format!("{monadic}x"), &format!("{{{monadic}⍵}}¨x"))?;
+        agree(&setup, &format!("x∘.{f}y"), "x∘.f y")?;
+    }
+
+    /// Sums of the later pools depend on the order of adding.
+    #[test]
+    fn reductions_and_scans(f in select(SCALARS), g in select(SCALARS), shape in shape(), x in array(6)) {
+        let setup = format!("x←{shape}⍴{x} ⋄ f←{{⍺{f}⍵}} ⋄ g←{{⍺{g}⍵}}");
+        for form in ["F/x", "F⌿x", "2F/x", "¯3F⌿x", "F\\x", "F⍀x", "x F.G⍉x", "x+.G⍉x"] {
+            let with = |f: &str, g: &str| form.replace('F', &format!(" {f} ")).replace('G', &format!("{g} "));
+            agree(&setup, &with(f, g), &with("f", "g"))?;
+        }
+    }
+
+    #[test]
+    fn searches(x in array(11), y in array(11)) {
+        let setup = format!("x←,{x} ⋄ y←,{y} ⋄ same←x∘.{{⍺≡⍵}}y");
+        agree(&setup, "x∊y", "∨/same")?;
+        agree(&setup, "y⍳x", "1++/∧\\~same")?;
+        agree(&setup, "x~y", "(~∨/same)/x")?;
+    }
+
+    #[test]
+    fn selections(shape in shape(), x in array(11), mask in array(1), turn in -50..50) {
+        let setup = format!("x←{shape}⍴{x} ⋄ m←(⊃⌽⍴x)⍴{mask} ⋄ n←{}", format!("{turn}").replace('-', "¯"));
+        agree(&setup, "m/x", "(⊂⊃,/(⊂⍬),m{⍺⍴⍵}¨⍳≢m)⌷[≢⍴x]x")?;
+        agree(&setup, "n⌽x", "(⊂1+(≢m)|n+¯1+⍳≢m)⌷[≢⍴x]x")?;
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    /// A matrix of one column is graded by comparing.
+    #[test]
+    fn grades(x in array(10), count in select(&[5, 5000][..]), is_spread: bool) {
+        let spread = if is_spread { "x←{11::⍵ ⋄ ⍵×1009|7919×⍳≢⍵}x" } else { "" };
+        agree(&format!("x←{count}⍴{x}\n{spread}"), "(⍋x)(⍒x)", "(⍋⍪x)(⍒⍪x)")?;
+    }
+}

@@ -1,0 +1,83 @@
+//! Finds a tape, and a cell of it by the user's index.
+
+use std::ops::RangeInclusive;
+
+use super::{Cell, Store, TapeShape, Window};
+use crate::machine::{Fault, Value};
+
+impl<C: Cell> Store<C> {
+    /// Tapes count from 0, the outermost.
+    pub fn window(&self, tape: usize) -> &Window {
+        self.outer_tapes.get(tape).unwrap_or(&self.tape)
+    }
+
+    pub fn window_mut(&mut self, tape: usize) -> &mut Window {
+        self.outer_tapes.get_mut(tape).unwrap_or(&mut self.tape)
+    }
+
+    pub fn tape_of_frame(&self, frame: usize) -> usize {
+        if frame >= self.tape.frame {
+            return self.outer_tapes.len();
+        }
+        self.outer_tapes.partition_point(|window| window.frame <= frame) - 1
+    }
+
+    pub fn window_with_id(&self, id: u64) -> Option<&Window> {
+        let found = self.window(self.outer_tapes.partition_point(|window| window.id < id));
+        (found.id == id).then_some(found)
+    }
+
+    pub fn indexes(&self) -> RangeInclusive<i64> {
+        match self.shape {
+            TapeShape::Infinite => -(TapeShape::MOST_CELLS as i64)..=TapeShape::MOST_CELLS as i64,
+            TapeShape::Bounded(cells) | TapeShape::Ring(cells) => 0..=cells as i64 - 1,
+        }
+    }
+
+    /// Takes an index round a ring, and refuses one that is off any other tape.
+    pub fn check_index(&self, index: i64) -> Result<i64, Fault> {
+        match self.shape {
+            TapeShape::Ring(cells) => Ok(index.rem_euclid(cells as i64)),
+            _ if self.indexes().contains(&index) => Ok(index),
+            _ => {
+                let (first, last) = self.indexes().into_inner();
+                Err(Fault(format!(
+                    "cell {index} is off the tape, which has cells {first} to {last}"
+                )))
+            }
+        }
+    }
+
+    /// The user's index for a place in the cells.
+    pub fn index_of(&self, window: &Window, place: usize) -> i64 {
+        let index = place as i64 - window.zero as i64;
+        match self.shape {
+            TapeShape::Ring(cells) => index.rem_euclid(cells as i64),
+            _ => index,
+        }
+    }
+
+    /// `None` for a cell that the tape has not grown to.
+    pub fn place_of(&self, window: &Window, index: i64) -> Option<usize> {
+        let from_start = (window.zero - window.start) as i64 + index;
+        let from_start = match self.shape {
+            TapeShape::Ring(cells) => from_start.rem_euclid(cells as i64),
+            _ => from_start,
+        };
+        let place = window.start.checked_add(usize::try_from(from_start).ok()?)?;
+        (place < window.end).then_some(place)
+    }
+
+    pub fn get(&self, window: &Window, index: i64) -> C {
+        self.place_of(window, index).map(|place| self.cells[place].clone()).unwrap_or_default()
+    }
+
+    /// The cells that are not zero, by index.
+    pub fn used_cells(&self, window: &Window) -> Vec<(i64, Value)> {
+        let used = (window.start..window.end).filter(|&place| !self.cells[place].is_zero());
+        let mut cells: Vec<_> =
+            used.map(|place| (self.index_of(window, place), self.cells[place].value())).collect();
+        cells.sort_by_key(|(index, _)| *index);
+        cells
+    }
+}
