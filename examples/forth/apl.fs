@@ -15,7 +15,8 @@
 \   5  a translator from APL to Forth
 \
 \ This APL has whole numbers only, and counts from 1. It has no text,
-\ assignment or indexing. Its glyphs are listed near the end.
+\ assignment or indexing, and it catenates vectors only. Its glyphs are
+\ listed near the end.
 
 
 \ === 1. Arrays ==========================================================
@@ -191,10 +192,12 @@ is pervade-both
 : wrap { n length -- n' }  n s>d length fm/mod drop ;
 : residue { a b -- n }  a if  b a wrap  else  b  then ;
 
-: truth ( n -- 0|1 )  dup 1 u> abort" DOMAIN ERROR: 0 or 1 is needed" ;
-: both ( a b -- 0|1 )  truth swap truth and ;
-: either ( a b -- 0|1 )  truth swap truth or ;
-: opposite ( a -- 0|1 )  truth 1 xor ;
+: opposite ( a -- 0|1 )
+  dup 1 u> abort" DOMAIN ERROR: 0 or 1 is needed"  1 xor ;
+
+\ On 0 and 1, these two are `or` and `and`.
+: gcd ( a b -- n )  begin  dup  while  tuck mod  repeat  drop abs ;
+: lcm { a b -- n }  a if  a  b a b gcd /  times  else  0  then ;
 
 \ --- Structure: these move items about and never look inside. -----------
 
@@ -488,8 +491,8 @@ is read-expression
 ' abs            ' residue       scalar: |
 ' same           ' max           scalar: ⌈
 ' same           ' min           scalar: ⌊
-0                ' both          scalar: ∧
-0                ' either        scalar: ∨
+0                ' lcm           scalar: ∧
+0                ' gcd           scalar: ∨
 ' opposite       0               scalar: ~
 
 ' <  comparison: <     ' =  comparison: =     ' >  comparison: >
