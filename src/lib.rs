@@ -13,6 +13,7 @@ mod brainfuck;
 mod cli;
 mod debugger;
 mod embed;
+mod forth;
 mod machine;
 mod repl;
 mod source;

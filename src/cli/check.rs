@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use super::language::LanguageArguments;
 use super::{Status, complain, config, report};
-use crate::brainfuck;
 use crate::source::SourceFile;
 use crate::source::text::printable;
+use crate::{brainfuck, forth};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -32,9 +32,12 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
         let machine = language.load(std::slice::from_ref(file))?;
         Ok(format!("{}: {}", printable(file.name()), machine.describe_file(0)[0]))
     };
-    let verdicts = match language.is_brainfuck() {
-        true => brainfuck::check(&files, &language.options()),
-        false => files.iter().map(alone).collect(),
+    let verdicts = if language.is_brainfuck() {
+        brainfuck::check(&files, &language.options())
+    } else if language.is_forth() {
+        forth::check(&forth::with_includes(files))
+    } else {
+        files.iter().map(alone).collect()
     };
     for verdict in verdicts {
         match verdict {

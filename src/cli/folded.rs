@@ -24,9 +24,7 @@ struct Node {
 
 impl CallTree {
     pub fn new(machine: &dyn Machine) -> Self {
-        let names = machine.function_names("", usize::MAX);
-        let sites = names.iter().filter_map(|name| machine.function_site(name)).collect();
-        let entries = Arc::new(Traps { sites, slots: Vec::new() });
+        let entries = Arc::new(Traps { sites: machine.entries(), slots: Vec::new() });
         Self { nodes: vec![Node::default()], path: vec![0], step: 0, entries }
     }
 
@@ -38,7 +36,7 @@ impl CallTree {
         self.path.truncate(depth + 1);
         while self.path.len() <= depth {
             let (caller, fresh) = (self.path[self.path.len() - 1], self.nodes.len());
-            let name = machine.frame(self.path.len()).name;
+            let name = machine.frame(self.path.len()).name.replace(';', "；");
             self.path.push(*self.nodes[caller].callees.entry(name).or_insert(fresh));
             if self.path.last() == Some(&fresh) {
                 self.nodes.push(Node::default());

@@ -10,6 +10,7 @@ use clap::{Args, ValueEnum};
 use crate::apl;
 use crate::brainfuck::{self, CellSize, Dialect, EndOfInput, Engine, IoMode, Options, TapeShape};
 use crate::debugger::Loader;
+use crate::forth;
 use crate::machine::{Limits, Machine, empty_files};
 use crate::source::text::{Size, parse_count};
 use crate::source::{Diagnostic, ReadError, SourceFile};
@@ -65,6 +66,7 @@ pub struct LanguageArguments {
 enum Language {
     Brainfuck,
     Apl,
+    Forth,
 }
 
 impl Language {
@@ -72,6 +74,7 @@ impl Language {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "b" | "bf" | "bfx" => Some(Self::Brainfuck),
             "apl" | "apls" | "aplf" | "dyalog" => Some(Self::Apl),
+            "fs" | "fth" | "4th" | "fr" | "f" => Some(Self::Forth),
             _ => None,
         }
     }
@@ -100,6 +103,10 @@ impl LanguageArguments {
 
     pub fn is_brainfuck(&self) -> bool {
         self.lang.is_none_or(|language| language == Language::Brainfuck)
+    }
+
+    pub fn is_forth(&self) -> bool {
+        self.lang == Some(Language::Forth)
     }
 
     pub fn options(&self) -> Options {
@@ -165,15 +172,12 @@ impl LanguageArguments {
         }
     }
 
-    /// After the standard library, if that was asked for.
+    /// After the standard library, if that was asked for, and before any that they include.
     pub fn read(&self, paths: &[PathBuf]) -> Result<Vec<Arc<SourceFile>>, ReadError> {
         let files = paths.iter().map(|path| SourceFile::read(path).map(Arc::new));
-        (self.std && self.is_brainfuck())
-            .then(brainfuck::standard_library)
-            .map(Ok)
-            .into_iter()
-            .chain(files)
-            .collect()
+        let library = (self.std && self.is_brainfuck()).then(brainfuck::standard_library);
+        let files = library.map(Ok).into_iter().chain(files).collect::<Result<_, _>>()?;
+        Ok(if self.is_forth() { forth::with_includes(files) } else { files })
     }
 
     pub fn loader(&self) -> Loader {
@@ -184,6 +188,7 @@ impl LanguageArguments {
     pub fn load(&self, files: &[Arc<SourceFile>]) -> Result<Box<dyn Machine>, Diagnostic> {
         match self.lang.unwrap_or(Language::Brainfuck) {
             Language::Brainfuck => brainfuck::load(files, &self.options()),
+            Language::Forth => forth::load(files, self.options().limits),
             Language::Apl => {
                 let (limits, seed) = (self.options().limits, self.seed.unwrap_or_default());
                 apl::load(files, &apl::Options { limits, seed, shows_trees: self.tree })

@@ -74,15 +74,14 @@ fn row(region: &Region, machine: &dyn Machine) -> [String; 5] {
     let (nested, what) = match region.kind {
         RegionKind::Loop => {
             let tokens = machine.tokens(span.file, span.start..span.end);
-            let code =
-                tokens.iter().flat_map(|(token, _)| source.text()[token.start..token.end].chars());
-            let more = if tokens.len() > CODE_COLUMNS { "…" } else { "" };
-            (
-                share(region.steps),
-                format!("{place}  {}{more}", code.take(CODE_COLUMNS).collect::<String>()),
-            )
+            let words = tokens.iter().map(|(token, _)| &source.text()[token.start..token.end]);
+            let words: Vec<&str> = words.take(CODE_COLUMNS + 1).collect();
+            let code = words.join(if words.iter().all(|word| word.len() == 1) { "" } else { " " });
+            let more = if code.chars().count() > CODE_COLUMNS { "…" } else { "" };
+            let code = printable(&code.chars().take(CODE_COLUMNS).collect::<String>());
+            (share(region.steps), format!("{place}  {code}{more}"))
         }
-        RegionKind::Function => (String::new(), format!("{}  {place}", region.name)),
+        RegionKind::Function => (String::new(), format!("{}  {place}", printable(&region.name))),
     };
     [share(region.own_steps), grouped(region.own_steps), nested, grouped(region.runs), what]
 }

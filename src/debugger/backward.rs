@@ -15,6 +15,8 @@ const WINDOW_GROWTH: u64 = 8;
 pub struct Backward {
     /// Where the move began.
     pub start: u64,
+    /// The calls in progress there, once it has looked.
+    start_depth: Option<usize>,
     sought: Sought,
     /// It goes no further back.
     floor: u64,
@@ -77,6 +79,7 @@ impl Backward {
         };
         Self {
             start,
+            start_depth: None,
             sought,
             floor,
             searched: start,
@@ -166,11 +169,10 @@ impl Debugger {
         Ok(match search.sought {
             Sought::Output(byte) => self.find_output(byte)?,
             Sought::StepOver if !is_exhausted => {
+                let depth = *search.start_depth.get_or_insert(self.machine.depth());
                 self.seek(search.start - 1)?;
-                *search = Backward::new(
-                    search.start,
-                    Sought::Goal(self.machine.step_back_over(), Honour::Breakpoints),
-                );
+                let goal = self.step_back_over(depth);
+                *search = Backward::new(search.start, Sought::Goal(goal, Honour::Breakpoints));
                 Phase::Plan
             }
             Sought::Changes(_, most) if is_exhausted || search.changes.len() >= most => {
@@ -203,6 +205,15 @@ impl Debugger {
                 Phase::Seek(first)
             }
         })
+    }
+
+    /// If the next step leaves calls, it goes back to the outermost of them.
+    fn step_back_over(&self, depth: usize) -> Goal {
+        let call = (depth < self.machine.depth()).then(|| self.machine.frame(depth).site);
+        match (self.machine.step_back_over(), call.flatten()) {
+            (Goal::Step(_), Some(site)) => Goal::Arrive { site, depth },
+            (goal, _) => goal,
+        }
     }
 
     fn find_output(&mut self, byte: usize) -> Result<Phase, OutOfTime> {

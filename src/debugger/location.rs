@@ -45,7 +45,7 @@ impl Debugger {
     /// The file of the selected frame, or the last one at the end.
     pub fn current_file(&self) -> usize {
         let span = self.machine.frame(self.frame()).span;
-        span.map_or(self.machine.sources().len() - 1, |span| span.file)
+        span.map_or(self.machine.last_file(), |span| span.file)
     }
 
     fn file_named(&self, name: &str) -> Result<usize, String> {

@@ -108,7 +108,7 @@ impl Debugger {
                 settings.history.0.try_into().unwrap_or(usize::MAX),
             ),
             pace: Pace::new(),
-            first_sources: machine.sources().len(),
+            first_sources: machine.files().len(),
             breakpoints: Breakpoints::default(),
             machine,
             console: Console::default(),

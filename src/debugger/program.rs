@@ -22,7 +22,7 @@ impl Debugger {
     /// Adds a file, to run after the others.
     pub fn append(&mut self, file: &Arc<SourceFile>) -> Result<(), Diagnostic> {
         self.machine.append(file)?;
-        let sites = self.machine.marked_sites(self.machine.sources().len() - 1);
+        let sites = self.machine.marked_sites(self.machine.files().len() - 1);
         self.breakpoints.add_marks(sites, self.settings.marks);
         self.stop(Reason::Arrived);
         Ok(())
@@ -31,7 +31,7 @@ impl Debugger {
     /// Gives up whatever has yet to run.
     pub fn abandon(&mut self) {
         if self.machine.site().is_some() {
-            let last = self.machine.sources().len() - 1;
+            let last = self.machine.files().len() - 1;
             self.machine.abandon(last);
             self.log(Change::Abandon(last));
             self.stop(Reason::Finished);
@@ -42,7 +42,7 @@ impl Debugger {
         Mark {
             step: self.machine.step(),
             edits: self.history.applied(),
-            files: self.machine.sources().len(),
+            files: self.machine.files().len(),
         }
     }
 
@@ -75,14 +75,15 @@ impl Debugger {
     /// Restarts on a machine from [`Self::compile`]. Breakpoints follow their code.
     pub fn replace(&mut self, machine: Box<dyn Machine>) {
         let old = std::mem::replace(&mut self.machine, machine);
-        let (new, files) = (&self.machine, 0..old.sources().len());
+        let (new, files) = (&self.machine, 0..old.files().len());
         let tracker =
-            |file: usize| Tracker::new(old.sources()[file].text(), new.sources()[file].text());
+            |file: usize| Tracker::new(old.files()[file].text(), new.files()[file].text());
         let trackers: Vec<Tracker> = files.clone().map(tracker).collect();
         let mut marks: Vec<Site> = files.flat_map(|file| new.marked_sites(file)).collect();
         let mut points = Breakpoints::default();
         for (id, point) in self.breakpoints.iter() {
             let target = match point.target {
+                Target::Site(site) if !old.is_in_a_file(site) => None,
                 Target::Site(site) => {
                     let span = old.span_of(site);
                     let site = new.site_from(span.file, trackers[span.file].follow(span.start));

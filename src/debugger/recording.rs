@@ -10,9 +10,9 @@ use serde::{Deserialize, Serialize};
 
 use super::history::Edit;
 use super::{Bookmark, Breakpoint, Breakpoints, Debugger, GivenInput, Honour, Reason, Target};
-use crate::machine::{Goal, Label, Slot};
+use crate::machine::{Goal, Label, Reading, Site, Slot};
 use crate::source::text::{printable, unescape};
-use crate::source::{self, SourceFile};
+use crate::source::{self, Origin, SourceFile};
 
 const HEADING: &str = "retape recording ";
 const VERSION: u32 = 1;
@@ -26,6 +26,9 @@ pub struct Recording {
     sources: Vec<Source>,
     /// How many of them it was made with. The others were added later.
     first_sources: usize,
+    /// Only a program that includes files has any.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    readings: Vec<Reading>,
     input: Input,
     /// The part of the input that a restart keeps.
     given: (usize, bool),
@@ -45,6 +48,8 @@ struct Source {
     name: String,
     text: String,
     typed: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    included: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -69,8 +74,18 @@ struct Point {
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 enum Place {
-    Source { file: usize, offset: usize },
-    Cell { memory: u64, index: i64 },
+    Source {
+        file: usize,
+        offset: usize,
+    },
+    Cell {
+        memory: u64,
+        index: i64,
+    },
+    /// In code that the program makes.
+    Generated {
+        site: u32,
+    },
 }
 
 impl Recording {
@@ -102,8 +117,12 @@ impl Recording {
     /// The files to make the machine with, and those to add to it.
     pub fn sources(&self) -> (Vec<Arc<SourceFile>>, Vec<Arc<SourceFile>>) {
         let file = |source: &Source| {
-            let make = if source.typed { SourceFile::typed } else { SourceFile::new };
-            Arc::new(make(source.name.as_str(), source.text.as_str()))
+            let origin = match source {
+                Source { typed: true, .. } => Origin::Typed,
+                Source { included: true, .. } => Origin::Included,
+                _ => Origin::Given,
+            };
+            Arc::new(SourceFile::new(&source.name, &source.text).with_origin(origin))
         };
         let mut first: Vec<_> = self.sources.iter().map(file).collect();
         let later = first.split_off(self.first_sources.min(first.len()));
@@ -136,11 +155,15 @@ impl Debugger {
             name: file.name().into(),
             text: file.text().into(),
             typed: file.is_typed(),
+            included: file.origin() == Origin::Included,
         };
         let point = |(id, point): (u32, &Breakpoint)| {
             let Breakpoint { target, condition, enabled, temporary, marked, ignore, hits } =
                 point.clone();
             let at = match target {
+                Target::Site(site) if !self.machine.is_in_a_file(site) => {
+                    Place::Generated { site: site.0 }
+                }
                 Target::Site(site) => {
                     let span = self.machine.span_of(site);
                     Place::Source { file: span.file, offset: span.start }
@@ -151,8 +174,9 @@ impl Debugger {
         };
         Recording {
             options: self.settings.options.clone(),
-            sources: self.machine.sources().iter().map(source).collect(),
+            sources: self.machine.files().iter().map(source).collect(),
             first_sources: self.first_sources,
+            readings: self.machine.readings(),
             input: Input {
                 text: self.console.input().0.escape_ascii().to_string(),
                 ends: self.console.is_input_closed(),
@@ -187,12 +211,16 @@ impl Debugger {
                 Place::Source { file, offset } => {
                     let is_there = self
                         .machine
-                        .sources()
+                        .files()
                         .get(file)
                         .is_some_and(|file| file.text().is_char_boundary(offset));
                     let site = is_there.then(|| self.machine.site_from(file, offset)).flatten();
                     Target::Site(site.ok_or(format!("breakpoint {id} is outside the code"))?)
                 }
+                Place::Generated { site } if self.machine.is_in_a_file(Site(site)) => {
+                    return Err(format!("breakpoint {id} is outside the code"));
+                }
+                Place::Generated { site } => Target::Site(Site(site)),
                 Place::Cell { memory, index } => Target::Cell(Slot { memory, index }),
             };
             self.breakpoints.insert(
@@ -206,6 +234,7 @@ impl Debugger {
         (self.labels, self.displays, self.bookmarks) =
             (recording.names, recording.displays, recording.bookmarks);
         (self.history.edits, self.history.furthest) = (recording.edits, recording.furthest);
+        self.machine.replay(recording.readings);
         self.history.apply_edits(&mut *self.machine);
         self.go(
             Goal::Step(recording.step.saturating_add(recording.is_stuck.into())),

@@ -92,7 +92,7 @@ impl Debugger {
 
     fn place(&self, span: Option<Span>) -> Place<'_> {
         let sources = self.machine.sources();
-        let file = &sources[span.map_or(sources.len() - 1, |span| span.file)];
+        let file = &sources[span.map_or(self.machine.last_file(), |span| span.file)];
         let position = span.map(|span| file.position(span.start));
         Place {
             file: file.name(),

@@ -7,6 +7,8 @@ pub const CELL: Cell = 8;
 pub const BASE: Cell = 900_000;
 pub const STATE: Cell = BASE + CELL;
 pub const TO_IN: Cell = STATE + CELL;
+/// Programs switch it off, though nothing warns.
+pub const WARNINGS: Cell = TO_IN + CELL;
 
 /// The data space starts with the system's buffers.
 pub const DATA: Cell = 1_000_000;
@@ -42,6 +44,6 @@ pub fn aligned(address: Cell) -> Cell {
     address.wrapping_add(CELL - 1) & -CELL
 }
 
-pub fn flag(truth: bool) -> Cell {
-    -Cell::from(truth)
+pub const fn flag(truth: bool) -> Cell {
+    -(truth as Cell)
 }

@@ -24,15 +24,27 @@ pub struct Instruction {
 pub enum Op {
     Word(WordId),
     Literal(Cell),
-    Text { usage: Usage, address: Cell, length: u32 },
+    Text {
+        usage: Usage,
+        address: Cell,
+        length: u32,
+    },
     Postpone(WordId),
     To(WordId),
     ActionOf(WordId),
     /// The distance counts from this instruction.
     Jump(Flow, i32),
+    /// These two do nothing. They give a loop or a choice a step to start with.
+    Begin,
+    Case,
     EndCase,
     /// From this slot on, makes locals of some zeros and then of items from the stack.
-    Bind { slot: u16, zeros: u16, taken: u16, newest: Scope },
+    Bind {
+        slot: u16,
+        zeros: u16,
+        taken: u16,
+        newest: Scope,
+    },
     Local(u16),
     ToLocal(u16),
     Does,
@@ -89,10 +101,10 @@ pub struct Body {
     pub word: WordId,
     /// The `:` or `:noname` that began it.
     pub origin: Site,
+    /// Its name in the source. A breakpoint there stops each call.
+    pub entry: Site,
     /// Whether a program made it, so that it has no source.
     pub is_generated: bool,
-    /// A hash of all the code up to its end, which tells a cache what still holds.
-    pub fingerprint: u64,
 }
 
 impl Flow {
@@ -128,6 +140,10 @@ impl Flow {
 
     pub fn closes_count(self) -> bool {
         matches!(self, Self::Loop | Self::PlusLoop | Self::MinusLoop | Self::Next)
+    }
+
+    pub fn goes_back(self) -> bool {
+        self.closes_count() || matches!(self, Self::Until | Self::Again | Self::Repeat)
     }
 
     pub fn is_unconditional(self) -> bool {

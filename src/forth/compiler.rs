@@ -1,13 +1,10 @@
 //! Definitions in the making. Each is a draft until its `;`, so they can nest.
 
-use std::hash::BuildHasher;
-
-use rustc_hash::FxBuildHasher;
-
-use super::address::{CELL, Cell, STATE, aligned, flag};
-use super::code::{Body, FIRST_CODE, Instruction, Ip, Local, Op, Scope, Usage};
+use super::address::{CELL, Cell, STATE, TEXT, aligned, flag, offset};
+use super::code::{Body, Instruction, Ip, Local, Op, Scope, Usage};
 use super::dictionary::{Kind, WordId, same_name};
 use super::flow::Mark;
+use super::input::is_space;
 use super::sites::{self, MOST_CODE, Place, loud, quiet};
 use super::throw::{
     COMPILE_ONLY, LONG_NAME, LONG_STRING, NESTED_COMPILER, Outcome, UNSUPPORTED, throw, throw_with,
@@ -39,6 +36,7 @@ pub struct Draft {
     /// The word that gets this code, for a `does>` outside any definition.
     pub does_for: Option<WordId>,
     origin: Site,
+    entry: Site,
     outer_state: Cell,
     outer_latest: Option<WordId>,
 }
@@ -76,9 +74,11 @@ impl Vm {
         self.define(&name, kind).map(drop)
     }
 
-    /// The same for a word with data. A cell before that gives each word an address of its own.
+    /// The same for a word with data. No two get the same address.
     pub fn define_with_data(&mut self, kind: Kind, bytes: Cell) -> Outcome<Cell> {
-        let (name, body) = (self.next_name()?, aligned(self.registers.here) + CELL);
+        let (name, free) = (self.next_name()?, aligned(self.registers.here));
+        let is_taken = self.dictionary.owner(free).is_some_and(|(_, distance)| distance == 0);
+        let body = if is_taken { free + CELL } else { free };
         if (bytes as u64).saturating_add(2 * ROOM_TO_DEFINE as u64) > self.room() as u64 {
             return Err(self.out_of_room());
         }
@@ -86,7 +86,19 @@ impl Vm {
         self.dictionary_mut().word_mut(id).body = body;
         self.allot(body + bytes - self.registers.here)?;
         self.bytes_mut(body, bytes)?.fill(0);
+        self.note_use(body);
         Ok(body)
+    }
+
+    pub fn start_named_definition(&mut self) -> Outcome {
+        self.skip(is_space);
+        let is_in_file = self.context.inputs.last().is_some_and(|input| input.file.is_some());
+        let (address, name) = (self.parse_area().0, self.next_name()?);
+        self.start_definition(&name)?;
+        if is_in_file {
+            self.draft()?.entry = Place::Text(offset(address, TEXT)).site();
+        }
+        Ok(())
     }
 
     pub fn start_definition(&mut self, name: &[u8]) -> Outcome<WordId> {
@@ -106,8 +118,11 @@ impl Vm {
             announced: Vec::new(),
             first_word,
             does_for: None,
+            entry: sites::NOWHERE,
             origin: match self.at {
-                FIRST_CODE.. => self.dictionary.code[self.at as usize].site,
+                at if self.dictionary.body_at(at).is_some_and(|body| !body.is_generated) => {
+                    self.dictionary.code[at as usize].site
+                }
                 _ => first_word,
             },
             outer_state: if is_nested { self.variable(STATE) } else { 0 },
@@ -124,16 +139,14 @@ impl Vm {
         let draft = self.context.drafts.pop().ok_or_else(|| throw(COMPILE_ONLY))?;
         let dictionary = self.dictionary_mut();
         let (start, is_generated) = (dictionary.code.len() as Ip, last_word == draft.first_word);
-        let mut fingerprint = dictionary.bodies.last().map_or(0, |body| body.fingerprint);
         for (ip, mut instruction) in (start..).zip(draft.code) {
             if is_generated {
                 instruction.site = Place::Generated(ip).site();
             }
-            fingerprint = FxBuildHasher.hash_one((fingerprint, draft.word, instruction.op));
             dictionary.code.push(instruction);
         }
         let (word, origin, end) = (draft.word, loud(draft.origin), dictionary.code.len() as Ip);
-        dictionary.bodies.push(Body { start, end, word, origin, is_generated, fingerprint });
+        dictionary.bodies.push(Body { start, end, word, origin, entry: draft.entry, is_generated });
         let finished = dictionary.word_mut(word);
         (finished.kind, finished.is_hidden) = (Kind::Colon(start), false);
         self.registers.latest = draft.does_for.or(draft.outer_latest).or(Some(word));
@@ -181,8 +194,17 @@ impl Vm {
         }
     }
 
-    pub fn postpone(&mut self, id: WordId) -> Outcome {
-        let is_immediate = self.dictionary.word(id).is_immediate;
+    /// Compiles them or, outside a definition, pushes them.
+    pub fn give_literals<const N: usize>(&mut self, values: [Cell; N]) -> Outcome {
+        match self.is_compiling() {
+            true => values.into_iter().try_for_each(|value| self.compile(Op::Literal(value))),
+            false => self.stack.give(values),
+        }
+    }
+
+    pub fn postpone(&mut self, name: WordId) -> Outcome {
+        let (is_immediate, id) =
+            (self.dictionary.is_immediate(name), self.dictionary.meaning(name));
         self.compile(if is_immediate { Op::Word(id) } else { Op::Postpone(id) })
     }
 
@@ -205,13 +227,21 @@ impl Vm {
         found.map(|(_, local)| local.slot)
     }
 
+    pub fn check_locals(&mut self, more: &[Vec<u8>]) -> Outcome {
+        let scope = self.draft()?.scope;
+        if self.dictionary.locals_in(scope).count() + more.len() > MOST_LOCALS {
+            return Err(throw_with(UNSUPPORTED, format!("more than {MOST_LOCALS} locals")));
+        }
+        let is_too_long = more.iter().any(|name| name.len() > LONGEST_NAME);
+        if is_too_long { Err(throw(LONG_NAME)) } else { Ok(()) }
+    }
+
     /// The first of `taken` gets the top of the stack.
     pub fn compile_locals(&mut self, zeros: &[Vec<u8>], taken: &[Vec<u8>]) -> Outcome {
         let mut newest = self.draft()?.scope;
         let first = self.dictionary.locals_in(newest).count();
-        if first + zeros.len() + taken.len() > MOST_LOCALS {
-            return Err(throw_with(UNSUPPORTED, format!("more than {MOST_LOCALS} locals")));
-        } else if zeros.is_empty() && taken.is_empty() {
+        self.check_locals(&[zeros, taken].concat())?;
+        if zeros.is_empty() && taken.is_empty() {
             return Ok(());
         }
         self.check_room()?;

@@ -2,14 +2,16 @@
 
 use std::borrow::Cow;
 use std::hash::BuildHasher;
+use std::ops::RangeInclusive;
 
 use rustc_hash::FxBuildHasher;
 
 use super::address::{Cell, FIRST_HERE, WORDS, offset};
 use super::code::{Body, FIRST_CODE, Instruction, Ip, Local, Op, Scope};
-use super::sites;
+use super::sites::{self, Place};
 use super::throw::{BAD_ADDRESS, Outcome, throw_with};
-use super::words::{Builtin, builtins};
+use super::words::{Builtin, builtins, traversal};
+use crate::machine::Site;
 
 const BUCKETS: usize = 4096;
 
@@ -81,10 +83,14 @@ impl WordId {
         builtins().get(self.0 as usize)
     }
 
-    /// The built-in word that must have this name.
-    pub fn of(name: &str) -> Self {
+    /// The name must be in lower case.
+    pub fn built_in(name: &str) -> Option<Self> {
         let found = builtins().binary_search_by_key(&name, |builtin| builtin.name);
-        Self(found.expect("the word is built in") as u32)
+        found.ok().map(|number| Self(number as u32))
+    }
+
+    pub fn of(name: &str) -> Self {
+        Self::built_in(name).expect("the word is built in")
     }
 }
 
@@ -100,7 +106,9 @@ pub fn folded(name: &[u8]) -> Cow<'_, [u8]> {
         return name.into();
     }
     match str::from_utf8(name) {
-        Ok(name) => name.chars().flat_map(char::to_lowercase).collect::<String>().into_bytes().into(),
+        Ok(name) => {
+            name.chars().flat_map(char::to_lowercase).collect::<String>().into_bytes().into()
+        }
         Err(_) => name.to_ascii_lowercase().into(),
     }
 }
@@ -122,6 +130,17 @@ impl Dictionary {
             let id = dictionary.add(builtin.name.as_bytes(), Kind::Builtin, FORTH, FIRST_HERE);
             dictionary.words[id.0 as usize].is_immediate = builtin.is_immediate;
         }
+        let instruction =
+            |(ip, op)| Instruction { op, site: Place::Generated(ip).site(), scope: None };
+        dictionary.code.extend((FIRST_CODE..).zip(traversal()).map(instruction));
+        dictionary.bodies.push(Body {
+            start: FIRST_CODE,
+            end: dictionary.code.len() as Ip,
+            word: WordId::of("traverse-wordlist"),
+            origin: sites::NOWHERE,
+            entry: sites::NOWHERE,
+            is_generated: true,
+        });
         dictionary
     }
 
@@ -177,7 +196,7 @@ impl Dictionary {
         }
     }
 
-    /// The first of the lists has the last word.
+    /// The last of the lists is searched first.
     pub fn find(&self, name: &[u8], lists: &[Wordlist]) -> Option<WordId> {
         let newest = self.buckets[bucket(name)];
         lists.iter().rev().find_map(|&list| {
@@ -196,6 +215,10 @@ impl Dictionary {
         }
     }
 
+    pub fn is_immediate(&self, name: WordId) -> bool {
+        self.word(name).is_immediate || self.word(self.meaning(name)).is_immediate
+    }
+
     /// The named words of a list that are older than this one, newest first.
     pub fn listed(&self, list: Wordlist, before: usize) -> impl Iterator<Item = WordId> {
         (0..before.min(self.words.len()) as u32).rev().map(WordId).filter(move |&id| {
@@ -212,11 +235,40 @@ impl Dictionary {
     }
 
     pub fn body_at(&self, ip: Ip) -> Option<&Body> {
-        self.bodies.get(self.bodies.partition_point(|body| body.end <= ip)).filter(|body| body.start <= ip)
+        self.bodies
+            .get(self.bodies.partition_point(|body| body.end <= ip))
+            .filter(|body| body.start <= ip)
+    }
+
+    /// Where a call of this body stops for a breakpoint: after it has taken its locals.
+    pub fn entry_of(&self, body: &Body) -> Ip {
+        body.start + Ip::from(matches!(self.code[body.start as usize].op, Op::Bind { .. }))
+    }
+
+    /// The sites whose breakpoints stop this instruction.
+    pub fn sites_at(&self, ip: Ip) -> [Site; 2] {
+        let body = self.body_at(ip).filter(|body| self.entry_of(body) == ip);
+        [self.code[ip as usize].site, body.map_or(sites::NOWHERE, |body| body.entry)]
     }
 
     pub fn code_of(&self, body: &Body) -> &[Instruction] {
         &self.code[body.start as usize..body.end as usize]
+    }
+
+    /// Each from the word that opens it to the one that closes it, in the order of those.
+    pub fn loops_in(&self, body: &Body) -> impl Iterator<Item = RangeInclusive<Ip>> {
+        (body.start..body.end).filter_map(|ip| match self.code[ip as usize].op {
+            Op::Jump(flow, distance @ ..=0) if flow.goes_back() => {
+                Some(ip.wrapping_add_signed(distance - 1)..=ip)
+            }
+            _ => None,
+        })
+    }
+
+    /// Innermost first.
+    pub fn loops_around(&self, ip: Ip) -> impl Iterator<Item = RangeInclusive<Ip>> {
+        let loops = self.body_at(ip).into_iter().flat_map(|body| self.loops_in(body));
+        loops.filter(move |range| range.contains(&ip) && *range.start() < ip)
     }
 
     /// Newest first.
@@ -229,7 +281,8 @@ impl Dictionary {
     pub fn owner(&self, address: Cell) -> Option<(WordId, Cell)> {
         let number = self.words.partition_point(|word| word.here <= address).checked_sub(1)?;
         let word = &self.words[number];
-        (word.has_data() && word.body <= address).then(|| (WordId(number as u32), address - word.body))
+        (word.has_data() && word.body <= address)
+            .then(|| (WordId(number as u32), address - word.body))
     }
 
     /// Drops this word and all that came after it.

@@ -31,6 +31,15 @@ impl MarkKind {
             Self::Case => "case",
         }
     }
+
+    /// What is wrong, unless this is the structure that was found open.
+    pub fn expect(self, found: Option<Self>) -> Result<(), String> {
+        match found {
+            Some(kind) if kind == self => Ok(()),
+            Some(kind) => Err(format!("the last `{}` is still open", kind.opener())),
+            None => Err(format!("no `{}` is open", self.opener())),
+        }
+    }
 }
 
 impl Vm {
@@ -42,10 +51,9 @@ impl Vm {
     }
 
     /// Returns its token.
-    pub fn open(&mut self, kind: MarkKind, flow: Option<Flow>) -> Outcome<Cell> {
-        self.check_room()?;
+    pub fn open(&mut self, kind: MarkKind, op: Op) -> Outcome<Cell> {
         let at = self.draft()?.code.len();
-        flow.map(|flow| self.compile(Op::Jump(flow, 0))).transpose()?;
+        self.compile(op)?;
         let draft = self.draft()?;
         draft.marks.push(Mark { kind, at, scope: draft.scope, is_closed: false });
         if kind == MarkKind::Count {
@@ -59,12 +67,7 @@ impl Vm {
         self.draft()?;
         for (depth, wanted) in kinds.into_iter().rev().enumerate() {
             let found = self.stack.iter().nth_back(depth).and_then(|&token| self.mark(token));
-            let detail = match found.map(|mark| mark.kind) {
-                Some(kind) if kind == wanted => continue,
-                Some(kind) => format!("the last `{}` is still open", kind.opener()),
-                None => format!("no `{}` is open", wanted.opener()),
-            };
-            return Err(throw_with(MISMATCH, detail));
+            wanted.expect(found.map(|mark| mark.kind)).map_err(|why| throw_with(MISMATCH, why))?;
         }
         self.stack.take()
     }
@@ -103,8 +106,7 @@ impl Vm {
     pub fn jump_back(&mut self, flow: Flow, token: Cell) -> Outcome {
         let draft = self.draft()?;
         let mark = draft.marks[offset(token, CONTROLS)];
-        let target = mark.at + usize::from(mark.kind == MarkKind::Count);
-        let distance = -((draft.code.len() - target) as i32);
+        let distance = -((draft.code.len() - (mark.at + 1)) as i32);
         self.compile(Op::Jump(flow, distance))?;
         self.close(token).map(drop)
     }
@@ -128,7 +130,9 @@ impl Vm {
 
     pub fn check_structures_closed(&mut self) -> Outcome {
         match self.draft()?.marks.iter().rfind(|mark| !mark.is_closed) {
-            Some(mark) => Err(throw_with(MISMATCH, format!("`{}` is still open", mark.kind.opener()))),
+            Some(mark) => {
+                Err(throw_with(MISMATCH, format!("`{}` is still open", mark.kind.opener())))
+            }
             None => Ok(()),
         }
     }

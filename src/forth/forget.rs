@@ -30,7 +30,8 @@ impl Vm {
             return Err(throw_with(BAD_FORGET, "the word is built in"));
         }
         let Word { here, code, .. } = *self.dictionary.word(first);
-        let later = &self.dictionary.bodies[self.dictionary.bodies.partition_point(|body| body.start < code)..];
+        let later = &self.dictionary.bodies
+            [self.dictionary.bodies.partition_point(|body| body.start < code)..];
         // A definition that was open around the word has its code after it.
         if self.is_running(code) || later.iter().any(|body| body.word < first) {
             let words = &mut self.dictionary_mut().words[first.0 as usize..];
@@ -50,7 +51,8 @@ impl Vm {
     /// Whether anything from here on is still needed.
     fn is_running(&self, code: Ip) -> bool {
         let all = code as usize..self.dictionary.code.len();
-        [self.at, self.registers.ip].into_iter()
+        [self.at, self.registers.ip]
+            .into_iter()
             .chain(self.calls.iter().map(|call| call.caller))
             .chain(self.handlers.iter().map(|handler| handler.resume))
             .chain(self.context.inputs.iter().map(|input| input.resume))

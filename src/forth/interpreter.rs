@@ -41,8 +41,12 @@ impl Vm {
     }
 
     pub fn find(&self, name: &[u8]) -> Option<WordId> {
-        let found = self.dictionary.find(name, &self.context.order);
-        found.map(|id| self.dictionary.meaning(id))
+        self.find_name(name).map(|id| self.dictionary.meaning(id))
+    }
+
+    /// The same, but a synonym is itself.
+    pub fn find_name(&self, name: &[u8]) -> Option<WordId> {
+        self.dictionary.find(name, &self.context.order)
     }
 
     /// The word that is named next in the input.
@@ -78,20 +82,24 @@ impl Vm {
             }
             _ => None,
         };
-        let word = match comment {
-            Some("(") => return (self.skip_comment(), false).1,
-            Some("\\") => return (self.skip_line(), false).1,
-            _ if !rest.is_empty() => offset(address, if input.file.is_some() { TEXT } else { input.address }),
-            _ if self.refill() => return false,
-            _ => match self.open_definition() {
-                Some(start) => start,
-                None => return (self.end_input(), false).1,
+        match (comment, rest.is_empty()) {
+            (Some("("), _) => self.skip_comment(),
+            (Some(_), _) => self.skip_line(),
+            (None, false) => {
+                let start = if input.file.is_some() { TEXT } else { input.address };
+                return self.stand_at(offset(address, start));
+            }
+            (None, true) if self.refill() => {}
+            (None, true) => match self.open_definition() {
+                Some(start) => return self.stand_at(start),
+                None => self.end_input(),
             },
-        };
-        if let Some(input) = self.context.inputs.last_mut() {
-            input.word = word;
         }
-        true
+        false
+    }
+
+    fn stand_at(&mut self, word: usize) -> bool {
+        self.context.inputs.last_mut().map(|input| input.word = word).is_some()
     }
 
     /// Where a definition starts that the end of this file must not cut short.
@@ -135,16 +143,13 @@ impl Vm {
                 self.next_word = Some(id);
                 Ok(())
             }
-            Meaning::Word(id) if self.dictionary.word(id).is_immediate => {
+            Meaning::Word(id) if self.dictionary.is_immediate(id) => {
                 self.next_word = Some(id);
                 Ok(())
             }
             Meaning::Word(id) => self.compile_word(id),
-            Meaning::Cells(first, second) if self.is_compiling() => {
-                [first].into_iter().chain(second).try_for_each(|n| self.compile(Op::Literal(n)))
-            }
-            Meaning::Cells(only, None) => self.stack.push(only),
-            Meaning::Cells(low, Some(high)) => self.stack.give([low, high]),
+            Meaning::Cells(only, None) => self.give_literals([only]),
+            Meaning::Cells(low, Some(high)) => self.give_literals([low, high]),
         }
     }
 
@@ -156,12 +161,18 @@ impl Vm {
         if let Some(&(_, value)) = bound {
             return Some(Meaning::Cells(value, None));
         }
-        self.find(name).map(Meaning::Word).or_else(|| {
+        self.find_name(name).map(Meaning::Word).or_else(|| {
             Some(match number::parse(name, self.variable(BASE))? {
                 Number::Single(number) => Meaning::Cells(number, None),
-                Number::Double(number) => Meaning::Cells(halves(number)[0], Some(halves(number)[1])),
+                Number::Double(number) => {
+                    Meaning::Cells(halves(number)[0], Some(halves(number)[1]))
+                }
             })
         })
+    }
+
+    pub fn postpone_name(&mut self, name: &[u8]) -> Outcome {
+        self.postpone_meaning(self.meaning(name).ok_or_else(|| unknown(name))?)
     }
 
     fn postpone_meaning(&mut self, meaning: Meaning) -> Outcome {

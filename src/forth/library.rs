@@ -15,8 +15,8 @@ pub struct Library {
     pub files: Vec<Arc<SourceFile>>,
     /// Where each starts, if all are laid end to end with a byte between them.
     starts: Vec<usize>,
-    /// By the step and the name that was asked for.
-    log: BTreeMap<(u64, String), Entry>,
+    /// By the step, the file that asked, and the name that it asked for.
+    log: BTreeMap<(u64, usize, String), Entry>,
     is_sealed: bool,
 }
 
@@ -87,8 +87,9 @@ impl Library {
     }
 
     pub fn readings(&self) -> Vec<Reading> {
-        let reading = |((step, name), entry): (&(u64, String), &Entry)| Reading {
+        let reading = |((step, asker, name), entry): (&(u64, usize, String), &Entry)| Reading {
             step: *step,
+            asker: *asker,
             name: name.clone(),
             outcome: entry.outcome.clone(),
         };
@@ -97,17 +98,17 @@ impl Library {
 
     pub fn replay(&mut self, readings: Vec<Reading>) {
         let files = self.files.len();
-        for Reading { step, name, outcome } in readings {
+        for Reading { step, asker, name, outcome } in readings {
             if outcome.as_ref().map_or(true, |&file| file < files) {
-                self.log.insert((step, name), Entry { outcome, files });
+                self.log.insert((step, asker, name), Entry { outcome, files });
             }
         }
         self.is_sealed = true;
     }
 
-    /// The answer for one step and name is always the same.
+    /// The same question always has the same answer.
     pub fn open(&mut self, step: u64, name: &str, asker: usize) -> Result<usize, String> {
-        let key = (step, name.to_owned());
+        let key = (step, asker, name.to_owned());
         if let Some(entry) = self.log.get(&key) {
             return entry.outcome.clone();
         }
@@ -118,7 +119,7 @@ impl Library {
 
     fn find(&mut self, paths: &[PathBuf; 2]) -> Result<usize, String> {
         for path in paths {
-            let known = self.files.iter().rposition(|file| Path::new(file.name()) == path);
+            let known = self.files.iter().rposition(|file| tidy(file.name().as_ref()) == *path);
             // The text at hand serves first. The disk may have a newer one for a second reading.
             if let Some(file) = known
                 && (self.is_sealed || !path.exists() || self.is_unread(file))

@@ -88,6 +88,23 @@ impl Vm {
         Ok(())
     }
 
+    /// The two may overlap.
+    pub fn copy(&mut self, from: Cell, to: Cell, length: Cell) -> Outcome {
+        self.bytes(from, length)?;
+        if self.bytes_mut(to, length)?.is_empty() {
+            return Ok(());
+        }
+        let (first, distance) = (from.min(to), from.abs_diff(to) as Cell);
+        if let Ok(both) = self.bytes_mut(first, distance + length) {
+            let start = offset(from, first);
+            both.copy_within(start..start + length as usize, offset(to, first));
+            self.note_use(to);
+            return Ok(());
+        }
+        let bytes = self.bytes(from, length)?.to_vec();
+        self.write(to, &bytes)
+    }
+
     /// Takes an address and a length from the stack.
     pub fn pop_string(&mut self) -> Outcome<Vec<u8>> {
         let [address, length] = self.stack.take()?;

@@ -1,7 +1,7 @@
-//! Numbers as text, and numbers of two cells.
+//! Numbers: as text, in two cells, and in the arithmetic that Rust does otherwise.
 
 use super::address::Cell;
-use super::throw::{BAD_NUMBER, Outcome, throw_with};
+use super::throw::{BAD_NUMBER, DIVISION_BY_ZERO, OUT_OF_RANGE, Outcome, throw_with};
 
 pub type Double = i128;
 
@@ -19,7 +19,26 @@ pub fn halves(number: Double) -> [Cell; 2] {
     [number as Cell, (number >> 64) as Cell]
 }
 
-pub fn digit(byte: u8, base: Cell) -> Option<u32> {
+/// The remainder and the quotient, or a throw code.
+#[inline]
+pub fn floored(number: Cell, by: Cell) -> Result<[Cell; 2], Cell> {
+    let quotient =
+        number.checked_div(by).ok_or(if by == 0 { DIVISION_BY_ZERO } else { OUT_OF_RANGE })?;
+    let rest = number - quotient * by;
+    Ok(if rest != 0 && (rest ^ by) < 0 { [rest + by, quotient - 1] } else { [rest, quotient] })
+}
+
+#[inline]
+pub fn shift_left(number: Cell, by: Cell) -> Cell {
+    if (0..64).contains(&by) { number << by } else { 0 }
+}
+
+#[inline]
+pub fn shift_right(number: Cell, by: Cell) -> Cell {
+    if (0..64).contains(&by) { (number as u64 >> by) as Cell } else { 0 }
+}
+
+fn digit(byte: u8, base: Cell) -> Option<u32> {
     char::from(byte).to_digit(36).filter(|&digit| Cell::from(digit) < base)
 }
 
@@ -60,7 +79,11 @@ pub fn parse(text: &[u8], base: Cell) -> Option<Number> {
         (count == part.len()).then_some(number)
     })?;
     let number = if is_negative { number.wrapping_neg() } else { number };
-    Some(if digits.contains(&b'.') { Number::Double(number) } else { Number::Single(number as Cell) })
+    Some(if digits.contains(&b'.') {
+        Number::Double(number)
+    } else {
+        Number::Single(number as Cell)
+    })
 }
 
 /// The rest of the number, and its last digit.

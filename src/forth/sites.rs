@@ -36,11 +36,13 @@ impl Place {
     }
 
     pub fn site(self) -> Site {
-        Site(2 * match self {
-            Self::Text(offset) => offset as u32,
-            Self::Evaluated(offset) => EVALUATED + offset as u32,
-            Self::Generated(ip) => GENERATED + ip,
-        })
+        Site(
+            2 * match self {
+                Self::Text(offset) => offset as u32,
+                Self::Evaluated(offset) => EVALUATED + offset as u32,
+                Self::Generated(ip) => GENERATED + ip,
+            },
+        )
     }
 }
 

@@ -8,7 +8,7 @@ use super::throw::{
     Throw, Trouble, throw, throw_with,
 };
 use super::vm::{Call, Handler, Vm};
-use super::words::Action;
+use super::words::{Action, Pure, Window};
 use crate::machine::Console;
 
 /// A longer chain of deferred words, within one step, is taken for a cycle.
@@ -28,7 +28,9 @@ impl Vm {
                 (Trouble::Throw(thrown), Some(handler)) => self.catch(*thrown, handler),
                 (trouble, _) => {
                     (self.registers, self.handlers.height) = (registers, handlers);
-                    self.context.inputs.last_mut().zip(input).map(|(now, before)| *now = before);
+                    if let Some((now, before)) = self.context.inputs.last_mut().zip(input) {
+                        *now = before;
+                    }
                     return Err(trouble);
                 }
             }
@@ -69,12 +71,15 @@ impl Vm {
             Op::Text { usage, address, length } => self.use_text(usage, address, length.into())?,
             Op::Postpone(id) => self.compile_word(id)?,
             Op::To(id) => self.assign_to(id)?,
-            Op::ActionOf(id) => self.try_apply(|vm, []| Ok([vm.fetch(vm.dictionary.word(id).body)?]))?,
+            Op::ActionOf(id) => {
+                self.try_apply(|vm, []| Ok([vm.fetch(vm.dictionary.word(id).body)?]))?
+            }
             Op::Jump(flow, distance) => {
                 if self.jumps(flow)? {
                     self.registers.ip = self.at.wrapping_add_signed(distance);
                 }
             }
+            Op::Begin | Op::Case => {}
             Op::EndCase => self.apply(|[_]| [])?,
             Op::Bind { slot, zeros, taken, .. } => self.bind(slot, zeros, taken)?,
             Op::Local(slot) => self.try_apply(|vm, []| Ok([*vm.local(slot)?]))?,
@@ -92,15 +97,18 @@ impl Vm {
     fn execute(&mut self, id: WordId, console: &mut Console) -> Outcome {
         if let Some(builtin) = id.builtin() {
             return match builtin.action {
+                Action::Pure(pure) => self.apply_pure(pure),
+                Action::Constant(value) => self.stack.push(value),
                 Action::Plain(action) => action(self),
                 Action::Reads(action) => action(self, console),
             };
         }
         let Word { kind, body, .. } = *self.dictionary.word(id);
         match kind {
-            Kind::Builtin | Kind::Unfinished => {
-                Err(throw_with(BAD_ADDRESS, format!("`{}` is not finished", self.dictionary.name_of(id))))
-            }
+            Kind::Builtin | Kind::Unfinished => Err(throw_with(
+                BAD_ADDRESS,
+                format!("`{}` is not finished", self.dictionary.name_of(id)),
+            )),
             Kind::Colon(code) => self.call(code),
             Kind::Created => self.stack.push(body),
             Kind::Does(code) => self.try_apply(|vm, []| vm.call(code).map(|()| [body])),
@@ -109,7 +117,10 @@ impl Vm {
             Kind::Value => self.try_apply(|vm, []| Ok([vm.fetch(body)?])),
             Kind::TwoValue => self.try_apply(|vm, []| vm.fetch_pair(body)),
             Kind::Deferred => match self.cell(body)? {
-                0 => Err(throw_with(BAD_ADDRESS, format!("`{}` has no action yet", self.dictionary.name_of(id)))),
+                0 => Err(throw_with(
+                    BAD_ADDRESS,
+                    format!("`{}` has no action yet", self.dictionary.name_of(id)),
+                )),
                 token => self.go_on_with(token),
             },
             Kind::Field(distance) => self.apply(|[address]| [address.wrapping_add(distance)]),
@@ -117,6 +128,14 @@ impl Vm {
             Kind::Vocabulary(list) => self.search_first(list),
             Kind::Marker(number) => self.run_marker(id, number as usize),
         }
+    }
+
+    fn apply_pure(&mut self, Pure { takes, change }: Pure) -> Outcome {
+        let mut window = Window::default();
+        window[..takes as usize].copy_from_slice(self.stack.top(takes.into())?);
+        let results = change(&mut window).map_err(throw)?;
+        self.stack.height -= takes as usize;
+        self.stack.extend(&window[..results as usize])
     }
 
     pub fn go_on_with(&mut self, token: Cell) -> Outcome {
@@ -129,7 +148,10 @@ impl Vm {
             Usage::Push => self.stack.give([address, length]),
             Usage::Print => self.print(self.bytes(address, length)?.to_vec()),
             Usage::Abort if self.stack.pop()? == 0 => Ok(()),
-            Usage::Abort => Err(throw_with(ABORT_WITH_TEXT, String::from_utf8_lossy(self.bytes(address, length)?))),
+            Usage::Abort => Err(throw_with(
+                ABORT_WITH_TEXT,
+                String::from_utf8_lossy(self.bytes(address, length)?),
+            )),
         }
     }
 
@@ -223,7 +245,7 @@ impl Vm {
         Ok(())
     }
 
-    fn call(&mut self, code: Ip) -> Outcome {
+    pub fn call(&mut self, code: Ip) -> Outcome {
         if code as usize >= self.dictionary.code.len() {
             return Err(throw_with(BAD_ADDRESS, "the word's code has been forgotten"));
         }
@@ -241,9 +263,15 @@ impl Vm {
             return Err(throw_with(IMBALANCE, format!("{address} is not a return address")));
         }
         let floor = self.context.inputs.last().map_or(0, |input| input.frame);
-        let is_over = |call: &&Call| call.returns as usize >= self.returns.height;
-        let over = self.calls.iter().skip(floor).rev().take_while(is_over).count();
-        self.drop_calls(self.calls.height - over);
+        let height = self.returns.height as u32;
+        while let Some(&call) = self.calls.last().filter(|_| self.calls.height > floor)
+            && call.returns >= height
+        {
+            self.drop_calls(self.calls.height - 1);
+            if call.returns == height {
+                break;
+            }
+        }
         self.registers.ip = offset(address, RETURNS) as Ip;
         Ok(())
     }

@@ -55,7 +55,7 @@ pub struct Registers {
     pub here: Cell,
     pub last_address: Cell,
     pub hold: Cell,
-    pub variables: [[u8; 8]; 3],
+    pub variables: [[u8; 8]; 4],
     pub latest: Option<WordId>,
     pub current: Wordlist,
     pub wordlists: Wordlist,
@@ -160,7 +160,7 @@ impl Vm {
         vm
     }
 
-    /// A copy that reads no file, and has only the data stack.
+    /// A copy to try things on. It has the data stack, but no calls in progress.
     pub fn scratch_copy(&self) -> Self {
         Self {
             stack: self.stack.with(&self.stack),
@@ -178,6 +178,17 @@ impl Vm {
             stale_from: 0,
             bindings: Vec::new(),
             ..*self
+        }
+    }
+
+    /// A copy that can go on as this one would, if it reads no more files.
+    pub fn full_copy(&self) -> Self {
+        Self {
+            returns: self.returns.with(&self.returns),
+            locals: self.locals.with(&self.locals),
+            calls: self.calls.with(&self.calls),
+            handlers: self.handlers.with(&self.handlers),
+            ..self.scratch_copy()
         }
     }
 
@@ -205,6 +216,16 @@ impl Vm {
         self.stack.reserve(M)?;
         let results = change(self, items)?;
         self.stack.give(results)
+    }
+
+    /// The same, for a change with no results.
+    #[inline]
+    pub fn consume<const N: usize>(
+        &mut self,
+        change: impl FnOnce(&mut Self, [Cell; N]) -> Outcome,
+    ) -> Outcome {
+        let items = self.stack.take()?;
+        change(self, items)
     }
 
     pub fn pop_word(&mut self) -> Outcome<WordId> {

@@ -1,5 +1,7 @@
 //! The log of a program's input and output.
 
+use serde::{Deserialize, Serialize};
+
 /// All that passes between a program and the world.
 #[derive(Debug, Default)]
 pub struct Console {
@@ -20,6 +22,17 @@ pub struct Cursor {
     read: usize,
     pub written: usize,
     end_seen: bool,
+}
+
+/// A file that the program has asked for, and what came of that.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Reading {
+    pub step: u64,
+    /// Files are indexes into the machine's sources.
+    pub asker: usize,
+    pub name: String,
+    pub outcome: Result<usize, String>,
 }
 
 /// The input that a read may look at.

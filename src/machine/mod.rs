@@ -8,11 +8,12 @@ mod until;
 mod value;
 mod views;
 
-use std::ops::Range;
+use std::collections::BTreeSet;
+use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 pub use alarm::{Alarm, Timer};
-pub use console::{Console, Cursor, Pending};
+pub use console::{Console, Cursor, Pending, Reading};
 pub use report::{backtrace, describe_cells, describe_frame, empty_files, fault_report};
 pub use snapshot::{Budget, Lease, Pages, Snapshot};
 pub use until::{Fault, Goal, Limits, Site, Slot, Stop, Traps, Until};
@@ -22,7 +23,7 @@ pub use views::{
     Scope, Sheet,
 };
 
-use crate::source::{Diagnostic, SourceFile, Span};
+use crate::source::{Diagnostic, Origin, SourceFile, Span};
 
 /// A program in mid-run. It is deterministic, never blocks, and keeps its frames on the heap.
 pub trait Machine: Code + State {
@@ -50,6 +51,14 @@ pub trait Machine: Code + State {
     /// Keeps the first files. A snapshot from before the others ran must then be restored.
     fn truncate(&mut self, files: usize);
 
+    /// The log of the files that the program has asked for.
+    fn readings(&self) -> Vec<Reading> {
+        Vec::new()
+    }
+
+    /// From now on, files come from this log and from the sources, and never from the disk.
+    fn replay(&mut self, _: Vec<Reading>) {}
+
     /// Turns the counting for [`State::hits`] on or off. The counts are right only if it has
     /// been on since step 0.
     fn count(&mut self, is_on: bool);
@@ -66,7 +75,18 @@ pub trait Machine: Code + State {
 
 /// Questions about the program's text.
 pub trait Code {
+    /// The files and then, for as long as it runs, any code that the program has generated.
     fn sources(&self) -> &[Arc<SourceFile>];
+
+    /// A run may add to them, but never takes one away.
+    fn files(&self) -> &[Arc<SourceFile>] {
+        self.sources()
+    }
+
+    /// The one that the program ends in.
+    fn last_file(&self) -> usize {
+        self.files().iter().rposition(|file| file.origin() != Origin::Included).unwrap_or(0)
+    }
 
     /// How a file was understood, the most important fact first.
     fn describe_file(&self, file: usize) -> Vec<String>;
@@ -76,6 +96,11 @@ pub trait Code {
 
     fn span_of(&self, site: Site) -> Span;
 
+    /// If not, its span holds only for the present moment.
+    fn is_in_a_file(&self, _: Site) -> bool {
+        true
+    }
+
     /// The first site that covers this offset or comes after it in the same file.
     fn site_from(&self, file: usize, offset: usize) -> Option<Site>;
 
@@ -84,6 +109,17 @@ pub trait Code {
 
     /// The names that start with `prefix`, at most `limit` of them.
     fn function_names(&self, prefix: &str, limit: usize) -> Vec<String>;
+
+    /// The traps that pause at the start of every call.
+    fn entries(&self) -> BTreeSet<Site> {
+        let names = self.function_names("", usize::MAX);
+        names.iter().filter_map(|name| self.function_site(name)).collect()
+    }
+
+    /// Whether a word that looks like one of the REPL's commands is code.
+    fn knows(&self, _word: &str) -> bool {
+        false
+    }
 
     /// The breakpoints written in a file, in order.
     fn marked_sites(&self, file: usize) -> Vec<Site>;
@@ -124,6 +160,11 @@ pub trait State {
         Vec::new()
     }
 
+    /// Whether the program has asked that nothing more be run.
+    fn has_quit(&self) -> bool {
+        false
+    }
+
     /// The number of calls in progress. Frames count from 0, the outermost, up to this.
     fn depth(&self) -> usize;
 
@@ -140,6 +181,11 @@ pub trait State {
     /// The memory that a frame works on. A machine without any shows [`Self::exhibits`].
     fn memory(&self, frame: usize) -> Option<Memory>;
 
+    /// The ranges of addresses that have memory, in order, if the layout is by address.
+    fn areas(&self) -> Vec<RangeInclusive<i64>> {
+        Vec::new()
+    }
+
     fn exhibits(&self, _frame: usize) -> Vec<Exhibit> {
         Vec::new()
     }
@@ -147,6 +193,11 @@ pub trait State {
     /// The program's own name for a cell.
     fn name_of(&self, _: Slot) -> Option<String> {
         None
+    }
+
+    /// All such names.
+    fn cell_names(&self) -> Vec<String> {
+        Vec::new()
     }
 
     /// What a value on the stack may stand for.

@@ -1,8 +1,8 @@
 //! Call frames and faults as text.
 
 use super::{Fault, Frame, Layout, Machine, Memory, Slot, Value};
-use crate::source::Diagnostic;
 use crate::source::text::{counted, printable};
+use crate::source::{Diagnostic, Origin};
 
 /// Frames listed under a fault: enough to see a cycle, few enough to leave the error on screen.
 const FRAMES_UNDER_A_FAULT: usize = 12;
@@ -58,7 +58,8 @@ pub fn fault_report(machine: &dyn Machine, fault: &Fault) -> String {
 
 /// A line for each file without code, which is more likely a mistake than a program.
 pub fn empty_files(machine: &dyn Machine) -> impl Iterator<Item = String> {
-    let files = machine.sources().iter().enumerate();
+    let files =
+        machine.files().iter().enumerate().filter(|(_, file)| file.origin() != Origin::Included);
     files.filter(|(number, _)| machine.site_from(*number, 0).is_none()).map(|(_, file)| {
         let what = if file.text().is_empty() { "is empty" } else { "has only comments" };
         format!("{} {what}, so it has nothing to run", printable(file.name()))

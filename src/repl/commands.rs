@@ -33,13 +33,14 @@ const COMMANDS: &[Command] = &[
     Command { usage: ":quit", help: "Leave, as Ctrl-D does", handler: quit },
 ];
 
-pub fn is_command(line: &str) -> bool {
-    line.trim_start()
-        .strip_prefix(':')
-        .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_alphabetic()))
-}
-
 impl Repl<'_> {
+    pub(super) fn is_command(&self, line: &str) -> bool {
+        let word = line.split_whitespace().next().unwrap_or_default();
+        word.strip_prefix(':')
+            .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_alphabetic()))
+            && !self.debugger.machine().knows(word)
+    }
+
     /// Only a failure to write ends the REPL.
     pub(super) fn command(&mut self, line: &str) -> anyhow::Result<()> {
         let (word, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));

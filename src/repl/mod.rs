@@ -92,7 +92,7 @@ impl Repl<'_> {
         let (mut text, mut nesting) = (String::new(), 0);
         while text.is_empty() || nesting > 0 {
             match self.lines.read(if text.is_empty() { "> " } else { ". " })? {
-                Line::Text(line) if commands::is_command(&line) && text.is_empty() => {
+                Line::Text(line) if text.is_empty() && self.is_command(&line) => {
                     return self.command(line.trim());
                 }
                 Line::Text(line) if text.is_empty() && line.trim().is_empty() => {}
@@ -152,6 +152,7 @@ impl Repl<'_> {
         }
         self.debugger.keep_notes(false);
         self.end_the_line()?;
+        self.is_done |= self.debugger.machine().has_quit();
         match self.debugger.reason() {
             Reason::Fault(fault) => {
                 writeln!(io::stderr(), "{}", fault_report(self.debugger.machine(), fault))?

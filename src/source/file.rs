@@ -20,12 +20,24 @@ const CHUNK_BYTES: usize = 1024;
 pub struct SourceFile {
     name: String,
     text: String,
-    is_typed: bool,
+    origin: Origin,
     /// If it came from a file.
     path: Option<PathBuf>,
     format: TextFormat,
     /// Built on demand: a run without errors never asks for a position.
     index: OnceLock<Index>,
+}
+
+/// How a text came to be part of the program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Given,
+    /// An entry at the REPL.
+    Typed,
+    /// It runs only when the program asks for it.
+    Included,
+    /// The program has made it, and it holds for one moment.
+    Generated,
 }
 
 /// A line and a column, both counted from 1. A column is one character.
@@ -56,7 +68,16 @@ impl SourceFile {
 
     /// An entry at the REPL.
     pub fn typed(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { is_typed: true, ..Self::new(name, text) }
+        Self::new(name, text).with_origin(Origin::Typed)
+    }
+
+    /// The text stays as it is, so that offsets into it hold.
+    pub fn generated(text: String) -> Self {
+        Self { text, origin: Origin::Generated, ..Self::new("(generated)", "") }
+    }
+
+    pub fn with_origin(self, origin: Origin) -> Self {
+        Self { origin, ..self }
     }
 
     pub fn read(path: &Path) -> Result<Self, ReadError> {
@@ -69,7 +90,7 @@ impl SourceFile {
 
     fn from_bytes(name: String, bytes: Vec<u8>) -> Self {
         let (text, format) = decode(bytes);
-        Self { name, text, is_typed: false, path: None, format, index: OnceLock::new() }
+        Self { name, text, origin: Origin::Given, path: None, format, index: OnceLock::new() }
     }
 
     /// The same file after an edit.
@@ -117,7 +138,11 @@ impl SourceFile {
     }
 
     pub fn is_typed(&self) -> bool {
-        self.is_typed
+        self.origin == Origin::Typed
+    }
+
+    pub fn origin(&self) -> Origin {
+        self.origin
     }
 
     pub fn text(&self) -> &str {

@@ -9,7 +9,7 @@ mod tracker;
 
 pub use diagnostic::Diagnostic;
 pub use encoding::decode;
-pub use file::{MAX_SOURCE_BYTES, Position, ReadError, SourceFile, read_limited};
+pub use file::{MAX_SOURCE_BYTES, Origin, Position, ReadError, SourceFile, read_limited};
 pub use save::save;
 pub use tracker::Tracker;
 

@@ -65,7 +65,7 @@ impl App {
             }
             Action::Watch => self.toggle_watch(),
             Action::Name => {
-                let cell = self.panes.selection(&self.debugger).unwrap_or_default();
+                let cell = self.panes.selection(&self.debugger, self.focus).unwrap_or_default();
                 self.open_prompt(Purpose::Command, &format!("name {cell} "));
             }
             Action::Input => self.open_prompt(Purpose::Input, ""),
@@ -167,14 +167,15 @@ impl App {
 
     /// With nothing selected, it asks what is meant.
     fn run_on_selection(&mut self, command: &str) {
-        match self.panes.selection(&self.debugger) {
+        match self.panes.selection(&self.debugger, self.focus) {
             Some(selection) => self.run_command(&format!("{command} {selection}")),
             None => self.open_prompt(Purpose::Command, &format!("{command} ")),
         }
     }
 
     fn toggle_watch(&mut self) {
-        let (debugger, selection) = (&self.debugger, self.panes.selection(&self.debugger));
+        let (debugger, selection) =
+            (&self.debugger, self.panes.selection(&self.debugger, self.focus));
         let slot =
             selection.and_then(|text| debugger.machine().locate(&text, debugger.scope()).ok());
         let existing = debugger.breakpoints().watchpoints().find(|(_, found)| Some(*found) == slot);

@@ -60,7 +60,7 @@ impl App {
         let is_all_empty = debugger.machine().site().is_none() && debugger.furthest() == 0;
         let message = empty_files(debugger.machine()).next().filter(|_| is_all_empty).map(Err);
         Self {
-            documents: debugger.machine().sources().iter().map(Document::new).collect(),
+            documents: debugger.machine().files().iter().map(Document::new).collect(),
             editor: None,
             loader,
             last_disk_check: Instant::now(),

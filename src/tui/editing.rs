@@ -7,6 +7,7 @@ use crossterm::event::{KeyCode, KeyEvent, MouseButton, MouseEvent, MouseEventKin
 use ratatui::layout::Position;
 
 use super::app::App;
+use super::document::Document;
 use super::editor::Editor;
 use super::keymap::Key;
 use super::menu::{Choice, Menu};
@@ -38,6 +39,12 @@ impl App {
     pub(super) fn open_editor(&mut self) {
         self.halt();
         let (file, offset) = (self.panes.source.file, self.panes.source.cursor());
+        self.follow_files();
+        if file >= self.documents.len() {
+            self.message =
+                Some(Err("the program made this code, so it has no file to edit".into()));
+            return;
+        }
         let (source, draft) =
             (&self.debugger.machine().sources()[file], self.documents[file].draft());
         // A text that does not parse is taken up where it was left.
@@ -100,7 +107,14 @@ impl App {
         }
     }
 
-    fn compile(&self) -> Result<Box<dyn Machine>, Diagnostic> {
+    /// A program may include more files as it runs.
+    fn follow_files(&mut self) {
+        let new = self.debugger.machine().files().iter().skip(self.documents.len());
+        self.documents.extend(new.map(Document::new));
+    }
+
+    fn compile(&mut self) -> Result<Box<dyn Machine>, Diagnostic> {
+        self.follow_files();
         let files: Vec<Arc<_>> = self.documents.iter().map(|document| document.source()).collect();
         self.debugger.compile(&self.loader, &files)
     }
@@ -120,6 +134,7 @@ impl App {
             return false;
         }
         self.last_disk_check = Instant::now();
+        self.follow_files();
         let Some(file) = self.documents.iter_mut().position(|document| document.has_just_changed())
         else {
             return false;
@@ -141,9 +156,8 @@ impl App {
 
     /// Returns whether it restarted the program, which it does if the text is new and parses.
     fn apply(&mut self) -> Result<bool, Diagnostic> {
-        let (machine, running) = (self.compile()?, self.debugger.machine().sources());
-        let is_new =
-            machine.sources().iter().zip(running).any(|(new, old)| new.text() != old.text());
+        let (machine, running) = (self.compile()?, self.debugger.machine().files());
+        let is_new = machine.files().iter().zip(running).any(|(new, old)| new.text() != old.text());
         if is_new {
             self.player.stop();
             self.debugger.replace(machine);

@@ -120,7 +120,7 @@ impl App {
         let x = canvas.put(0, 0, " retape ", theme.brand) + 1;
         let mut x = canvas.put(x, 0, machine.sources()[file].short_name(), theme.title);
         let mut facts = machine.describe_file(file);
-        if self.documents[file].is_unsaved() {
+        if self.documents.get(file).is_some_and(|document| document.is_unsaved()) {
             facts.insert(0, "unsaved".to_owned());
         }
         // What is in brackets goes first when there is no room.
@@ -188,7 +188,7 @@ impl App {
             PaneId::Data if self.debugger.memory().is_none() => {
                 &[("hex", "picture"), ("down", "scroll"), ("end", "next value")]
             }
-            PaneId::Data if self.zoomed => {
+            PaneId::Data if self.zoomed && self.debugger.machine().areas().is_empty() => {
                 &[("watch", "watch"), ("narrower", "narrower"), ("wider", "wider")]
             }
             PaneId::Data => &[

@@ -56,8 +56,11 @@ impl Debugger {
                 let names = self.labels.iter().map(|label| label.name.clone());
                 let locals = [self.frame(), 0].map(|frame| self.machine.locals(frame, usize::MAX));
                 let locals = locals.into_iter().flatten().map(|(name, _)| name);
-                let mut words: Vec<String> =
-                    names.chain(locals).chain(owned(self.machine.keywords())).collect();
+                let mut words: Vec<String> = names
+                    .chain(locals)
+                    .chain(self.machine.cell_names())
+                    .chain(owned(self.machine.keywords()))
+                    .collect();
                 let mut seen = HashSet::new();
                 words.retain(|word| seen.insert(word.clone()));
                 words

@@ -2,6 +2,7 @@
 
 mod frames;
 mod input;
+mod memory;
 mod output;
 mod points;
 mod source;
@@ -14,6 +15,7 @@ use super::canvas::Canvas;
 use super::keymap::{Action, Move};
 use super::theme::Theme;
 use crate::debugger::Debugger;
+use crate::machine::{Layout, Memory};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PaneId {
@@ -54,6 +56,7 @@ pub struct Context<'a> {
 pub struct Panes {
     pub source: source::SourcePane,
     pub tape: tape::TapePane,
+    memory: memory::MemoryPane,
     pub values: values::ValuesPane,
     pub points: points::PointsPane,
     pub output: output::OutputPane,
@@ -82,7 +85,8 @@ impl Panes {
         match pane {
             PaneId::Source => &mut self.source,
             PaneId::Data => match debugger.memory() {
-                Some(_) => &mut self.tape,
+                Some(Memory { layout: Layout::Tape, .. }) => &mut self.tape,
+                Some(_) => &mut self.memory,
                 None => &mut self.values,
             },
             PaneId::Frames => &mut self.frames,
@@ -93,12 +97,25 @@ impl Panes {
         }
     }
 
-    /// The cell that is selected or, where there are no cells, the name at the source's cursor.
-    pub fn selection(&self, debugger: &Debugger) -> Option<String> {
+    /// The cell that is selected, or the variable at the source's cursor.
+    pub fn selection(&self, debugger: &Debugger, focus: PaneId) -> Option<String> {
         match debugger.memory() {
-            Some(_) => Some(self.tape.selected.to_string()),
+            Some(Memory { layout: Layout::Tape, .. }) => Some(self.tape.selected.to_string()),
+            Some(_)
+                if focus == PaneId::Source
+                    && let Some(name) = self.variable_at_cursor(debugger) =>
+            {
+                Some(name)
+            }
+            Some(_) => Some(self.memory.selected.to_string()),
             None => self.source.name_at_cursor(debugger.machine()),
         }
+    }
+
+    fn variable_at_cursor(&self, debugger: &Debugger) -> Option<String> {
+        let (name, known) =
+            (self.source.name_at_cursor(debugger.machine())?, debugger.machine().cell_names());
+        known.iter().any(|cell| cell.eq_ignore_ascii_case(&name)).then_some(name)
     }
 
     /// Catches up with the program, if it has moved.
@@ -106,6 +123,7 @@ impl Panes {
         if std::mem::replace(&mut self.revision, debugger.revision()) != debugger.revision() {
             self.source.follow(debugger);
             self.tape.follow(debugger);
+            self.memory.follow(debugger);
             self.input.follow(debugger);
         }
     }
@@ -113,6 +131,7 @@ impl Panes {
     pub fn snap_back(&mut self, debugger: &Debugger) {
         self.source.follow(debugger);
         self.tape.snap_back(debugger);
+        self.memory.snap_back(debugger);
         self.values.snap_back();
         self.output.snap_back();
     }

@@ -30,8 +30,14 @@ impl Pane for StackPane {
                 break;
             };
             let place = if index == 0 { "◂ top".to_owned() } else { index.to_string() };
-            let x = canvas.put(1, y, &format!("{:>4} ", value.brief(context.hex)), theme.stack);
-            let end = canvas.put(x, y, &machine.explain(&value).unwrap_or_default(), theme.dim);
+            let (mut text, mut meaning) =
+                (value.brief(context.hex), machine.explain(&value).unwrap_or_default());
+            // A name says more than its number does.
+            if !meaning.is_empty() && text.width() + meaning.width() + 2 > canvas.width() {
+                text = std::mem::take(&mut meaning);
+            }
+            let x = canvas.put(1, y, &format!("{text:>4} "), theme.stack);
+            let end = canvas.put(x, y, &meaning, theme.dim);
             if end + place.width() < canvas.width() {
                 canvas.put_right(canvas.width() - 1, y, &place, theme.dim);
             }

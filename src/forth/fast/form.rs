@@ -1,0 +1,158 @@
+//! The fast forms. Where one stands for several words, a comment has them: `n` is any constant.
+
+use crate::forth::address::Cell;
+use crate::forth::code::Ip;
+use crate::forth::words::Pure;
+
+/// It may wrap around, so that any comparison with a constant is one of these.
+#[derive(Clone, Copy, Debug)]
+pub struct Range {
+    low: Cell,
+    span: u64,
+}
+
+#[derive(Clone, Copy, Debug)]
+#[repr(u8)]
+pub enum Form {
+    /// Not yet translated.
+    Fresh,
+    /// For the stepper.
+    Slow,
+    Nothing,
+    Push(Cell),
+    Pure(Pure),
+    Dup,
+    Drop,
+    Swap,
+    Over,
+    Rot,
+    Unrot,
+    Nip,
+    Tuck,
+    DupPair,
+    DropPair,
+    Pick,
+    /// `n pick`
+    PickAt(u32),
+
+    Add,
+    Subtract,
+    Multiply,
+    And,
+    Or,
+    Xor,
+    Equal,
+    Less,
+    Greater,
+    Plus(Cell),
+    Times(Cell),
+    Halve,
+    Test(Range),
+    /// `n +`, and so on.
+    AddConstant(Cell),
+    MultiplyConstant(Cell),
+    AndConstant(Cell),
+    ShiftRightConstant(u32),
+    DivideConstant(Cell),
+    ModuloConstant(Cell),
+    TestConstant(Range),
+    /// `dup 1+`
+    DupPlus(Cell),
+    /// `over +`
+    AddOver,
+    /// `i +`
+    AddReturn(u32),
+    /// `n i +`
+    ReturnPlus(u32, Cell),
+    /// `cells +`
+    Element,
+    /// `cells n +`
+    ElementOf(Cell),
+
+    Fetch,
+    Store,
+    AddTo,
+    FetchByte,
+    StoreByte,
+    FetchPair,
+    StorePair,
+    Value(Cell),
+    To(Cell),
+    /// `n @`, and so on.
+    FetchAt(Cell),
+    StoreAt(Cell),
+    AddAt(Cell),
+    /// `dup @`
+    DupFetch,
+    /// `cell+ @`
+    FetchField(Cell),
+    /// `+ @`
+    FetchSum,
+    /// `+ c@`
+    FetchByteSum,
+    /// `cells + @`
+    FetchElement,
+    /// `cells n + @`
+    FetchElementOf(Cell),
+
+    ToReturns,
+    FromReturns,
+    PairToReturns,
+    PairFromReturns,
+    CopyReturn(u32),
+    DropReturns(u32),
+    Bind {
+        slot: u16,
+        taken: u16,
+    },
+    Local(u16),
+    /// `a b`
+    Locals(u16, u16),
+    ToLocal(u16),
+
+    Jump(Ip),
+    If(Ip),
+    /// `= if`, and so on.
+    IfEqual(Ip),
+    IfUnequal(Ip),
+    IfLess(Ip),
+    IfGreater(Ip),
+    IfAtMost(Ip),
+    IfAtLeast(Ip),
+    /// `0= if`
+    IfTest(Ip, Range),
+    /// `n < if`
+    IfConstant(Ip, Range),
+    /// `dup if`
+    DupIf(Ip),
+    /// `dup 0= if`
+    DupIfTest(Ip, Range),
+    /// `dup n < if`
+    DupIfConstant(Ip, Range),
+    Of(Ip),
+    Do,
+    QueryDo(Ip),
+    PlusDo(Ip),
+    Loop(Ip),
+    PlusLoop(Ip),
+    /// `n +loop`
+    LoopBy(Ip, Cell),
+    Next(Ip),
+    Leave(Ip),
+    Call(Ip),
+    Does(Ip, Cell),
+    Deferred(Cell),
+    Execute,
+    Exit,
+}
+
+impl Range {
+    pub fn between(low: Cell, high: Cell) -> Self {
+        Self { low, span: high.wrapping_sub(low) as u64 }
+    }
+
+    #[inline(always)]
+    pub fn has(self, number: Cell) -> bool {
+        number.wrapping_sub(self.low) as u64 <= self.span
+    }
+}

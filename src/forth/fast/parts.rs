@@ -1,0 +1,118 @@
+//! The stacks and the memory, as the fast loop borrows them. `None` means "ask the stepper".
+
+use super::form::Range;
+use crate::forth::address::{Cell, DATA, HEAP, offset};
+use crate::forth::stack::Stack;
+
+/// The height has 32 bits. One that goes below zero is then far past the buffer, so a single
+/// comparison finds both underflow and overflow.
+pub struct Lane<'a, T> {
+    pub buffer: &'a mut [T],
+    pub height: u32,
+}
+
+pub struct Space<'a> {
+    pub data: &'a mut [u8],
+    pub heap: &'a mut [u8],
+    pub last_address: Cell,
+    pub watched: Range,
+}
+
+impl<'a, T: Copy> Lane<'a, T> {
+    #[inline(always)]
+    pub fn of(stack: &'a mut Stack<T>) -> Self {
+        Self { height: stack.height as u32, buffer: &mut stack.buffer }
+    }
+
+    /// It starts this far under the top.
+    #[inline(always)]
+    pub fn window<const N: usize>(&mut self, depth: u32) -> Option<&mut [T; N]> {
+        let start = self.height.wrapping_sub(depth) as usize;
+        self.buffer.get_mut(start..start.checked_add(N)?)?.first_chunk_mut()
+    }
+
+    #[inline(always)]
+    pub fn peek<const N: usize>(&mut self) -> Option<[T; N]> {
+        self.window(N as u32).copied()
+    }
+
+    #[inline(always)]
+    pub fn take<const N: usize>(&mut self) -> Option<[T; N]> {
+        let items = self.peek()?;
+        self.height -= N as u32;
+        Some(items)
+    }
+
+    #[inline(always)]
+    pub fn item(&mut self, depth: u32) -> Option<T> {
+        self.window(depth + 1).map(|&mut [item]| item)
+    }
+
+    #[inline(always)]
+    pub fn give<const N: usize>(&mut self, items: [T; N]) -> Option<()> {
+        *self.window(0)? = items;
+        self.height += N as u32;
+        Some(())
+    }
+}
+
+impl Space<'_> {
+    #[inline(always)]
+    fn at<const N: usize>(&mut self, address: Cell) -> Option<&mut [u8; N]> {
+        let part = |bytes: &[u8], start| {
+            let start = offset(address, start);
+            (bytes.len() >= N && start <= bytes.len() - N).then_some(start)
+        };
+        match part(self.data, DATA) {
+            Some(start) => self.data[start..].first_chunk_mut(),
+            None => {
+                let start = part(self.heap, HEAP)?;
+                self.heap[start..].first_chunk_mut()
+            }
+        }
+    }
+
+    /// Leaves no trace, unlike [`Self::read`].
+    #[inline(always)]
+    pub fn cell(&mut self, address: Cell) -> Option<Cell> {
+        self.at(address).map(|bytes| Cell::from_le_bytes(*bytes))
+    }
+
+    #[inline(always)]
+    pub fn read<const N: usize>(&mut self, address: Cell) -> Option<[u8; N]> {
+        let bytes = *self.at(address)?;
+        self.last_address = address;
+        Some(bytes)
+    }
+
+    #[inline(always)]
+    pub fn write<const N: usize>(&mut self, address: Cell, bytes: [u8; N]) -> Option<()> {
+        if self.watched.has(address) {
+            return None;
+        }
+        *self.at(address)? = bytes;
+        self.last_address = address;
+        Some(())
+    }
+
+    #[inline(always)]
+    pub fn fetch(&mut self, address: Cell) -> Option<Cell> {
+        self.read(address).map(Cell::from_le_bytes)
+    }
+
+    #[inline(always)]
+    pub fn fetch_byte(&mut self, address: Cell) -> Option<Cell> {
+        self.read(address).map(|[byte]| byte.into())
+    }
+
+    #[inline(always)]
+    pub fn store(&mut self, address: Cell, value: Cell) -> Option<()> {
+        self.write(address, value.to_le_bytes())
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, address: Cell, more: Cell) -> Option<()> {
+        let old = self.cell(address)?;
+        self.store(address, old.wrapping_add(more))
+    }
+}

@@ -1,0 +1,163 @@
+//! The debugger's expressions: Forth, run on a copy of the machine.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::values::Shown;
+use crate::forth::address::{BASE, CELL, Cell, DATA, DATA_END, HEAP};
+use crate::forth::dictionary::same_name;
+use crate::forth::runner::Forth;
+use crate::forth::text::{Class, scan};
+use crate::forth::throw::{Trouble, quoted};
+use crate::forth::vm::Vm;
+use crate::machine::{Console, Scope, Value};
+use crate::source::SourceFile;
+use crate::source::text::grouped;
+
+/// The screen waits for an expression, and for the look ahead to a definition.
+const MOST_STEPS: u64 = 2_000_000;
+const MOST_OUTPUT: usize = 64 << 10;
+const ITEMS_SHOWN: usize = 20;
+
+/// Returns the copy as the text has left it, and what it printed.
+fn run(vm: &Vm, text: &str, scope: Scope) -> Result<(Vm, String), String> {
+    let (mut copy, mut console) = (vm.scratch_copy(), Console::default());
+    let labels = scope.labels.iter().map(|label| (label.name.clone(), label.index));
+    copy.bindings = vm.names_in(scope.frame).into_iter().chain(labels).collect();
+    copy.unwind_everything();
+    copy.set_variable(BASE, 10);
+    let file = Rc::make_mut(&mut copy.library).add(&Arc::new(SourceFile::typed("", text)))?;
+    copy.registers.next_file = usize::MAX;
+    copy.start_file(file);
+    copy.settle();
+    let last = copy.registers.step + MOST_STEPS;
+    while !copy.is_finished() {
+        if copy.registers.step >= last {
+            return Err(format!("it takes more than {} steps", grouped(MOST_STEPS)));
+        } else if console.output().len() > MOST_OUTPUT {
+            return Err("it prints too much".to_owned());
+        }
+        copy.step(&mut console).map_err(message)?;
+    }
+    Ok((copy, String::from_utf8_lossy(console.output()).into_owned()))
+}
+
+fn message(trouble: Trouble) -> String {
+    match trouble {
+        Trouble::Throw(thrown) => thrown.message(),
+        Trouble::Starved => "an expression cannot read input".to_owned(),
+    }
+}
+
+/// What it prints or, if nothing, the items that it adds to the stack or else the top one.
+pub fn evaluate(vm: &Vm, text: &str, scope: Scope) -> Result<Value, String> {
+    let (copy, printed) = run(vm, text, scope)?;
+    let (full, cell) = match copy.stack.get(vm.stack.height..) {
+        _ if !printed.is_empty() => (printed.trim_start_matches('\n').trim_end().to_owned(), None),
+        Some(added @ [_, .., top]) => {
+            let shown = &added[added.len().saturating_sub(ITEMS_SHOWN)..];
+            let more = (shown.len() < added.len()).then(|| "…".to_owned());
+            let items: Vec<_> = more.into_iter().chain(shown.iter().map(Cell::to_string)).collect();
+            (items.join(" "), Some(*top))
+        }
+        _ => return top(&copy).map(|cell| copy.explained(cell)),
+    };
+    Ok(Value::Other(Rc::new(Shown { brief: full.replace('\n', " "), full, cell })))
+}
+
+fn top(vm: &Vm) -> Result<Cell, String> {
+    vm.stack.last().copied().ok_or_else(|| "it leaves nothing on the stack".to_owned())
+}
+
+/// A word passes if the program has it or mentions it, since it may be defined later.
+pub fn check(forth: &Forth, text: &str, scope: Scope) -> Result<(), String> {
+    let names = scan(text).into_iter().filter(|token| token.class == Class::Other);
+    let is_known = |name: &&str| {
+        forth.vm.find(name.as_bytes()).is_some()
+            || scope.labels.iter().any(|label| label.name == *name)
+            || !forth.occurrences(name).is_empty()
+    };
+    match names.map(|token| &text[token.bytes()]).find(|name| !is_known(name)) {
+        Some(name) => Err(format!("unknown word: {}", quoted(name.as_bytes()))),
+        None => Ok(()),
+    }
+}
+
+/// That of a variable, a value or a deferred word, or else the one that the text leaves.
+fn address(vm: &Vm, text: &str, scope: Scope) -> Result<Cell, String> {
+    let word = vm.find(text.as_bytes()).map(|id| vm.dictionary.word(id));
+    let (copy, address) = match word.filter(|word| word.has_data()) {
+        Some(word) => return Ok(word.body),
+        None => run(vm, text, scope).and_then(|(copy, _)| top(&copy).map(|top| (copy, top)))?,
+    };
+    let can_change = address == BASE || (DATA..DATA_END).contains(&address) || address >= HEAP;
+    let is_there = can_change && copy.bytes(address, CELL).is_ok();
+    is_there.then_some(address).ok_or_else(|| format!("{address} is not the address of a cell"))
+}
+
+pub fn locate(forth: &Forth, text: &str, scope: Scope) -> Result<Cell, String> {
+    let vm = &forth.vm;
+    if vm.names_in(scope.frame).iter().any(|(name, _)| same_name(name.as_bytes(), text.as_bytes()))
+    {
+        return Err(format!("`{text}` has no address; `{text} 0 +` is the cell that it points to"));
+    }
+    address(vm, text, scope).or_else(|problem| {
+        check(forth, text, scope)?;
+        let later = foresee(vm, text).ok_or(problem)?;
+        let address = address(&later, text, Scope { frame: later.calls.height, ..scope })?;
+        let name = later.label(address).unwrap_or_else(|| text.to_owned());
+        forth.caches.foreseen.borrow_mut().insert(address, name);
+        Ok(address)
+    })
+}
+
+/// Runs a copy on until it has all the words of the text, so that they can be watched from here.
+fn foresee(vm: &Vm, text: &str) -> Option<Vm> {
+    let unknown = scan(text).into_iter().filter(|token| token.class == Class::Other);
+    let mut unknown: Vec<&[u8]> = unknown.map(|token| text[token.bytes()].as_bytes()).collect();
+    let (mut copy, mut console) = (vm.full_copy(), Console::default());
+    let (mut words, last) = (0, copy.registers.step + MOST_STEPS);
+    while copy.registers.step < last && !copy.is_finished() {
+        copy.step(&mut console).ok()?;
+        console.forget_past();
+        // A defining word is still at work until the text interpreter has the next word.
+        if words != copy.dictionary.words.len()
+            && copy.calls.height == copy.context.inputs.last().map_or(0, |input| input.frame)
+        {
+            words = copy.dictionary.words.len();
+            unknown.retain(|name| copy.find(name).is_none());
+            if unknown.is_empty() {
+                return Some(copy);
+            }
+        }
+    }
+    None
+}
+
+/// Returns the assignment in a form that needs no labels.
+pub fn assign(vm: &mut Vm, text: &str, scope: Scope) -> Result<String, String> {
+    let (target, value) = text
+        .split_once(" = ")
+        .ok_or("usage: set NAME = CODE, set ADDRESS = CODE or set stack[N] = CODE")?;
+    let (mut target, value) = (target.trim().to_owned(), top(&run(vm, value, scope)?.0)?);
+    let local = vm
+        .locals_of(scope.frame)
+        .into_iter()
+        .find(|(name, _)| same_name(name.as_bytes(), target.as_bytes()));
+    let depth = target.strip_prefix("stack[").and_then(|rest| rest.strip_suffix(']')?.parse().ok());
+    if let Some((_, at)) = local {
+        vm.locals[at] = value;
+    } else if let Some(depth) = depth {
+        *vm.stack.iter_mut().nth_back(depth).ok_or("the stack is not that deep")? = value;
+    } else {
+        let address = address(vm, &target, scope)?;
+        vm.store(address, value).map_err(message)?;
+        vm.settle();
+        if scope.labels.iter().any(|label| {
+            target.split(' ').any(|word| same_name(word.as_bytes(), label.name.as_bytes()))
+        }) {
+            target = address.to_string();
+        }
+    }
+    Ok(format!("{target} = {value}"))
+}

@@ -1,0 +1,202 @@
+//! What the Forth machine shows of itself.
+
+mod expression;
+mod frames;
+mod generated;
+mod listing;
+mod values;
+
+use std::cell::{OnceCell, RefCell};
+use std::collections::BTreeMap;
+use std::ops::{Range, RangeInclusive};
+use std::rc::Rc;
+use std::sync::Arc;
+
+pub use expression::assign;
+
+use super::address::{CELL, Cell, DATA, HEAP};
+use super::runner::Forth;
+use super::sites::{NOWHERE, Place};
+use super::tally::{Part, Totals};
+use super::text::Outline;
+use crate::machine::{
+    Code, Frame, Layout, Memory, Region, RegionKind, Scope, Site, Slot, State, Value,
+};
+use crate::source::{SourceFile, Span};
+use generated::Generated;
+use values::{cell_of, number};
+
+/// Made when they are first asked for, so that a run pays for none.
+#[derive(Default)]
+pub struct Caches {
+    pub moment: OnceCell<Moment>,
+    /// By file. Each holds for as long as that is the same file.
+    outlines: RefCell<BTreeMap<usize, (Arc<SourceFile>, Rc<Outline>)>>,
+    /// The variables that were asked for before they were defined.
+    foreseen: RefCell<BTreeMap<Cell, String>>,
+}
+
+#[derive(Default)]
+pub struct Moment {
+    generated: OnceCell<Generated>,
+    totals: OnceCell<Option<Totals>>,
+}
+
+impl Forth {
+    fn moment(&self) -> &Moment {
+        self.caches.moment.get_or_init(Moment::default)
+    }
+
+    fn totals(&self) -> Option<&Totals> {
+        let count = || Some(self.vm.tally.as_ref()?.totals(&self.vm.dictionary));
+        self.moment().totals.get_or_init(count).as_ref()
+    }
+
+    fn span_between(&self, first: Site, last: Site) -> Span {
+        let (first, last) = (self.span_of(first), self.span_of(last));
+        Span {
+            end: if first.file == last.file { first.end.max(last.end) } else { first.end },
+            ..first
+        }
+    }
+}
+
+impl State for Forth {
+    fn step(&self) -> u64 {
+        self.vm.registers.step
+    }
+
+    fn site(&self) -> Option<Site> {
+        self.vm.site()
+    }
+
+    fn sites(&self) -> Vec<Site> {
+        let mut sites: Vec<_> =
+            self.sites_here().into_iter().flatten().filter(|&site| site != NOWHERE).collect();
+        sites.dedup();
+        sites
+    }
+
+    fn has_quit(&self) -> bool {
+        self.vm.registers.has_quit
+    }
+
+    fn depth(&self) -> usize {
+        self.vm.calls.height
+    }
+
+    fn frame(&self, frame: usize) -> Frame {
+        frames::describe(self, frame)
+    }
+
+    fn loops(&self, frame: usize, limit: usize) -> Vec<Span> {
+        let dictionary = &self.vm.dictionary;
+        let site = |ip: &u32| dictionary.code[*ip as usize].site;
+        let loops = dictionary.loops_around(self.vm.position(frame)).take(limit);
+        loops.map(|range| self.span_between(site(range.start()), site(range.end()))).collect()
+    }
+
+    fn locals(&self, frame: usize, limit: usize) -> Vec<(String, Value)> {
+        let names = self.vm.names_in(frame).into_iter().take(limit);
+        names.map(|(name, value)| (name, self.vm.explained(value))).collect()
+    }
+
+    fn memory(&self, _: usize) -> Option<Memory> {
+        let areas = self.areas();
+        Some(Memory {
+            id: 0,
+            owner: "main".to_owned(),
+            pointer: self.vm.registers.last_address,
+            indexes: DATA..=*areas.last()?.end(),
+            layout: Layout::Addresses { cell_bytes: CELL as u8 },
+        })
+    }
+
+    fn areas(&self) -> Vec<RangeInclusive<i64>> {
+        let areas = [(DATA, self.vm.data.len()), (HEAP, self.vm.heap.bytes.len())].into_iter();
+        areas
+            .filter(|(_, bytes)| *bytes > 0)
+            .map(|(start, bytes)| start..=start + bytes as Cell - 1)
+            .collect()
+    }
+
+    fn name_of(&self, slot: Slot) -> Option<String> {
+        let foreseen = || self.caches.foreseen.borrow().get(&slot.index).cloned();
+        let is_ahead = slot.index >= self.vm.registers.here;
+        is_ahead.then(foreseen).flatten().or_else(|| self.vm.label(slot.index))
+    }
+
+    fn explain(&self, value: &Value) -> Option<String> {
+        self.vm.explain(cell_of(value)?).or_else(|| value.character())
+    }
+
+    fn read(&self, slot: Slot) -> Option<Value> {
+        Some(number(self.vm.watched(slot.index)))
+    }
+
+    fn stack_len(&self) -> usize {
+        self.vm.stack.height
+    }
+
+    fn stack_item(&self, index: usize) -> Option<Value> {
+        self.vm.stack.iter().nth_back(index).copied().map(number)
+    }
+
+    fn hits(&self, file: usize, bytes: Range<usize>) -> Vec<(Span, u64)> {
+        let Some(totals) = self.totals().filter(|_| file < self.files().len()) else {
+            return Vec::new();
+        };
+        let (outline, base) = (self.outline(file), self.vm.library.start(file));
+        let stops = outline.within(bytes).iter().filter(|token| token.is_stop());
+        let hits = |Range { start, end }| {
+            let site = Place::Text(base + start).site();
+            (Span { file, start, end }, totals.hits.get(&site).copied().unwrap_or(0))
+        };
+        stops.map(|token| hits(token.bytes())).collect()
+    }
+
+    fn regions(&self) -> Vec<Region> {
+        let Some((totals, tally)) = self.totals().zip(self.vm.tally.as_ref()) else {
+            return Vec::new();
+        };
+        let parts = totals.parts.iter().map(|(Part { name, first, last }, cost)| Region {
+            kind: if last.is_some() { RegionKind::Loop } else { RegionKind::Function },
+            name: name.clone(),
+            span: self.span_between(*first, last.unwrap_or(*first)),
+            runs: cost.runs,
+            steps: cost.steps,
+            own_steps: cost.own_steps,
+        });
+        let main = Region {
+            kind: RegionKind::Function,
+            name: "main".to_owned(),
+            span: Span { file: 0, start: 0, end: 0 },
+            runs: 1,
+            steps: tally.interpreted,
+            own_steps: tally.interpreted,
+        };
+        parts.chain([main]).collect()
+    }
+
+    fn check_expression(&self, text: &str, scope: Scope) -> Result<(), String> {
+        expression::check(self, text, scope)
+    }
+
+    fn evaluate(&self, text: &str, scope: Scope) -> Result<Value, String> {
+        expression::evaluate(&self.vm, text, scope)
+    }
+
+    fn locate(&self, text: &str, scope: Scope) -> Result<Slot, String> {
+        expression::locate(self, text, scope).map(|index| Slot { memory: 0, index })
+    }
+
+    fn cell_names(&self) -> Vec<String> {
+        let dictionary = &self.vm.dictionary;
+        let named = dictionary.words.iter().filter(|word| word.has_data() && !word.is_hidden);
+        named.map(|word| String::from_utf8_lossy(dictionary.text(word.name)).into_owned()).collect()
+    }
+
+    fn keywords(&self) -> &'static [&'static str] {
+        &[]
+    }
+}

@@ -1,0 +1,53 @@
+//! Arithmetic, logic and comparison on single cells.
+
+use super::{Builtin, constant};
+use crate::forth::address::{Cell, flag};
+use crate::forth::number::{floored, shift_left, shift_right};
+
+#[rustfmt::skip]
+pub const WORDS: &[Builtin] = &[
+    constant("true", flag(true)),
+    constant("false", flag(false)),
+    pure!("+", [a, b] => [a.wrapping_add(b)]),
+    pure!("-", [a, b] => [a.wrapping_sub(b)]),
+    pure!("*", [a, b] => [a.wrapping_mul(b)]),
+    pure!("/", [a, b] => [floored(a, b)?[1]]),
+    pure!("mod", [a, b] => [floored(a, b)?[0]]),
+    pure!("/mod", [a, b] => floored(a, b)?),
+    pure!("1+", [a] => [a.wrapping_add(1)]),
+    pure!("1-", [a] => [a.wrapping_sub(1)]),
+    pure!("2*", [a] => [a << 1]),
+    pure!("2/", [a] => [a >> 1]),
+    pure!("under+", [a, b, c] => [a.wrapping_add(c), b]),
+    pure!("negate", [a] => [a.wrapping_neg()]),
+    pure!("abs", [a] => [a.wrapping_abs()]),
+    pure!("sgn", [a] => [a.signum()]),
+    pure!("min", [a, b] => [a.min(b)]),
+    pure!("max", [a, b] => [a.max(b)]),
+    pure!("umin", [a, b] => [(a as u64).min(b as u64) as Cell]),
+    pure!("umax", [a, b] => [(a as u64).max(b as u64) as Cell]),
+    pure!("and", [a, b] => [a & b]),
+    pure!("or", [a, b] => [a | b]),
+    pure!("xor", [a, b] => [a ^ b]),
+    pure!("invert", [a] => [!a]),
+    pure!("lshift", [a, b] => [shift_left(a, b)]),
+    pure!("rshift", [a, b] => [shift_right(a, b)]),
+    pure!("arshift", [a, b] => [a >> (b as u64).min(63)]),
+    pure!("=", [a, b] => [flag(a == b)]),
+    pure!("<>", [a, b] => [flag(a != b)]),
+    pure!("<", [a, b] => [flag(a < b)]),
+    pure!(">", [a, b] => [flag(a > b)]),
+    pure!("<=", [a, b] => [flag(a <= b)]),
+    pure!(">=", [a, b] => [flag(a >= b)]),
+    pure!("u<", [a, b] => [flag((a as u64) < b as u64)]),
+    pure!("u>", [a, b] => [flag(a as u64 > b as u64)]),
+    pure!("u<=", [a, b] => [flag(a as u64 <= b as u64)]),
+    pure!("u>=", [a, b] => [flag(a as u64 >= b as u64)]),
+    pure!("0=", [a] => [flag(a == 0)]),
+    pure!("0<>", [a] => [flag(a != 0)]),
+    pure!("0<", [a] => [flag(a < 0)]),
+    pure!("0>", [a] => [flag(a > 0)]),
+    pure!("0<=", [a] => [flag(a <= 0)]),
+    pure!("0>=", [a] => [flag(a >= 0)]),
+    pure!("within", [a, low, high] => [flag((a.wrapping_sub(low) as u64) < high.wrapping_sub(low) as u64)]),
+];

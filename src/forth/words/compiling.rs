@@ -1,0 +1,76 @@
+//! The words that steer the compiler.
+
+use super::{Builtin, compiler, constant, immediate, word};
+use crate::forth::address::{STATE, flag};
+use crate::forth::code::{Op, Usage};
+use crate::forth::throw::{OPEN_CONDITIONAL, Outcome, throw};
+use crate::forth::vm::Vm;
+
+#[rustfmt::skip]
+pub const WORDS: &[Builtin] = &[
+    constant("state", STATE),
+    immediate("[", |vm| set_state(vm, false)),
+    word("]", |vm| set_state(vm, true)),
+    compiler("]]", start_postponing),
+    word("'", |vm| vm.try_apply(|vm, []| Ok([vm.next_word()?.token()]))),
+    immediate("[']", |vm| vm.next_word().and_then(|id| vm.give_literals([id.token()]))),
+    compiler("literal", literals::<1>),
+    compiler("2literal", literals::<2>),
+    word("lit,", literals::<1>),
+    word("]l", |vm| literals::<1>(vm).and_then(|()| set_state(vm, true))),
+    compiler("sliteral", |vm| vm.pop_string().and_then(|text| vm.compile_text(Usage::Push, &text))),
+    word("compile,", |vm| vm.pop_word().and_then(|id| vm.compile_word(id))),
+    compiler("[compile]", |vm| vm.next_word().and_then(|id| vm.compile_word(id))),
+    compiler("postpone", postpone),
+    immediate("[defined]", |vm| is_defined(vm, true)),
+    immediate("[undefined]", |vm| is_defined(vm, false)),
+    immediate("[if]", conditional),
+    immediate("[ifdef]", |vm| is_defined(vm, true).and_then(|()| conditional(vm))),
+    immediate("[ifundef]", |vm| is_defined(vm, false).and_then(|()| conditional(vm))),
+    immediate("[else]", skip_branch),
+    immediate("[then]", |_| Ok(())),
+    immediate("[endif]", |_| Ok(())),
+];
+
+fn set_state(vm: &mut Vm, is_compiling: bool) -> Outcome {
+    vm.set_variable(STATE, flag(is_compiling));
+    Ok(())
+}
+
+fn start_postponing(vm: &mut Vm) -> Outcome {
+    vm.draft()?;
+    vm.registers.is_postponing = true;
+    Ok(())
+}
+
+fn literals<const N: usize>(vm: &mut Vm) -> Outcome {
+    vm.stack.take::<N>()?.into_iter().try_for_each(|value| vm.compile(Op::Literal(value)))
+}
+
+fn postpone(vm: &mut Vm) -> Outcome {
+    let name = vm.next_name()?;
+    vm.postpone_name(&name)
+}
+
+fn is_defined(vm: &mut Vm, wanted: bool) -> Outcome {
+    let name = vm.next_name()?;
+    vm.stack.push(flag(vm.find(&name).is_some() == wanted))
+}
+
+fn conditional(vm: &mut Vm) -> Outcome {
+    if vm.stack.pop()? == 0 { skip_branch(vm) } else { Ok(()) }
+}
+
+fn skip_branch(vm: &mut Vm) -> Outcome {
+    let mut depth = 1_usize;
+    while depth > 0 {
+        let name = vm.next_name_on_any_line().ok_or_else(|| throw(OPEN_CONDITIONAL))?;
+        match &name.to_ascii_lowercase()[..] {
+            b"[if]" | b"[ifdef]" | b"[ifundef]" => depth += 1,
+            b"[else]" if depth == 1 => depth = 0,
+            b"[then]" | b"[endif]" => depth -= 1,
+            _ => {}
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,161 @@
+//! The words that read the program's own text.
+
+use super::{Builtin, compiler, constant, immediate, word};
+use crate::forth::address::{
+    Cell, STRING_BUFFER_BYTES, STRING_BUFFER_COUNT, STRING_BUFFERS, TEXT, TO_IN, WORD_BUFFER, flag,
+    offset,
+};
+use crate::forth::code::{Op, Usage};
+use crate::forth::input::is_space;
+use crate::forth::number::character;
+use crate::forth::throw::{LONG_STRING, Outcome, throw};
+use crate::forth::vm::Vm;
+
+#[rustfmt::skip]
+pub const WORDS: &[Builtin] = &[
+    constant(">in", TO_IN),
+    constant("bl", b' ' as Cell),
+    immediate("(", |vm| { vm.skip_comment(); Ok(()) }),
+    immediate("\\", skip_line),
+    immediate("\\g", skip_line),
+    immediate("#!", skip_line),
+    word("source", |vm| vm.stack.give(vm.source())),
+    word("source-id", |vm| vm.stack.push(source_id(vm))),
+    word("refill", |vm| vm.try_apply(|vm, []| Ok([flag(vm.refill())]))),
+    word("save-input", |vm| vm.stack.give([source_id(vm), vm.source()[0], vm.variable(TO_IN), 3])),
+    word("restore-input", restore_input),
+    word("parse", |vm| vm.try_apply(|vm, [delimiter]| Ok(vm.parse(matcher(delimiter)).0))),
+    word("parse-name", parse_name),
+    word("parse-word", parse_name),
+    word("name", parse_name),
+    word("word", |vm| vm.try_apply(parse_counted)),
+    word("char", |vm| vm.try_apply(|vm, []| Ok([next_character(vm)?]))),
+    immediate("[char]", |vm| next_character(vm).and_then(|code| vm.give_literals([code]))),
+    immediate("s\"", |vm| vm.parse_text(b'"').and_then(|text| give_text(vm, &text))),
+    immediate("s\\\"", |vm| { let text = parse_escaped(vm); give_text(vm, &text) }),
+    immediate(".\"", |vm| vm.parse_text(b'"').and_then(|text| print_text(vm, &text))),
+    immediate(".\\\"", |vm| { let text = parse_escaped(vm); print_text(vm, &text) }),
+    immediate(".(", |vm| vm.parse_text(b')').and_then(|text| vm.print(text))),
+    compiler("c\"", compile_counted),
+    word(",\"", |vm| vm.parse_text(b'"').and_then(|text| vm.comma(&counted(&text)?)).and_then(|_| vm.align())),
+    word("evaluate", |vm| vm.consume(Vm::evaluate)),
+    word("include", |vm| vm.next_name().and_then(|name| vm.include(&name, false))),
+    word("require", |vm| vm.next_name().and_then(|name| vm.include(&name, true))),
+    word("included", |vm| vm.pop_string().and_then(|name| vm.include(&name, false))),
+    word("required", |vm| vm.pop_string().and_then(|name| vm.include(&name, true))),
+];
+
+fn skip_line(vm: &mut Vm) -> Outcome {
+    vm.skip_line();
+    Ok(())
+}
+
+fn source_id(vm: &Vm) -> Cell {
+    match vm.context.inputs.last().and_then(|input| input.file) {
+        None => -1,
+        Some(file) if vm.library.files[file].is_typed() => 0,
+        Some(file) => file as Cell + 1,
+    }
+}
+
+fn restore_input(vm: &mut Vm) -> Outcome {
+    let count = vm.stack.pop()?;
+    let saved = <[Cell; 3]>::try_from(&*vm.stack.top(count)?).ok();
+    vm.stack.height -= count as usize;
+    let Some([_, line, to_in]) = saved.filter(|saved| saved[0] == source_id(vm)) else {
+        return vm.stack.push(flag(true));
+    };
+    let (start, file) = (offset(line, TEXT), vm.context.inputs.last().and_then(|input| input.file));
+    if file.is_some_and(|file| (vm.library.start(file)..vm.library.end(file)).contains(&start)) {
+        vm.go_to_line(start);
+    } else if line != vm.source()[0] {
+        return vm.stack.push(flag(true));
+    }
+    vm.set_variable(TO_IN, to_in);
+    vm.stack.push(flag(false))
+}
+
+/// A space stands for any white space.
+fn matcher(delimiter: Cell) -> impl Fn(u8) -> bool {
+    move |byte| Cell::from(byte) == delimiter || delimiter == Cell::from(b' ') && is_space(byte)
+}
+
+fn parse_name(vm: &mut Vm) -> Outcome {
+    vm.try_apply(|vm, []| Ok(vm.parse_name()))
+}
+
+pub fn counted(text: &[u8]) -> Outcome<Vec<u8>> {
+    let length = u8::try_from(text.len()).map_err(|_| throw(LONG_STRING))?;
+    Ok([&[length], text].concat())
+}
+
+fn parse_counted(vm: &mut Vm, [delimiter]: [Cell; 1]) -> Outcome<[Cell; 1]> {
+    vm.skip(matcher(delimiter));
+    let [address, length] = vm.parse(matcher(delimiter)).0;
+    let mut text = counted(vm.bytes(address, length)?)?;
+    text.push(b' ');
+    vm.write(WORD_BUFFER, &text).map(|()| [WORD_BUFFER])
+}
+
+fn next_character(vm: &mut Vm) -> Outcome<Cell> {
+    Ok(character(&vm.next_name()?).map_or(0, |(code, _)| code))
+}
+
+fn parse_escaped(vm: &mut Vm) -> Vec<u8> {
+    let (mut text, all) = (Vec::new(), vm.parse_area().1);
+    let mut rest = all;
+    while let Some(&byte) = rest.split_off_first().filter(|&&byte| byte != b'"') {
+        let Some(&escape) = (byte == b'\\').then(|| rest.split_off_first()).flatten() else {
+            text.push(byte);
+            continue;
+        };
+        let mut digits = |first: u32, base: u32| {
+            let values = rest.iter().take(2).map_while(|&digit| char::from(digit).to_digit(base));
+            let (code, count) =
+                values.fold((first, 0), |(code, n), digit| (code * base + digit, n + 1));
+            rest = &rest[count..];
+            code as u8
+        };
+        text.extend((escape == b'm').then_some(b'\r'));
+        text.push(match escape {
+            b'a' => 7,
+            b'b' => 8,
+            b'e' => 27,
+            b'f' => 12,
+            b'l' | b'm' | b'n' => b'\n',
+            b'q' => b'"',
+            b'r' => b'\r',
+            b't' => b'\t',
+            b'v' => 11,
+            b'z' => 0,
+            b'x' => digits(0, 16),
+            b'0'..=b'7' => digits((escape - b'0').into(), 8),
+            other => other,
+        });
+    }
+    vm.advance(all.len() - rest.len());
+    text
+}
+
+/// Outside a definition, the text goes into the next of a ring of buffers.
+fn give_text(vm: &mut Vm, text: &[u8]) -> Outcome {
+    if vm.is_compiling() {
+        return vm.compile_text(Usage::Push, text);
+    } else if text.len() > STRING_BUFFER_BYTES as usize {
+        return Err(throw(LONG_STRING));
+    }
+    let buffer =
+        STRING_BUFFERS + vm.registers.strings_made % STRING_BUFFER_COUNT * STRING_BUFFER_BYTES;
+    vm.registers.strings_made += 1;
+    vm.try_apply(|vm, []| vm.write(buffer, text).map(|()| [buffer, text.len() as Cell]))
+}
+
+fn print_text(vm: &mut Vm, text: &[u8]) -> Outcome {
+    if vm.is_compiling() { vm.compile_text(Usage::Print, text) } else { vm.print(text) }
+}
+
+fn compile_counted(vm: &mut Vm) -> Outcome {
+    let text = counted(&vm.parse_text(b'"')?)?;
+    let address = vm.keep_text(&text)?;
+    vm.compile(Op::Literal(address))
+}
