@@ -1,11 +1,12 @@
-⍝ Life: Conway's Game of Life, a generation at a time
-⍝ A board is a matrix of 0s and 1s, and its edges wrap around.
-⍝ Type :break life, then press c for each generation.
+⍝ Life: Conway's game, a generation at a time
+⍝ A board is a matrix of 0s and 1s, and its
+⍝ edges wrap around. Type :break life, then
+⍝ press c for each generation.
 
 life←{
-    threes←⊃+/¯1 0 1⊖¨⊂⍵       ⍝ each cell, plus those above and below
-    nines←⊃+/¯1 0 1⌽¨⊂threes   ⍝ and those sums, left and right
-    (nines=3)∨⍵∧nines=4        ⍝ 3 in the block, or alive with 4
+  threes←⊃+/¯1 0 1⊖¨⊂⍵     ⍝ add up and down
+  nines←⊃+/¯1 0 1⌽¨⊂threes ⍝ then sideways
+  (nines=3)∨⍵∧nines=4      ⍝ born, or stays
 }
 
 show←{⎕←'.#'[1+⍵]⍪' ' ⋄ ⍵}

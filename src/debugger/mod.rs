@@ -12,7 +12,7 @@ mod recording;
 mod replay;
 mod state_json;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 #[cfg(test)]
 mod travel_tests;
 

@@ -106,7 +106,7 @@ const DEFAULTS: &[(&str, Action, &str, &str)] = &[
     ("previous-pane", Action::PreviousPane, "Shift-Tab", "Focus the previous pane"),
     ("zoom", Action::Zoom, "z", "Zoom the focused pane in or out"),
     ("next-file", Action::NextFile, "]", "Show the next file"),
-    ("hex", Action::Hex, "x", "Show the tape, or the focused output, in hex"),
+    ("hex", Action::Hex, "x", "Show numbers or the focused output in hex, and Boolean matrices as pictures"),
     ("snap-back", Action::SnapBack, ".", "Go back to the next operator and the pointer"),
     ("wider", Action::Wider, ">", "Put more cells in a row of the zoomed tape"),
     ("narrower", Action::Narrower, "<", "Put fewer cells in a row of the zoomed tape"),

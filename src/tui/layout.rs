@@ -44,18 +44,25 @@ impl Areas {
 }
 
 fn arrange(body: Rect, needs: &Needs) -> Vec<(PaneId, Rect)> {
-    let tape = match needs.tall_data {
-        true => (body.height / 5 * 2).min(body.height - 9).max(5),
-        false => 5 + u16::from(needs.has_labels && body.height > 14),
-    };
-    let rest = body.height - tape;
-    let tenths = if needs.tall_output { 6 } else { 2 + u16::from(needs.has_output) };
-    let streams = (u32::from(rest) * u32::from(tenths) / 10).clamp(3, u32::from(rest) - 6) as u16;
-    let [top, tape, streams] =
-        Layout::vertical([Fill(1), Length(tape), Length(streams)]).areas(body);
     let side = (body.width / 4).clamp(24, 44).min(body.width / 5 * 2);
     let columns = Layout::horizontal([Fill(1), Length(side)]);
-    let ([source, side], [output, input]) = (columns.areas(top), columns.areas(streams));
+    let [top, data, output, input] = if needs.tall_data && !needs.tall_output {
+        let [top, bottom] = Layout::vertical([Fill(1), Fill(1)]).areas(body);
+        let [data, streams] =
+            Layout::horizontal([Fill(1), Length(side.max(body.width / 3))]).areas(bottom);
+        let [output, input] = Layout::vertical([Fill(1), Length(3)]).areas(streams);
+        [top, data, output, input]
+    } else {
+        let tape = 5 + u16::from(needs.has_labels && body.height > 14);
+        let rest = u32::from(body.height - tape);
+        let tenths = if needs.tall_output { 6 } else { 2 + u32::from(needs.has_output) };
+        let streams = (rest * tenths / 10).clamp(3, rest - 6) as u16;
+        let [top, tape, streams] =
+            Layout::vertical([Fill(1), Length(tape), Length(streams)]).areas(body);
+        let [output, input] = columns.areas(streams);
+        [top, tape, output, input]
+    };
+    let [source, side] = columns.areas(top);
     let points = match needs.points.min(usize::from(side.height / 3)) as u16 {
         0 => 0,
         _ if side.height < 9 => 0,
@@ -66,7 +73,7 @@ fn arrange(body: Rect, needs: &Needs) -> Vec<(PaneId, Rect)> {
         Layout::vertical([Fill(1), Length(stack), Length(points)]).areas(side);
     let panes = [
         (PaneId::Source, source),
-        (PaneId::Data, tape),
+        (PaneId::Data, data),
         (PaneId::Frames, frames),
         (PaneId::Stack, stack),
         (PaneId::Points, points),

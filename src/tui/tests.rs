@@ -312,3 +312,29 @@ fn hints_and_help_follow_the_users_keys() {
     driver.screen.look.bind("step", &["n", "F7"]).unwrap();
     driver.shows("n step  F10 next").keys("s n").shows("step 1").keys("?").shows("n F7");
 }
+
+const LIFE: &str = include_str!("../../examples/apl/life.apl");
+
+#[test]
+fn apl_shows_arguments_frames_and_pictures() {
+    let mut driver = open("life.apl", LIFE);
+    driver.types(":break life\n").keys("c s s");
+    assert_snapshot!("apl_life", driver.text());
+    driver.types(":until 9:12\n").keys("x");
+    assert_snapshot!("apl_pictures", driver.text());
+    driver.draw_at_every_size();
+}
+
+#[test]
+fn an_apl_train_is_a_tree_and_an_error_keeps_its_arguments() {
+    let mut driver = open("a.apl", "mean←+⌿÷≢\nx←mean 2 3 7\n1 2+⍳x");
+    assert_snapshot!("apl_train", driver.keys("s s").text());
+    assert_snapshot!("apl_error", driver.keys("c").text());
+}
+
+#[test]
+fn a_huge_array_scrolls_and_backticks_type_glyphs() {
+    let mut driver = open("a.apl", "+/1000 1000⍴⍳1e6");
+    driver.keys("s s tab").shows("⍴ 1000 1000").keys("down down right").shows("2002");
+    driver.types(":print `i3\n").shows("1 2 3");
+}

@@ -96,10 +96,10 @@ impl Wrapped<'_> {
             // A line end may hang over the edge, or a full line would be followed by an empty row.
             let is_full = column + width > self.width && shape != Shape::LineEnd && length > 0;
             let crossed = glyphs.last().is_some_and(|last: &Glyph| last.offset < boundary);
-            if (column > 0 && is_full)
-                || (crossed && offset >= boundary && self.breaks_at(boundary))
-            {
+            if crossed && offset >= boundary && self.breaks_at(boundary) {
                 break Some(offset);
+            } else if column > 0 && is_full {
+                break Some(self.take_last_word(&mut glyphs).unwrap_or(offset));
             }
             glyphs.push(Glyph { offset, column, width, shape });
             (offset, column) = (offset + length, column + width);
@@ -110,6 +110,13 @@ impl Wrapped<'_> {
             }
         };
         Row { start, glyphs, next }
+    }
+
+    /// In source, a short word is not cut. Returns where it starts.
+    fn take_last_word(&self, glyphs: &mut Vec<Glyph>) -> Option<usize> {
+        let space = glyphs.iter().rposition(|glyph| glyph.shape == Shape::Character(' '))?;
+        let is_short = self.mode == Mode::Source && glyphs[space].column > self.width / 3 * 2;
+        is_short.then(|| glyphs.drain(space + 1..).next())?.map(|first| first.offset)
     }
 
     pub fn rows(&self, start: usize) -> impl Iterator<Item = Row> {
@@ -203,11 +210,11 @@ mod tests {
         #![proptest_config(crate::testing::seeded(60))]
         #[test]
         fn seeking_finds_the_rows_of_reading_from_the_start(
-            pieces in prop::collection::vec((0..7usize, 1..150usize), 0..12),
+            pieces in prop::collection::vec((0..8usize, 1..150usize), 0..12),
             width in 1..7usize,
             mode in prop::sample::select(vec![Mode::Source, Mode::Stream, Mode::Hex]),
         ) {
-            let kinds: [&[u8]; 7] = [b"+", b"\n", "語".as_bytes(), b"\t", b"\xff", b"\x1b", b"ab\xc2\x9b"];
+            let kinds: [&[u8]; 8] = [b"+", b"ab ", b"\n", "語".as_bytes(), b"\t", b"\xff", b"\x1b", b"ab\xc2\x9b"];
             let bytes: Vec<u8> = pieces.iter().flat_map(|&(kind, n)| kinds[kind].repeat(n)).collect();
             let wrapped = Wrapped { bytes: &bytes, width: if mode == Mode::Hex { width * 3 } else { width }, mode };
             let starts: Vec<usize> = wrapped.rows(0).map(|row| row.start).collect();

@@ -70,7 +70,8 @@ fn brainfuck_in_apl_agrees_with_brainfuck() {
 fn the_tour_of_trains_gives_its_results() {
     let ran = Folder::with(&[]).run(&["run", &example("apl/trains.apl")], "");
     assert_eq!(ran.status, 0, "{ran:?}");
-    for wanted in ["5\n8\n", "│split│at│the│blanks│", "21 34 55 89\n1.414213562\n", "s 4\np 2\n4\n"]
+    for wanted in
+        ["5\n3 2 0 5\n", "│split│at│the│blanks│", "21 34 55 89\n1.414213562\n", "s 4\np 2\n4\n"]
     {
         assert!(ran.stdout.contains(wanted), "{wanted}: {ran:?}");
     }

@@ -90,11 +90,28 @@ impl State {
 
     /// A state with nothing to do, whose innermost frame sees what this frame does.
     pub fn stand_in(&self, frame: usize) -> Self {
-        let bare = |frame: &Frame| Frame { tasks: 0, stack: 0, rare: None, ..frame.clone() };
-        let mut frames: Vec<Frame> = self.frames[..frame].iter().map(bare).collect();
-        let locals = self.locals[..self.locals_of(frame).end].to_vec();
+        // A condition deep in a recursion must not cost a copy of every caller.
+        let needs_no_caller = |own: &Frame| {
+            let locals = self.locals[self.locals_of(frame)].iter().map(|local| &local.1);
+            own.function.kind.home == 0
+                && locals
+                    .chain([&own.left])
+                    .all(|item| matches!(item, Item::Nothing | Item::Value(_)))
+        };
+        let first =
+            if self.frames[..frame].last().is_some_and(needs_no_caller) { frame } else { 1 };
+        let skipped = if first > 1 { self.locals_of(first).start } else { 0 };
+        let bare = |frame: &Frame| Frame {
+            locals: frame.locals - skipped,
+            tasks: 0,
+            stack: 0,
+            rare: None,
+            ..frame.clone()
+        };
+        let mut frames: Vec<Frame> = self.frames[first - 1..frame].iter().map(bare).collect();
+        let locals = self.locals[skipped..self.locals_of(frame).end].to_vec();
         frames.extend(frames.last().map(|own| Frame {
-            parent: frame,
+            parent: frames.len(),
             locals: locals.len(),
             ..own.clone()
         }));

@@ -5,6 +5,7 @@
 use crate::apl::array::{Axis, Data, Kind, Value, memory};
 use crate::apl::error::Result;
 use crate::apl::function::Function;
+use crate::apl::primitives::kernels::{self, Pairing};
 use crate::apl::primitives::{Scalar, pervade};
 
 /// A shorter row is not worth a call of a kernel.
@@ -220,16 +221,11 @@ pub fn outer(
     frame: &[usize],
     tolerance: f64,
 ) -> Result<Option<Value>> {
-    let Some(function) =
-        scalar(function).filter(|_| right.len() >= SHORTEST_ROW && !left.is_empty())
-    else {
+    let Some(function) = scalar(function).filter(|_| !left.is_empty() && !right.is_empty()) else {
         return Ok(None);
     };
-    stack_rows(
-        frame,
-        left.items().map(|item| pervade::dyadic(function, &item.enclosed()?, right, tolerance)),
-    )
-    .map(Some)
+    let data = kernels::dyadic(function, (left, right), Pairing::EachWithAll, tolerance)?;
+    data.map(|data| Value::new(frame, data)).transpose()
 }
 
 pub fn inner(

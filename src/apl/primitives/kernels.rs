@@ -4,65 +4,79 @@ use super::arithmetic::{Scalar, floor, is_near};
 use crate::apl::array::{Data, Element, Kind, Value, memory};
 use crate::apl::error::Result;
 
-/// `None` leaves it to the slow way. One side may be a single item.
+/// Which items of the two sides meet.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pairing {
+    /// One side may be a single item.
+    InOrder,
+    EachWithAll,
+}
+
+#[derive(Clone, Copy)]
+struct Pairs<'a, T>(&'a [T], &'a [T], Pairing);
+
+/// `None` leaves it to the slow way.
 pub fn dyadic(
     function: Scalar,
-    left: &Value,
-    right: &Value,
+    (left, right): (&Value, &Value),
+    pairing: Pairing,
     tolerance: f64,
 ) -> Result<Option<Data>> {
-    let mut kind = left.kind().join(right.kind());
+    let kind = left.kind().join(right.kind());
     if matches!(function, Scalar::And | Scalar::Or) {
         let Some((a, b)) = left.booleans().zip(right.booleans()) else { return Ok(None) };
+        let pairs = Pairs(&a, &b, pairing);
         return if function == Scalar::And {
-            zip(&a, &b, |a, b| a & b)
+            pairs.map(|a, b| a & b)
         } else {
-            zip(&a, &b, |a, b| a | b)
+            pairs.map(|a, b| a | b)
         };
     } else if kind == Kind::Chars && matches!(function, Scalar::Equal | Scalar::Unequal) {
-        return compare::<char>(function, &left.slice()?, &right.slice()?);
+        return compare::<char>(function, Pairs(&left.slice()?, &right.slice()?, pairing));
     }
-    if kind == Kind::Bytes {
-        if let Some(data) = bytes(function, &left.slice()?, &right.slice()?)? {
-            return Ok(Some(data));
-        }
-        kind = Kind::Ints;
+    if kind == Kind::Bytes
+        && let Some(data) = bytes(function, Pairs(&left.slice()?, &right.slice()?, pairing))?
+    {
+        return Ok(Some(data));
     }
-    if kind == Kind::Ints
-        && let Some(data) = ints(function, &left.slice()?, &right.slice()?)?
+    if kind <= Kind::Ints
+        && let Some(data) = ints(function, Pairs(&left.slice()?, &right.slice()?, pairing))?
     {
         return Ok(Some(data));
     }
     if kind.is_real() {
-        floats(function, &left.slice()?, &right.slice()?, tolerance)
+        floats(function, Pairs(&left.slice()?, &right.slice()?, pairing), tolerance)
     } else {
         Ok(None)
     }
 }
 
-#[inline(always)]
-fn zip<T: Copy, R: Element>(
-    a: &[T],
-    b: &[T],
-    mut apply: impl FnMut(T, T) -> R,
-) -> Result<Option<Data>> {
-    let mut results = memory::room(a.len().max(b.len()))?;
-    match (a, b) {
-        (&[a], _) => results.extend(b.iter().map(|&b| apply(a, b))),
-        (_, &[b]) => results.extend(a.iter().map(|&a| apply(a, b))),
-        _ => results.extend(a.iter().zip(b).map(|(&a, &b)| apply(a, b))),
+impl<T: Copy> Pairs<'_, T> {
+    #[inline(always)]
+    fn map<R: Element>(self, mut apply: impl FnMut(T, T) -> R) -> Result<Option<Data>> {
+        let Self(a, b, pairing) = self;
+        let is_product = pairing == Pairing::EachWithAll || a.len() == 1 || b.len() == 1;
+        let mut results =
+            memory::room(if is_product { a.len().saturating_mul(b.len()) } else { a.len() })?;
+        match b {
+            &[b] => results.extend(a.iter().map(|&a| apply(a, b))),
+            _ if is_product => {
+                a.iter().for_each(|&a| results.extend(b.iter().map(|&b| apply(a, b))))
+            }
+            _ => results.extend(a.iter().zip(b).map(|(&a, &b)| apply(a, b))),
+        }
+        Ok(Some(R::wrap(results)))
     }
-    Ok(Some(R::wrap(results)))
 }
 
-fn compare<T: Copy + Ord>(function: Scalar, a: &[T], b: &[T]) -> Result<Option<Data>> {
+fn compare<T: Copy + Ord>(function: Scalar, pairs: Pairs<T>) -> Result<Option<Data>> {
     match function {
-        Scalar::Equal => zip(a, b, |a, b| i8::from(a == b)),
-        Scalar::Unequal => zip(a, b, |a, b| i8::from(a != b)),
-        Scalar::Less => zip(a, b, |a, b| i8::from(a < b)),
-        Scalar::LessOrEqual => zip(a, b, |a, b| i8::from(a <= b)),
-        Scalar::Greater => compare(Scalar::Less, b, a),
-        Scalar::GreaterOrEqual => compare(Scalar::LessOrEqual, b, a),
+        Scalar::Equal => pairs.map(|a, b| i8::from(a == b)),
+        Scalar::Unequal => pairs.map(|a, b| i8::from(a != b)),
+        Scalar::Less => pairs.map(|a, b| i8::from(a < b)),
+        Scalar::LessOrEqual => pairs.map(|a, b| i8::from(a <= b)),
+        Scalar::Greater => pairs.map(|a, b| i8::from(a > b)),
+        Scalar::GreaterOrEqual => pairs.map(|a, b| i8::from(a >= b)),
         _ => Ok(None),
     }
 }
@@ -70,19 +84,20 @@ fn compare<T: Copy + Ord>(function: Scalar, a: &[T], b: &[T]) -> Result<Option<D
 macro_rules! integer_kernel {
     ($name:ident, $narrow:ty, $wide:ty) => {
         /// `None` also if a result might not fit.
-        fn $name(function: Scalar, a: &[$narrow], b: &[$narrow]) -> Result<Option<Data>> {
+        fn $name(function: Scalar, pairs: Pairs<$narrow>) -> Result<Option<Data>> {
+            let Pairs(a, b, _) = pairs;
             // A bound from the bits in use is cheaper than checking each result.
             let bound = |items: &[$narrow]| <$wide>::from(items.iter().fold(0, |bits, &n| bits | (n ^ (n >> (<$narrow>::BITS - 1))))) + 1;
             let fits = |largest: $wide| largest <= <$narrow>::MAX.into();
             match function {
-                Scalar::Plus if fits(bound(a) + bound(b) - 1) => zip(a, b, <$narrow>::wrapping_add),
-                Scalar::Minus if fits(bound(a) + bound(b) - 1) => zip(a, b, <$narrow>::wrapping_sub),
-                Scalar::Times if fits(bound(a) * bound(b)) => zip(a, b, <$narrow>::wrapping_mul),
-                Scalar::Maximum => zip(a, b, Ord::max),
-                Scalar::Minimum => zip(a, b, Ord::min),
-                Scalar::Residue if matches!(a, &[a] if a > 0 && a.count_ones() == 1) => zip(a, b, |a, b| b & (a - 1)),
-                Scalar::Residue if a.iter().all(|&a| a > 0) => zip(a, b, |a, b| b.rem_euclid(a)),
-                _ => compare(function, a, b),
+                Scalar::Plus if fits(bound(a) + bound(b) - 1) => pairs.map(<$narrow>::wrapping_add),
+                Scalar::Minus if fits(bound(a) + bound(b) - 1) => pairs.map(<$narrow>::wrapping_sub),
+                Scalar::Times if fits(bound(a) * bound(b)) => pairs.map(<$narrow>::wrapping_mul),
+                Scalar::Maximum => pairs.map(Ord::max),
+                Scalar::Minimum => pairs.map(Ord::min),
+                Scalar::Residue if matches!(a, &[a] if a > 0 && a.count_ones() == 1) => pairs.map(|a, b| b & (a - 1)),
+                Scalar::Residue if a.iter().all(|&a| a > 0) => pairs.map(|a, b| b.rem_euclid(a)),
+                _ => compare(function, pairs),
             }
         }
     };
@@ -91,31 +106,31 @@ macro_rules! integer_kernel {
 integer_kernel!(bytes, i8, i32);
 integer_kernel!(ints, i32, i64);
 
-fn floats(function: Scalar, a: &[f64], b: &[f64], tolerance: f64) -> Result<Option<Data>> {
+fn floats(function: Scalar, pairs: Pairs<f64>, tolerance: f64) -> Result<Option<Data>> {
     let near = |a, b| is_near(a, b, tolerance);
     match function {
-        Scalar::Equal => zip(a, b, |a, b| i8::from(near(a, b))),
-        Scalar::Unequal => zip(a, b, |a, b| i8::from(!near(a, b))),
-        Scalar::Less => zip(a, b, |a, b| i8::from((a < b) & !near(a, b))),
-        Scalar::LessOrEqual => zip(a, b, |a, b| i8::from((a < b) | near(a, b))),
-        Scalar::Greater => floats(Scalar::Less, b, a, tolerance),
-        Scalar::GreaterOrEqual => floats(Scalar::LessOrEqual, b, a, tolerance),
-        Scalar::Plus => finite_zip(a, b, |a, b| a + b),
-        Scalar::Minus => finite_zip(a, b, |a, b| a - b),
-        Scalar::Times => finite_zip(a, b, |a, b| a * b),
-        Scalar::Divide => finite_zip(a, b, |a, b| a / b),
+        Scalar::Equal => pairs.map(|a, b| i8::from(near(a, b))),
+        Scalar::Unequal => pairs.map(|a, b| i8::from(!near(a, b))),
+        Scalar::Less => pairs.map(|a, b| i8::from((a < b) & !near(a, b))),
+        Scalar::LessOrEqual => pairs.map(|a, b| i8::from((a < b) | near(a, b))),
+        Scalar::Greater => pairs.map(|a, b| i8::from((a > b) & !near(a, b))),
+        Scalar::GreaterOrEqual => pairs.map(|a, b| i8::from((a > b) | near(a, b))),
+        Scalar::Plus => finite(pairs, |a, b| a + b),
+        Scalar::Minus => finite(pairs, |a, b| a - b),
+        Scalar::Times => finite(pairs, |a, b| a * b),
+        Scalar::Divide => finite(pairs, |a, b| a / b),
         Scalar::Maximum | Scalar::Minimum | Scalar::Power | Scalar::Residue => {
-            finite_zip(a, b, |a, b| function.on_reals(a, b, tolerance).unwrap_or(f64::NAN))
+            finite(pairs, |a, b| function.on_reals(a, b, tolerance).unwrap_or(f64::NAN))
         }
         _ => Ok(None),
     }
 }
 
 #[inline(always)]
-fn finite_zip(a: &[f64], b: &[f64], apply: impl Fn(f64, f64) -> f64) -> Result<Option<Data>> {
+fn finite(pairs: Pairs<f64>, apply: impl Fn(f64, f64) -> f64) -> Result<Option<Data>> {
     // A number times zero is zero, unless it is infinite or not a number.
     let mut trouble = 0;
-    let data = zip(a, b, |a, b| {
+    let data = pairs.map(|a, b| {
         let result = apply(a, b);
         trouble |= (result * 0.0).to_bits() << 1;
         result
@@ -125,13 +140,12 @@ fn finite_zip(a: &[f64], b: &[f64], apply: impl Fn(f64, f64) -> f64) -> Result<O
 
 /// Works in the buffer of an argument that nothing else shares, if no result can overflow.
 pub fn in_place(function: Scalar, own: &mut Value, other: &Value) -> Option<()> {
-    const SAFE: f64 = 1e150;
     let other = (matches!(function, Scalar::Plus | Scalar::Times) && other.kind().is_real())
         .then_some(other)?;
     let Data::Floats(own) = &mut own.unshared()?.data else { return None };
     let other = other.slice::<f64>().ok()?;
-    let is_safe = |items: &[f64]| items.iter().fold(true, |all, item| all & (item.abs() < SAFE));
-    (is_safe(own) && is_safe(&other)).then_some(())?;
+    // Adding a modest number to the largest there is leaves that as it was.
+    (are_modest(&other) && (function == Scalar::Plus || are_modest(own))).then_some(())?;
     match (function, &*other) {
         (Scalar::Plus, &[b]) => own.iter_mut().for_each(|a| *a += b),
         (Scalar::Plus, other) => own.iter_mut().zip(other).for_each(|(a, b)| *a += b),
@@ -141,8 +155,16 @@ pub fn in_place(function: Scalar, own: &mut Value, other: &Value) -> Option<()> 
     Some(())
 }
 
+/// Whether no product of two of them can overflow.
+fn are_modest(items: &[f64]) -> bool {
+    const LARGEST: f64 = 1e150;
+    // The sign of a difference vectorises better than a comparison.
+    items.iter().fold(0, |signs, item| signs | (LARGEST - item.abs()).to_bits()) >> 63 == 0
+}
+
 pub fn monadic(function: Scalar, right: &Value, tolerance: f64) -> Result<Option<Value>> {
-    let with_left = |function, left: f64| dyadic(function, &left.into(), right, tolerance);
+    let with_left =
+        |function, left: f64| dyadic(function, (&left.into(), right), Pairing::InOrder, tolerance);
     let data = match (function, right.kind()) {
         (_, kind) if !kind.is_real() => None,
         (Scalar::Plus, _) | (Scalar::Minimum | Scalar::Maximum, Kind::Bytes | Kind::Ints) => {
@@ -151,7 +173,9 @@ pub fn monadic(function: Scalar, right: &Value, tolerance: f64) -> Result<Option
         (Scalar::Minus, _) => with_left(function, 0.0)?,
         (Scalar::Divide, _) => with_left(function, 1.0)?,
         (Scalar::Not, _) if right.booleans().is_some() => with_left(Scalar::Equal, 0.0)?,
-        (Scalar::Residue, Kind::Floats) => zip(&[0.0], &right.slice::<f64>()?, |_, b| b.abs())?,
+        (Scalar::Residue, Kind::Floats) => {
+            Pairs(&right.slice::<f64>()?, &[0.0], Pairing::InOrder).map(|a, _| a.abs())?
+        }
         (Scalar::Minimum | Scalar::Maximum, _) => {
             let (sign, items) =
                 (if function == Scalar::Minimum { 1.0 } else { -1.0 }, right.slice::<f64>()?);

@@ -2,7 +2,8 @@
 
 mod arithmetic;
 mod indexing;
-mod kernels;
+pub mod kernels;
+mod lookup;
 mod nesting;
 mod numeric;
 mod order;
@@ -14,8 +15,9 @@ mod table;
 
 pub use arithmetic::Scalar;
 pub use indexing::{Places, Selection};
+pub use lookup::matches;
 pub use nesting::{assemble, cells, enclose_axes};
-pub use search::{classify, matches};
+pub use search::classify;
 pub use system::signal;
 pub use table::{INVERSE_DECODE, INVERSE_WHERE, PRIMITIVES};
 

@@ -1,7 +1,7 @@
 //! Takes a scalar function down to the simple scalars of any array.
 
 use super::arithmetic::Scalar;
-use super::kernels;
+use super::kernels::{self, Pairing};
 use crate::apl::array::{Value, cross, memory, strides};
 use crate::apl::error::{self, Result, require};
 use crate::apl::settings::Settings;
@@ -56,7 +56,7 @@ pub fn dyadic(function: Scalar, left: &Value, right: &Value, tolerance: f64) -> 
     if shape.contains(&0) {
         return Value::empty(shape, &dyadic(Scalar::Equal, &left.first(), &right.first(), 0.0)?);
     }
-    match kernels::dyadic(function, left, right, tolerance)? {
+    match kernels::dyadic(function, (left, right), Pairing::InOrder, tolerance)? {
         Some(data) => Value::new(shape, data),
         None => item_by_item(function, left, right, tolerance),
     }

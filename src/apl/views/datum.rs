@@ -15,8 +15,8 @@ use crate::machine::{self, Datum};
 /// The characters in a value's one line, about.
 const BRIEF: usize = 40;
 
-/// The lines and characters that `print` shows of a huge array.
-const MOST_PRINTED: (usize, usize) = (200, 400);
+/// The rows and columns that `print` shows of a huge array.
+const MOST_PRINTED: (usize, usize) = (20, 20);
 
 #[derive(Debug)]
 enum Shown {

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 use crate::apl::evaluator::{Evaluator, Halt, Home, Next};
 use crate::apl::function::Item;
 use crate::apl::runner::Apl;
-use crate::apl::syntax::Subject;
 use crate::apl::syntax::lexer::{Token, tokens};
+use crate::apl::syntax::{Body, Name, Node, Subject, Tree};
 use crate::machine::{Alarm, Console, Slot};
 
 /// The screen waits for an expression, so it cannot have long.
@@ -123,14 +123,35 @@ pub fn locate(apl: &Apl, text: &str, frame: usize) -> Result<Slot, String> {
                 names.find(text).ok_or_else(|| format!("the program has no name `{text}`"))?;
             let owner = match state.home(name, frame) {
                 Home::Local(_, owner) => owner,
-                // The dfn will make it local.
-                home if state.at(home).is_none_or(|item| matches!(item, Item::Nothing)) => frame,
+                home if state.at(home).is_none_or(|item| matches!(item, Item::Nothing))
+                    && frame > 0
+                    && state.frames[frame - 1]
+                        .body()
+                        .is_some_and(|body| will_define(body, name)) =>
+                {
+                    frame
+                }
                 Home::Global(_) => 0,
             };
             Ok(Slot { memory: birth(owner), index: names.key(name).into() })
         }
         _ => Err(format!("`{text}` is not the name of a variable")),
     }
+}
+
+/// Whether the name is among those before an arrow, so that the dfn will make it local.
+fn will_define(dfn: &Body, name: Name) -> bool {
+    fn among(nodes: &[Node], name: Name, mut is_target: bool) -> bool {
+        nodes.iter().rev().any(|node| match &node.tree {
+            Tree::Subject(subject) => is_target && *subject == Subject::Name(name),
+            Tree::Parentheses(nodes) => among(nodes, name, is_target),
+            other => {
+                is_target = matches!(other, Tree::Token(Token::Mark('←')));
+                false
+            }
+        })
+    }
+    dfn.lines.iter().any(|line| among(&line.nodes, name, false))
 }
 
 pub fn name_of(apl: &Apl, slot: Slot) -> Option<String> {

@@ -5,6 +5,8 @@ mod exhibits;
 mod expression;
 mod listing;
 mod sheets;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 

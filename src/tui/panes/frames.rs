@@ -45,7 +45,10 @@ impl Pane for FramesPane {
             let x = canvas.put(x + 1, y, &place, theme.text) + 1;
             let fits = x + frame.detail.len() <= canvas.width();
             let detail = if fits { frame.detail } else { frame.detail.replacen(" tape", "", 1) };
-            canvas.put_clipped(x, y, &detail, theme.dim);
+            // The locals say the same, with more room.
+            if !is_selected || locals.is_empty() {
+                canvas.put_clipped(x, y, &detail, theme.dim);
+            }
             y += 1;
             for (name, value) in locals.iter().filter(|_| is_selected) {
                 let x = canvas.put(2, y, name, theme.label);

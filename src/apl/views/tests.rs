@@ -1,0 +1,50 @@
+//! APL under the debugger's commands.
+
+use crate::debugger::tests::check_file;
+
+#[track_caller]
+fn check(source: &str, script: &str) {
+    check_file("a.apl", source, script);
+}
+
+#[test]
+fn a_step_is_a_primitive_an_assignment_or_a_dfns_entry_or_exit() {
+    check(
+        "x←{⍵×2}1++/⍳3",
+        "s => 1:11\ns => 1:9\ns => 1:3\ns => 1:5\ns => 1:7\ns => 1:2\ns => finished",
+    );
+}
+
+#[test]
+fn step_goes_into_dfns_in_operators_and_trains_and_next_goes_over() {
+    let source = "f←{⍵+1}\nx←f¨1 2\ny←(f×⊢)x";
+    check(source, "s 2 => 1:5\nbt => #1 main\ngoto 1\nn => 2:2\nn\nn => 3:4\nn => 3:5\nrn => 3:4");
+}
+
+#[test]
+fn conditions_and_print_see_the_selected_frame_and_change_nothing() {
+    check(
+        "k←10\nfact←{⍵≤1:1 ⋄ n←⍵-1 ⋄ ⍵×∇n}\nfact 5",
+        "break fact if ⍵=2\nc\np ⍵ => 2\nframe 2\np n×k => 30\np k+←1\np n←0\np n k => 3 10
+         p 1÷0 => error: DOMAIN ERROR\nbreak 2:23 if 1 1\nc => one 0 or 1",
+    );
+    check("f←{a←⍵ ⋄ g←{a+⍵} ⋄ 1+g 2}\n1+f 5", "break g\nc\np a,⍵ => 5 2\nframe 1\np g 10 => 15");
+}
+
+#[test]
+fn a_name_without_a_value_is_local_only_where_the_dfn_assigns_it() {
+    let source = "f←{t←⍵+1 ⋄ t}\nx←f 1\nx+←1";
+    check(
+        source,
+        "s 2\nwatch x\nwatch t\nc => t: no value → 2\nc => x: no value → 2\nc => x: 2 → 3\norigin x => 3:3",
+    );
+}
+
+#[test]
+fn an_error_stops_on_its_primitive_and_random_numbers_replay() {
+    check("x←?1e9\nx+1 2+1 2 3", "c => LENGTH ERROR\nbt => 2:6\nrs\nrs => 1:3");
+    let mut debugger = crate::testing::debugger("a.apl", "?9⍴1e9");
+    let mut run =
+        || ["goto 0", "c", "output"].map(|line| crate::debugger::tests::ask(&mut debugger, line));
+    assert_eq!(run(), run());
+}
