@@ -80,6 +80,7 @@ pub enum Builtin {
     Compose,
     Rank,
     Over,
+    Behind,
     Power,
     At,
     Stencil,
@@ -87,7 +88,7 @@ pub enum Builtin {
 
 /// In the order of [`Builtin`], with help as for primitives.
 #[rustfmt::skip]
-pub const OPERATORS: [(Builtin, &str, &str); 15] = [
+pub const OPERATORS: [(Builtin, &str, &str); 16] = [
     (Builtin::Each, "¨", "each: f¨ applies f to each item, or each pair of items"),
     (Builtin::Commute, "⍨", "commute: ⍺ f⍨ ⍵ is ⍵ f ⍺, f⍨ ⍵ is ⍵ f ⍵, and A⍨ always gives A"),
     (Builtin::Reduce, "/", "reduce: f/ puts f between the items along the last axis, in windows of ⍺ if that is given"),
@@ -100,6 +101,7 @@ pub const OPERATORS: [(Builtin, &str, &str); 15] = [
     (Builtin::Compose, "∘", "jot: ⍺ f∘g ⍵ is ⍺ f g ⍵; A∘f and f∘A fix an argument"),
     (Builtin::Rank, "⍤", "rank: f⍤k applies f to cells of rank k; ⍺ f⍤g ⍵ is f ⍺ g ⍵"),
     (Builtin::Over, "⍥", "over: ⍺ f⍥g ⍵ is (g ⍺) f g ⍵"),
+    (Builtin::Behind, "⍛", "behind: ⍺ f⍛g ⍵ is (f ⍺) g ⍵, and f⍛g ⍵ is (f ⍵) g ⍵"),
     (Builtin::Power, "⍣", "repeat: f⍣n applies f n times, or its inverse if negative; f⍣g until new g old"),
     (Builtin::At, "@", "at: A@i replaces the items at i, or where a function gives 1; f@i applies f to them"),
     (Builtin::Stencil, "⌺", "stencil: f⌺s applies f to the window of shape s around each item"),
@@ -237,7 +239,7 @@ impl Function {
             Builtin::Commute | Builtin::At => true,
             Builtin::Compose => has_left || has_right,
             Builtin::Outer => has_right,
-            Builtin::Inner | Builtin::Over => has_left && has_right,
+            Builtin::Inner | Builtin::Over | Builtin::Behind => has_left && has_right,
             Builtin::Stencil => has_left && !has_right,
             _ => has_left,
         };

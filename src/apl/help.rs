@@ -6,7 +6,7 @@ use crate::machine::Glyph;
 
 /// Each key that follows a backtick, and its glyph, as on Dyalog's keyboard.
 const KEYS: &str = "`⋄1¨2¯3<4≤5=6≥7>8≠9∨0∧-×=÷q?w⍵e∊r⍴t~y↑u↓i⍳o○p*[←]→\\⊢a⍺s⌈d⌊f_g∇h∆j∘l⎕;⍎'⍕z⊂x⊃c∩v∪b⊥n⊤m|,⍝.⍀/⌿\
-    ~⌺#⍒$⍋%⌽^⍉&⊖*⍟(⍱)⍲_!+⌹E⍷T⍨I⍸O⍥P⍣{⍞}⍬|⊣J⍤K⌸L⌷:≡\"≢Z⊆<⍪>⍙";
+    ~⌺#⍒$⍋%⌽^⍉&⊖*⍟(⍱)⍲_!+⌹E⍷F⍛T⍨I⍸O⍥P⍣{⍞}⍬|⊣J⍤K⌸L⌷:≡\"≢Z⊆<⍪>⍙";
 
 #[rustfmt::skip]
 const SYNTAX: [(&str, &str); 10] = [

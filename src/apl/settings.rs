@@ -11,6 +11,7 @@ pub struct Settings {
     /// Below 2^53, so that `⎕RL` holds it exactly.
     pub seed: u64,
     pub boxes: bool,
+    pub width: u16,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,22 +20,37 @@ pub enum Variable {
     Tolerance,
     Precision,
     Seed,
+    Width,
+    /// One of Dyalog's that has only its usual value here.
+    Fixed(&'static str, u16),
 }
+
+/// Lines are not folded at this width.
+pub const WIDEST: u16 = 32767;
 
 const SEEDS: u64 = 1 << 53;
 
 impl Settings {
     pub fn new(seed: u64) -> Self {
-        Self { origin: 1, tolerance: 1e-14, precision: 10, seed: seed % SEEDS, boxes: true }
+        Self {
+            origin: 1,
+            tolerance: 1e-14,
+            precision: 10,
+            seed: seed % SEEDS,
+            boxes: true,
+            width: WIDEST,
+        }
     }
 
-    pub fn get(&self, variable: Variable) -> Value {
-        match variable {
+    pub fn get(&self, variable: Variable) -> Result<Value> {
+        Ok(match variable {
             Variable::Origin => self.origin.into(),
             Variable::Tolerance => self.tolerance.into(),
             Variable::Precision => self.precision.into(),
-            Variable::Seed => (self.seed as f64).into(),
-        }
+            Variable::Seed => Value::vector(vec![self.seed as f64, 1.0])?,
+            Variable::Width => f64::from(self.width).into(),
+            Variable::Fixed(_, only) => f64::from(only).into(),
+        })
     }
 
     pub fn set(&mut self, variable: Variable, value: &Value) -> Result<()> {
@@ -55,6 +71,22 @@ impl Settings {
             Variable::Precision => {
                 require!((1..=34).contains(&value.integer()?), domain, "⎕PP must be from 1 to 34");
                 self.precision = value.integer()? as usize;
+            }
+            Variable::Width => {
+                let width = value.integer()?;
+                require!(
+                    (42..=WIDEST.into()).contains(&width),
+                    domain,
+                    "⎕PW must be from 42 to {WIDEST}"
+                );
+                self.width = width as u16;
+            }
+            Variable::Fixed(name, only) => {
+                require!(
+                    value.integer()? == i64::from(only),
+                    nonce,
+                    "in retape, {name} is always {only}"
+                )
             }
             // Dyalog also takes a generator's number after the seed, and ⍬ for any seed.
             Variable::Seed if value.first().is_empty() || value.is_empty() => {}

@@ -241,6 +241,32 @@ impl Value {
         Ok(())
     }
 
+    /// Replaces what is at this place at each level, in place as far as nothing shares it.
+    pub fn put_inside(&mut self, path: &[usize], new: Self) -> Result<()> {
+        let Some((&place, rest)) = path.split_first() else {
+            *self = new;
+            return Ok(());
+        };
+        require!(place < self.len(), index, "an earlier item has replaced what this one was in");
+        if let Some(Array { data: Data::Items(items), depth, .. }) = self.unshared()
+            && items[place].array().is_some()
+            && !rest.is_empty()
+            && (path.len() + new.array().map_or(0, |new| new.depth as usize)) < DEEPEST as usize
+        {
+            items[place].put_inside(rest, new)?;
+            if let Some(item) = items[place].array() {
+                *depth = (*depth).max(item.depth + 1);
+                return Ok(());
+            }
+            let item = items[place].clone();
+            return self.put(&[place], &item);
+        }
+        // A simple scalar is its own item, so a path can be any length.
+        let mut item = self.item(place);
+        item.put_inside(if self.array().is_some() { rest } else { &[] }, new)?;
+        self.put(&[place], &item.enclosed()?)
+    }
+
     /// Adds items to a vector in place, if nothing shares it and its kind holds them.
     pub fn try_append(&mut self, more: &Self) -> bool {
         let fits = self.rank() == 1

@@ -1,6 +1,6 @@
 //! Lays out arrays as Dyalog does.
 
-use super::number::scalar;
+use super::number::{self, scalar};
 use super::picture::Picture;
 use crate::apl::array::{Kind, Value, memory};
 use crate::apl::error::Result;
@@ -21,6 +21,12 @@ impl<'a> Grid<'a> {
         Self { shape, columns, rows: shape.iter().product() }
     }
 
+    /// If each row takes one.
+    fn lines(&self) -> usize {
+        let counts = (1..self.shape.len()).map(|axis| self.shape[..axis].iter().product::<usize>());
+        self.rows + counts.filter(|_| self.rows > 0).map(|count| count - 1).sum::<usize>()
+    }
+
     /// The axes that start anew at this row, besides that of the rows themselves.
     fn breaks_before(&self, row: usize) -> usize {
         let sizes = (1..self.shape.len()).map(|axis| self.shape[axis..].iter().product::<usize>());
@@ -29,96 +35,88 @@ impl<'a> Grid<'a> {
 }
 
 pub fn picture(value: &Value, settings: &Settings) -> Result<Picture> {
-    if value.is_nested() && !value.is_empty() {
-        nested(value, settings)
-    } else {
-        simple(value, settings)
+    let grid = Grid::of(value);
+    match value.kind() {
+        _ if value.is_empty() => Picture::blank(0, grid.lines()),
+        Kind::Chars => text(&value.slice()?, &grid),
+        kind if kind != Kind::Items && value.rank() <= 1 => {
+            let mut line = String::new();
+            for item in value.items() {
+                let number = scalar(&item, settings.precision);
+                memory::note((number.len() + 1) * size_of::<char>())?;
+                line.extend([if line.is_empty() { "" } else { " " }, &number]);
+            }
+            Ok(Picture::line(&line))
+        }
+        _ => table(value, &grid, settings),
     }
 }
 
-/// Numbers line up at their decimal points, and characters side by side have no space between.
-fn simple(value: &Value, settings: &Settings) -> Result<Picture> {
-    let grid = Grid::of(value);
-    let height = (0..grid.rows).map(|row| 1 + grid.breaks_before(row)).sum();
-    if value.is_empty() {
-        return Picture::blank(0, height);
-    }
-    let is_text = value.kind() == Kind::Chars;
-    let texts = if is_text {
-        Vec::new()
-    } else {
-        memory::collect(
-            value.len(),
-            value.items().map(|item| Picture::line(&scalar(&item, settings.precision))),
-        )?
-    };
-    let point = |text: &Picture| {
-        text.cells
-            .iter()
-            .position(|c| matches!(c, '.' | 'E' | 'J'))
-            .filter(|_| text.width > 1)
-            .unwrap_or(text.width)
-    };
-    let (mut points, mut width, mut was_text) =
-        (Vec::new(), if is_text { grid.columns } else { 0 }, false);
-    for column in (0..grid.columns).filter(|_| !is_text) {
-        let texts = || texts[column..].iter().step_by(grid.columns);
-        let is_text = (column..value.len())
-            .step_by(grid.columns)
-            .all(|place| matches!(value.item(place), Value::Char(_)));
-        width += usize::from(column > 0 && !(is_text && was_text))
-            + texts().map(point).max().unwrap_or(0);
-        points.push(width);
-        (width, was_text) =
-            (width + texts().map(|text| text.width - point(text)).max().unwrap_or(0), is_text);
-    }
-    let (mut picture, mut y) = (Picture::blank(width, height)?, 0);
-    for row in 0..grid.rows {
+fn text(characters: &[char], grid: &Grid) -> Result<Picture> {
+    let (mut picture, mut y) = (Picture::blank(grid.columns, grid.lines())?, 0);
+    for (row, characters) in characters.chunks(grid.columns).enumerate() {
         y += grid.breaks_before(row);
-        for (column, place) in (row * grid.columns..(row + 1) * grid.columns).enumerate() {
-            match (texts.get(place), value.item(place)) {
-                (Some(text), _) => picture.paste(points[column] - point(text), y, text),
-                (None, item) => picture.set(
-                    column,
-                    y,
-                    if let Value::Char(character) = item { character } else { ' ' },
-                ),
-            }
-        }
+        picture.cells[y * grid.columns..][..grid.columns].copy_from_slice(characters);
         y += 1;
     }
     Ok(picture)
 }
 
-fn nested(value: &Value, settings: &Settings) -> Result<Picture> {
-    let (grid, rule) = (Grid::of(value), usize::from(settings.boxes));
-    let parts =
-        memory::try_collect(value.len(), value.items().map(|item| picture(&item, settings)))?;
-    let column = |column: usize| (column..value.len()).step_by(grid.columns);
-    let widths: Vec<usize> = (0..grid.columns)
-        .map(|at| column(at).map(|place| parts[place].width).max().unwrap_or(0))
-        .collect();
-    let heights: Vec<usize> = parts
-        .chunks(grid.columns)
-        .map(|row| row.iter().map(|part| part.height).max().unwrap_or(0))
-        .collect();
-    // Without boxes, a column with arrays in it has a space on each side, and others share one.
-    let is_padded: Vec<bool> = (0..grid.columns)
-        .map(|at| column(at).any(|place| value.item(place).array().is_some()))
-        .collect();
-    let (mut lefts, mut width) = (Vec::new(), 0);
-    for at in 0..grid.columns {
-        let before = if settings.boxes {
-            1
-        } else {
-            usize::from(is_padded[at])
-                + usize::from(at > 0 && (is_padded[at - 1] || !is_padded[at]))
-                + usize::from(at > 0 && is_padded[at - 1] != is_padded[at])
+struct Column {
+    parts: Vec<Picture>,
+    width: usize,
+    /// One with a number in it is flush right, unless it is in boxes.
+    has_numbers: bool,
+    has_arrays: bool,
+}
+
+impl Column {
+    fn of(items: Vec<Value>, has_boxes: bool, settings: &Settings) -> Result<Self> {
+        let is_number =
+            |item: &Value| !has_boxes && matches!(item, Value::Number(_) | Value::Complex(_));
+        let numbers: Vec<Value> = items.iter().filter(|item| is_number(item)).cloned().collect();
+        memory::note(items.len() * 4 * size_of::<Picture>())?;
+        let mut lines = number::column(&numbers, settings.precision).into_iter();
+        let part = |item: &Value| match item {
+            _ if is_number(item) => Ok(Picture::line(&lines.next().unwrap_or_default())),
+            _ => picture(item, settings),
         };
-        lefts.push(width + before);
-        width += before + widths[at];
+        let parts = memory::try_collect(items.len(), items.iter().map(part))?;
+        Ok(Self {
+            width: parts.iter().map(|part| part.width).max().unwrap_or(0),
+            parts,
+            has_numbers: !numbers.is_empty(),
+            has_arrays: items.iter().any(|item| item.array().is_some()),
+        })
     }
-    width += usize::from(settings.boxes || is_padded[grid.columns - 1]);
+
+    /// Without boxes. Characters side by side have none.
+    fn spaces_after(&self, before: Option<&Self>) -> usize {
+        match before {
+            None => self.has_arrays.into(),
+            Some(before) if before.has_arrays || self.has_arrays => 2,
+            Some(before) => (before.has_numbers || self.has_numbers).into(),
+        }
+    }
+}
+
+fn table(value: &Value, grid: &Grid, settings: &Settings) -> Result<Picture> {
+    let has_boxes = settings.boxes && value.is_nested();
+    let column = |at: usize| {
+        let items = (at..value.len()).step_by(grid.columns).map(|place| value.item(place));
+        Column::of(memory::collect(grid.rows, items)?, has_boxes, settings)
+    };
+    let columns = memory::try_collect(grid.columns, (0..grid.columns).map(column))?;
+    let height =
+        |row: usize| columns.iter().map(|column| column.parts[row].height).max().unwrap_or(0);
+    let heights: Vec<usize> = (0..grid.rows).map(height).collect();
+    let (mut lefts, mut width, rule) = (Vec::new(), 0, usize::from(has_boxes));
+    for (at, column) in columns.iter().enumerate() {
+        width += if has_boxes { 1 } else { column.spaces_after(columns[..at].last()) };
+        lefts.push(width);
+        width += column.width;
+    }
+    width += usize::from(has_boxes || columns[grid.columns - 1].has_arrays);
     let gap = |row: usize| rule + grid.breaks_before(row);
     let mut whole = Picture::blank(
         width,
@@ -130,10 +128,17 @@ fn nested(value: &Value, settings: &Settings) -> Result<Picture> {
         whole.set(width - 1, y, right);
     };
     let mut y = 0;
-    for (row, parts) in parts.chunks(grid.columns).enumerate() {
+    for (row, &height) in heights.iter().enumerate() {
         y += gap(row);
-        parts.iter().zip(&lefts).for_each(|(part, &x)| whole.paste(x, y, part));
-        if settings.boxes {
+        for (column, x) in columns.iter().zip(&lefts) {
+            let part = &column.parts[row];
+            whole.paste(
+                x + if column.has_numbers { column.width - part.width } else { 0 },
+                y,
+                part,
+            );
+        }
+        if has_boxes {
             draw_rule(
                 &mut whole,
                 y - 1,
@@ -143,14 +148,14 @@ fn nested(value: &Value, settings: &Settings) -> Result<Picture> {
                     ['├', '┼', '┤']
                 },
             );
-            draw_rule(&mut whole, y + heights[row], ['└', '┴', '┘']);
-            for (y, x) in (y..y + heights[row])
-                .flat_map(|y| lefts.iter().chain([&width]).map(move |x| (y, x - 1)))
+            draw_rule(&mut whole, y + height, ['└', '┴', '┘']);
+            for (y, x) in
+                (y..y + height).flat_map(|y| lefts.iter().chain([&width]).map(move |x| (y, x - 1)))
             {
                 whole.set(x, y, '│');
             }
         }
-        y += heights[row];
+        y += height;
     }
     Ok(whole)
 }

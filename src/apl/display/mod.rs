@@ -1,28 +1,43 @@
 //! Arrays and functions as text.
 
 mod arrays;
+mod fields;
 mod number;
 mod picture;
 mod syntax;
 mod trees;
 
 pub use arrays::picture;
-pub use number::{format_in_fields, scalar};
+pub use fields::format_in_fields;
+pub use number::scalar;
 pub use picture::Picture;
 pub use trees::Painter;
 
 use super::array::{Kind, Value};
 use super::error::Result;
-use super::function::Item;
+use super::function::{self, Item, Operator};
 use super::program::Program;
-use super::settings::Settings;
+use super::settings::{Settings, WIDEST};
 use super::syntax::Code;
 
 /// Each line ends in a line end.
 pub fn item(item: &Item, settings: &Settings, program: &Program) -> Result<String> {
     let painter = Painter { settings, program, marked: None };
-    if item.value().is_some() {
-        Ok(painter.item(item)?.picture.lines().map(|line| line + "\n").collect())
+    let dfn = match item {
+        Item::Operator(Operator::Dop(closure)) => Some(closure),
+        Item::Function(function)
+            if let function::Kind::Dfn(closure, Item::Nothing, _) = function.kind() =>
+        {
+            Some(closure)
+        }
+        _ => None,
+    };
+    let source = dfn.map(|dfn| program.text_between(dfn.body.sites));
+    if let Some(value) = item.value() {
+        let whole = picture(value, settings)?;
+        Ok(folded(&whole, settings.width, value.kind() != Kind::Chars))
+    } else if let Some(source) = source.filter(|source| source.starts_with('{')) {
+        Ok(trimmed(source.lines().map(str::to_owned)))
     } else if settings.boxes {
         Ok(trimmed(painter.item(item)?.picture.lines()))
     } else {
@@ -32,6 +47,32 @@ pub fn item(item: &Item, settings: &Settings, program: &Program) -> Result<Strin
 
 pub fn syntax_tree(code: &Code, settings: &Settings, program: &Program) -> Result<String> {
     Ok(trimmed(syntax::tree(code, &Painter { settings, program, marked: None })?.lines()))
+}
+
+/// What is too wide goes on below, indented, and if it `keeps_words`, from a blank column.
+fn folded(whole: &Picture, width: u16, keeps_words: bool) -> String {
+    const INDENT: &str = "      ";
+    let is_blank = |x: &usize| (0..whole.height).all(|y| whole.row(y)[*x] == ' ');
+    let (mut text, mut start, mut indent) = (String::new(), 0, "");
+    loop {
+        let (mut end, mut next) = (whole.width, whole.width);
+        let edge = start + usize::from(width) - indent.len();
+        if width < WIDEST && edge < end {
+            let gap = (start + 1..=edge).rev().filter(|_| keeps_words).find(is_blank);
+            (end, next) = gap.map_or((edge, edge), |gap| (gap, gap + 1));
+        }
+        for y in 0..whole.height {
+            text.extend(
+                indent.chars().chain(whole.row(y)[start..end].iter().copied()).chain(['\n']),
+            );
+        }
+        if next >= whole.width {
+            return text;
+        } else if whole.height > 1 {
+            text.push('\n');
+        }
+        (start, indent) = (next, INDENT);
+    }
 }
 
 fn trimmed(lines: impl Iterator<Item = String>) -> String {
@@ -53,6 +94,9 @@ pub fn format(value: &Value, settings: &Settings) -> Result<Value> {
         return Value::of(&[frame, &[rows.width]].concat(), rows.cells);
     }
     let whole = picture(value, &settings)?;
-    let is_line = whole.height == 1 && value.rank() <= 1;
-    Value::of(&[whole.height, whole.width][usize::from(is_line)..], whole.cells)
+    Value::of(&[whole.height, whole.width][usize::from(is_line(value))..], whole.cells)
+}
+
+fn is_line(value: &Value) -> bool {
+    value.rank() <= 1 && (!value.is_nested() || value.items().all(|item| is_line(&item)))
 }

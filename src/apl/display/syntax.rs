@@ -18,7 +18,7 @@ pub fn tree(code: &Code, painter: &Painter) -> Result<Picture> {
             Op::End | Op::AsFunction(_) | Op::Write(..) => continue,
             Op::Load(_, site)
             | Op::System(_, site)
-            | Op::Places(_, _, site)
+            | Op::Places(_, site)
             | Op::Command(_, site) => (token(*site), 0),
             Op::Dfn(body) => (painter.dfn(body), 0),
             Op::Strand(count, _) => ("strand".to_owned(), *count),
@@ -33,14 +33,15 @@ pub fn tree(code: &Code, painter: &Painter) -> Result<Picture> {
                 ("apply".to_owned(), 3)
             }
             Op::Assign(target, is_modified, _) => {
-                let (name, indexes) = match &**target {
-                    Target::Pattern(pattern) => (describe(pattern, painter), 0),
-                    Target::Indexed(name, indexes) => {
-                        (describe(&Pattern::Name(*name), painter) + "[]", given(indexes))
+                let name = match &**target {
+                    Target::Pattern(pattern) => describe(pattern, painter),
+                    Target::Indexed(name, _) => describe(&Pattern::Name(*name), painter) + "[]",
+                    Target::Selected(selector) if selector.picks.is_empty() => String::new(),
+                    Target::Selected(selector) => {
+                        format!("(⊃{})", describe(&Pattern::Name(selector.name), painter))
                     }
-                    Target::Selected { .. } => (String::new(), 1),
                 };
-                (format!("{name}←"), 1 + indexes + usize::from(*is_modified))
+                (format!("{name}←"), 1 + target.indexes() + usize::from(*is_modified))
             }
         };
         let children = stack.drain(stack.len() - count..).rev().collect();
@@ -52,6 +53,7 @@ pub fn tree(code: &Code, painter: &Painter) -> Result<Picture> {
 fn describe(pattern: &Pattern, painter: &Painter) -> String {
     match pattern {
         Pattern::Name(name) => painter.program.names.borrow().text(*name).to_owned(),
+        Pattern::Outer(name) => describe(&Pattern::Name(*name), painter) + "∘",
         Pattern::Left => "⍺".to_owned(),
         Pattern::System(_) => "⎕".to_owned(),
         Pattern::Strand(patterns) => format!(

@@ -1,5 +1,7 @@
 //! Draws derived functions, and the syntax of statements, as trees.
 
+use std::ops::Range;
+
 use super::arrays;
 use super::picture::Picture;
 use crate::apl::error::Result;
@@ -10,6 +12,8 @@ use crate::apl::syntax::{Body, Site};
 
 pub struct Tree {
     pub picture: Picture,
+    /// The columns that each line takes.
+    rows: Vec<Range<usize>>,
     /// The column from which it hangs.
     stem: usize,
     /// Where the marked function is, and its width.
@@ -25,51 +29,72 @@ pub struct Painter<'a> {
 
 impl Tree {
     pub fn leaf(picture: Picture) -> Self {
-        Self { picture, stem: 0, mark: None }
+        Self {
+            rows: vec![0..picture.width.max(1); picture.height.max(1)],
+            picture,
+            stem: 0,
+            mark: None,
+        }
+    }
+
+    /// Where each goes, as near to those before it as their outlines allow.
+    fn packed(children: &[Self]) -> Vec<usize> {
+        let (mut ends, mut lefts) = (Vec::<usize>::new(), Vec::new());
+        // Each may reach further left than the first, so all start well to the right.
+        let margin = children.iter().map(|child| child.picture.width).max().unwrap_or(0);
+        for child in children {
+            let clear =
+                ends.iter().zip(&child.rows).map(|(end, row)| (end + 1).saturating_sub(row.start));
+            let left = clear.max().unwrap_or(margin);
+            ends.resize(ends.len().max(child.rows.len()), 0);
+            ends.iter_mut().zip(&child.rows).for_each(|(end, row)| *end = left + row.end);
+            lefts.push(left);
+        }
+        let least = lefts.iter().copied().min().unwrap_or(0);
+        lefts.into_iter().map(|left| left - least).collect()
     }
 
     /// One child hangs to the left of the label, and others on both sides of it.
     pub fn node(label: &str, children: Vec<Self>) -> Result<Self> {
-        let (label, mut lefts, mut right) = (Picture::line(label), Vec::new(), 0);
-        for child in &children {
-            lefts.push(right);
-            right += child.picture.width.max(1) + 1;
-        }
-        let stems: Vec<usize> =
-            children.iter().zip(&lefts).map(|(child, left)| left + child.stem).collect();
+        let (label, lefts) = (Picture::line(label), Self::packed(&children));
+        let placed = || children.iter().zip(lefts.iter().copied());
+        let stems: Vec<usize> = placed().map(|(child, left)| left + child.stem).collect();
         let (first, last, stem) = match stems[..] {
             [] => return Ok(Self::leaf(label)),
-            [only] => (only, right, right),
+            [only] => (only, only + 2, only + 2),
             [first, middle, last] => (first, last, middle),
             [first, .., last] => (first, last, first.midpoint(last)),
         };
         let top = usize::from(label.width > 0);
-        let height = top + 1 + children.iter().map(|child| child.picture.height).max().unwrap_or(0);
-        let mut picture = Picture::blank((right - 1).max(stem + label.width.max(1)), height)?;
+        let mut rows = vec![stem..stem + label.width; top];
+        rows.push(first..last + 1);
+        for (child, left) in placed() {
+            for (y, row) in (top + 1..).zip(&child.rows) {
+                match rows.get_mut(y) {
+                    Some(wider) => wider.end = left + row.end,
+                    None => rows.push(left + row.start..left + row.end),
+                }
+            }
+        }
+        let width = rows.iter().map(|row| row.end).max().unwrap_or(0);
+        let mut picture = Picture::blank(width, rows.len())?;
         picture.paste(stem, 0, &label);
-        (first..=last)
-            .for_each(|x| picture.set(x, top, if stems.contains(&x) { '┬' } else { '─' }));
+        (first..=last).for_each(|x| picture.set(x, top, '─'));
+        stems.iter().for_each(|&x| picture.set(x, top, '┬'));
         picture.set(first, top, '┌');
         picture.set(last, top, '┐');
-        picture.set(
-            stem,
-            top,
-            if stem == last {
-                '┘'
-            } else if stems.contains(&stem) {
-                '┼'
-            } else {
-                '┴'
-            },
-        );
-        children
-            .iter()
-            .zip(&lefts)
-            .for_each(|(child, &x)| picture.paste(x, top + 1, &child.picture));
-        let mark = children.iter().zip(&lefts).find_map(|(child, left)| {
+        let joint = if stems.contains(&stem) { '┼' } else { '┴' };
+        picture.set(stem, top, if stem == last { '┘' } else { joint });
+        for (child, left) in placed() {
+            for (y, row) in child.rows.iter().enumerate().take(child.picture.height) {
+                let cells = child.picture.row(y).iter().enumerate().take(row.end).skip(row.start);
+                cells.for_each(|(x, &cell)| picture.set(left + x, top + 1 + y, cell));
+            }
+        }
+        let mark = placed().find_map(|(child, left)| {
             child.mark.map(|(x, y, width)| (left + x, top + 1 + y, width))
         });
-        Ok(Self { picture, stem, mark })
+        Ok(Self { picture, rows, stem, mark })
     }
 }
 
@@ -134,6 +159,12 @@ impl Painter<'_> {
             Some(Kind::Atop(..) | Kind::Fork(..)) => Ok(format!("({})", self.linear(part)?)),
             _ => self.linear(part),
         };
+        let on_the_right = |part: &Item| match part.function() {
+            Some(function) if !function.kind().parts().is_empty() => {
+                Ok(format!("({})", self.linear(part)?))
+            }
+            _ => self.linear(part),
+        };
         let text = match function.kind() {
             Kind::Primitive(primitive) => primitive.glyph.to_owned(),
             Kind::Axis(inner, axis) => format!(
@@ -142,10 +173,10 @@ impl Painter<'_> {
                 self.linear(&axis.clone().into())?
             ),
             Kind::Derived(operator, left, right) => {
-                format!("{}{}{}", wrapped(left)?, operator.glyph(), wrapped(right)?)
+                format!("{}{}{}", wrapped(left)?, operator.glyph(), on_the_right(right)?)
             }
             Kind::Dfn(closure, left, right) => {
-                format!("{}{}{}", wrapped(left)?, self.dfn(&closure.body), wrapped(right)?)
+                format!("{}{}{}", wrapped(left)?, self.dfn(&closure.body), on_the_right(right)?)
             }
             train => train.parts().iter().map(wrapped).collect::<Result<Vec<_>>>()?.join(" "),
         };

@@ -1,51 +1,33 @@
 //! Plain, multiple, indexed, selective and modified assignment.
 
 use super::{Evaluator, Flow, Next, Task};
-use crate::apl::array::{Value, memory};
+use crate::apl::array::Value;
 use crate::apl::error::{self, Result, require};
 use crate::apl::function::{Builtin, Function, Item, Kind};
 use crate::apl::operators::{Call, no_result};
-use crate::apl::primitives::{Places, Selection};
+use crate::apl::primitives::{Selection, selective};
 use crate::apl::syntax::lexer::System;
-use crate::apl::syntax::{Name, Op, Pattern, Target};
+use crate::apl::syntax::{Name, Op, Pattern, Selector, Target};
 
-/// The array with its simple scalars numbered from `paths.len() + 1`, adding the path of each.
-fn numbered(array: &Value, path: &mut Vec<usize>, paths: &mut Vec<Vec<usize>>) -> Result<Value> {
-    if array.array().is_none() {
-        paths.push(path.clone());
-        return memory::note(size_of_val(&path[..]) + size_of::<Vec<usize>>())
-            .map(|()| paths.len().into());
-    }
-    path.push(0);
-    let result = array.map(|item| {
-        let item = numbered(&item, path, paths);
-        path.last_mut().into_iter().for_each(|place| *place += 1);
-        item
-    });
-    path.pop();
-    result
+/// The items that a target stands for, and what goes with each.
+fn part(
+    array: &Value,
+    target: &Target,
+    indexes: &[Option<Value>],
+    new: &Value,
+    origin: usize,
+) -> Result<(Selection, Value)> {
+    let Target::Selected(selector) = target else {
+        return Ok((Selection::new(array, indexes, origin)?, new.clone()));
+    };
+    let mut given = indexes.iter().flatten();
+    let numbers = if selector.levels > 0 { given.next() } else { None };
+    selective::pair(array, selector, given.rev(), numbers, new, origin)
 }
 
-/// Pairs each number in a selection with its new item. Padding has the number 0.
-fn pair(numbers: &Value, new: &Value, pairs: &mut Vec<(usize, Value)>) -> Result<()> {
-    require!(
-        new.len() == 1 || new.len() == numbers.len(),
-        length,
-        "there are {} items for {} places",
-        new.len(),
-        numbers.len()
-    );
-    for (at, number) in numbers.items().enumerate() {
-        match number.array() {
-            Some(_) => pair(&number, &new.extended_item(at), pairs)?,
-            None => pairs.extend(
-                (number.integer()? as usize)
-                    .checked_sub(1)
-                    .map(|place| (place, new.extended_item(at))),
-            ),
-        }
-    }
-    Ok(())
+fn each(function: Function) -> Result<Function> {
+    let site = function.site;
+    Function::new(Kind::Derived(Builtin::Each, function.into(), Item::Nothing), site)
 }
 
 impl Evaluator<'_> {
@@ -61,13 +43,13 @@ impl Evaluator<'_> {
         }
     }
 
-    pub(super) fn places(&mut self, name: Name, is_deep: bool) -> Result<Value> {
-        let array = self.variable(name)?;
-        if is_deep {
-            numbered(array, &mut Vec::new(), &mut Vec::new())
-        } else {
-            Value::integers_of(array.shape(), array.len() as u64, 1..=array.len() as i64)
-        }
+    pub(super) fn places(&mut self, selector: &Selector) -> Result<Value> {
+        let count = selector.picks.iter().filter(|has_path| **has_path).count();
+        let end = self.state.stack.len() - selector.covering;
+        let paths = self.state.stack[end - count..end].iter().map(|path| path.value().cloned());
+        let paths = paths.collect::<Option<Vec<_>>>().ok_or_else(no_result)?;
+        let origin = self.state.settings.origin;
+        selective::numbers(self.variable(selector.name)?, selector, paths.iter(), origin)
     }
 
     /// The value stays on the stack, as the result.
@@ -81,7 +63,7 @@ impl Evaluator<'_> {
         match target {
             Target::Pattern(_) => Ok(Vec::new()),
             Target::Indexed(_, given) => self.pop_indexes(given),
-            Target::Selected { .. } => self.pop_indexes(&[true]),
+            Target::Selected(_) => self.pop_indexes(&vec![true; target.indexes()]),
         }
     }
 
@@ -100,15 +82,17 @@ impl Evaluator<'_> {
                 let array = self.variable(*name)?;
                 Selection::new(array, indexes, origin)?.write(array, &new)
             }
-            (&Target::Selected { name, is_deep, is_whole }, Item::Value(new)) => {
-                let array = self.variable(name)?;
-                let (selection, new) = selected(
+            (Target::Selected(selector), Item::Value(new)) => {
+                let array = self.variable(selector.name)?;
+                // After a function has modified them, there is an item for each place already.
+                let (selection, items) = part(
                     array,
-                    &indexes[0].clone().unwrap_or_default(),
-                    &new,
-                    (is_deep, is_whole),
+                    target,
+                    indexes,
+                    if defines { &new } else { &Value::Number(0.0) },
+                    origin,
                 )?;
-                selection.write(array, &new)
+                selection.write(array, if defines { &items } else { &new })
             }
             _ => Err(error::syntax("only an array can be assigned to this")),
         }
@@ -118,7 +102,7 @@ impl Evaluator<'_> {
         let state = &mut *self.state;
         match (pattern, item) {
             (Pattern::Name(name), item) if defines => state.define(*name, item),
-            (Pattern::Name(name), item) => {
+            (Pattern::Name(name) | Pattern::Outer(name), item) => {
                 *state.at_mut(state.home(*name, state.frames.len())) = item
             }
             (Pattern::Left, item) => {
@@ -156,7 +140,7 @@ impl Evaluator<'_> {
     fn read_pattern(&mut self, pattern: &Pattern) -> Result<Value> {
         match pattern {
             Pattern::Name(name) => Ok(self.variable(*name)?.clone()),
-            Pattern::System(System::Variable(variable)) => Ok(self.state.settings.get(*variable)),
+            Pattern::System(System::Variable(variable)) => self.state.settings.get(*variable),
             Pattern::Strand(patterns) => Value::vector(
                 patterns.iter().map(|pattern| self.read_pattern(pattern)).collect::<Result<_>>()?,
             ),
@@ -173,68 +157,44 @@ impl Evaluator<'_> {
             self.state.settings,
             function.as_primitive().filter(|primitive| !primitive.is_special()),
         );
-        let old = match (target, primitive) {
-            // In place, so that `a,←b` in a loop takes linear time.
-            (Target::Pattern(Pattern::Name(name)), Some(primitive)) => {
-                let array = self.variable(*name)?;
-                *array = primitive.apply(Some(array), &mut right, None, &mut settings)?;
-                self.state.settings = settings;
-                self.stepped();
+        let name = match (target, primitive) {
+            (Target::Pattern(Pattern::Name(name)), Some(_)) | (Target::Indexed(name, _), _) => {
+                *name
+            }
+            (Target::Selected(selector), _) => selector.name,
+            (Target::Pattern(pattern), _) => {
+                if matches!(pattern, Pattern::Strand(_)) {
+                    function = each(function)?;
+                }
+                let left = Some(self.read_pattern(pattern)?);
+                self.call_to_store(Call { function, left, right }, indexes);
                 return Ok(());
             }
-            (Target::Pattern(pattern), _) => self.read_pattern(pattern)?,
-            (Target::Indexed(name, _), _) => {
-                let array = self.variable(*name)?;
-                let selection = Selection::new(array, &indexes, settings.origin)?;
-                if let (Places::Flat(places), Some(primitive)) = (&selection.places, primitive) {
-                    require!(
-                        right.len() == 1 || right.len() == places.len(),
-                        length,
-                        "there are {} items for {} places",
-                        right.len(),
-                        places.len()
-                    );
-                    // One at a time, so that an index that repeats has its effect each time.
-                    for (at, &place) in places.iter().enumerate() {
-                        let new = primitive.apply(
-                            Some(&mut array.item(place)),
-                            &mut right.extended_item(at),
-                            None,
-                            &mut settings,
-                        )?;
-                        array.put(&[place], &new.enclosed()?)?;
-                    }
-                    self.state.settings = settings;
-                    self.stepped();
-                    return Ok(());
-                }
-                selection.read(array)?
-            }
-            (&Target::Selected { name, is_deep, is_whole }, _) => {
-                let (array, numbers) =
-                    (self.variable(name)?, indexes[0].clone().unwrap_or_default());
-                let items = selected(array, &numbers, &Value::default(), (is_deep, is_whole))?
-                    .0
-                    .read(array)?;
-                if is_whole {
-                    items.first()
-                } else if items.len() == numbers.len() {
-                    items.with_shape(numbers.shape())?
-                } else {
-                    items
-                }
-            }
         };
-        if matches!(target, Target::Indexed(..) | Target::Pattern(Pattern::Strand(_))) {
-            function = Function::new(
-                Kind::Derived(Builtin::Each, function.clone().into(), Item::Nothing),
-                function.site,
-            )?;
+        let array = self.variable(name)?;
+        if let (Target::Pattern(_), Some(primitive)) = (target, primitive) {
+            // In place, so that `a,←b` in a loop takes linear time.
+            *array = primitive.apply(Some(array), &mut right, None, &mut settings)?;
+        } else {
+            let (selection, right) = part(array, target, &indexes, &right, settings.origin)?;
+            let Some(primitive) = primitive else {
+                let (left, function) = (Some(selection.read(array)?), each(function)?);
+                self.call_to_store(Call { function, left, right }, indexes);
+                return Ok(());
+            };
+            selection.modify(array, &right, |old, right| {
+                primitive.apply(Some(old), right, None, &mut settings)
+            })?;
         }
+        self.state.settings = settings;
+        self.stepped();
+        Ok(())
+    }
+
+    fn call_to_store(&mut self, call: Call, indexes: Vec<Option<Value>>) {
         self.state.stack.extend(indexes.into_iter().rev().flatten().map(Item::from));
         self.state.tasks.push(Task::Store);
-        self.state.next = Next::Call(Call { function, left: Some(old), right });
-        Ok(())
+        self.state.next = Next::Call(call);
     }
 
     /// The assignment is the operation just before where the top task is.
@@ -255,42 +215,4 @@ impl Evaluator<'_> {
         }
         Ok(())
     }
-}
-
-/// The places that a selection's numbers stand for, and the new item for each.
-fn selected(
-    array: &Value,
-    numbers: &Value,
-    new: &Value,
-    (is_deep, is_whole): (bool, bool),
-) -> Result<(Selection, Value)> {
-    let (mut pairs, mut paths) = (Vec::new(), Vec::new());
-    pair(numbers, &if is_whole { Value::default() } else { new.clone() }, &mut pairs)?;
-    if is_deep {
-        numbered(array, &mut Vec::new(), &mut paths)?;
-    }
-    let count = if is_deep { paths.len() } else { array.len() };
-    require!(
-        pairs.iter().all(|(place, _)| *place < count),
-        domain,
-        "that is not a selection of the array's items"
-    );
-    let (places, mut items): (Vec<usize>, Vec<Value>) = pairs.into_iter().unzip();
-    let places = match places.first() {
-        // The item is as far above its first scalar as that scalar is deep in it.
-        Some(&first) if is_whole => {
-            let mut inside = Vec::new();
-            numbered(numbers, &mut Vec::new(), &mut inside)?;
-            items = vec![new.clone()];
-            Places::Deep(vec![
-                paths[first][..paths[first].len().saturating_sub(inside[0].len())].to_vec(),
-            ])
-        }
-        None if is_whole => {
-            return Err(error::nonce("an empty item cannot be replaced through ⊃; use an index"));
-        }
-        _ if is_deep => Places::Deep(places.iter().map(|&place| paths[place].clone()).collect()),
-        _ => Places::Flat(places),
-    };
-    Ok((Selection { shape: [items.len()][..].into(), places }, Value::vector(items)?))
 }

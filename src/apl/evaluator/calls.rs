@@ -121,13 +121,13 @@ impl Evaluator<'_> {
             "⍎" => right.string().and_then(|text| self.execute(&text, site)),
             _ => signal(left.as_ref(), right)
                 .and_then(|error| error.map_or(Ok(()), Err))
-                .map(|()| self.state.stack.push(Item::Nothing)),
+                .map(|()| self.state.stack.push(right.clone().into())),
         };
         if let Err(error) = outcome {
             return self.fail(error, site, Some(call));
         }
         drop(call);
-        self.state.is_shy = false;
+        self.state.is_shy = primitive.is_special();
         if self.state.busy.is_none() {
             self.stepped();
         }

@@ -1,18 +1,24 @@
 //! `⎕`, `⍞`, results, and the commands that start with `]`.
 
+use std::rc::Rc;
+
 use super::{Evaluator, Flow};
 use crate::apl::array::Value;
 use crate::apl::display;
 use crate::apl::error::{self, Result};
 use crate::apl::function::Item;
 use crate::apl::help;
+use crate::apl::settings::{Settings, WIDEST};
 use crate::apl::syntax::lexer::System;
 use crate::apl::syntax::{Op, Site};
+
+/// A program may print any amount with `⍞←` and never end the line.
+const LONGEST_PROMPT: usize = 1 << 12;
 
 impl Evaluator<'_> {
     pub(super) fn system_value(&self, system: System) -> Result<Value> {
         match system {
-            System::Variable(variable) => Ok(self.state.settings.get(variable)),
+            System::Variable(variable) => self.state.settings.get(variable),
             System::Alphabet => Value::vector(('A'..='Z').collect()),
             System::Digits => Value::vector(('0'..='9').collect()),
             System::ErrorNumber => Ok(f64::from(self.state.error_number).into()),
@@ -25,7 +31,7 @@ impl Evaluator<'_> {
         matches!(op, Op::System(..)) && !pending.ends && !pending.bytes.contains(&b'\n')
     }
 
-    /// `⍞` gives a line, and `⎕` evaluates one.
+    /// `⍞` gives a line, after any prompt that `⍞←` has left on it, and `⎕` evaluates one.
     pub(super) fn read(&mut self, system: System, site: Site) -> Result<()> {
         let bytes = self.console.pending().bytes;
         let end = bytes.iter().position(|&byte| byte == b'\n');
@@ -40,8 +46,12 @@ impl Evaluator<'_> {
                 return Err(error::end_of_input("there is no more input"));
             }
             System::Quad => self.execute(line, site)?,
-            _ => self.state.stack.push(Value::text(line)?.into()),
+            _ => {
+                let prompt = self.state.prompt.as_deref().map_or("", String::as_str);
+                self.state.stack.push(Value::text(&[prompt, line].concat())?.into())
+            }
         }
+        self.state.prompt = None;
         match end {
             Some(end) => self.console.consume(end + 1),
             None => self.console.consume_to_the_end(),
@@ -56,11 +66,19 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn print(&mut self, item: &Item, ends_line: bool) -> Result<()> {
-        let mut text = display::item(item, &self.state.settings, self.program)?;
-        if !ends_line {
+        let width = if ends_line { self.state.settings.width } else { WIDEST };
+        let mut text =
+            display::item(item, &Settings { width, ..self.state.settings }, self.program)?;
+        if !ends_line && item.value().is_none_or(|value| value.rank() <= 1) {
             text.pop();
         }
+        let mut prompt =
+            self.state.prompt.take().filter(|_| !text.contains('\n')).unwrap_or_default();
         self.write_text(&text);
+        if !ends_line {
+            Rc::make_mut(&mut prompt).push_str(text.rsplit('\n').next().unwrap_or_default());
+            self.state.prompt = Some(prompt).filter(|prompt| prompt.len() <= LONGEST_PROMPT);
+        }
         Ok(())
     }
 
@@ -78,11 +96,12 @@ impl Evaluator<'_> {
             ["]box" | "]boxing", state @ ("on" | "off"), ..] => {
                 self.state.settings.boxes = state == "on"
             }
-            ["]help", ..] => {
-                self.write_text(&help::about(line[5..].trim()).ok_or_else(|| {
-                    error::value("there is no such glyph or name; ]help lists them")
-                })?)
-            }
+            ["]box" | "]boxing", option, ..] if option.starts_with('-') => {}
+            ["]help", ..] => self.write_text(
+                &help::about(line.split_whitespace().nth(1).unwrap_or_default()).ok_or_else(
+                    || error::value("there is no such glyph or name; ]help lists them"),
+                )?,
+            ),
             _ => return Err(error::nonce("the commands are ]box on, ]box off and ]help")),
         }
         self.state.stack.push(Item::Nothing);

@@ -141,15 +141,7 @@ impl Evaluator<'_> {
         let guard = |(index, frame): (usize, &super::Frame)| {
             Some((index, frame.rare.as_ref()?.guards.iter().rposition(catches)?))
         };
-        // ⎕SIGNAL raises its error in the caller.
-        let is_signal = fault
-            .2
-            .as_ref()
-            .and_then(|call| call.function.as_primitive())
-            .is_some_and(|primitive| primitive.glyph == "⎕SIGNAL");
-        let Some((index, guard)) =
-            state.frames.iter().enumerate().rev().skip(is_signal.into()).find_map(guard)
-        else {
+        let Some((index, guard)) = state.frames.iter().enumerate().rev().find_map(guard) else {
             state.next = Next::Fault(fault);
             return Err(Halt::Fault);
         };

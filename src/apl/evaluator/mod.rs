@@ -48,6 +48,8 @@ pub struct State {
     pub last_result: Option<Value>,
     is_shy: bool,
     error_number: u32,
+    /// What `⍞←` has printed on the present line.
+    prompt: Option<Rc<String>>,
     /// This much more can be made before the memory must be measured.
     headroom: usize,
 }
@@ -157,6 +159,7 @@ impl State {
             last_result: None,
             is_shy: false,
             error_number: 0,
+            prompt: None,
             headroom: 0,
         }
     }

@@ -197,7 +197,7 @@ impl Evaluator<'_> {
                     .map(Item::from),
                 site,
             ),
-            Op::Places(name, is_deep, site) => (self.places(name, is_deep).map(Item::from), site),
+            Op::Places(ref selector, site) => (self.places(selector).map(Item::from), site),
             Op::Derive(sides, site) => (self.derive(sides, site), site),
             Op::Axis(site) | Op::Atop(site) | Op::Fork(site) | Op::AsFunction(site) => {
                 (self.combine(op, site).map(Item::from), site)

@@ -3,7 +3,7 @@
 use super::{Progress, Waiting, call, done, whole};
 use crate::apl::array::{Axis, Shape, Value, memory};
 use crate::apl::error::{self, Result, require};
-use crate::apl::function::{Builtin, Function};
+use crate::apl::function::{Builtin, Function, Kind};
 use crate::apl::settings::Settings;
 
 #[derive(Clone, Debug)]
@@ -23,6 +23,8 @@ enum Part {
     /// With whether it is reversed.
     Window(usize, bool),
     Prefix,
+    /// An item and the result before it.
+    Running,
 }
 
 pub fn axis(
@@ -65,7 +67,7 @@ pub fn reduce(
     if shape.contains(&0) {
         return done(array.reshaped(&shape));
     } else if size == 0 {
-        return done(identity(function, array)?.enclosed()?.reshaped(&shape));
+        return done(identity(function, array.first(), settings)?.enclosed()?.reshaped(&shape));
     } else if let Some(result) =
         whole::reduce(function, array, axis, (size, is_reversed), settings.tolerance)?
     {
@@ -74,20 +76,53 @@ pub fn reduce(
     Fold::start(function, array, axis, Part::Window(size, is_reversed), shape)
 }
 
-fn identity(function: &Function, array: &Value) -> Result<Value> {
-    let (primitive, prototype) = (function.as_primitive(), array.first());
-    match primitive.and_then(|primitive| primitive.identity()) {
-        Some(identity) if primitive.is_some_and(|primitive| primitive.scalar().is_some()) => {
-            identity.reshaped(prototype.shape())
+fn identity(function: &Function, prototype: Value, settings: &Settings) -> Result<Value> {
+    fn spread(identity: &Value, prototype: &Value) -> Result<Value> {
+        match prototype.array() {
+            Some(_) if prototype.is_empty() => {
+                Value::empty(prototype.shape(), &spread(identity, &prototype.first())?)
+            }
+            Some(_) => prototype.map(|item| spread(identity, &item)),
+            None => Ok(identity.clone()),
         }
-        Some(identity) => Ok(identity),
-        None if primitive.is_some_and(|primitive| matches!(primitive.glyph, "," | "⍪" | "∪")) => {
-            prototype.reshaped(&[0])
-        }
-        None => {
+    }
+    let (primitive, given) = match function.kind() {
+        Kind::Axis(inner, axis) => (inner.as_primitive(), Some(axis)),
+        _ => (function.as_primitive(), None),
+    };
+    let emptied = |operator| prototype.along(axis(&prototype, given, operator, settings)?, &[]);
+    match primitive.map(|primitive| (primitive.glyph, primitive.identity())) {
+        Some((_, Some(identity))) => spread(&identity, &prototype),
+        Some((",", _)) => emptied(Builtin::Reduce),
+        Some(("⍪", _)) => emptied(Builtin::ReduceFirst),
+        Some(("∪", _)) => prototype.reshaped(&[0]),
+        _ => {
             Err(error::domain("this function has no identity, so it cannot reduce an empty array"))
         }
     }
+}
+
+/// Whether each item of its scan is the one before with the next item of the array.
+fn is_associative(function: &Function) -> bool {
+    function.as_primitive().is_some_and(|primitive| "+×⌈⌊∨⊢⊣".contains(primitive.glyph))
+}
+
+/// What the 0s and 1s so far make of a next one is one of four functions, so one pass will do.
+fn scan_booleans(function: &Function, array: &Value, axis: Axis) -> Option<Result<Value>> {
+    let (scalar, bits) = (function.as_primitive()?.scalar()?, array.booleans()?);
+    let mut table = [[0; 2]; 2];
+    for (left, right) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+        let result = scalar.dyadic(&left.into(), &right.into(), 0.0).and_then(|bit| bit.truth());
+        table[left][right] = usize::from(result.ok()?);
+    }
+    let mut lines = vec![[0, 1]; axis.inner];
+    let next = |(place, &bit): (usize, &i8)| {
+        let (line, bit) = (&mut lines[place % axis.inner], bit as usize);
+        let so_far = if (place / axis.inner).is_multiple_of(axis.length) { [0, 1] } else { *line };
+        *line = table[bit].map(|result| so_far[result]);
+        so_far[bit] == 1
+    };
+    Some(Value::truths_of(array.shape(), bits.iter().enumerate().map(next)))
 }
 
 pub fn scan(
@@ -101,7 +136,11 @@ pub fn scan(
     }
     match whole::scan(function, array, axis, settings.tolerance)? {
         Some(result) => done(Ok(result)),
-        None => Fold::start(function, array, axis, Part::Prefix, array.shape().into()),
+        None if let Some(result) = scan_booleans(function, array, axis) => done(result),
+        None => {
+            let part = if is_associative(function) { Part::Running } else { Part::Prefix };
+            Fold::start(function, array, axis, part, array.shape().into())
+        }
     }
 }
 
@@ -131,6 +170,11 @@ impl Fold {
                 (size - 1).checked_sub(self.taken).map(|within| part + within)
             }
             Part::Prefix => part.checked_sub(self.taken),
+            Part::Running if self.taken == 1 && part > 0 => {
+                self.taken += 1;
+                return Some(self.results[done - inner].clone());
+            }
+            Part::Running => Some(part).filter(|_| self.taken == 0),
         }?;
         self.taken += 1;
         Some(self.array.item((line * length + at) * inner + done % inner))

@@ -3,7 +3,7 @@
 use crate::apl::array::Value;
 use crate::apl::error::{self, Result};
 use crate::apl::function::{Builtin, Function, Item, Kind};
-use crate::apl::primitives::{INVERSE_DECODE, INVERSE_WHERE, Primitive};
+use crate::apl::primitives::{FIRST_CELL, INVERSE_DECODE, INVERSE_WHERE, Primitive};
 use crate::apl::syntax::Site;
 
 /// Makes functions that are all at one place in the source.
@@ -80,20 +80,67 @@ impl Maker {
                 ),
                 _,
             ) => self.derive(self.invert(f, has_left)?, *operator, operand.clone()),
-            (Kind::Derived(operator @ (Scan | ScanFirst), F(f), _), false) => {
-                let (reduce, join) =
-                    if *operator == Scan { (Reduce, ",") } else { (ReduceFirst, "⍪") };
-                let undo = self.derive(self.invert(f, true)?, reduce, Item::Nothing)?;
-                let primitive = f
-                    .as_primitive()
-                    .filter(|primitive| matches!(primitive.glyph, "+" | "×" | "≠" | "="))?;
-                self.compose(
-                    self.compose(Value::from(2.0), undo)?,
-                    self.compose(primitive.identity()?, self.glyph(join)?)?,
-                )
+            (Kind::Derived(Over, F(f), F(g)), false) => {
+                self.compose(self.invert(g, false)?, self.invert(f, false)?)
+            }
+            (Kind::Derived(Behind, F(f), F(g)), true) => {
+                self.derive(f.clone(), Behind, self.invert(g, true)?)
+            }
+            (Kind::Derived(Outer, _, F(f)), true) => {
+                let first = self.derive(
+                    self.compose(self.glyph("⊂")?, self.glyph("⊃")?)?,
+                    Rank,
+                    self.glyph("⊣")?,
+                )?;
+                let each = self.derive(self.invert(f, true)?, Each, Item::Nothing)?;
+                let cell = Function::primitive(&FIRST_CELL, self.0);
+                Function::new(Kind::Fork(first.into(), each, cell), self.0).ok()
+            }
+            (Kind::Derived(Inner, F(f), F(g)), true)
+                if (f.as_primitive()?.glyph, g.as_primitive()?.glyph) == ("+", "×") =>
+            {
+                self.commute(self.glyph("⌹")?)
+            }
+            (Kind::Derived(Scan | ScanFirst, ..), false) => self.unscan(function, None),
+            (Kind::Axis(inner, axis), _) => {
+                let along = |glyph| self.along(self.glyph(glyph)?, Some(axis));
+                match (inner.as_primitive().map(|primitive| primitive.glyph), has_left) {
+                    (None, false) => self.unscan(inner, Some(axis)),
+                    (Some("⌽" | "⊖"), false) | (Some("-" | "÷" | "=" | "≠"), true) => {
+                        Some(function.clone())
+                    }
+                    (Some("⌽" | "⊖"), true) => self.with_left("-", function.clone()),
+                    (Some("↓" | "⊂"), false) => along("↑"),
+                    (Some("+"), true) => self.commute(along("-")?),
+                    (Some("×"), true) => self.commute(along("÷")?),
+                    (Some("\\" | "⍀"), true) => along("/"),
+                    _ => None,
+                }
             }
             _ => None,
         }
+    }
+
+    fn along(self, function: Function, axis: Option<&Value>) -> Option<Function> {
+        let Some(axis) = axis else { return Some(function) };
+        Function::new(Kind::Axis(function, axis.clone()), self.0).ok()
+    }
+
+    /// Undoes each pair of neighbours, with the identity before the first.
+    fn unscan(self, scan: &Function, axis: Option<&Value>) -> Option<Function> {
+        let (reduce, join, f) = match scan.kind() {
+            Kind::Derived(Builtin::Scan, Item::Function(f), _) => (Builtin::Reduce, ",", f),
+            Kind::Derived(Builtin::ScanFirst, Item::Function(f), _) => {
+                (Builtin::ReduceFirst, "⍪", f)
+            }
+            _ => return None,
+        };
+        let primitive = f.as_primitive().filter(|primitive| "+×≠=".contains(primitive.glyph))?;
+        let undo = self.along(self.derive(self.invert(f, true)?, reduce, Item::Nothing)?, axis)?;
+        self.compose(
+            self.compose(Value::from(2.0), undo)?,
+            self.compose(primitive.identity()?, self.along(self.glyph(join)?, axis)?)?,
+        )
     }
 
     fn monadic(self, glyph: &str) -> Option<Function> {
@@ -126,6 +173,8 @@ impl Maker {
             "⍉" => self.with_left("⍋", self.glyph(glyph)?),
             "\\" => self.glyph("/"),
             "⍀" => self.glyph("⌿"),
+            "/" => self.glyph("\\"),
+            "⌿" => self.glyph("⍀"),
             _ => None,
         }
     }

@@ -45,26 +45,27 @@ impl Map {
             results,
             calls: 0,
         });
-        if frame.contains(&0) { done(map.empty_result(settings)) } else { map.next() }
+        if frame.contains(&0) { map.try_on_prototypes(settings) } else { map.next() }
     }
 
-    /// A primitive is tried on the prototypes. Any other function is taken to keep them.
-    fn empty_result(&self, settings: &Settings) -> Result<Value> {
-        let (left, mut right) = match &self.arguments {
+    /// One call shows what the items would be like. A primitive that fails is taken to keep them.
+    fn try_on_prototypes(self: Box<Self>, settings: &Settings) -> Result<Progress> {
+        let (left, right) = match &self.arguments {
             Arguments::Paired(left, right) => (left.as_ref().map(Value::first), right.first()),
             Arguments::Crossed(left, right) => (Some(left.first()), right.first()),
-            Arguments::Windows(..) => (None, Value::default()),
+            Arguments::Windows(array, windows) => {
+                let mut shape = Shape::from(array.shape());
+                shape.iter_mut().zip(windows).for_each(|(length, window)| *length = window.0);
+                (Some(Value::default().reshaped(&[windows.len()])?), array.reshaped(&shape)?)
+            }
         };
-        let kept = if self.assembles { right.first().enclosed()? } else { right.clone() };
-        let tried = self.function.as_primitive().map(|primitive| {
-            primitive.apply({ left }.as_mut(), &mut right, None, &mut { *settings })
-        });
-        let result = tried.and_then(Result::ok).unwrap_or(kept);
-        if self.assembles {
-            assemble(&self.frame, vec![result])
-        } else {
-            Value::empty(&self.frame, &result)
-        }
+        let Some(primitive) = self.function.as_primitive() else {
+            let call = Call { function: self.function.clone(), left, right };
+            return Ok(Progress::Then(call, Waiting::Map(self)));
+        };
+        let tried =
+            primitive.apply({ left }.as_mut(), &mut right.clone(), None, &mut { *settings });
+        self.resume(Some(tried.unwrap_or(right)))
     }
 
     fn next(self: Box<Self>) -> Result<Progress> {
@@ -108,6 +109,7 @@ impl Map {
             _ if self.calls < self.frame.iter().product() => self.next(),
             0 => Ok(Progress::Done(Item::Nothing)),
             _ if self.assembles => done(assemble(&self.frame, self.results)),
+            _ if self.frame.contains(&0) => done(Value::empty(&self.frame, &self.results[0])),
             _ => done(Value::of(&self.frame, self.results)),
         }
     }
@@ -181,7 +183,7 @@ pub fn key(
         groups.iter().map(|group| keys.cell(keys.rank() - 1, group[0].0)).collect::<Result<_>>()?;
     let rights = groups.iter().map(|group| values.along(axis, group)).collect::<Result<_>>()?;
     let lefts = Value::or_empty(&frame, lefts, || keys.reshaped(&keys.shape()[1..]))?;
-    let rights = Value::or_empty(&frame, rights, || Ok(values.clone()))?;
+    let rights = Value::or_empty(&frame, rights, || values.along(axis, &[]))?;
     Map::start(function, Arguments::Paired(Some(lefts), rights), &frame, true, settings)
 }
 

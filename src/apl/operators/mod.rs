@@ -110,6 +110,10 @@ pub fn start(whole: Call, settings: &mut Settings) -> Result<Progress> {
             call(g, None, right),
             Waiting::Other(f.clone(), Box::new(call(g, None, left))),
         ),
+        (Behind, F(f), F(g), left) => Progress::Then(
+            call(f, None, left.unwrap_or_else(|| right.clone())),
+            Waiting::ApplyTo(g.clone(), right),
+        ),
         (Power, F(f), F(g), left) => Progress::Then(
             call(f, left.clone(), right.clone()),
             Waiting::Next(Box::new(call(f, left, right)), g.clone()),

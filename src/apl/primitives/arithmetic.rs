@@ -169,7 +169,7 @@ impl Scalar {
     }
 }
 
-fn divide(a: Complex64, b: Complex64) -> Complex64 {
+pub fn divide(a: Complex64, b: Complex64) -> Complex64 {
     if b.im == 0.0 { a / b.re } else { a.fdiv(b) }
 }
 
@@ -213,6 +213,9 @@ fn complex_residue(a: Complex64, b: Complex64, tolerance: f64) -> Complex64 {
 /// Euclid's algorithm, until the rest is only rounding. The result is in the first quadrant.
 fn divisor(mut a: Complex64, mut b: Complex64, tolerance: f64) -> Complex64 {
     let are_whole = [a.re, a.im, b.re, b.im].iter().all(|part| part.fract() == 0.0);
+    if !are_whole && a.im == 0.0 && b.im == 0.0 && a.re != 0.0 && b.re != 0.0 {
+        return fractional_divisor(a.re.abs(), b.re.abs(), tolerance).into();
+    }
     let noise = if are_whole { 0.0 } else { tolerance * a.norm().max(b.norm()) };
     while b.norm() > noise && a.is_finite() {
         let quotient = divide(a, b);
@@ -225,6 +228,23 @@ fn divisor(mut a: Complex64, mut b: Complex64, tolerance: f64) -> Complex64 {
     }
     let mut turns = std::iter::successors(Some(a), |turned| Some(turned * Complex64::I)).take(4);
     turns.find(|turned| turned.re > 0.0 && turned.im >= 0.0).unwrap_or(a)
+}
+
+/// From the simplest fraction that their ratio is near: Euclid's rests alone are mostly rounding.
+fn fractional_divisor(a: f64, b: f64, tolerance: f64) -> f64 {
+    let (mut larger, mut rest) = (a, b);
+    let (mut fraction, mut before) = ((1.0, 0.0), (0.0, 1.0));
+    loop {
+        let times = ((larger - larger % rest) / rest).round();
+        (larger, rest) = (rest, larger % rest);
+        (fraction, before) =
+            ((times * fraction.0 + before.0, times * fraction.1 + before.1), fraction);
+        if rest == 0.0 || !times.is_finite() {
+            return larger;
+        } else if is_near(a * fraction.1, b * fraction.0, tolerance) {
+            return if a.fract() == 0.0 { a / fraction.0 } else { b / fraction.1 };
+        }
+    }
 }
 
 fn factorial(number: Complex64) -> Complex64 {
@@ -303,7 +323,7 @@ fn circle(function: i64, z: Complex64) -> Result<Complex64> {
                 9 => z.re.into(),
                 10 => z.norm().into(),
                 11 => z.im.into(),
-                12 => z.arg().into(),
+                12 => (z + Complex64::ZERO).arg().into(),
                 -9 => z,
                 -10 => z.conj(),
                 -11 => z * Complex64::I,

@@ -96,7 +96,7 @@ fn place_in(shape: &[usize], index: &Value, origin: usize) -> Result<usize> {
         .try_fold(0, |place, (&at, &length)| Ok(place * length + position(at, length, origin)?))
 }
 
-fn path_in(array: &Value, indexes: &Value, origin: usize) -> Result<Vec<usize>> {
+pub fn path_in(array: &Value, indexes: &Value, origin: usize) -> Result<Vec<usize>> {
     require!(indexes.rank() <= 1, rank, "a path must be a scalar or a vector");
     let mut inside = array.clone();
     let descend = |index: Value| {
@@ -171,49 +171,58 @@ impl Selection {
         }
     }
 
-    /// On an error the array is as it was.
     pub fn write(&self, array: &mut Value, new: &Value) -> Result<()> {
-        let long = |shape: &[usize]| {
-            shape.iter().copied().filter(|&length| length != 1).collect::<Shape>()
-        };
-        if new.len() != 1 && long(new.shape()) != long(&self.shape) {
-            let message = format!(
-                "the shape {} does not fit the shape {}",
-                describe(new.shape()),
-                describe(&self.shape)
-            );
-            return Err(if new.rank() == self.shape.len() {
-                error::length(message)
-            } else {
-                error::rank(message)
-            });
-        }
+        check_fit(new, &self.shape)?;
         match &self.places {
             Places::Flat(places) => array.put(places, new),
+            Places::Deep(paths) => (paths.iter().enumerate())
+                .try_for_each(|(at, path)| array.put_inside(path, new.extended_item(at))),
+        }
+    }
+
+    /// One item at a time, so that an index that repeats has its effect each time.
+    pub fn modify(
+        &self,
+        array: &mut Value,
+        right: &Value,
+        mut apply: impl FnMut(&mut Value, &mut Value) -> Result<Value>,
+    ) -> Result<()> {
+        check_fit(right, &self.shape)?;
+        let mut change = |(at, path): (usize, &[usize])| {
+            let new = apply(&mut follow(array, path), &mut right.extended_item(at))?;
+            array.put_inside(path, new)
+        };
+        match &self.places {
+            Places::Flat(places) => places.chunks(1).enumerate().try_for_each(&mut change),
             Places::Deep(paths) => {
-                let mut paths = paths.iter().enumerate();
-                *array = paths.try_fold(array.clone(), |array, (at, path)| {
-                    replaced(array, path, new.extended_item(at))
-                })?;
-                Ok(())
+                paths.iter().map(Vec::as_slice).enumerate().try_for_each(&mut change)
             }
         }
     }
 }
 
-fn follow(array: &Value, path: &[usize]) -> Value {
+/// A single item fits any shape, and axes of length 1 do not count.
+pub fn check_fit(new: &Value, shape: &[usize]) -> Result<()> {
+    let is_long = |length: &&usize| **length != 1;
+    if new.len() == 1 || new.shape().iter().filter(is_long).eq(shape.iter().filter(is_long)) {
+        return Ok(());
+    }
+    let message =
+        format!("the shape {} does not fit the shape {}", describe(new.shape()), describe(shape));
+    Err(if new.rank() == shape.len() { error::length(message) } else { error::rank(message) })
+}
+
+pub fn follow(array: &Value, path: &[usize]) -> Value {
     path.iter().fold(array.clone(), |inside, &place| {
         if place < inside.len() { inside.item(place) } else { inside.first() }
     })
 }
 
-fn replaced(mut array: Value, path: &[usize], new: Value) -> Result<Value> {
-    let Some((&place, rest)) = path.split_first() else { return Ok(new) };
-    require!(place < array.len(), index, "an earlier item has replaced what this one was in");
-    // A simple scalar is its own item, so a path can be any length.
-    let item = if array.array().is_none() { new } else { replaced(array.item(place), rest, new)? };
-    array.put(&[place], &item.enclosed()?)?;
-    Ok(array)
+/// For the inverse of an outer product: the cell of `⍵` that came from the first item of `⍺`.
+pub fn first_cell(left: &mut Value, of: Arguments) -> Result<Value> {
+    let fits = !left.is_empty() && of.right.shape().starts_with(left.shape());
+    require!(fits, domain, "that is not an outer product with this left argument");
+    of.right.cell(of.right.rank() - left.rank(), 0)
 }
 
 pub fn index(left: &mut Value, of: Arguments) -> Result<Value> {

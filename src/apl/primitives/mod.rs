@@ -8,6 +8,7 @@ mod numeric;
 mod order;
 pub mod pervade;
 mod search;
+pub mod selective;
 mod structure;
 mod system;
 mod table;
@@ -17,7 +18,7 @@ pub use indexing::{Places, Selection};
 pub use nesting::{assemble, cells, enclose_axes};
 pub use search::{classify, matches};
 pub use system::signal;
-pub use table::{INVERSE_DECODE, INVERSE_WHERE, PRIMITIVES};
+pub use table::{FIRST_CELL, INVERSE_DECODE, INVERSE_WHERE, PRIMITIVES};
 
 use super::array::Value;
 use super::error::{self, Result, require};

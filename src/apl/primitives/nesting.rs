@@ -72,7 +72,7 @@ pub fn mix(of: Arguments) -> Result<Value> {
     let inner = mixed.rank() - outer;
     let places: Vec<usize> = if axis.len() == 1 {
         let first = (axis.single()?.real()? - origin as f64).ceil();
-        require!((0.0..=outer as f64).contains(&first), rank, "there is no such axis");
+        require!((0.0..=outer as f64).contains(&first), index, "there is no such axis");
         (first as usize..first as usize + inner).collect()
     } else {
         axis.axes(mixed.rank(), origin)?

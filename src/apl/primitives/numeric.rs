@@ -4,7 +4,7 @@ use num_complex::Complex64;
 use rustc_hash::FxHashMap;
 
 use super::Arguments;
-use super::arithmetic::Scalar;
+use super::arithmetic::{Scalar, divide};
 use crate::apl::array::{Axis, Value, memory};
 use crate::apl::error::{Result, require};
 
@@ -97,39 +97,55 @@ fn columns(matrix: &Value) -> Result<Vec<Vec<Complex64>>> {
         .collect()
 }
 
-/// The least-squares solution, by Householder reflections.
+fn norm(column: &[Complex64]) -> f64 {
+    column.iter().fold(0.0, |norm: f64, item| norm.hypot(item.norm()))
+}
+
+/// Gives what clears this column below a row, by subtracting the largest row there from the others.
+fn elimination(column: &[Complex64]) -> impl Fn(&mut [Complex64]) + use<> {
+    let by_size = |&a: &usize, &b: &usize| column[a].norm().total_cmp(&column[b].norm());
+    let pivot = (0..column.len()).rev().max_by(by_size).unwrap_or(0);
+    let mut factors: Vec<Complex64> =
+        column.iter().map(|&item| divide(item, column[pivot])).collect();
+    factors.swap(0, pivot);
+    move |column| {
+        column.swap(0, pivot);
+        let top = column[0];
+        column.iter_mut().zip(&factors).skip(1).for_each(|(item, factor)| *item -= factor * top);
+    }
+}
+
+/// The same by a Householder reflection, which keeps lengths, as least squares needs.
+fn reflection(column: &[Complex64]) -> impl Fn(&mut [Complex64]) + use<> {
+    let size = norm(column);
+    let mut mirror: Vec<Complex64> = column.iter().map(|item| item / size).collect();
+    let first = mirror[0];
+    mirror[0] += if first == Complex64::ZERO { Complex64::ONE } else { first / first.norm() };
+    let scale = 2.0 / norm(&mirror).powi(2);
+    move |column| {
+        let along: Complex64 = mirror.iter().zip(&*column).map(|(a, b)| a.conj() * b).sum();
+        column.iter_mut().zip(&mirror).for_each(|(item, part)| *item -= part * along * scale);
+    }
+}
+
+/// Elimination rounds less, so a square matrix of small whole numbers tends to give exact results.
 pub fn matrix_divide(left: &mut Value, of: Arguments) -> Result<Value> {
     let (mut matrix, mut targets, rows) = (columns(of.right)?, columns(left)?, of.right.tally());
     require!(left.tally() == rows, length, "the arguments must have as many rows as each other");
     require!(matrix.len() <= rows, length, "the matrix has more columns than rows");
-    let norm =
-        |column: &[Complex64]| column.iter().fold(0.0, |norm: f64, item| norm.hypot(item.norm()));
     for at in 0..matrix.len() {
-        let size = norm(&matrix[at][at..]);
-        require!(size > 1e-14 * norm(&matrix[at]), domain, "the matrix is singular");
-        let mut mirror: Vec<Complex64> = matrix[at][at..].iter().map(|item| item / size).collect();
-        let phase = if mirror[0] == Complex64::ZERO {
-            Complex64::ONE
-        } else {
-            mirror[0] / mirror[0].norm()
-        };
-        mirror[0] += phase;
-        let scale = 2.0 / norm(&mirror).powi(2);
-        for column in matrix[at..].iter_mut().chain(&mut targets) {
-            let along: Complex64 =
-                mirror.iter().zip(&column[at..]).map(|(a, b)| a.conj() * b).sum();
-            column[at..]
-                .iter_mut()
-                .zip(&mirror)
-                .for_each(|(item, part)| *item -= part * along * scale);
-        }
+        let lower = &matrix[at][at..];
+        require!(norm(lower) > 1e-14 * norm(&matrix[at]), domain, "the matrix is singular");
+        let clear: &dyn Fn(&mut [Complex64]) =
+            if matrix.len() == rows { &elimination(lower) } else { &reflection(lower) };
+        matrix[at..].iter_mut().chain(&mut targets).for_each(|column| clear(&mut column[at..]));
     }
     for (target, at) in
         (0..targets.len()).flat_map(|target| (0..matrix.len()).rev().map(move |at| (target, at)))
     {
         let known: Complex64 =
             (at + 1..matrix.len()).map(|later| matrix[later][at] * targets[target][later]).sum();
-        targets[target][at] = (targets[target][at] - known).fdiv(matrix[at][at]);
+        targets[target][at] = divide(targets[target][at] - known, matrix[at][at]);
     }
     let shape =
         [of.right.shape(), left.shape()].map(|shape| shape.get(1..).unwrap_or_default()).concat();

@@ -39,6 +39,8 @@ pub fn agreed_shape<'a>(left: &'a Value, right: &'a Value) -> Result<&'a [usize]
 pub fn monadic(function: Scalar, right: &Value, settings: &mut Settings) -> Result<Value> {
     if right.array().is_none() {
         function.monadic(right, settings)
+    } else if right.is_empty() && function == Scalar::Plus {
+        Ok(right.clone())
     } else if right.is_empty() {
         dyadic(Scalar::Equal, right, right, 0.0)
     } else if let Some(result) = kernels::monadic(function, right, settings.tolerance)? {
@@ -103,6 +105,9 @@ pub fn along_axes(
 ) -> Result<Value> {
     let (low, high) = if left.rank() < right.rank() { (left, right) } else { (right, left) };
     let (axes, steps) = (axes.axes(high.rank(), settings.origin)?, strides(low.shape()));
+    if low.rank() == 0 {
+        return dyadic(function, left, right, settings.tolerance);
+    }
     require!(axes.len() == low.rank(), rank, "give an axis for each axis of the smaller argument");
     require!(
         axes.iter().map(|&axis| high.shape()[axis]).eq(low.shape().iter().copied()),

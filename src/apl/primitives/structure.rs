@@ -244,18 +244,12 @@ pub fn replicate(left: &mut Value, of: Arguments) -> Result<Value> {
     if let [count] = counts[..] {
         counts = memory::collect(axis.length, std::iter::repeat_n(count, axis.length))?;
     }
-    let replaces = counts.len() == axis.length;
-    let fits = replaces
-        || axis.length == 1
-        || counts.iter().filter(|&&count| count >= 0).count() == axis.length;
+    let fits = counts.len() == axis.length || axis.length == 1;
     require!(fits, length, "there are {} counts for {} items", counts.len(), axis.length);
-    let mut next = 0;
-    let source = |count: i64| {
-        let at = if count < 0 { FILL } else { next % axis.length };
-        next += usize::from(replaces || count >= 0);
-        (at, count.unsigned_abs() as usize)
+    let source = |(at, &count): (usize, &i64)| {
+        (if count < 0 { FILL } else { at.min(axis.length - 1) }, count.unsigned_abs() as usize)
     };
-    repeat(right, axis, &memory::collect(counts.len(), counts.into_iter().map(source))?)
+    repeat(right, axis, &memory::collect(counts.len(), counts.iter().enumerate().map(source))?)
 }
 
 pub fn expand(left: &mut Value, of: Arguments) -> Result<Value> {

@@ -25,6 +25,8 @@ pub static INVERSE_DECODE: Primitive =
     primitive("⊥⍣¯1", Missing, Plain(numeric::inverse_decode), ["", ""]);
 pub static INVERSE_WHERE: Primitive =
     primitive("⍸⍣¯1", Plain(indexing::inverse_where), Missing, ["", ""]);
+pub static FIRST_CELL: Primitive =
+    primitive("∘.⊢⍣¯1", Missing, Plain(indexing::first_cell), ["", ""]);
 
 #[rustfmt::skip]
 pub static PRIMITIVES: &[Primitive] = &[
@@ -141,7 +143,11 @@ pub static PRIMITIVES: &[Primitive] = &[
     primitive("⌹", Plain(numeric::matrix_inverse), Plain(numeric::matrix_divide),
         ["matrix-inverse: or the left inverse of a tall one", "matrix-divide: the least-squares solution of ⍺≡⍵+.×result"]),
     primitive("⎕UCS", Plain(system::unicode), Plain(system::encode_text),
-        ["unicode: characters to codes, or back", "encoding: the same for the bytes of 'UTF-8'"]),
+        ["unicode: characters to codes, or back", "encoding: the same for 'UTF-8', 'UTF-16' or 'UTF-32'"]),
+    primitive("⎕C", Plain(|of| system::change_case(&mut Value::Number(-3.0), of)), Plain(system::change_case),
+        ["fold: text in one case, for comparing", "case: upper for 1, lower for ¯1, folded for ¯3"]),
+    primitive("⎕VFI", Plain(|of| system::read_numbers(&mut ' '.into(), of)), Plain(system::read_numbers),
+        ["numbers: which words of the text are numbers, and their values", "numbers: the same for fields between any of ⍺"]),
     primitive("⎕SIGNAL", Special, Special,
-        ["signal: raises the error numbered ⍵ in the caller", "signal: with the message ⍺"]),
+        ["signal: raises the error numbered ⍵", "signal: with the message ⍺"]),
 ];

@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use super::lexer::{System, Token};
-use super::parser::{Parsed, Parser, Phrase, mistake};
+use super::parser::{Context, Parsed, Parser, Phrase, mistake};
 use super::structure::Node;
-use super::{Class, Name, Op, Pattern, Site, Subject, Target, Tree};
+use super::{Class, Op, Pattern, Site, Subject, Target, Tree};
 use crate::apl::function::Builtin;
 
 fn pattern(node: &Node) -> Option<Pattern> {
@@ -23,28 +23,33 @@ fn pattern(node: &Node) -> Option<Pattern> {
     }
 }
 
-/// The rightmost name, which is what a selection selects from.
-fn selected(nodes: &[Node]) -> Option<(Name, Site)> {
-    let node = nodes.iter().rfind(|node| !matches!(node.tree, Tree::Brackets(_)))?;
-    match &node.tree {
-        Tree::Subject(Subject::Name(name)) => Some((*name, node.sites.0)),
-        Tree::Parentheses(nodes) => selected(nodes),
-        _ => None,
-    }
-}
-
-fn goes_inside(node: &Node) -> bool {
-    match &node.tree {
-        Tree::Token(Token::Function(primitive)) => matches!(primitive.glyph, "∊" | "⊃"),
-        Tree::Token(Token::Operator(operator)) => *operator == Builtin::Each,
-        Tree::Parentheses(nodes) => nodes.iter().any(goes_inside),
-        _ => false,
+impl Context<'_> {
+    pub fn ends_in_dyadic_operator(&mut self, nodes: &[Node]) -> bool {
+        Class::DyadicOperator
+            == match nodes.last().map(|node| &node.tree) {
+                Some(Tree::Token(Token::Operator(operator))) => operator.class(),
+                Some(Tree::Subject(subject)) => self.class(*subject),
+                Some(Tree::Dfn(body)) => body.class,
+                _ => Class::Array,
+            }
     }
 }
 
 impl Parser<'_, '_> {
     /// The arrow has been taken.
     pub fn assignment(&mut self, value: &mut Phrase, arrow: Site) -> Parsed<()> {
+        if let [rest @ .., Node { tree: Tree::Subject(Subject::Name(name)), sites }, jot] =
+            self.nodes
+            && matches!(jot.tree, Tree::Token(Token::Operator(Builtin::Compose)))
+        {
+            (self.nodes, value.sites.0) = (rest, sites.0);
+            value.ops.push(Op::Assign(
+                Rc::new(Target::Pattern(Pattern::Outer(*name))),
+                false,
+                arrow,
+            ));
+            return Ok(());
+        }
         let modifier = self.modifier_start().filter(|_| value.class == Class::Array);
         if let Some(start) = modifier {
             value.ops.extend(self.function_before(start, arrow)?);
@@ -60,9 +65,7 @@ impl Parser<'_, '_> {
                 }
                 single => Target::Pattern(single),
             },
-            (_, Some(pattern), _) => {
-                Target::Pattern(self.strand_of(pattern, value, modifier.is_some()))
-            }
+            (_, Some(pattern), _) => Target::Pattern(self.strand_of(pattern, value)),
             (
                 Tree::Brackets(indexes),
                 _,
@@ -73,24 +76,25 @@ impl Parser<'_, '_> {
                 value.ops.extend(ops);
                 Target::Indexed(*name, given)
             }
-            (Tree::Parentheses(nodes), ..)
-                if let (Some((name, site)), Class::Array) = (selected(nodes), value.class) =>
-            {
-                let is_deep = nodes.iter().any(goes_inside);
-                self.context.selecting = Some((name, site, is_deep));
-                value.ops.extend(self.context.array(nodes, site)?);
-                let first_function = nodes
-                    .iter()
-                    .position(|node| matches!(node.tree, Tree::Token(Token::Function(_))));
-                let is_whole = first_function.is_some_and(|at| {
-                    matches!(nodes[at].tree, Tree::Token(Token::Function(primitive)) if primitive.glyph == "⊃")
-                        && !matches!(nodes.get(at + 1), Some(Node { tree: Tree::Token(Token::Operator(_)), .. }))
-                });
-                Target::Selected { name, is_deep, is_whole }
+            (
+                Tree::Brackets(indexes),
+                _,
+                Some((Node { tree: Tree::Parentheses(nodes), sites }, rest)),
+            ) if value.class == Class::Array => {
+                (self.nodes, value.sites.0) = (rest, sites.0);
+                self.context.selection(
+                    nodes,
+                    Some((indexes, last.sites.0)),
+                    &mut value.ops,
+                    arrow,
+                )?
+            }
+            (Tree::Parentheses(nodes), ..) if value.class == Class::Array => {
+                self.context.selection(nodes, None, &mut value.ops, arrow)?
             }
             _ => return mistake("this cannot be assigned to", last.sites.0),
         };
-        if let Target::Pattern(pattern) = &target {
+        if let (Target::Pattern(pattern), None) = (&target, modifier) {
             self.note(pattern, value.class);
         }
         value.ops.push(Op::Assign(Rc::new(target), modifier.is_some(), arrow));
@@ -104,7 +108,7 @@ impl Parser<'_, '_> {
             Pattern::Strand(patterns) => {
                 patterns.iter().for_each(|pattern| self.note(pattern, class))
             }
-            Pattern::System(_) => {}
+            Pattern::Outer(_) | Pattern::System(_) => {}
         }
     }
 
@@ -121,12 +125,14 @@ impl Parser<'_, '_> {
         }
     }
 
-    fn strand_of(&mut self, last: Pattern, value: &mut Phrase, is_modified: bool) -> Pattern {
+    fn strand_of(&mut self, last: Pattern, value: &mut Phrase) -> Pattern {
+        if matches!(last, Pattern::System(System::Quad | System::QuoteQuad)) {
+            return last;
+        }
         let mut patterns = vec![last];
-        while let Some((node, rest)) = self.nodes.split_last().filter(|_| {
-            !is_modified
-                && !matches!(patterns[0], Pattern::System(System::Quad | System::QuoteQuad))
-        }) && self.is_array_name(node)
+        while let Some((node, rest)) = self.nodes.split_last()
+            && self.is_array_name(node)
+            && !self.context.ends_in_dyadic_operator(rest)
         {
             patterns.extend(pattern(node));
             (self.nodes, value.sites.0) = (rest, node.sites.0);
@@ -141,7 +147,7 @@ impl Parser<'_, '_> {
             return false;
         };
         match &nodes[at].tree {
-            _ if self.follows_dyadic_operator(&nodes[..at]) => false,
+            _ if self.context.ends_in_dyadic_operator(&nodes[..at]) => false,
             Tree::Subject(subject) => self.context.class(*subject) == Class::Array,
             Tree::Parentheses(inner) => self.ends_in_array(inner),
             Tree::Token(Token::System(_)) => true,
@@ -149,21 +155,15 @@ impl Parser<'_, '_> {
         }
     }
 
-    fn follows_dyadic_operator(&mut self, before: &[Node]) -> bool {
-        matches!(before.last(), Some(Node { tree: Tree::Token(Token::Operator(operator)), .. }) if operator.class() == Class::DyadicOperator)
-    }
-
     /// Where the function of a modified assignment starts, if this is one.
     /// As in Dyalog, a name alone is not such a function in a dfn, so that `a b←⍵` always works.
     fn modifier_start(&mut self) -> Option<usize> {
         let nodes = self.nodes;
-        let is_name = matches!(nodes.last()?.tree, Tree::Subject(Subject::Name(_) | Subject::Left));
+        let (last, before) = nodes.split_last()?;
+        let is_name = matches!(last.tree, Tree::Subject(Subject::Name(_) | Subject::Left))
+            && !self.context.ends_in_dyadic_operator(before);
         let after_arrow = nodes.iter().rposition(Node::is_arrow).map_or(0, |arrow| arrow + 1);
-        let first = if is_name && !self.follows_dyadic_operator(&nodes[..nodes.len() - 1]) {
-            nodes.len() - 1
-        } else {
-            after_arrow + 1
-        };
+        let first = if is_name { nodes.len() - 1 } else { after_arrow + 1 };
         if (is_name && self.context.is_in_dfn) || self.ends_in_array(nodes) {
             return None;
         }

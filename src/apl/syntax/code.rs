@@ -63,8 +63,8 @@ pub enum Op {
     Apply(Extent),
     /// A dyadic scalar primitive, which is not on the stack.
     Scalar(Scalar, &'static Primitive, Site, Extent),
-    /// Loads the numbers of a variable's items, or if true of its simple scalars, to select from.
-    Places(Name, bool, Site),
+    /// Loads the numbers of a variable's items, to select from.
+    Places(Rc<Selector>, Site),
     /// With whether a function modifies the target.
     Assign(Rc<Target>, bool, Site),
     Command(Rc<str>, Site),
@@ -76,17 +76,40 @@ pub enum Op {
 pub enum Target {
     Pattern(Pattern),
     Indexed(Name, Rc<[bool]>),
-    /// `is_whole` is for a selection that discloses: the item is replaced, not its items.
-    Selected {
-        name: Name,
-        is_deep: bool,
-        is_whole: bool,
-    },
+    Selected(Rc<Selector>),
+}
+
+/// The target of a selective assignment: an item that `⊃` picks, and then perhaps some of its own.
+#[derive(Debug)]
+pub struct Selector {
+    pub name: Name,
+    /// For each `⊃` next to the name, the rightmost first: whether it has a path on the stack.
+    pub picks: Vec<bool>,
+    /// The indexes that lie on top of those paths when the items are numbered.
+    pub covering: usize,
+    /// How far into the item the rest of the selection goes, or 0 if there is no more of it.
+    pub levels: usize,
+    /// Whether the rest ends by taking out one item.
+    pub discloses: bool,
+}
+
+impl Target {
+    /// The arrays on the stack that say which items are meant.
+    pub fn indexes(&self) -> usize {
+        let count = |given: &[bool]| given.iter().filter(|is_given| **is_given).count();
+        match self {
+            Self::Pattern(_) => 0,
+            Self::Indexed(_, given) => count(given),
+            Self::Selected(selector) => count(&selector.picks) + usize::from(selector.levels > 0),
+        }
+    }
 }
 
 #[derive(Debug)]
 pub enum Pattern {
     Name(Name),
+    /// `name∘←`, which makes no local.
+    Outer(Name),
     Left,
     System(System),
     Strand(Vec<Pattern>),

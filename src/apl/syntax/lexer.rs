@@ -82,12 +82,14 @@ fn is_letter(character: char) -> bool {
     usual(character).is_alphabetic() || matches!(character, '_' | '∆' | '⍙')
 }
 
+fn is_space(character: char) -> bool {
+    character != '\n' && (character.is_whitespace() || matches!(character, '\u{200b}' | '\u{feff}'))
+}
+
 /// `is_top` says that the text does not start inside brackets.
 pub fn tokens(text: &str, is_top: bool) -> impl Iterator<Item = (Range<usize>, Token)> {
     let (mut at, mut depth, mut starts_line) = (0, usize::from(!is_top), true);
     std::iter::from_fn(move || {
-        let is_space =
-            |c: char| c != '\n' && (c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}'));
         let mut rest = text[at..].trim_start_matches(is_space);
         if rest.starts_with('⍝') || (at == 0 && rest.starts_with("#!")) {
             rest = &rest[rest.find('\n').unwrap_or(rest.len())..];
@@ -132,8 +134,12 @@ fn token(rest: &str) -> (usize, Token) {
         ('⍵', Some('⍵')) => (pair, Token::Special(Subject::RightOperand)),
         ('∇', Some('∇')) => (pair, Token::Special(Subject::OwnOperator)),
         (':', Some(':')) => (pair, Token::Mark('∷')),
-        ('∘', Some('.')) if !starts_number(&rest[size..]) => {
-            (pair, Token::Operator(Builtin::Outer))
+        ('∘', _)
+            if let dot = rest[size..].trim_start_matches(is_space)
+                && dot.starts_with('.')
+                && !starts_number(dot) =>
+        {
+            (rest.len() - dot.len() + 1, Token::Operator(Builtin::Outer))
         }
         (glyph, _) => (size, single(glyph)),
     }
@@ -152,6 +158,7 @@ fn single(glyph: char) -> Token {
             Token::Bad("→ belongs to traditional functions, which retape does not have".into())
         }
         '#' => Token::Bad("# is a namespace, and retape does not have namespaces".into()),
+        '&' | '⍠' | '⌶' => Token::Bad(format!("retape does not have {glyph}")),
         '"' => Token::Bad("text goes in single quotes".into()),
         _ if let Some(operator) = Builtin::named(&text) => Token::Operator(operator),
         _ => Primitive::named(&text)
@@ -169,6 +176,10 @@ fn system(name: &str) -> Token {
         "⎕CT" => System::Variable(Variable::Tolerance),
         "⎕PP" => System::Variable(Variable::Precision),
         "⎕RL" => System::Variable(Variable::Seed),
+        "⎕PW" => System::Variable(Variable::Width),
+        "⎕ML" => System::Variable(Variable::Fixed("⎕ML", 1)),
+        "⎕DIV" => System::Variable(Variable::Fixed("⎕DIV", 0)),
+        "⎕FR" => System::Variable(Variable::Fixed("⎕FR", 645)),
         "⎕NS" | "⎕CS" | "⎕THIS" | "⎕SE" => {
             return Token::Bad(format!("{name} is for namespaces, which retape does not have"));
         }

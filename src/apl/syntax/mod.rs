@@ -5,9 +5,10 @@ mod assignment;
 mod code;
 pub mod lexer;
 mod parser;
+mod selection;
 mod structure;
 
-pub use code::{Class, Code, Extent, Op, Pattern, Subject, Target};
+pub use code::{Class, Code, Extent, Op, Pattern, Selector, Subject, Target};
 pub use parser::parse;
 pub use structure::{Body, Line, Names, Node, Role, Tree, build};
 

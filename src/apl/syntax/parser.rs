@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::lexer::Token;
 use super::structure::Node;
-use super::{Class, Code, DEEPEST, Line, Name, Op, Site, Subject, Tree};
+use super::{Class, Code, DEEPEST, Line, Op, Site, Subject, Tree};
 use crate::apl::array::Value;
 use crate::apl::error::{self, Error};
 use crate::apl::function::{Builtin, Function, Item, Kind, Operator};
@@ -17,8 +17,8 @@ pub struct Context<'a> {
     asked: Vec<(Subject, Class)>,
     /// The names that the part already parsed has assigned.
     pub assigned: Vec<(Subject, Class)>,
-    /// In a selective assignment's target: the name there, its site, and whether to go deep.
-    pub selecting: Option<(Name, Site, bool)>,
+    /// In a selective assignment's target: the node that is selected from, and the code for it.
+    pub selecting: Option<(*const Node, Op)>,
     pub is_in_dfn: bool,
     depth: usize,
 }
@@ -29,7 +29,8 @@ pub struct Parser<'a, 'b> {
     pub nodes: &'a [Node],
     /// Parsed too soon, while looking to the left.
     unit: Option<Phrase>,
-    phrase: Option<Phrase>,
+    /// The same, with the leftmost first.
+    phrases: Vec<Phrase>,
 }
 
 pub struct Phrase {
@@ -40,6 +41,14 @@ pub struct Phrase {
     spreads: bool,
     /// The axis of an operator, which goes to the function that it derives.
     axis: Option<(Vec<Op>, Site)>,
+    /// Those after an array, the rightmost first, until its strand is known.
+    brackets: Vec<Brackets>,
+}
+
+struct Brackets {
+    indexes: Vec<Op>,
+    given: Rc<[bool]>,
+    sites: (Site, Site),
 }
 
 pub fn parse(line: &Line, is_in_dfn: bool, class_of: &dyn Fn(Subject) -> Class) -> Parsed<Code> {
@@ -79,7 +88,7 @@ impl Context<'_> {
     }
 
     pub fn expression(&mut self, nodes: &[Node], site: Site) -> Parsed<Phrase> {
-        Parser { context: self, nodes, unit: None, phrase: None }.expression(site)
+        Parser { context: self, nodes, unit: None, phrases: Vec::new() }.expression(site)
     }
 
     pub fn array(&mut self, nodes: &[Node], site: Site) -> Parsed<Vec<Op>> {
@@ -103,13 +112,55 @@ impl Context<'_> {
 
 impl Phrase {
     fn new(class: Class, ops: Vec<Op>, sites: (Site, Site)) -> Self {
-        Self { class, ops, sites, spreads: false, axis: None }
+        Self { class, ops, sites, spreads: false, axis: None, brackets: Vec::new() }
     }
 
     /// Takes in what stands to its left.
     fn join(&mut self, left: Self) {
         self.ops.extend(left.ops);
         self.sites.0 = left.sites.0;
+    }
+
+    fn is_outer_product(&self) -> bool {
+        matches!(self.ops[..], [Op::Push(Item::Operator(Operator::Builtin(Builtin::Outer)))])
+    }
+
+    /// The rightmost comes first.
+    fn side_by_side(mut items: Vec<Self>) -> Self {
+        if items.len() == 1 {
+            return items.swap_remove(0);
+        }
+        let (mut strand, mut count) = (Self::new(Class::Array, Vec::new(), items[0].sites), 0);
+        for mut item in items {
+            if let ([Op::Push(Item::Value(numbers))], true) = (&item.ops[..], item.spreads) {
+                item.ops = numbers.items().rev().map(|number| Op::Push(number.into())).collect();
+                count += item.ops.len() - 1;
+            }
+            count += 1;
+            strand.join(item);
+        }
+        strand.ops.push(Op::Strand(count, strand.sites.0));
+        strand
+    }
+
+    fn indexed(self, brackets: Vec<Brackets>) -> Self {
+        let last = brackets.first().map_or(self.sites.1, |brackets| brackets.sites.1);
+        let (mut ops, mut lookups) = (Vec::new(), Vec::new());
+        for Brackets { indexes, given, sites } in brackets {
+            ops.extend(indexes);
+            lookups.push(Op::Index(given, sites.0));
+        }
+        ops.extend(self.ops.into_iter().chain(lookups.into_iter().rev()));
+        Self::new(Class::Array, ops, (self.sites.0, last))
+    }
+
+    /// With itself as the right operand.
+    fn derived(mut self, operator: Self, left: Option<Self>, class: Class) -> Self {
+        let op = Op::Derive([left.is_some(), true], operator.sites.0);
+        self.join(operator);
+        left.into_iter().for_each(|left| self.join(left));
+        self.ops.push(op);
+        Self { class, ..self }
     }
 
     fn into_function(mut self) -> Self {
@@ -126,7 +177,7 @@ impl Phrase {
 
 impl Parser<'_, '_> {
     fn expression(&mut self, site: Site) -> Parsed<Phrase> {
-        let Some(mut result) = self.phrase()? else {
+        let Some(mut result) = self.first_phrase()? else {
             return mistake(
                 "something is missing here",
                 self.nodes.last().map_or(site, |node| node.sites.0),
@@ -139,6 +190,7 @@ impl Parser<'_, '_> {
                 self.assignment(&mut result, arrow.sites.0)?;
                 continue;
             };
+            result = result.into_function();
             match (next.class, result.class) {
                 (Class::Function, Class::Array) => self.application(next, &mut result)?,
                 (Class::Function, Class::Function) => {
@@ -159,9 +211,26 @@ impl Parser<'_, '_> {
         }
     }
 
+    /// A slash that stands alone may yet be an operator, under its name or in its parentheses.
+    fn first_phrase(&mut self) -> Parsed<Option<Phrase>> {
+        self.unit = self.unit()?;
+        let is_alone = self.nodes.last().is_none_or(Node::is_arrow);
+        match self.unit.take_if(|unit| is_alone && unit.class == Class::Hybrid) {
+            Some(slash) if slash.axis.is_some() => Ok(Some(slash.into_function())),
+            Some(slash) => Ok(Some(slash)),
+            None => self.phrase(),
+        }
+    }
+
+    /// Leaves a phrase of another class for later.
+    fn phrase_if(&mut self, is_wanted: impl Fn(Class) -> bool) -> Parsed<Option<Phrase>> {
+        let mut phrase = self.phrase()?;
+        self.phrases.extend(phrase.take_if(|phrase| !is_wanted(phrase.class)));
+        Ok(phrase)
+    }
+
     fn application(&mut self, function: Phrase, right: &mut Phrase) -> Parsed<()> {
-        self.phrase = self.phrase()?;
-        let left = self.phrase.take_if(|phrase| phrase.class == Class::Array);
+        let left = self.phrase_if(|class| class == Class::Array)?;
         let extent = [left.as_ref().map(|left| left.sites), Some(right.sites)];
         let op = match &function.ops[..] {
             [Op::Push(Item::Function(Function { site, kind }))]
@@ -181,8 +250,8 @@ impl Parser<'_, '_> {
     }
 
     /// A strand, or a function with all its operators. `None` at the start or at an arrow.
-    pub fn phrase(&mut self) -> Parsed<Option<Phrase>> {
-        if let Some(phrase) = self.phrase.take() {
+    fn phrase(&mut self) -> Parsed<Option<Phrase>> {
+        if let Some(phrase) = self.phrases.pop() {
             return Ok(Some(phrase));
         }
         let Some(mut right) = self.unit()? else { return Ok(None) };
@@ -194,6 +263,13 @@ impl Parser<'_, '_> {
             right = self.strand(right)?;
         }
         self.unit = self.unit()?;
+        // An outer product has no left operand, so it can be the right operand of another.
+        while matches!(right.class, Class::Function | Class::Hybrid)
+            && let Some(outer) = self.unit.take_if(|unit| unit.is_outer_product())
+        {
+            right = right.into_function().derived(outer, None, Class::Function);
+            self.unit = self.unit()?;
+        }
         let takes_operand = matches!(right.class, Class::Array | Class::Function | Class::Hybrid);
         let phrase =
             match self.unit.take_if(|unit| unit.class == Class::DyadicOperator && takes_operand) {
@@ -207,56 +283,44 @@ impl Parser<'_, '_> {
         Ok(Some(phrase))
     }
 
-    fn with_right_operand(&mut self, operator: Phrase, mut right: Phrase) -> Parsed<Phrase> {
-        let is_outer = matches!(
-            operator.ops[..],
-            [Op::Push(Item::Operator(Operator::Builtin(Builtin::Outer)))]
-        );
-        let (site, left) = (operator.sites.0, if is_outer { None } else { self.phrase()? });
-        right.class =
-            if is_outer || left.is_some() { Class::Function } else { Class::MonadicOperator };
-        right.join(operator);
-        let op = Op::Derive([left.is_some(), true], site);
-        left.into_iter().for_each(|left| right.join(left));
-        right.ops.push(op);
-        Ok(right)
+    fn with_right_operand(&mut self, operator: Phrase, right: Phrase) -> Parsed<Phrase> {
+        if operator.is_outer_product() {
+            return mistake("an outer product needs a function", operator.sites.0);
+        }
+        let left = self.phrase()?;
+        let class = if left.is_some() { Class::Function } else { Class::MonadicOperator };
+        Ok(right.derived(operator, left, class))
     }
 
     fn with_left_operand(&mut self, mut operator: Phrase) -> Parsed<Phrase> {
-        let site = operator.sites.0;
-        match self.phrase()? {
-            Some(left) if left.class == Class::Function || operator.class != Class::Hybrid => {
-                operator.join(left);
-                operator.ops.push(Op::Derive([true, false], site));
-                operator.class = Class::Function;
-            }
-            None if operator.class != Class::Hybrid => return Ok(operator),
-            left => self.phrase = left,
+        let (site, is_hybrid) = (operator.sites.0, operator.class == Class::Hybrid);
+        if let Some(left) = self.phrase_if(|class| class == Class::Function || !is_hybrid)? {
+            operator.join(left);
+            operator.ops.push(Op::Derive([true, false], site));
+            operator.class = Class::Function;
         }
         Ok(operator.into_function())
     }
 
+    /// Brackets index all the strand before them, back to any other brackets.
     fn strand(&mut self, last: Phrase) -> Parsed<Phrase> {
-        let mut items = vec![last];
+        let mut runs = vec![vec![last]];
         loop {
             self.unit = self.unit()?;
             let Some(item) = self.unit.take_if(|unit| unit.class == Class::Array) else { break };
-            items.push(item);
-        }
-        if items.len() == 1 {
-            return Ok(items.swap_remove(0));
-        }
-        let (mut strand, mut count) = (Phrase::new(Class::Array, Vec::new(), items[0].sites), 0);
-        for mut item in items {
-            if let ([Op::Push(Item::Value(numbers))], true) = (&item.ops[..], item.spreads) {
-                item.ops = numbers.items().rev().map(|number| Op::Push(number.into())).collect();
-                count += item.ops.len() - 1;
+            match runs.last_mut() {
+                Some(run) if item.brackets.is_empty() => run.push(item),
+                _ => runs.push(vec![item]),
             }
-            count += 1;
-            strand.join(item);
         }
-        strand.ops.push(Op::Strand(count, strand.sites.0));
-        Ok(strand)
+        let mut items = Vec::new();
+        for mut run in runs {
+            match std::mem::take(&mut run[0].brackets) {
+                brackets if brackets.is_empty() => items.extend(run),
+                brackets => items.push(Phrase::side_by_side(run).indexed(brackets)),
+            }
+        }
+        Ok(Phrase::side_by_side(items))
     }
 
     /// One node, with any brackets after it.
@@ -268,27 +332,24 @@ impl Parser<'_, '_> {
         while let Some((Node { tree: Tree::Brackets(indexes), sites }, rest)) =
             self.nodes.split_last()
         {
-            brackets.push((self.context.indexes(indexes, sites.0)?, *sites));
+            let (indexes, given) = self.context.indexes(indexes, sites.0)?;
+            brackets.push(Brackets { indexes, given, sites: *sites });
             self.nodes = rest;
         }
         let Some((node, rest)) = self.nodes.split_last().filter(|(node, _)| !node.is_arrow())
         else {
             return brackets
                 .last()
-                .map_or(Ok(None), |(_, sites)| mistake("these brackets follow nothing", sites.0));
+                .map_or(Ok(None), |last| mistake("these brackets follow nothing", last.sites.0));
         };
         self.nodes = rest;
         let mut unit = self.node(node)?;
-        for ((indexes, given), (site, last)) in brackets.into_iter().rev() {
-            (unit.spreads, unit.sites.1) = (false, last);
+        if unit.class == Class::Array {
+            return Ok(Some(Phrase { brackets, ..unit }));
+        }
+        for Brackets { indexes, given, sites: (site, last) } in brackets.into_iter().rev() {
+            unit.sites.1 = last;
             match unit.class {
-                Class::Array => {
-                    unit.ops = indexes
-                        .into_iter()
-                        .chain(unit.ops)
-                        .chain([Op::Index(given, site)])
-                        .collect()
-                }
                 _ if *given != [true] || unit.axis.is_some() => {
                     return mistake("an axis is one array", site);
                 }
@@ -308,6 +369,11 @@ impl Parser<'_, '_> {
             value.map(|value| (Class::Array, Op::Push(value.into()))).map_err(|error| (error, site))
         };
         let (class, op) = match &node.tree {
+            _ if let Some((_, op)) =
+                self.context.selecting.take_if(|own| std::ptr::eq(own.0, node)) =>
+            {
+                (Class::Array, op)
+            }
             Tree::Parentheses(nodes) => {
                 let inner = self.context.expression(nodes, site)?;
                 return Ok(Phrase::new(inner.class, inner.ops, node.sites));
@@ -317,13 +383,7 @@ impl Parser<'_, '_> {
             Tree::Token(Token::Text(text)) => constant(
                 text.parse::<char>().map_or_else(|_| Value::text(text), |only| Ok(only.into())),
             )?,
-            Tree::Subject(_)
-                if let Some((name, _, is_deep)) =
-                    self.context.selecting.filter(|selecting| selecting.1 == site) =>
-            {
-                self.context.selecting = None;
-                (Class::Array, Op::Places(name, is_deep, site))
-            }
+            Tree::Nothing => (Class::Array, Op::Push(Item::Nothing)),
             Tree::Subject(subject) => (self.context.class(*subject), Op::Load(*subject, site)),
             Tree::Token(Token::System(system)) => (Class::Array, Op::System(*system, site)),
             Tree::Token(Token::Function(primitive)) => {
@@ -346,7 +406,7 @@ impl Parser<'_, '_> {
     pub fn function_before(&mut self, start: usize, site: Site) -> Parsed<Vec<Op>> {
         let (rest, nodes) = self.nodes.split_at(start);
         self.nodes = rest;
-        let function = self.context.expression(nodes, site)?;
+        let function = self.context.expression(nodes, site)?.into_function();
         if function.class == Class::Function {
             Ok(function.ops)
         } else {

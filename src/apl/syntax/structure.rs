@@ -60,6 +60,8 @@ pub enum Tree {
     /// Numbers side by side, which brackets index as one.
     Numbers(Vec<Value>),
     Command(String),
+    /// The result of a guard that has none.
+    Nothing,
     Parentheses(Vec<Node>),
     Brackets(Vec<Vec<Node>>),
     Dfn(Rc<Body>),
@@ -141,7 +143,7 @@ pub fn build(
                 }) else {
                     return open.unclosed().and(fail(&format!("this `{bracket}` closes nothing")));
                 };
-                let node = std::mem::replace(&mut open, parent).close(here, offset, &open.nodes)?;
+                let node = std::mem::replace(&mut open, parent).close(here, &open.nodes);
                 open.nodes.push(node);
                 continue;
             }
@@ -166,9 +168,13 @@ pub fn build(
             Token::Mark('\n') if open.awaits_result() && open.nodes.is_empty() => continue,
             Token::Mark('\n' | '⋄') => {
                 if matches!(inside, Some('(' | '[')) {
-                    open.unclosed()?;
+                    let hint = " in its statement; retape has no array notation";
+                    let is_notation = matches!(token, Token::Mark('⋄'));
+                    open.unclosed().map_err(|(message, offset)| {
+                        (message + if is_notation { hint } else { "" }, offset)
+                    })?;
                 }
-                open.end_statement(offset)?;
+                open.end_statement(here);
                 continue;
             }
             Token::Special(Subject::OwnFunction) if inside.is_none() && open.nodes.is_empty() => {
@@ -201,7 +207,7 @@ pub fn build(
         open.nodes.push(Node { tree, sites: (here, here) });
     }
     open.unclosed()?;
-    open.end_statement(text.len())?;
+    open.end_statement(0);
     Ok(Body { lines: open.lines, class: Class::Function, name: None, sites: (0, 0) })
 }
 
@@ -226,24 +232,26 @@ impl Open {
         });
     }
 
-    fn end_statement(&mut self, offset: usize) -> Result<(), Mistake> {
+    fn end_statement(&mut self, end: Site) {
         match (self.awaits_result(), self.nodes.is_empty()) {
-            (true, true) => return Err(("a guard needs a result after its colon".into(), offset)),
+            (true, true) => {
+                self.nodes.push(Node { tree: Tree::Nothing, sites: (end, end) });
+                self.end_line(Role::Guarded)
+            }
             (true, false) => self.end_line(Role::Guarded),
             (false, false) => self.end_line(Role::Statement),
             (false, true) => {}
         }
-        Ok(())
     }
 
     /// `before` is what stands to its left.
-    fn close(mut self, last: Site, offset: usize, before: &[Node]) -> Result<Node, Mistake> {
+    fn close(mut self, last: Site, before: &[Node]) -> Node {
         let (bracket, _, first) = self.bracket.unwrap_or_default();
         let tree = match bracket {
             '(' => Tree::Parentheses(self.nodes),
             '[' => Tree::Brackets(self.indexes.into_iter().chain([self.nodes]).collect()),
             _ => {
-                self.end_statement(offset)?;
+                self.end_statement(last);
                 let name = match before {
                     [.., Node { tree: Tree::Subject(Subject::Name(name)), sites }, arrow]
                         if arrow.is_arrow() =>
@@ -260,7 +268,7 @@ impl Open {
                 Tree::Dfn(Rc::new(Body { lines: self.lines, class, name, sites: (first, last) }))
             }
         };
-        Ok(Node { tree, sites: (first, last) })
+        Node { tree, sites: (first, last) }
     }
 }
 

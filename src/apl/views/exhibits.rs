@@ -7,7 +7,7 @@ use crate::apl::evaluator::{Next, Task};
 use crate::apl::function::Item;
 use crate::apl::primitives::pervade;
 use crate::apl::runner::Apl;
-use crate::apl::syntax::{Op, Target};
+use crate::apl::syntax::Op;
 use crate::machine::Exhibit;
 
 /// Where there is no step to explain, a frame shows this many of its arrays.
@@ -48,11 +48,7 @@ fn of_the_next_step(apl: &Apl) -> Vec<(String, Item)> {
             vec![("value", from_top(0))]
         }
         (_, _, Some(Op::Assign(target, is_modified, _))) => {
-            let indexes = match &**target {
-                Target::Pattern(_) => 0,
-                Target::Indexed(_, given) => given.iter().filter(|is_given| **is_given).count(),
-                Target::Selected { .. } => 1,
-            };
+            let indexes = target.indexes();
             vec![
                 ("index", from_top(0).filter(|_| indexes > 0)),
                 ("value", from_top(indexes + usize::from(*is_modified))),

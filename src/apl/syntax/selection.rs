@@ -1,0 +1,147 @@
+//! Parses the target of a selective assignment.
+
+use std::rc::Rc;
+
+use super::lexer::Token;
+use super::parser::{Context, Parsed, mistake};
+use super::structure::Node;
+use super::{Class, Op, Selector, Site, Subject, Target, Tree};
+use crate::apl::function::Builtin;
+
+/// The functions that only move items, as the numbers that stand in for those need.
+const SELECTING: &str = "↑↓,⍪⌽⊖⍴⊃⍉⌷∊⊢⊣⊂⊆";
+
+fn glyph(node: &Node) -> Option<&'static str> {
+    if let Tree::Token(Token::Function(primitive)) = node.tree {
+        Some(primitive.glyph)
+    } else {
+        None
+    }
+}
+
+fn is_brackets(node: &Node) -> bool {
+    matches!(node.tree, Tree::Brackets(_))
+}
+
+/// What is applied to the rightmost name, from the left, and the name last.
+fn spine(nodes: &[Node]) -> Vec<&Node> {
+    let mut spine: Vec<&Node> = nodes.iter().filter(|node| !is_brackets(node)).collect();
+    if let Some(Node { tree: Tree::Parentheses(inner), .. }) = spine.last() {
+        spine.pop();
+        spine.extend(self::spine(inner));
+    }
+    spine
+}
+
+/// How many levels of nesting these functions look into.
+fn levels(functions: &[&Node]) -> usize {
+    let (mut deepest, mut disclosed, mut eaches) = (1, 0, 0);
+    for (at, node) in functions.iter().enumerate().rev() {
+        let steps = match (glyph(node), at.checked_sub(1).map(|left| &functions[left].tree)) {
+            (Some("∊"), _) => return usize::MAX,
+            (Some("⊃"), Some(Tree::Numbers(path))) => path.len(),
+            (Some("⊃"), _) => 1,
+            _ => 0,
+        };
+        match node.tree {
+            Tree::Token(Token::Operator(Builtin::Each)) => eaches += 1,
+            Tree::Token(Token::Operator(Builtin::Commute)) => {}
+            _ => {
+                deepest = deepest.max(disclosed + eaches + steps.max(1));
+                (disclosed, eaches) = (disclosed + steps, 0);
+            }
+        }
+    }
+    deepest
+}
+
+/// Whether the last function to be applied is `⊃`.
+fn discloses(functions: &[&Node]) -> bool {
+    let is_function =
+        |node: &&&Node| matches!(node.tree, Tree::Token(Token::Function(_) | Token::Operator(_)));
+    let mut glyphs = functions.iter().filter(is_function);
+    glyphs.next().is_some_and(|last| glyph(last) == Some("⊃"))
+        && !glyphs
+            .next()
+            .is_some_and(|next| matches!(next.tree, Tree::Token(Token::Operator(Builtin::Each))))
+}
+
+impl Context<'_> {
+    /// `nodes` is what is in the parentheses, and `brackets` is any indexes after them.
+    pub fn selection(
+        &mut self,
+        nodes: &[Node],
+        brackets: Option<(&[Vec<Node>], Site)>,
+        ops: &mut Vec<Op>,
+        arrow: Site,
+    ) -> Parsed<Target> {
+        let mut functions = spine(nodes);
+        let Some(mut stand_in @ &Node { tree: Tree::Subject(Subject::Name(name)), sites }) =
+            functions.pop()
+        else {
+            return mistake("this cannot be assigned to", arrow);
+        };
+        let (mut nodes, mut picks) = (nodes, Vec::new());
+        if nodes.last().is_some_and(|last| std::ptr::eq(last, stand_in)) {
+            let rest = self.picks(&nodes[..nodes.len() - 1], &mut picks, ops)?;
+            functions = rest.iter().filter(|node| !is_brackets(node)).collect();
+            (stand_in, nodes) = (&nodes[rest.len()], &nodes[..=rest.len()]);
+        }
+        let is_other = |node: &&&Node| glyph(node).is_some_and(|glyph| !SELECTING.contains(glyph));
+        if let Some(other) = functions.iter().find(is_other) {
+            return mistake("this function does not select items to assign to", other.sites.0);
+        }
+        let has_more = brackets.is_some() || nodes.len() > 1 || !std::ptr::eq(&nodes[0], stand_in);
+        let lookup = brackets.map(|(indexes, site)| Ok((self.indexes(indexes, site)?, site)));
+        let lookup = lookup.transpose()?;
+        let selector = Rc::new(Selector {
+            name,
+            picks,
+            covering: lookup
+                .iter()
+                .flat_map(|((_, given), _)| given.iter())
+                .filter(|is| **is)
+                .count(),
+            levels: if has_more { levels(&functions) } else { 0 },
+            discloses: brackets.is_none() && discloses(&functions),
+        });
+        if has_more {
+            let (indexes, index) =
+                lookup.map(|((indexes, given), site)| (indexes, Op::Index(given, site))).unzip();
+            self.selecting = Some((stand_in, Op::Places(Rc::clone(&selector), sites.0)));
+            ops.extend(
+                indexes.into_iter().flatten().chain(self.array(nodes, sites.0)?).chain(index),
+            );
+        }
+        Ok(Target::Selected(selector))
+    }
+
+    /// Takes each `⊃` from the right, with any path, and returns what is left.
+    fn picks<'a>(
+        &mut self,
+        mut nodes: &'a [Node],
+        picks: &mut Vec<bool>,
+        ops: &mut Vec<Op>,
+    ) -> Parsed<&'a [Node]> {
+        while let [before @ .., pick] = nodes
+            && glyph(pick) == Some("⊃")
+        {
+            let end = before.iter().rposition(|node| match &node.tree {
+                Tree::Token(token) => !matches!(token, Token::Text(_) | Token::System(_)),
+                Tree::Subject(subject) => self.class(*subject) != Class::Array,
+                tree => matches!(tree, Tree::Dfn(_)),
+            });
+            let start = end.map_or(0, |end| end + 1);
+            let axes = before[start..].iter().take_while(|node| is_brackets(node)).count();
+            let (rest, path) = before.split_at(start + axes);
+            if self.ends_in_dyadic_operator(rest) {
+                break;
+            } else if !path.is_empty() {
+                ops.extend(self.array(path, pick.sites.0)?);
+            }
+            picks.push(!path.is_empty());
+            nodes = rest;
+        }
+        Ok(nodes)
+    }
+}
