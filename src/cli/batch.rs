@@ -5,8 +5,8 @@ use std::io::{self, BufRead, Write};
 use super::{Status, complain};
 use crate::debugger::{Debugger, Reason, Reply};
 use crate::machine::fault_report;
-use crate::source::decode;
 use crate::source::text::printable;
+use crate::source::{Unmarked, decode};
 
 /// A failed command is reported, and the others still run.
 pub fn run(
@@ -14,14 +14,17 @@ pub fn run(
     setup: Vec<String>,
     reads_commands: bool,
 ) -> anyhow::Result<Status> {
-    let typed = reads_commands.then(|| io::stdin().lock().split(b'\n')).into_iter().flatten();
-    let typed = typed.map(|line| line.map(|bytes| decode(bytes).0));
+    let typed = reads_commands.then(|| Unmarked::new(io::stdin().lock()).split(b'\n'));
+    // Lines that end in CR alone arrive together.
+    let typed = typed.into_iter().flatten().flat_map(|piece| match piece {
+        Ok(bytes) => decode(bytes).0.lines().map(|line| Ok(line.to_owned())).collect(),
+        Err(error) => vec![Err(error)],
+    });
     let mut stdout = io::stdout().lock();
     debugger.finish_move();
     let mut status = Status::Success;
     for line in setup.into_iter().map(Ok).chain(typed) {
-        let line = line?;
-        let line = line.trim_end_matches('\n');
+        let line = &line?;
         let lines = match debugger.execute(line) {
             Ok(Reply::Quit) => break,
             Ok(Reply::Theme(_)) => vec!["there is no screen to colour".to_owned()],

@@ -1,6 +1,6 @@
 //! `retape debug`
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -77,7 +77,11 @@ pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
         |language: &LanguageArguments, files: &[Arc<SourceFile>]| -> anyhow::Result<Debugger> {
             let mut debugger =
                 Debugger::new(language.load(files)?, arguments.session.settings(language));
-            input.iter().for_each(|input| debugger.give_input(input, true));
+            if let Some(input) = &input {
+                let mut text = Vec::new();
+                language.decoded(&input[..]).read_to_end(&mut text)?;
+                debugger.give_input(&text, true);
+            }
             Ok(debugger)
         };
     // Errors come before the screen, so that they stay to be read.
@@ -86,12 +90,12 @@ pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
         None if arguments.files.is_empty() && new_file.is_none() => None,
         None => Some(open(&language, &files)?),
     };
+    let look = arguments.session.look(config.look)?;
     if arguments.batch {
         let debugger = debugger.context("--batch needs a file to debug")?;
         warn_if_empty(debugger.machine());
         return batch::run(debugger, commands, arguments.commands.is_empty());
     }
-    let look = arguments.session.look(config.look)?;
     ensure!(
         has_screen,
         "the debugger needs a terminal; use `retape run FILE`, or `retape debug --batch FILE`"
@@ -112,7 +116,7 @@ pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
     };
     let mut app = App::new(debugger, look, language.loader());
     if input.is_none() && arguments.recording.is_none() && !io::stdin().is_terminal() {
-        app.read_input_from(io::stdin());
+        app.read_input_from(language.standard_input());
     }
     if new_file.is_some() {
         app.offer_to_start();

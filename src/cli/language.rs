@@ -1,6 +1,7 @@
 //! The options that say what a program means, and the loading of its files.
 
 use std::hash::{BuildHasher, RandomState};
+use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -12,7 +13,7 @@ use crate::brainfuck::{self, CellSize, Dialect, EndOfInput, Engine, IoMode, Opti
 use crate::debugger::Loader;
 use crate::machine::{Limits, Machine, empty_files};
 use crate::source::text::{Size, parse_count};
-use crate::source::{Diagnostic, ReadError, SourceFile};
+use crate::source::{Diagnostic, ReadError, SourceFile, Unmarked};
 
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Language")]
@@ -100,6 +101,19 @@ impl LanguageArguments {
 
     pub fn is_brainfuck(&self) -> bool {
         self.lang.is_none_or(|language| language == Language::Brainfuck)
+    }
+
+    /// Only Brainfuck's raw bytes keep a byte-order mark.
+    pub fn decoded<'a>(&self, input: impl BufRead + Send + 'a) -> Box<dyn BufRead + Send + 'a> {
+        if self.is_brainfuck() && self.options().io == IoMode::Bytes {
+            Box::new(input)
+        } else {
+            Box::new(Unmarked::new(input))
+        }
+    }
+
+    pub fn standard_input(&self) -> Box<dyn BufRead + Send> {
+        self.decoded(BufReader::with_capacity(64 << 10, io::stdin()))
     }
 
     pub fn options(&self) -> Options {

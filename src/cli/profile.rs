@@ -38,10 +38,16 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     let mut tree = arguments.folded.is_some().then(|| CallTree::new(&*machine));
     let mut stdout = io::stdout().lock();
     let output: &mut dyn Write = if arguments.output { &mut stdout } else { &mut io::sink() };
-    let status = run_to_the_end(&mut *machine, output, |machine| match &mut tree {
-        Some(tree) => tree.follow(machine),
-        None => Until::default(),
-    })?;
+    let status =
+        run_to_the_end(
+            &mut *machine,
+            language.standard_input(),
+            output,
+            |machine| match &mut tree {
+                Some(tree) => tree.follow(machine),
+                None => Until::default(),
+            },
+        )?;
     if let Some((path, mut tree)) = arguments.folded.zip(tree) {
         tree.follow(&*machine);
         source::save(&path, tree.folded().as_bytes()).map_err(anyhow::Error::msg)?;

@@ -45,10 +45,10 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     let mut machine = language.load(&files)?;
     warn_if_empty(&*machine);
     let loading = started.elapsed();
-    let status = run_to_the_end(&mut *machine, &mut io::stdout().lock(), |_| Until {
-        clock: arguments.stats,
-        ..Until::default()
-    })?;
+    let status =
+        run_to_the_end(&mut *machine, language.standard_input(), &mut io::stdout().lock(), |_| {
+            Until { clock: arguments.stats, ..Until::default() }
+        })?;
     let running = started.elapsed() - loading;
     if arguments.time {
         complain(format_args!("time: {running:.3?} to run, {loading:.3?} to load"));
@@ -63,10 +63,11 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
 /// `until` is asked before each stretch of the run.
 pub fn run_to_the_end(
     machine: &mut dyn Machine,
+    mut stdin: impl BufRead,
     stdout: &mut dyn Write,
     mut until: impl FnMut(&dyn Machine) -> Until,
 ) -> anyhow::Result<Status> {
-    let (mut stdin, mut console, timer) = (io::stdin().lock(), Console::default(), Timer::new());
+    let (mut console, timer) = (Console::default(), Timer::new());
     console.keep_notes(true);
     timer.start(FLUSH_DELAY);
     loop {

@@ -1,6 +1,6 @@
 //! Lines from a person, with editing and history, or from a pipe.
 
-use std::io::{self, BufRead, IsTerminal, Read};
+use std::io::{self, BufRead, BufReader, IsTerminal, Read};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -11,10 +11,11 @@ use rustyline::{Editor, Event, EventHandler};
 
 use super::glyphs::{Backtick, Names};
 use crate::machine::Glyph;
-use crate::source::{MAX_SOURCE_BYTES, decode};
+use crate::source::{MAX_SOURCE_BYTES, Unmarked, decode};
 
 pub struct Lines {
     editor: Option<Editor<Names, FileHistory>>,
+    pipe: Unmarked<BufReader<io::Stdin>>,
     history: Option<PathBuf>,
     interrupted: Arc<AtomicBool>,
     /// The rest of a paste, which arrives whole.
@@ -43,7 +44,8 @@ impl Lines {
             // There is none the first time.
             let _ = history.as_ref().map(|path| editor.load_history(path));
         }
-        Ok(Self { editor, history, interrupted, waiting: Default::default() })
+        let pipe = Unmarked::new(BufReader::new(io::stdin()));
+        Ok(Self { editor, pipe, history, interrupted, waiting: Default::default() })
     }
 
     pub fn is_interactive(&self) -> bool {
@@ -83,7 +85,7 @@ impl Lines {
     fn next(&mut self, prompt: &str) -> anyhow::Result<Line<Vec<u8>>> {
         let Some(editor) = &mut self.editor else {
             let mut bytes = Vec::new();
-            io::stdin().lock().take(MAX_SOURCE_BYTES).read_until(b'\n', &mut bytes)?;
+            self.pipe.by_ref().take(MAX_SOURCE_BYTES).read_until(b'\n', &mut bytes)?;
             return Ok(if bytes.is_empty() { Line::End } else { Line::Text(bytes) });
         };
         match editor.readline(prompt) {

@@ -76,7 +76,8 @@ impl fmt::Display for Diagnostic {
         let report = Report::error()
             .with_message(printable(&self.message))
             .with_labels(vec![Label::primary((), excerpt.mark.clone())])
-            .with_notes(self.notes.clone());
+            .with_notes(self.notes.clone())
+            .with_notes_iter(self.file.doubt().map(str::to_owned));
         let text = term::emit_into_string(&term::Config::default(), &excerpt, &report);
         f.write_str(text.map_err(|_| fmt::Error)?.trim_end())
     }

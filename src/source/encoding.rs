@@ -28,6 +28,21 @@ enum LineEnd {
 }
 
 impl TextFormat {
+    /// Why text in this format may not be what its author meant.
+    pub fn doubt(self, text: &str) -> Option<&'static str> {
+        let was_utf8 =
+            || WINDOWS_1252.encode(text).0.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
+        match self.encoding {
+            Encoding::Utf8 | Encoding::Windows1252 if text.contains('\0') => Some(
+                "the file has NUL bytes; if it is UTF-16, save it with a byte-order mark or as UTF-8",
+            ),
+            Encoding::Windows1252 if was_utf8() => {
+                Some("only part of the file is UTF-8, so all of it was read as Windows-1252")
+            }
+            _ => None,
+        }
+    }
+
     /// Fails with the first character that the encoding lacks, and its offset.
     pub fn encode(self, text: &str) -> Result<Vec<u8>, (usize, char)> {
         let ended = text.replace('\n', ["\n", "\r\n", "\r"][self.line_end as usize]);

@@ -88,6 +88,10 @@ impl SourceFile {
         Self { path: Some(path), ..self.with_text(self.text.clone()) }
     }
 
+    pub(super) fn doubt(&self) -> Option<&'static str> {
+        self.format.doubt(&self.text)
+    }
+
     pub fn path(&self) -> Option<&Path> {
         self.path.as_deref()
     }

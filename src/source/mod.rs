@@ -4,6 +4,7 @@ mod diagnostic;
 mod encoding;
 mod file;
 mod save;
+mod stream;
 pub mod text;
 mod tracker;
 
@@ -11,6 +12,7 @@ pub use diagnostic::Diagnostic;
 pub use encoding::decode;
 pub use file::{MAX_SOURCE_BYTES, Position, ReadError, SourceFile, read_limited};
 pub use save::save;
+pub use stream::Unmarked;
 pub use tracker::Tracker;
 
 /// A range of bytes in one of a machine's source files.

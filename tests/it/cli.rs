@@ -89,3 +89,33 @@ fn the_profile_lists_loops_functions_and_chains_of_calls() {
     let ran = folder.run(&["profile", "a.bfx", "--folded", "out"], "");
     insta::assert_snapshot!(ran.stdout + &std::fs::read_to_string(folder.path("out")).unwrap());
 }
+
+#[test]
+fn text_input_means_the_same_however_it_was_saved() {
+    let folder = Folder::with(&[("a.b", ",.,."), ("a.apl", "⎕+⎕")]);
+    for (arguments, text, wanted) in [
+        (&["run", "--io", "numbers", "a.b"][..], "12\n3\n", "12\n3\n"),
+        (&["run", "a.apl"], "12\n¯3\n", "9\n"),
+        (&["repl", "--lang", "apl"], "x←2\nx×3\n", "6\n"),
+        (&["--batch", "a.b"], "p 1\np 2\n", "1\n2\n"),
+    ] {
+        let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+        let wide = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let others = [&marked, &text.replace('\n', "\r"), text.trim_end()]
+            .map(|text| text.as_bytes().to_vec());
+        for input in others.into_iter().chain([wide]) {
+            assert_eq!(folder.run(arguments, &input).stdout, wanted, "{arguments:?} {input:?}");
+        }
+    }
+    assert_eq!(folder.run(&["run", "-e", ",.,.,."], "\u{feff}").stdout, "\u{feff}");
+}
+
+#[test]
+fn an_error_names_a_doubtful_encoding() {
+    let folder = Folder::with(&[]);
+    for (bytes, wanted) in [(&b"\xE2\x8D\xB33 \xE9"[..], "Windows-1252"), (b"s#3\0]\0", "UTF-16")] {
+        std::fs::write(folder.path("a.apl"), bytes).unwrap();
+        let ran = folder.run(&["run", "a.apl"], "");
+        assert!(ran.stderr.contains(wanted), "{ran:?}");
+    }
+}

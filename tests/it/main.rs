@@ -43,10 +43,10 @@ impl Folder {
         self.0.path().join(name)
     }
 
-    fn run(&self, arguments: &[&str], stdin: &str) -> Ran {
+    fn run(&self, arguments: &[&str], stdin: impl AsRef<[u8]>) -> Ran {
         let mut command = assert_cmd::Command::new(BINARY);
         command.env("RETAPE_CONFIG_DIR", self.path("")).current_dir(&self.0).timeout(PATIENCE);
-        let output = command.args(arguments).write_stdin(stdin).output().unwrap();
+        let output = command.args(arguments).write_stdin(stdin.as_ref()).output().unwrap();
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         Ran {
             status: output.status.code().unwrap(),

@@ -8,7 +8,7 @@ const QUESTIONS: &str =
 fn a_recording_reopens_its_moment_without_its_sources() {
     let folder = Folder::with(&[("a.bfx", "~>+#~>,</\\.>,^"), ("old", "retape recording 1")]);
     let script = "input \\xff\\n\"\nname 1 n\ndisplay n\nwatch 0 if n\nstep 2\nset n = 7\nbookmark b\ngoto end\nsave old\n";
-    let first = folder.run(&["a.bfx", "--batch", "--cells", "16"], &format!("{script}{QUESTIONS}"));
+    let first = folder.run(&["a.bfx", "--batch", "--cells", "16"], format!("{script}{QUESTIONS}"));
     std::fs::remove_file(folder.path("a.bfx")).unwrap();
     let second = folder.run(&["debug", "--recording", "old", "--batch"], QUESTIONS);
     assert!(second.stdout.starts_with(r#"{"status":"fault","step":11,"#), "{second:?}");

@@ -11,9 +11,16 @@ use crate::apl::help;
 use crate::apl::settings::{Settings, WIDEST};
 use crate::apl::syntax::lexer::System;
 use crate::apl::syntax::{Op, Site};
+use crate::source::decode;
 
 /// A program may print any amount with `⍞←` and never end the line.
 const LONGEST_PROMPT: usize = 1 << 12;
+
+/// Its length without its end, and with it.
+fn first_line(bytes: &[u8]) -> Option<(usize, usize)> {
+    let line = memchr::memchr2(b'\n', b'\r', bytes)?;
+    Some((line, line + if bytes[line..].starts_with(b"\r\n") { 2 } else { 1 }))
+}
 
 impl Evaluator<'_> {
     pub(super) fn system_value(&self, system: System) -> Result<Value> {
@@ -28,18 +35,18 @@ impl Evaluator<'_> {
 
     pub(super) fn lacks_input(&self, op: &Op) -> bool {
         let pending = self.console.pending();
-        matches!(op, Op::System(..)) && !pending.ends && !pending.bytes.contains(&b'\n')
+        matches!(op, Op::System(..))
+            && !pending.ends
+            && first_line(pending.bytes).is_none_or(|(line, length)| {
+                length == pending.bytes.len() && pending.bytes[line..] == *b"\r"
+            })
     }
 
     /// `⍞` gives a line, after any prompt that `⍞←` has left on it, and `⎕` evaluates one.
     pub(super) fn read(&mut self, system: System, site: Site) -> Result<()> {
         let bytes = self.console.pending().bytes;
-        let end = bytes.iter().position(|&byte| byte == b'\n');
-        let (line, is_over) = (
-            String::from_utf8_lossy(&bytes[..end.unwrap_or(bytes.len())]).into_owned(),
-            bytes.is_empty(),
-        );
-        let line = line.trim_end_matches('\r').trim_start_matches('\u{feff}');
+        let (end, is_over) = (first_line(bytes), bytes.is_empty());
+        let line = &*decode(bytes[..end.map_or(bytes.len(), |(line, _)| line)].to_vec()).0;
         match system {
             _ if is_over => {
                 self.console.consume_to_the_end();
@@ -53,7 +60,7 @@ impl Evaluator<'_> {
         }
         self.state.prompt = None;
         match end {
-            Some(end) => self.console.consume(end + 1),
+            Some((_, length)) => self.console.consume(length),
             None => self.console.consume_to_the_end(),
         }
         Ok(())

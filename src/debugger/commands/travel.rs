@@ -98,5 +98,8 @@ pub fn save(debugger: &mut Debugger, path: &str) -> Outcome {
         return Err("the program is running; interrupt it first".into());
     }
     debugger.save_recording(Path::new(path))?;
+    let is_plain = path.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c));
+    let path =
+        if is_plain { path.to_owned() } else { format!("'{}'", path.replace('\'', r"'\''")) };
     Reply::line(format!("saved; `retape --recording {path}` opens it"))
 }
