@@ -2,22 +2,25 @@
 
 mod arithmetic;
 mod indexing;
-mod kernels;
+pub mod kernels;
+mod lookup;
 mod nesting;
 mod numeric;
 mod order;
 pub mod pervade;
 mod search;
+pub mod selective;
 mod structure;
 mod system;
 mod table;
 
 pub use arithmetic::Scalar;
 pub use indexing::{Places, Selection};
+pub use lookup::matches;
 pub use nesting::{assemble, cells, enclose_axes};
-pub use search::{classify, matches};
+pub use search::classify;
 pub use system::signal;
-pub use table::{INVERSE_DECODE, INVERSE_WHERE, PRIMITIVES};
+pub use table::{FIRST_CELL, INVERSE_DECODE, INVERSE_WHERE, PRIMITIVES};
 
 use super::array::Value;
 use super::error::{self, Result, require};

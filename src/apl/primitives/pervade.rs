@@ -1,7 +1,7 @@
 //! Takes a scalar function down to the simple scalars of any array.
 
 use super::arithmetic::Scalar;
-use super::kernels;
+use super::kernels::{self, Pairing};
 use crate::apl::array::{Value, cross, memory, strides};
 use crate::apl::error::{self, Result, require};
 use crate::apl::settings::Settings;
@@ -39,6 +39,8 @@ pub fn agreed_shape<'a>(left: &'a Value, right: &'a Value) -> Result<&'a [usize]
 pub fn monadic(function: Scalar, right: &Value, settings: &mut Settings) -> Result<Value> {
     if right.array().is_none() {
         function.monadic(right, settings)
+    } else if right.is_empty() && function == Scalar::Plus {
+        Ok(right.clone())
     } else if right.is_empty() {
         dyadic(Scalar::Equal, right, right, 0.0)
     } else if let Some(result) = kernels::monadic(function, right, settings.tolerance)? {
@@ -56,7 +58,7 @@ pub fn dyadic(function: Scalar, left: &Value, right: &Value, tolerance: f64) -> 
     if shape.contains(&0) {
         return Value::empty(shape, &dyadic(Scalar::Equal, &left.first(), &right.first(), 0.0)?);
     }
-    match kernels::dyadic(function, left, right, tolerance)? {
+    match kernels::dyadic(function, (left, right), Pairing::InOrder, tolerance)? {
         Some(data) => Value::new(shape, data),
         None => item_by_item(function, left, right, tolerance),
     }
@@ -103,6 +105,9 @@ pub fn along_axes(
 ) -> Result<Value> {
     let (low, high) = if left.rank() < right.rank() { (left, right) } else { (right, left) };
     let (axes, steps) = (axes.axes(high.rank(), settings.origin)?, strides(low.shape()));
+    if low.rank() == 0 {
+        return dyadic(function, left, right, settings.tolerance);
+    }
     require!(axes.len() == low.rank(), rank, "give an axis for each axis of the smaller argument");
     require!(
         axes.iter().map(|&axis| high.shape()[axis]).eq(low.shape().iter().copied()),
