@@ -17,10 +17,7 @@ pub const HOLD_END: Cell = DATA + HOLD_BYTES;
 pub const WORD_BUFFER: Cell = HOLD_END;
 pub const PAD: Cell = WORD_BUFFER + 264;
 pub const PAD_BYTES: Cell = 8192;
-pub const STRING_BUFFERS: Cell = PAD + PAD_BYTES;
-pub const STRING_BUFFER_BYTES: Cell = 1024;
-pub const STRING_BUFFER_COUNT: Cell = 8;
-pub const FIRST_HERE: Cell = 1_020_000;
+pub const FIRST_HERE: Cell = 1_010_000;
 pub const DATA_END: Cell = 4_000_000_000;
 
 /// These two can be read, but not written.

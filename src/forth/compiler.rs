@@ -68,15 +68,22 @@ impl Vm {
         Ok(id)
     }
 
-    /// Takes its name from the input.
+    /// From the input, unless `nextname` has given one.
+    pub fn new_name(&mut self) -> Outcome<Vec<u8>> {
+        match self.registers.given_name.take() {
+            Some([address, length]) => Ok(self.bytes(address, length)?.to_vec()),
+            None => self.next_name(),
+        }
+    }
+
     pub fn define_next(&mut self, kind: Kind) -> Outcome {
-        let name = self.next_name()?;
+        let name = self.new_name()?;
         self.define(&name, kind).map(drop)
     }
 
     /// The same for a word with data. No two get the same address.
     pub fn define_with_data(&mut self, kind: Kind, bytes: Cell) -> Outcome<Cell> {
-        let (name, free) = (self.next_name()?, aligned(self.registers.here));
+        let (name, free) = (self.new_name()?, aligned(self.registers.here));
         let is_taken = self.dictionary.owner(free).is_some_and(|(_, distance)| distance == 0);
         let body = if is_taken { free + CELL } else { free };
         if (bytes as u64).saturating_add(2 * ROOM_TO_DEFINE as u64) > self.room() as u64 {
@@ -92,8 +99,8 @@ impl Vm {
 
     pub fn start_named_definition(&mut self) -> Outcome {
         self.skip(is_space);
-        let is_in_file = self.context.inputs.last().is_some_and(|input| input.file.is_some());
-        let (address, name) = (self.parse_area().0, self.next_name()?);
+        let is_in_file = self.context.inputs.last().is_some_and(|input| input.file.is_some()) && self.registers.given_name.is_none();
+        let (address, name) = (self.parse_area().0, self.new_name()?);
         self.start_definition(&name)?;
         if is_in_file {
             self.draft()?.entry = Place::Text(offset(address, TEXT)).site();

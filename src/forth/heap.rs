@@ -55,6 +55,9 @@ impl Heap {
     }
 
     pub fn release(&mut self, address: Cell) -> Option<()> {
+        if address == 0 {
+            return Some(());
+        }
         let number = self.block_at(address)?;
         if number + 1 == self.blocks.len() {
             self.bytes.truncate(self.blocks.pop()?.start);

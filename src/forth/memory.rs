@@ -8,19 +8,12 @@ use super::address::{
 use super::throw::{BAD_ADDRESS, DICTIONARY_OVERFLOW, Outcome, Trouble, throw_with};
 use super::vm::Vm;
 
-/// Programs use the bytes just past `here` as scratch space.
-pub const MARGIN: usize = 64 << 10;
+/// Programs use the bytes past `here` as scratch space. They are made when they are first used.
+const MARGIN: usize = 8 << 20;
+pub const GROWTH: usize = 64 << 10;
 
 fn part(bytes: &[u8], start: usize, length: Cell) -> Option<&[u8]> {
     bytes.get(start..)?.get(..usize::try_from(length).ok()?)
-}
-
-#[cold]
-fn bad_address(address: Cell, length: Cell) -> Trouble {
-    match length {
-        1 | CELL => throw_with(BAD_ADDRESS, address.to_string()),
-        _ => throw_with(BAD_ADDRESS, format!("{} bytes at {address}", length as u64)),
-    }
 }
 
 impl Vm {
@@ -33,7 +26,23 @@ impl Vm {
             DATA.. => part(&self.data, offset(address, DATA), length),
             _ => part(self.registers.variables.as_flattened(), offset(address, BASE), length),
         };
-        found.ok_or_else(|| bad_address(address, length))
+        found.ok_or_else(|| self.missing(address, length))
+    }
+
+    #[cold]
+    fn missing(&self, address: Cell, length: Cell) -> Trouble {
+        let end = offset(address, DATA).saturating_add(length as usize);
+        match length {
+            _ if end <= offset(self.registers.here, DATA) + MARGIN.min(self.room()) => Trouble::Short(end),
+            1 | CELL => throw_with(BAD_ADDRESS, address.to_string()),
+            _ => throw_with(BAD_ADDRESS, format!("{} bytes at {address}", length as u64)),
+        }
+    }
+
+    pub fn grow_data(&mut self, bytes: usize) {
+        if bytes > self.data.len() {
+            Rc::make_mut(&mut self.data).resize(bytes.next_multiple_of(GROWTH), 0);
+        }
     }
 
     /// The address becomes the last one used.
@@ -139,10 +148,7 @@ impl Vm {
         } else if bytes > 0 && (bytes as u64 > self.room() as u64 || here > DATA_END / 2) {
             return Err(self.out_of_room());
         }
-        let needed = offset(here, DATA) + MARGIN;
-        if needed > self.data.len() {
-            Rc::make_mut(&mut self.data).resize(needed.next_multiple_of(MARGIN), 0);
-        }
+        self.grow_data(offset(here, DATA) + GROWTH);
         self.registers.here = here;
         Ok(())
     }

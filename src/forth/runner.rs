@@ -7,12 +7,11 @@ use super::code::{FIRST_CODE, INTERPRETER};
 use super::fast::Fast;
 use super::sites::{ANY_CALL, quiet};
 use super::tally::Tally;
-use super::throw::Trouble;
 use super::views::Caches;
 use super::vm::Vm;
 use super::{snapshot, views};
 use crate::machine::{
-    Alarm, Assignment, Budget, Console, Fault, Goal, Limits, Machine, Reading, Scope, Site,
+    Alarm, Assignment, Budget, Console, Goal, Limits, Machine, Reading, Scope, Site,
     Snapshot, Stop, Until,
 };
 use crate::source::{Diagnostic, SourceFile};
@@ -70,10 +69,8 @@ impl Machine for Forth {
             if vm.registers.step >= last {
                 return vm.limits.out_of_steps().into();
             }
-            match vm.step(console) {
-                Ok(()) => {}
-                Err(Trouble::Starved) => return Stop::Input,
-                Err(Trouble::Throw(thrown)) => return Fault(thrown.message()).into(),
+            if let Err(stop) = vm.step(console) {
+                return stop;
             }
             let has_called = pauses_at_calls && vm.calls.height > depth;
             let has_changed = watched.iter().any(|&(address, old)| vm.watched(address) != old);

@@ -9,7 +9,7 @@ use super::throw::{
 };
 use super::vm::{Call, Handler, Vm};
 use super::words::{Action, Pure, Window};
-use crate::machine::Console;
+use crate::machine::{Console, Fault, Stop};
 
 /// A longer chain of deferred words, within one step, is taken for a cycle.
 const MOST_HOPS: usize = 10_000;
@@ -17,22 +17,25 @@ const MOST_HOPS: usize = 10_000;
 impl Vm {
     /// If nothing catches its failure, the machine stays as it was.
     /// For that, every word makes its checks before its changes.
-    pub fn step(&mut self, console: &mut Console) -> Outcome {
-        let (registers, stack, returns) = (self.registers, self.stack.height, self.returns.height);
-        let (input, handlers) = (self.context.inputs.last().copied(), self.handlers.height);
+    pub fn step(&mut self, console: &mut Console) -> Result<(), Stop> {
+        let (registers, input) = (self.registers, self.context.inputs.last().copied());
+        let heights = (self.stack.height, self.returns.height, self.handlers.height);
         let site = self.tally.as_ref().and_then(|_| self.site());
-        if let Err(trouble) = self.attempt(console) {
+        while let Err(trouble) = self.attempt(console) {
             self.output.clear();
-            (self.stack.height, self.returns.height, self.next_word) = (stack, returns, None);
-            match (trouble, self.take_handler()) {
-                (Trouble::Throw(thrown), Some(handler)) => self.catch(*thrown, handler),
-                (trouble, _) => {
-                    (self.registers, self.handlers.height) = (registers, handlers);
-                    if let Some((now, before)) = self.context.inputs.last_mut().zip(input) {
-                        *now = before;
-                    }
-                    return Err(trouble);
-                }
+            (self.stack.height, self.returns.height, self.next_word) = (heights.0, heights.1, None);
+            if let (Trouble::Throw(thrown), Some(handler)) = (&trouble, self.take_handler()) {
+                self.catch(Throw::clone(thrown), handler);
+                break;
+            }
+            (self.registers, self.handlers.height) = (registers, heights.2);
+            if let Some((now, before)) = self.context.inputs.last_mut().zip(input) {
+                *now = before;
+            }
+            match trouble {
+                Trouble::Short(bytes) => self.grow_data(bytes),
+                Trouble::Starved => return Err(Stop::Input),
+                Trouble::Throw(thrown) => return Err(Fault(thrown.message()).into()),
             }
         }
         if !self.output.is_empty() {

@@ -6,9 +6,9 @@ use crate::source::text::printable;
 pub const ABORT: Cell = -1;
 pub const ABORT_WITH_TEXT: Cell = -2;
 pub const STACK_OVERFLOW: Cell = -3;
-pub const STACK_UNDERFLOW: Cell = -4;
+const STACK_UNDERFLOW: Cell = -4;
 pub const RETURN_OVERFLOW: Cell = -5;
-pub const RETURN_UNDERFLOW: Cell = -6;
+const RETURN_UNDERFLOW: Cell = -6;
 pub const DICTIONARY_OVERFLOW: Cell = -8;
 pub const BAD_ADDRESS: Cell = -9;
 pub const DIVISION_BY_ZERO: Cell = -10;
@@ -47,6 +47,8 @@ pub enum Trouble {
     Throw(Box<Throw>),
     /// The word reads, and there is nothing to read yet.
     Starved,
+    /// The word can be tried again once the data space has this many bytes.
+    Short(usize),
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -8,9 +8,9 @@ use super::code::{INTERPRETER, Ip};
 use super::compiler::Draft;
 use super::dictionary::{Dictionary, FORTH, WordId, Wordlist};
 use super::heap::Heap;
-use super::input::Input;
+use super::input::{Input, Parsed};
 use super::library::Library;
-use super::memory::MARGIN;
+use super::memory::GROWTH;
 use super::stack::Stack;
 use super::tally::Tally;
 use super::throw::{Outcome, RETURN_OVERFLOW, STACK_OVERFLOW, Throw};
@@ -59,7 +59,8 @@ pub struct Registers {
     pub latest: Option<WordId>,
     pub current: Wordlist,
     pub wordlists: Wordlist,
-    pub strings_made: Cell,
+    /// From `nextname`.
+    pub given_name: Option<Parsed>,
     /// The first of the library's files that has not been started.
     pub next_file: usize,
     /// Between `]]` and `[[`.
@@ -131,7 +132,7 @@ impl Vm {
             latest: None,
             current: FORTH,
             wordlists: FORTH + 1,
-            strings_made: 0,
+            given_name: None,
             next_file: 0,
             is_postponing: false,
             has_quit: false,
@@ -143,7 +144,7 @@ impl Vm {
             locals: Stack::new(cells, RETURN_OVERFLOW),
             calls: Stack::new(cells.min(limits.depth), RETURN_OVERFLOW),
             handlers: Stack::new(cells / 4, RETURN_OVERFLOW),
-            data: Rc::new(vec![0; offset(FIRST_HERE, DATA) + MARGIN]),
+            data: Rc::new(vec![0; offset(FIRST_HERE, DATA) + GROWTH]),
             heap: Rc::default(),
             dictionary: Rc::new(Dictionary::new()),
             context: Context { order: vec![FORTH, FORTH], ..Context::default() },

@@ -17,7 +17,7 @@ use crate::source::{Diagnostic, Origin, SourceFile};
 /// With any of these, the text that follows may be read in another way.
 const CHANGES_SYNTAX: &str = "immediate postpone [compile] ]] [: evaluate refill >in source word parse \
     parse-name parse-word name include included require required [if] [ifdef] [ifundef] [else] \
-    cs-pick cs-roll synonym alias bye quit";
+    cs-pick cs-roll synonym alias nextname bye quit";
 
 #[derive(Default)]
 struct Checker {

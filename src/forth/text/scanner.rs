@@ -185,6 +185,6 @@ impl Scanner<'_> {
 /// Whether a built-in word other than `:` takes a new word's name from the input.
 pub fn defines(name: &str) -> bool {
     const DEFINERS: &str = "create variable 2variable buffer: constant 2constant value 2value defer \
-        synonym alias marker vocabulary begin-structure +field field: cfield:";
+        synonym alias marker vocabulary begin-structure +field field: cfield: field end-struct";
     DEFINERS.split(' ').any(|definer| definer == name)
 }

@@ -8,9 +8,9 @@ use crate::forth::address::{BASE, CELL, Cell, DATA, DATA_END, HEAP};
 use crate::forth::dictionary::same_name;
 use crate::forth::runner::Forth;
 use crate::forth::text::{Class, scan};
-use crate::forth::throw::{Trouble, quoted};
+use crate::forth::throw::quoted;
 use crate::forth::vm::Vm;
-use crate::machine::{Console, Scope, Value};
+use crate::machine::{Console, Scope, Stop, Value};
 use crate::source::SourceFile;
 use crate::source::text::grouped;
 
@@ -42,10 +42,10 @@ fn run(vm: &Vm, text: &str, scope: Scope) -> Result<(Vm, String), String> {
     Ok((copy, String::from_utf8_lossy(console.output()).into_owned()))
 }
 
-fn message(trouble: Trouble) -> String {
-    match trouble {
-        Trouble::Throw(thrown) => thrown.message(),
-        Trouble::Starved => "an expression cannot read input".to_owned(),
+fn message(stop: Stop) -> String {
+    match stop {
+        Stop::Fault(fault) => fault.0,
+        _ => "an expression cannot read input".to_owned(),
     }
 }
 
@@ -92,7 +92,11 @@ fn address(vm: &Vm, text: &str, scope: Scope) -> Result<Cell, String> {
     };
     let can_change = address == BASE || (DATA..DATA_END).contains(&address) || address >= HEAP;
     let is_there = can_change && copy.bytes(address, CELL).is_ok();
-    is_there.then_some(address).ok_or_else(|| format!("{address} is not the address of a cell"))
+    is_there.then_some(address).ok_or_else(|| no_cell(address))
+}
+
+fn no_cell(address: Cell) -> String {
+    format!("{address} is not the address of a cell")
 }
 
 pub fn locate(forth: &Forth, text: &str, scope: Scope) -> Result<Cell, String> {
@@ -151,7 +155,7 @@ pub fn assign(vm: &mut Vm, text: &str, scope: Scope) -> Result<String, String> {
         *vm.stack.iter_mut().nth_back(depth).ok_or("the stack is not that deep")? = value;
     } else {
         let address = address(vm, &target, scope)?;
-        vm.store(address, value).map_err(message)?;
+        vm.store(address, value).map_err(|_| no_cell(address))?;
         vm.settle();
         if scope.labels.iter().any(|label| {
             target.split(' ').any(|word| same_name(word.as_bytes(), label.name.as_bytes()))

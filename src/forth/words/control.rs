@@ -38,6 +38,8 @@ pub const WORDS: &[Builtin] = &[
     compiler("endcase", end_case),
     compiler("recurse", |vm| vm.draft().map(|draft| draft.word).and_then(|own| vm.compile(Op::Word(own)))),
     compiler("abort\"", |vm| vm.parse_text(b'"').and_then(|text| vm.compile_text(Usage::Abort, &text))),
+    compiler("assert(", |_| Ok(())),
+    compiler(")", |vm| vm.compile_word(WordId::of("0=")).and_then(|()| vm.compile_text(Usage::Abort, b"an assertion failed"))),
     word("cs-pick", |vm| vm.go_on_with(WordId::of("pick").token())),
     word("cs-roll", roll),
     word("i", |vm| copy_return(vm, 0)).compile_only(),

@@ -1,7 +1,7 @@
 //! The words that make and change words.
 
 use super::{Builtin, compiler, immediate, word};
-use crate::forth::address::{CELL, Cell, aligned};
+use crate::forth::address::{CELL, Cell};
 use crate::forth::code::Op;
 use crate::forth::dictionary::{Kind, WordId};
 use crate::forth::interpreter::unknown;
@@ -39,12 +39,9 @@ pub const WORDS: &[Builtin] = &[
     word("latestxt", push_latest),
     word("lastxt", push_latest),
     word("latest", push_latest),
+    word("nextname", |vm| vm.stack.take().map(|name| vm.registers.given_name = Some(name))),
+    word("body>", |vm| vm.try_apply(owner)),
     word(">body", |vm| vm.try_apply(body)),
-    word("begin-structure", begin_structure),
-    word("end-structure", end_structure),
-    word("+field", |vm| vm.try_apply(|vm, [start, bytes]| field(vm, start, bytes))),
-    word("field:", |vm| vm.try_apply(|vm, [start]| field(vm, aligned(start), CELL))),
-    word("cfield:", |vm| vm.try_apply(|vm, [start]| field(vm, start, 1))),
 ];
 
 fn end_quotation(vm: &mut Vm) -> Outcome {
@@ -98,7 +95,7 @@ fn action_of(vm: &mut Vm) -> Outcome {
 }
 
 fn synonym(vm: &mut Vm) -> Outcome {
-    let (name, original) = (vm.next_name()?, vm.next_word()?);
+    let (name, original) = (vm.new_name()?, vm.next_word()?);
     vm.define(&name, Kind::Synonym(original)).map(drop)
 }
 
@@ -124,14 +121,7 @@ fn body(vm: &mut Vm, [token]: [Cell; 1]) -> Outcome<[Cell; 1]> {
     word.has_data().then_some([word.body]).ok_or_else(|| throw(NOT_CREATED))
 }
 
-fn begin_structure(vm: &mut Vm) -> Outcome {
-    vm.try_apply(|vm, []| Ok([vm.define_with_data(Kind::Value, CELL)?, 0]))
-}
-
-fn end_structure(vm: &mut Vm) -> Outcome {
-    vm.consume(|vm, [address, size]| vm.store(address, size))
-}
-
-fn field(vm: &mut Vm, start: Cell, bytes: Cell) -> Outcome<[Cell; 1]> {
-    vm.define_next(Kind::Field(start)).map(|()| [start.wrapping_add(bytes)])
+fn owner(vm: &mut Vm, [address]: [Cell; 1]) -> Outcome<[Cell; 1]> {
+    let found = vm.dictionary.owner(address).filter(|(_, distance)| *distance == 0);
+    found.map(|(id, _)| [id.token()]).ok_or_else(|| throw(NOT_CREATED))
 }

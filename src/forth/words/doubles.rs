@@ -38,6 +38,8 @@ pub const WORDS: &[Builtin] = &[
     pure!("d>=", [a, b, c, d] => [flag(double(a, b) >= double(c, d))]),
     pure!("du<", [a, b, c, d] => [flag((double(a, b) as u128) < double(c, d) as u128)]),
     pure!("du>", [a, b, c, d] => [flag(double(a, b) as u128 > double(c, d) as u128)]),
+    pure!("du<=", [a, b, c, d] => [flag(double(a, b) as u128 <= double(c, d) as u128)]),
+    pure!("du>=", [a, b, c, d] => [flag(double(a, b) as u128 >= double(c, d) as u128)]),
     pure!("d0=", [a, b] => [flag(a | b == 0)]),
     pure!("d0<>", [a, b] => [flag(a | b != 0)]),
     pure!("d0<", [_, b] => [flag(b < 0)]),

@@ -30,6 +30,7 @@ mod parsing;
 mod search;
 mod stack;
 mod strings;
+mod structures;
 mod terminal;
 mod tools;
 
@@ -85,6 +86,7 @@ pub fn builtins() -> &'static [Builtin] {
             (search::WORDS, Role::Function),
             (stack::WORDS, Role::Stack),
             (strings::WORDS, Role::Movement),
+            (structures::WORDS, Role::Function),
             (terminal::WORDS, Role::InputOutput),
             (tools::WORDS, Role::InputOutput),
         ];

@@ -1,10 +1,9 @@
 //! The words that read the program's own text.
 
+use std::rc::Rc;
+
 use super::{Builtin, compiler, constant, immediate, word};
-use crate::forth::address::{
-    Cell, STRING_BUFFER_BYTES, STRING_BUFFER_COUNT, STRING_BUFFERS, TEXT, TO_IN, WORD_BUFFER, flag,
-    offset,
-};
+use crate::forth::address::{Cell, TEXT, TO_IN, WORD_BUFFER, flag, offset};
 use crate::forth::code::{Op, Usage};
 use crate::forth::input::is_space;
 use crate::forth::number::character;
@@ -14,7 +13,6 @@ use crate::forth::vm::Vm;
 #[rustfmt::skip]
 pub const WORDS: &[Builtin] = &[
     constant(">in", TO_IN),
-    constant("bl", b' ' as Cell),
     immediate("(", |vm| { vm.skip_comment(); Ok(()) }),
     immediate("\\", skip_line),
     immediate("\\g", skip_line),
@@ -37,7 +35,8 @@ pub const WORDS: &[Builtin] = &[
     immediate(".\\\"", |vm| { let text = parse_escaped(vm); print_text(vm, &text) }),
     immediate(".(", |vm| vm.parse_text(b')').and_then(|text| vm.print(text))),
     compiler("c\"", compile_counted),
-    word(",\"", |vm| vm.parse_text(b'"').and_then(|text| vm.comma(&counted(&text)?)).and_then(|_| vm.align())),
+    word(",\"", |vm| vm.parse_text(b'"').and_then(|text| keep_counted(vm, &text))),
+    word("s,", |vm| vm.pop_string().and_then(|text| keep_counted(vm, &text))),
     word("evaluate", |vm| vm.consume(Vm::evaluate)),
     word("include", |vm| vm.next_name().and_then(|name| vm.include(&name, false))),
     word("require", |vm| vm.next_name().and_then(|name| vm.include(&name, true))),
@@ -89,6 +88,10 @@ pub fn counted(text: &[u8]) -> Outcome<Vec<u8>> {
     Ok([&[length], text].concat())
 }
 
+fn keep_counted(vm: &mut Vm, text: &[u8]) -> Outcome {
+    vm.comma(&counted(text)?).and_then(|_| vm.align())
+}
+
 fn parse_counted(vm: &mut Vm, [delimiter]: [Cell; 1]) -> Outcome<[Cell; 1]> {
     vm.skip(matcher(delimiter));
     let [address, length] = vm.parse(matcher(delimiter)).0;
@@ -137,17 +140,18 @@ fn parse_escaped(vm: &mut Vm) -> Vec<u8> {
     text
 }
 
-/// Outside a definition, the text goes into the next of a ring of buffers.
+/// Outside a definition, the text goes on the heap, since programs keep such strings.
 fn give_text(vm: &mut Vm, text: &[u8]) -> Outcome {
     if vm.is_compiling() {
         return vm.compile_text(Usage::Push, text);
-    } else if text.len() > STRING_BUFFER_BYTES as usize {
-        return Err(throw(LONG_STRING));
     }
-    let buffer =
-        STRING_BUFFERS + vm.registers.strings_made % STRING_BUFFER_COUNT * STRING_BUFFER_BYTES;
-    vm.registers.strings_made += 1;
-    vm.try_apply(|vm, []| vm.write(buffer, text).map(|()| [buffer, text.len() as Cell]))
+    vm.try_apply(|vm, []| {
+        let (length, room, last_address) = (text.len() as Cell, vm.room(), vm.registers.last_address);
+        let address = Rc::make_mut(&mut vm.heap).allocate(length, room).ok_or_else(|| vm.out_of_room())?;
+        vm.write(address, text)?;
+        vm.registers.last_address = last_address;
+        Ok([address, length])
+    })
 }
 
 fn print_text(vm: &mut Vm, text: &[u8]) -> Outcome {

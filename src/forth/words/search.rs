@@ -32,6 +32,7 @@ pub const WORDS: &[Builtin] = &[
     word("find-name", |vm| vm.try_apply(|vm, [address, length]| Ok([vm.find_name(vm.bytes(address, length)?).map_or(0, WordId::token)]))),
     word("name>string", name_to_string),
     word("name>interpret", name_to_token),
+    word(">name", name_to_token),
     word("name>int", name_to_token),
     word("name>compile", name_to_compilation),
     word("traverse-wordlist", |vm| vm.stack.peek::<2>().and_then(|_| vm.call(FIRST_CODE))),

@@ -19,6 +19,7 @@ pub const WORDS: &[Builtin] = &[
     pure!("toupper", [code] => [u8::try_from(code).map_or(code, |byte| byte.to_ascii_uppercase().into())]),
     word("count", |vm| vm.try_apply(|vm, [address]| Ok([address.wrapping_add(1), vm.bytes(address, 1)?[0].into()]))),
     word("place", |vm| vm.consume(|vm, [address, length, to]| vm.write(to, &counted(vm.bytes(address, length)?)?))),
+    word("+place", |vm| vm.consume(append)),
     word("-trailing", |vm| vm.try_apply(trim_end)),
     word("compare", |vm| relate(vm, |one, other| one.cmp(other) as Cell)),
     word("str=", |vm| relate(vm, |one, other| flag(one == other))),
@@ -33,6 +34,11 @@ pub const WORDS: &[Builtin] = &[
     word("substitute", |vm| vm.try_apply(substitute)),
     word("unescape", |vm| vm.try_apply(unescape)),
 ];
+
+fn append(vm: &mut Vm, [address, length, to]: [Cell; 3]) -> Outcome {
+    let old = vm.bytes(to.wrapping_add(1), vm.bytes(to, 1)?[0].into())?;
+    vm.write(to, &counted(&[old, vm.bytes(address, length)?].concat())?)
+}
 
 fn trim_end(vm: &mut Vm, [address, length]: [Cell; 2]) -> Outcome<[Cell; 2]> {
     let last = vm.bytes(address, length)?.iter().rposition(|&byte| byte != b' ');

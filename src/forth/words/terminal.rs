@@ -13,6 +13,12 @@ const MOST_SPACES: Cell = 1 << 24;
 #[rustfmt::skip]
 pub const WORDS: &[Builtin] = &[
     constant("base", BASE),
+    constant("bl", 32),
+    constant("#bell", 7),
+    constant("#tab", 9),
+    constant("#lf", 10),
+    constant("#cr", 13),
+    constant("#esc", 27),
     word("decimal", |vm| vm.store(BASE, 10)),
     word("hex", |vm| vm.store(BASE, 16)),
     word("emit", |vm| vm.consume(|vm, [code]| vm.print([code as u8]))),
