@@ -14,6 +14,8 @@ mod interpreter;
 mod library;
 mod memory;
 mod number;
+#[cfg(test)]
+mod property_tests;
 mod runner;
 mod sites;
 mod snapshot;

@@ -1,1 +1,164 @@
+use super::words::builtins;
+use crate::machine::{Alarm, Console, Limits, Stop, Until};
+use crate::source::text::Size;
+use crate::testing::file;
 
+/// The output, and then any fault after a `!`.
+fn run(text: &str, input: &str) -> String {
+    let limits = Limits { memory: Size(16 << 20), depth: 10_000, steps: Some(10_000_000) };
+    let (mut machine, mut console) = (super::load(&[file("a.fs", text)], limits).unwrap(), Console::default());
+    console.queue_input(input.as_bytes());
+    console.close_input();
+    let stop = machine.run(&Until::default(), &mut console, &Alarm::default());
+    let output = String::from_utf8_lossy(console.output());
+    match stop {
+        Stop::Fault(fault) => format!("{output}!{fault}"),
+        _ => output.into_owned(),
+    }
+}
+
+/// Each line is a program, ` => ` and what it prints, however that is spaced.
+#[track_caller]
+fn check(cases: &str) {
+    for case in cases.lines().map(str::trim).filter(|line| !line.is_empty()) {
+        let (text, wanted) = case.split_once(" => ").unwrap();
+        let printed = run(&text.replace('¶', "\n"), "one\r\ntwo");
+        assert_eq!(printed.split_whitespace().collect::<Vec<_>>().join(" "), wanted, "{text}");
+    }
+}
+
+#[test]
+fn numbers_are_read_divided_and_printed() {
+    check(
+        r"$ff #10 %101 'A' -$10 'é' . . . . . . => 233 -16 65 5 10 255
+        -7 2 /mod . . 7 -2 / . -7 s>d 2 sm/rem . . => -4 1 -4 -3 -1
+        -1 u. 1 63 lshift . 1 64 lshift . => 18446744073709551615 -9223372036854775808 0
+        -1 -1 um* ud. => 340282366920938463426481119284349108225
+        1 62 lshift 6 4 */ . 5. 7 -11 m*/ d. => 6917529027641081856 -4
+        -12.34 tuck dabs <# # # '.' hold #s rot sign #> type => -12.34
+        hex 1F . decimal 255 hex. 5 3 .r => 1F $FF 5",
+    );
+}
+
+#[test]
+fn names_have_any_case_and_any_letters() {
+    check(": Größe 4 ; GRÖßE . : ⍳ 5 ; ⍳ . 1 DUP + . => 4 5 2");
+}
+
+#[test]
+fn locals_may_be_declared_anywhere() {
+    check(
+        ": t { a b -- c } b a - { c } c c * ; 2 5 t . => 9
+        : t 0 begin { n } n 3 < while n . n 1+ repeat n 10 * . ; t => 0 1 2 30
+        : t if 1 { a } then a ; => !unknown word: `a` (throw -13)
+        : t { a b } @local0 . ; 1 2 t => 1
+        : t {: a | b :} a 1+ to b 3 0 do i { c } b c + . loop ; 1 t => 2 3 4
+        : t { f: x } ; => !unsupported operation: a local is one cell, not `f:` (throw -21)",
+    );
+}
+
+#[test]
+fn programs_compile_code_as_they_run() {
+    check(
+        ": curry { n xt } :noname n postpone literal xt compile, postpone ; ; 1 ' + curry dup xt-see 4 swap execute . => noname : 1 + ;5
+        : twice ]] dup + 1 + [[ ; immediate : t twice ; 3 t . see t => 7 : t dup + 1 + ;
+        : t [: 2 * ;] execute ; 4 t . latestxt ' t = . => 8 -1
+        : t 0 ?do i if 1 else 2 then loop begin dup while 1- repeat ; see t => : t 0 ?do i if 1 else 2 then loop begin dup while 1- repeat ;
+        here marker m : t ; 99 allot m here = . t => -1 !unknown word: `t` (throw -13)
+        wordlist dup set-current : a ; : b ; :noname name>string type true ; swap traverse-wordlist => ba",
+    );
+}
+
+#[test]
+fn every_fault_is_a_throw_code() {
+    for (text, code) in [
+        ("begin 1 again", -3),
+        ("begin drop again", -4),
+        ("recurse", -5),
+        ("begin 1 >r again", -5),
+        ("begin rdrop again", -6),
+        ("1000000000000 allot", -8),
+        ("begin 1 , again", -8),
+        ("begin s\" :noname ; drop\" evaluate again", -8),
+        ("0 @", -9),
+        ("1 here 100000000 + !", -9),
+        ("here -1 erase", -9),
+        ("12 execute", -9),
+        ("1 0 mod", -10),
+        ("1 63 lshift -1 /", -11),
+        ("s\" nonsense\" evaluate", -13),
+        ("s\" : x if ;\" evaluate", -22),
+        ("5 >r", -25),
+        ("s\" no such file\" included", -38),
+    ] {
+        assert_eq!(run(&format!(": t {text} ; ' t catch . depth ."), ""), format!("{code} 0 "), "{text}");
+        assert!(run(&format!(": t {text} ; t"), "").ends_with(&format!("(throw {code})")), "{text}");
+    }
+}
+
+#[test]
+fn endless_nesting_does_not_reach_the_native_stack() {
+    check(
+        r#": t s" t" evaluate ; ' t catch . => -5
+        defer d ' d is d ' d catch . => -5
+        defer d : t ['] d catch throw ; ' t is d ' t catch . => -5"#,
+    );
+}
+
+#[test]
+fn mistakes_say_what_is_wrong() {
+    check(
+        r#": t if ¶ loop ; => !control structure mismatch: the last `if` is still open (throw -22)
+        : t 1 ¶ 2 => !unexpected end of file: this definition has no `;` (throw -39)
+        1 if => !only for use in a definition: `if` (throw -14)
+        : t abort" too wet" ; 0 t 1 ' t catch throw => !too wet (throw -2)
+        defer d d => !invalid address: `d` has no action yet (throw -9)"#,
+    );
+}
+
+#[test]
+fn input_is_read_by_lines_and_by_bytes() {
+    check("pad 9 accept . key emit pad 1 accept . key? . key . pad 9 accept . => 3 t1 0 -1 0");
+}
+
+#[test]
+fn the_habits_of_public_programs_work() {
+    check(
+        r#"#! /usr/bin/env forth ¶ 1 . => 1
+        create names s" a" 2, s" b" 2, : t 20 0 do s\" s\" x\" 2drop" evaluate loop ; t names 2@ type => a
+        here 1000000 7 fill here 999999 + c@ . 0 free . => 7 0
+        create a create b a b = . => 0
+        : inner r> drop ; : outer inner 1 . ; outer 2 . => 2
+        : t { a } r> 1 pad ! >r a ; 4 t . => 4
+        struct char% field a cell% field b end-struct pair% 0 b . pair% %size . => 8 16
+        s" ab" pad place s" c" pad +place pad count nextname 3 constant abc . => 3"#,
+    );
+}
+
+#[test]
+fn the_reference_lists_every_word_once() {
+    let page = include_str!("../../docs/forth.md");
+    let lists = page.split("```words").skip(1).filter_map(|rest| rest.split("```").next());
+    let mut listed: Vec<&str> = lists.flat_map(str::split_whitespace).collect();
+    listed.sort_unstable();
+    let built_in: Vec<&str> = builtins().iter().map(|word| word.name).collect();
+    let missing: Vec<_> = built_in.iter().filter(|name| !listed.contains(name)).collect();
+    assert_eq!(listed, built_in, "the page lacks {missing:?}");
+    assert!(built_in.is_sorted_by(|one, next| one < next), "a word is defined twice");
+}
+
+#[test]
+fn checking_finds_only_what_the_text_proves() {
+    for (text, wanted) in [
+        (": t 1 +\n  dupp ;", "a.fs:2:3: unknown word: `dupp`"),
+        (": t if 1 ;", "a.fs:1:5: this `if` is never closed"),
+        (": t begin loop ;", "a.fs:1:11: the last `begin` is still open"),
+        ("1 2 : t +", "a.fs:1:5: this definition has no `;`"),
+        ("require gone.fs", "a.fs:1:1: cannot include `gone.fs`"),
+        (": box create , ; 1 box b  : t { n } b n .\" if\" ; hex ff", "a.fs: Forth"),
+        (": t ; immediate t nonsense", "a.fs: Forth; only a run can check it from a.fs:1:7 on"),
+    ] {
+        let verdict = super::check(&[file("a.fs", text)]).remove(0);
+        assert_eq!(verdict.unwrap_or_else(|mistake| mistake.brief()), wanted);
+    }
+}

@@ -3,6 +3,7 @@
 mod cli;
 mod config;
 mod examples;
+mod forth;
 #[cfg(unix)]
 mod pty;
 mod recordings;

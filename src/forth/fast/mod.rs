@@ -6,27 +6,32 @@
 
 mod engine;
 mod form;
+mod handlers;
 mod parts;
 mod translate;
 
 use std::sync::Arc;
 
+pub use parts::load;
+
 use super::address::{CELL, Cell};
 use super::code::{FIRST_CODE, Ip};
 use super::vm::Vm;
 use crate::machine::{Traps, Until};
+use engine::Threaded;
 use form::Form;
 
 /// The steps between two looks at the alarm: about a millisecond.
 const BATCH: u64 = 1 << 20;
 
+/// The most steps that one form takes.
+const LONGEST_FORM: u64 = 4;
+
 #[derive(Default)]
 pub struct Fast {
     /// One for each instruction.
-    forms: Vec<Form>,
+    forms: Vec<Threaded>,
     traps: Arc<Traps>,
-    /// No run of steps without a jump is longer.
-    longest_body: u64,
 }
 
 impl Fast {
@@ -36,15 +41,15 @@ impl Fast {
             return;
         }
         self.update(vm, &until.traps);
-        let limit = last_step.saturating_sub(self.longest_body).min(vm.registers.step + BATCH);
+        let limit = last_step.saturating_sub(LONGEST_FORM - 1).min(vm.registers.step + BATCH);
         while vm.registers.step < limit {
             let ip = vm.registers.ip;
-            match self.forms[ip as usize] {
+            match self.forms[ip as usize].form {
                 Form::Slow => break,
-                Form::Fresh => self.forms[ip as usize] = translate::form(vm, ip, &self.traps),
+                Form::Fresh => self.forms[ip as usize] = translate::form(vm, ip, &self.traps).into(),
                 _ => {
                     engine::run(vm, &self.forms, limit, until.depth_below, watched(&self.traps));
-                    if !matches!(self.forms[vm.registers.ip as usize], Form::Fresh) {
+                    if !matches!(self.forms[vm.registers.ip as usize].form, Form::Fresh) {
                         break;
                     }
                 }
@@ -61,13 +66,9 @@ impl Fast {
             self.traps = Arc::clone(traps);
         }
         self.forms.truncate(std::mem::replace(&mut vm.stale_from, Ip::MAX) as usize);
-        let (known, dictionary) = (self.forms.len(), &vm.dictionary);
-        if known < dictionary.code.len() {
-            let new = dictionary.bodies.iter().rev().take_while(|body| body.end as usize > known);
-            let lengths = new.map(|body| u64::from(body.end - body.start));
-            self.longest_body = lengths.fold(self.longest_body, u64::max);
-            self.forms.resize(dictionary.code.len(), Form::Fresh);
-            self.forms[..FIRST_CODE as usize].fill(Form::Slow);
+        if self.forms.len() < vm.dictionary.code.len() {
+            self.forms.resize(vm.dictionary.code.len(), Form::Fresh.into());
+            self.forms[..FIRST_CODE as usize].fill(Form::Slow.into());
         }
     }
 }

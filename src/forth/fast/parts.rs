@@ -18,6 +18,13 @@ pub struct Space<'a> {
     pub watched: Range,
 }
 
+/// Reads the items one by one. A wide read of cells that were just stored apart stalls the processor.
+#[inline(always)]
+pub fn load<const N: usize>(items: &[Cell]) -> [Cell; N] {
+    // SAFETY: each pointer comes from a reference.
+    std::array::from_fn(|at| unsafe { std::ptr::read_volatile(&items[at]) })
+}
+
 impl<'a, T: Copy> Lane<'a, T> {
     #[inline(always)]
     pub fn of(stack: &'a mut Stack<T>) -> Self {

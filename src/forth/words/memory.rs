@@ -15,6 +15,7 @@ pub const WORDS: &[Builtin] = &[
     pure!("cells", [n] => [n.wrapping_mul(CELL)]),
     pure!("cell+", [address] => [address.wrapping_add(CELL)]),
     pure!("cell-", [address] => [address.wrapping_sub(CELL)]),
+    pure!("th", [address, n] => [address.wrapping_add(n.wrapping_mul(CELL))]),
     pure!("chars", [n] => [n]),
     pure!("char+", [address] => [address.wrapping_add(1)]),
     pure!("aligned", [address] => [aligned(address)]),

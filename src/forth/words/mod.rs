@@ -8,7 +8,7 @@ macro_rules! pure {
             super::Action::Pure(super::Pure {
                 takes: [$(stringify!($item)),+].len() as u32,
                 change: |window| {
-                    let [$($item,)+ ..] = *window;
+                    let [$($item),+] = crate::forth::fast::load(window);
                     let results = $results;
                     window[..results.len()].copy_from_slice(&results);
                     Ok(results.len() as u32)

@@ -1,0 +1,116 @@
+use std::sync::Arc;
+
+use proptest::prelude::*;
+
+use super::address::FIRST_HERE;
+use super::runner::Forth;
+use super::testing::{PRELUDE, any_program, any_words};
+use super::vm::Vm;
+use crate::machine::{
+    Alarm, Code, Console, Limits, Machine, Scope, Slot, State, Stop, Traps, Until, fault_report,
+};
+use crate::source::SourceFile;
+use crate::source::text::Size;
+use crate::testing::{file, seeded};
+
+fn open(text: &str, memory: u64) -> (Forth, Console) {
+    let mut forth = Forth::new(Limits { depth: 40, memory: Size(memory), steps: Some(20_000) });
+    forth.append(&file("a.fs", text)).unwrap();
+    let mut console = Console::default();
+    console.queue_input(b"some\ninput");
+    console.close_input();
+    (forth, console)
+}
+
+fn state(vm: &Vm) -> impl PartialEq + std::fmt::Debug + use<> {
+    let stacks = [&vm.stack, &vm.returns, &vm.locals].map(|stack| stack.to_vec());
+    let memory = [&vm.data[..], &vm.heap.bytes].map(|bytes| {
+        crc32fast::hash(&bytes[..bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)])
+    });
+    (vm.registers, stacks, vm.calls.to_vec(), vm.handlers.to_vec(), memory, vm.context.clone())
+}
+
+/// Asks for all that the screen would.
+fn look_at(forth: &Forth) {
+    for frame in 0..=forth.depth() {
+        let spans = forth.frame(frame).span.into_iter().chain(forth.loops(frame, 9));
+        for span in spans {
+            assert!(forth.sources()[span.file].text().get(span.start..span.end).is_some());
+            forth.site_from(span.file, span.start).and_then(|site| forth.partner(site));
+            forth.hits(span.file, 0..span.end);
+        }
+        forth.locals(frame, 9);
+        let _ = forth.evaluate("x @ i", Scope { frame, labels: &[] });
+    }
+    (0..9).filter_map(|index| forth.stack_item(index)).for_each(|item| drop(forth.explain(&item)));
+    forth.name_of(Slot { memory: 0, index: forth.memory(0).unwrap().pointer });
+    forth.regions();
+    forth.loop_exit();
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn the_fast_loop_pauses_in_time_and_in_the_steppers_state(
+        text in any_program(),
+        legs in prop::collection::vec((1..1500_u64, prop::option::weighted(0.3, 200..600_usize), any::<bool>(), 0..4_usize), 1..6),
+        memory in prop::sample::select(&[12_000, 1 << 20][..]),
+    ) {
+        let ((mut fast, mut console), (mut plain, mut plain_console)) = (open(&text, memory), open(&text, memory));
+        for &(steps, offset, watches, depth_below) in legs.iter().cycle() {
+            let sites = offset.and_then(|offset| fast.site_from(0, offset)).into_iter().collect();
+            let slots = Vec::from_iter(watches.then_some(Slot { memory: 0, index: FIRST_HERE }));
+            let traps = Arc::new(Traps { sites, slots });
+            let until = Until { step: fast.step() + steps, depth_below, traps, ..Until::default() };
+            let (stop, watched) = (fast.run(&until, &mut console, &Alarm::default()), plain.vm.watched(FIRST_HERE));
+            while plain.step() < fast.step() {
+                prop_assert_eq!(plain.vm.step(&mut plain_console), Ok(()));
+                let must_pause = plain.step() >= until.step
+                    || plain.depth() < depth_below
+                    || plain.sites().iter().any(|site| until.traps.sites.contains(site))
+                    || watches && plain.vm.watched(FIRST_HERE) != watched;
+                prop_assert!(!must_pause || plain.step() == fast.step(), "it passed step {}", plain.step());
+            }
+            prop_assert_eq!(state(&fast.vm), state(&plain.vm));
+            prop_assert_eq!(console.output(), plain_console.output());
+            if stop != Stop::Paused {
+                break;
+            }
+        }
+    }
+
+    /// As at the REPL, the program goes on after each fault.
+    #[test]
+    fn no_words_panic_and_a_fault_changes_nothing(
+        entries in prop::collection::vec((any_words(), 0..3), 1..40),
+        counts in any::<bool>(),
+    ) {
+        let (mut forth, mut console) = open(PRELUDE, 1 << 18);
+        forth.count(counts);
+        for (words, wrapping) in entries {
+            let words = words.join(" ");
+            let text = match wrapping {
+                0 => format!("1 2 3 {words}"),
+                1 => format!(": w {words} ; 1 2 3 w"),
+                _ => format!(": w {words} ; immediate : y [ 1 2 3 ] w ; ' y catch"),
+            };
+            let entry = Arc::new(SourceFile::typed("entry", text));
+            super::check(std::slice::from_ref(&entry));
+            forth.append(&entry).unwrap();
+            for _ in 0..3 {
+                forth.run(&Until { step: forth.step() + 5, ..Until::default() }, &mut console, &Alarm::default());
+                look_at(&forth);
+            }
+            let rest = Until { step: forth.step() + 400, ..Until::default() };
+            if let Stop::Fault(fault) = forth.run(&rest, &mut console, &Alarm::default()) {
+                let before = state(&forth.vm);
+                fault_report(&forth, &fault);
+                prop_assert_eq!(forth.run(&rest, &mut console, &Alarm::default()), Stop::Fault(fault));
+                prop_assert_eq!(state(&forth.vm), before);
+            }
+            look_at(&forth);
+            forth.abandon(forth.files().len() - 1);
+        }
+    }
+}
