@@ -22,8 +22,25 @@ impl Evaluator<'_> {
     }
 
     /// `None` if there is something else to do first.
-    #[inline]
+    #[inline(always)]
     pub(super) fn next_code(&mut self, cursor: &mut Cursor) -> Option<Rc<Code>> {
+        let usual = cursor.body.lines.get(cursor.line).and_then(|line| {
+            line.parsed
+                .borrow()
+                .first()
+                .filter(|code| !code.is_default && self.state.suits(code))
+                .cloned()
+        });
+        match usual {
+            Some(code) => {
+                self.state.passed.push(code.site);
+                Some(code)
+            }
+            None => self.find_code(cursor),
+        }
+    }
+
+    fn find_code(&mut self, cursor: &mut Cursor) -> Option<Rc<Code>> {
         loop {
             let state = &mut *self.state;
             let Some(line) = cursor.body.lines.get(cursor.line) else {
@@ -34,10 +51,7 @@ impl Evaluator<'_> {
                 }
                 return None;
             };
-            let holds = |code: &&Rc<Code>| {
-                code.classes.iter().all(|&(subject, class)| state.class_of(subject) == class)
-            };
-            let known = line.parsed.borrow().iter().find(holds).cloned();
+            let known = line.parsed.borrow().iter().find(|code| state.suits(code)).cloned();
             let code = known.map_or_else(
                 || {
                     parse(line, cursor.kind == BodyKind::Dfn, &|subject| state.class_of(subject))

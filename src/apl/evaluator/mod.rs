@@ -8,6 +8,7 @@ mod lines;
 mod names;
 mod ops;
 mod place;
+mod sprint;
 
 use std::rc::Rc;
 

@@ -2,7 +2,7 @@
 
 use super::{Frame, State};
 use crate::apl::function::{Item, Kind, Operator};
-use crate::apl::syntax::{Class, Name, Subject};
+use crate::apl::syntax::{Class, Code, Name, Subject};
 
 /// Where a name's value is kept.
 #[derive(Clone, Copy)]
@@ -86,6 +86,12 @@ impl State {
             (Subject::Left, Some(frame)) => frame.left.class(),
             _ => self.look_up(subject).class(),
         }
+    }
+
+    /// Whether its names still have the classes that it was parsed with.
+    #[inline]
+    pub fn suits(&self, code: &Code) -> bool {
+        code.classes.iter().all(|&(subject, class)| self.class_of(subject) == class)
     }
 
     /// A state with nothing to do, whose innermost frame sees what this frame does.

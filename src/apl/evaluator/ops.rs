@@ -38,8 +38,9 @@ impl Evaluator<'_> {
         mut at: usize,
     ) -> Flow {
         loop {
-            let (op, state) = (&code.ops[at], &mut *self.state);
-            at += 1;
+            let Some(first) = self.sprint(&mut cursor, &mut code, at) else { return Ok(()) };
+            let (op, state) = (&code.ops[first], &mut *self.state);
+            at = first + 1;
             match op {
                 Op::Push(item) => state.stack.push(item.clone()),
                 Op::Load(subject, site) => match state.look_up(*subject) {
@@ -49,21 +50,6 @@ impl Evaluator<'_> {
                     }
                     item => state.stack.push(item),
                 },
-                Op::Scalar(function, ..)
-                    if self.credit > 0
-                        && let [
-                            ..,
-                            Item::Value(Value::Number(right)),
-                            Item::Value(Value::Number(left)),
-                        ] = &mut state.stack[..]
-                        && let Some(result) =
-                            function.on_reals(*left, *right, state.settings.tolerance) =>
-                {
-                    *right = result;
-                    // There is nothing in a number to drop.
-                    std::mem::forget(state.stack.pop());
-                    self.stepped();
-                }
                 Op::Apply(extent) | Op::Scalar(.., extent) => {
                     match self.pop_call(op, extent) {
                         Ok(call) => {

@@ -57,6 +57,11 @@ pub fn floor(number: f64, tolerance: f64) -> f64 {
 }
 
 pub fn residue(a: f64, b: f64, tolerance: f64) -> f64 {
+    // Dividing whole numbers is many times quicker than the remainder of floats.
+    let (divisor, dividend) = (a as i64, b as i64);
+    if divisor > 0 && divisor as f64 == a && dividend as f64 == b && a.max(b) < 9e18 {
+        return dividend.rem_euclid(divisor) as f64;
+    }
     let (quotient, rest) = (b / a, b % a);
     let are_whole = a.fract() == 0.0 && b.fract() == 0.0;
     match () {
@@ -82,6 +87,7 @@ impl Scalar {
     /// `None` where it takes more thought: see [`Self::dyadic`].
     #[inline(always)]
     pub fn on_reals(self, a: f64, b: f64, tolerance: f64) -> Option<f64> {
+        let are_truths = || matches!([a, b], [0.0 | 1.0, 0.0 | 1.0]);
         let result = match self {
             Self::Plus => a + b,
             Self::Minus => a - b,
@@ -91,6 +97,8 @@ impl Scalar {
             Self::Minimum => a.min(b),
             Self::Residue => residue(a, b, tolerance),
             Self::Power => a.powf(b),
+            Self::And if are_truths() => a * b,
+            Self::Or if are_truths() => a.max(b),
             Self::Less => (a < b && !is_near(a, b, tolerance)).into(),
             Self::LessOrEqual => (a < b || is_near(a, b, tolerance)).into(),
             Self::Equal => is_near(a, b, tolerance).into(),

@@ -78,6 +78,7 @@ pub fn find_items(among: &Value, sought: &Value, tolerance: f64) -> Result<Vec<u
 
 /// By a table of places, hashed on all but the low bits, which the tolerance blurs.
 fn find_reals(among: &[f64], sought: &[f64], tolerance: f64) -> Result<Vec<usize>> {
+    const BATCH: usize = 128;
     let (none, slots) = (among.len() as u32, (among.len() * 3 / 2).next_power_of_two());
     // How many representable numbers away an equal one can be.
     let reach = (tolerance * 2f64.powi(54)).ceil() as u64;
@@ -89,12 +90,20 @@ fn find_reals(among: &[f64], sought: &[f64], tolerance: f64) -> Result<Vec<usize
         ((mixed ^ mixed >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - slots.ilog2())) as usize
     };
     let mut table = memory::collect(slots, std::iter::repeat_n(none, slots))?;
-    for (place, &number) in (0..).zip(among) {
-        let mut at = slot(bucket((number + 0.0).to_bits()));
-        while among.get(table[at] as usize).is_some_and(|&other| other != number) {
-            at = (at + 1) & (slots - 1);
+    // Reads that do not wait for each other bring a batch's slots into the cache all at once.
+    let warm = |table: &[u32], batch: &[f64]| {
+        let places = batch.iter().map(|number| table[slot(bucket(number.to_bits()))].min(none - 1));
+        std::hint::black_box(places.fold(0, |bits, place| bits ^ among[place as usize].to_bits()));
+    };
+    for (batch, first) in among.chunks(BATCH).zip((0..).step_by(BATCH)) {
+        warm(&table, batch);
+        for (&number, place) in batch.iter().zip(first..) {
+            let mut at = slot(bucket((number + 0.0).to_bits()));
+            while among.get(table[at] as usize).is_some_and(|&other| other != number) {
+                at = (at + 1) & (slots - 1);
+            }
+            table[at] = table[at].min(place);
         }
-        table[at] = table[at].min(place);
     }
     let first_in = |bucket: u64, number: f64| {
         let places =
@@ -108,7 +117,8 @@ fn find_reals(among: &[f64], sought: &[f64], tolerance: f64) -> Result<Vec<usize
         let (low, high) = (bucket(bits.wrapping_sub(reach)), bucket(bits.wrapping_add(reach)));
         first_in(low, number).min(if low == high { none } else { first_in(high, number) }) as usize
     };
-    memory::collect(sought.len(), sought.iter().map(find))
+    let batches = sought.chunks(BATCH).inspect(|batch| warm(&table, batch));
+    memory::collect(sought.len(), batches.flatten().map(find))
 }
 
 /// Inside an array only what is compared exactly counts, and only near the top.

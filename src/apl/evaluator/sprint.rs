@@ -1,0 +1,224 @@
+//! What scalar code spends its time on: numbers, guards, and going in and out of dfns.
+//!
+//! It does what the rest of the evaluator does, but builds each item in its place. Reading back an
+//! item that was just written in parts stalls the processor for longer than the work takes.
+//! It never takes a run's last step, so stepping singly checks it.
+
+use std::mem::{forget, replace, take};
+use std::rc::Rc;
+
+use super::{BodyKind, Cursor, Evaluator, Frame, Next, State, Task};
+use crate::apl::array::Value::{self, Number};
+use crate::apl::function::{Function, Item, Kind};
+use crate::apl::syntax::{Code, Op, Role, Subject};
+
+/// Makes room first, so that the item need not wait anywhere else.
+#[inline(always)]
+fn put<T>(items: &mut Vec<T>, make: impl FnOnce() -> T) {
+    items.reserve(1);
+    items.spare_capacity_mut()[0].write(make());
+    // SAFETY: the item after the last was just written. `extend` would do, but is not inlined.
+    unsafe { items.set_len(items.len() + 1) }
+}
+
+#[inline(always)]
+fn take_value(value: &mut Value) -> Value {
+    if let Number(number) = *value { Number(number) } else { take(value) }
+}
+
+impl State {
+    /// The number that this operation would push.
+    #[inline(always)]
+    fn number_of(&self, op: &Op) -> Option<f64> {
+        let item = match *op {
+            Op::Push(ref item) => item,
+            Op::Load(Subject::Right, _) if let Number(number) = self.frames.last()?.right => {
+                return Some(number);
+            }
+            Op::Load(Subject::Left, _) => &self.frames.last()?.left,
+            Op::Load(Subject::Name(name), _) => self.at(self.home(name, self.frames.len()))?,
+            _ => return None,
+        };
+        if let Item::Value(Number(number)) = *item { Some(number) } else { None }
+    }
+
+    #[inline(always)]
+    fn function_of(&self, subject: Subject) -> Option<&Function> {
+        match subject {
+            Subject::OwnFunction => Some(&self.frames.last()?.function),
+            Subject::Name(name) => self.at(self.home(name, self.frames.len()))?.function(),
+            _ => None,
+        }
+    }
+}
+
+impl Evaluator<'_> {
+    /// Returns the first operation that it cannot do, or `None` if it has left the rest to a task.
+    pub(super) fn sprint(
+        &mut self,
+        cursor: &mut Cursor,
+        code: &mut Rc<Code>,
+        mut at: usize,
+    ) -> Option<usize> {
+        while self.credit > 1 {
+            let state = &mut *self.state;
+            match (&code.ops[at], &mut state.stack[..]) {
+                (op @ (Op::Push(_) | Op::Load(..)), _) => {
+                    if let Some(mut number) = state.number_of(op) {
+                        // A chain of scalar functions never touches the stack.
+                        while let [left, Op::Scalar(function, ..), ..] = &code.ops[at + 1..]
+                            && let Some(left) =
+                                self.state.number_of(left).filter(|_| self.credit > 1)
+                            && let Some(result) =
+                                function.on_reals(left, number, self.state.settings.tolerance)
+                        {
+                            (number, at) = (result, at + 2);
+                            self.stepped();
+                        }
+                        put(&mut self.state.stack, || Item::Value(Number(number)));
+                    } else if let Op::Load(subject, site) = *op
+                        && let Some(kind) =
+                            state.function_of(subject).map(|function| Rc::clone(&function.kind))
+                    {
+                        put(&mut state.stack, || Item::Function(Function { site, kind }));
+                    } else {
+                        break;
+                    }
+                }
+                (
+                    Op::Scalar(function, ..),
+                    [.., Item::Value(Number(right)), Item::Value(Number(left))],
+                ) if let Some(result) =
+                    function.on_reals(*left, *right, state.settings.tolerance) =>
+                {
+                    *right = result;
+                    forget(state.stack.pop());
+                    self.stepped();
+                }
+                (Op::Apply(extent), _) => {
+                    if !self.enter_quickly(extent[0].is_some(), cursor, code, at + 1) {
+                        break;
+                    }
+                    (*code, at) = (self.next_code(cursor)?, 0);
+                    continue;
+                }
+                (Op::End, [.., Item::Value(result)])
+                    if cursor.kind == BodyKind::Dfn && !code.is_assignment =>
+                {
+                    let is_shy = state.is_shy && at > 0 && matches!(code.ops[at - 1], Op::Apply(_));
+                    match (cursor.body.lines[cursor.line].role, result) {
+                        (Role::Condition, &mut Number(truth @ (0.0 | 1.0))) => {
+                            forget(state.stack.pop());
+                            state.is_shy = is_shy;
+                            cursor.line += if truth == 1.0 { 1 } else { 2 };
+                            (*code, at) = (self.next_code(cursor)?, 0);
+                        }
+                        (Role::Statement | Role::Guarded, _) => {
+                            state.is_shy = is_shy;
+                            at = self.leave_quickly(cursor, code)?;
+                        }
+                        _ => break,
+                    }
+                    continue;
+                }
+                _ => break,
+            }
+            at += 1;
+        }
+        Some(at)
+    }
+
+    /// If the stack has a dfn and its arguments, calls it and moves the cursor to its start.
+    #[inline(always)]
+    fn enter_quickly(
+        &mut self,
+        is_dyadic: bool,
+        cursor: &mut Cursor,
+        code: &Rc<Code>,
+        then: usize,
+    ) -> bool {
+        let state = &mut *self.state;
+        let (depth, stack) =
+            (state.frames.len(), state.stack.len().saturating_sub(2 + usize::from(is_dyadic)));
+        let [Item::Value(right), Item::Function(function), left @ ..] = &mut state.stack[stack..]
+        else {
+            return false;
+        };
+        let (Kind::Dfn(closure, ..), [] | [Item::Value(_)]) = (&function.kind.kind, &*left) else {
+            return false;
+        };
+        let may_be_last = matches!(code.ops[then], Op::End)
+            && cursor.kind == BodyKind::Dfn
+            && function.kind.home < depth
+            && matches!(cursor.body.lines[cursor.line].role, Role::Statement | Role::Guarded);
+        let (parent, site, birth) = (closure.frame, function.site, state.step + 1);
+        let own = state.frames.last_mut().filter(|_| may_be_last);
+        if depth >= self.limits.depth
+            || own.as_ref().is_some_and(|own| {
+                own.rare.is_some() || own.tasks != state.tasks.len() || own.stack != stack
+            })
+        {
+            return false;
+        }
+        let (body, line, kind) = (
+            replace(&mut cursor.body, Rc::clone(&closure.body)),
+            replace(&mut cursor.line, 0),
+            replace(&mut cursor.kind, BodyKind::Dfn),
+        );
+        let mut left = || match left {
+            [Item::Value(left)] => Item::Value(take_value(left)),
+            _ => Item::Nothing,
+        };
+        if let Some(own) = own {
+            state.locals.truncate(own.locals);
+            (own.left, own.right) = (left(), take_value(right));
+            (own.function, own.parent, own.birth) = (function.clone(), parent, birth);
+        } else {
+            put(&mut state.tasks, || {
+                Task::Code(Cursor { body, line, kind }, Rc::clone(code), then)
+            });
+            let (locals, tasks) = (state.locals.len(), state.tasks.len());
+            put(&mut state.frames, || Frame {
+                function: function.clone(),
+                left: left(),
+                right: take_value(right),
+                parent,
+                birth,
+                called_at: site,
+                locals,
+                tasks,
+                stack,
+                rare: None,
+            });
+        }
+        state.stack.truncate(stack);
+        self.stepped();
+        true
+    }
+
+    /// Returns the top of the stack from the dfn, and goes on with its caller if that is a statement.
+    #[inline(always)]
+    fn leave_quickly(&mut self, cursor: &mut Cursor, code: &mut Rc<Code>) -> Option<usize> {
+        let state = &mut *self.state;
+        let is_plain = |own: &&Frame| {
+            own.rare.is_none()
+                && own.tasks == state.tasks.len()
+                && own.stack + 1 == state.stack.len()
+        };
+        let Some(own) = state.frames.last().filter(is_plain) else {
+            state.next = Next::Leave(state.stack.pop().unwrap_or_default());
+            return None;
+        };
+        state.locals.truncate(own.locals);
+        state.frames.truncate(state.frames.len() - 1);
+        self.stepped();
+        let tasks = &mut self.state.tasks;
+        let Task::Code(caller, its_code, at) = tasks.last_mut()? else { return None };
+        let at = *at;
+        std::mem::swap(&mut cursor.body, &mut caller.body);
+        std::mem::swap(code, its_code);
+        (cursor.line, cursor.kind) = (caller.line, caller.kind);
+        tasks.truncate(tasks.len() - 1);
+        Some(at)
+    }
+}
