@@ -4,6 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use super::address::Cell;
 use super::throw::{Outcome, Trouble, throw, throw_with};
+use crate::source::text::counted;
 
 const FIRST_BUFFER: usize = 64;
 
@@ -40,7 +41,7 @@ impl<T: Copy + Default> Stack<T> {
     #[cold]
     fn grow(&mut self, more: usize) -> Outcome {
         if more > self.most - self.height {
-            return Err(throw_with(self.overflow, format!("{} items (--max-memory)", self.most)));
+            return Err(throw_with(self.overflow, format!("{} (--max-memory)", counted(self.most as u64, "item"))));
         }
         let wanted = ((self.height + more) * 2).max(FIRST_BUFFER);
         self.buffer.resize(wanted.min(self.most), T::default());

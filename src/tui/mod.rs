@@ -8,6 +8,8 @@ mod document;
 mod editing;
 #[cfg(test)]
 mod editing_tests;
+#[cfg(test)]
+mod forth_tests;
 mod editor;
 mod keymap;
 mod layout;
