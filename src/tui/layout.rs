@@ -26,6 +26,8 @@ pub struct Needs {
     /// What stands in the tape's place is more than a strip.
     pub tall_data: bool,
     pub points: usize,
+    /// They matter more than a list of breakpoints, unless that has displayed values in it.
+    pub has_locals: bool,
     /// The program is holding a conversation, so its output matters most.
     pub tall_output: bool,
 }
@@ -65,7 +67,7 @@ fn arrange(body: Rect, needs: &Needs) -> Vec<(PaneId, Rect)> {
     let [source, side] = columns.areas(top);
     let points = match needs.points.min(usize::from(side.height / 3)) as u16 {
         0 => 0,
-        _ if side.height < 9 => 0,
+        _ if side.height < if needs.has_locals { 12 } else { 9 } => 0,
         lines => (lines + 2).min((side.height / 3).max(3)),
     };
     let stack = (needs.stack + 2).min(usize::from(side.height - points) / 2).max(3) as u16;

@@ -85,6 +85,8 @@ impl App {
             has_labels: !debugger.labels().is_empty(),
             tall_data: debugger.memory().is_none_or(|memory| memory.layout != Layout::Tape),
             points: debugger.breakpoints().len() + debugger.displays().count(),
+            has_locals: debugger.displays().count() == 0
+                && !debugger.machine().locals(debugger.frame(), 1).is_empty(),
             tall_output: self.is_conversing && debugger.console().output().len() > 100,
         }
     }

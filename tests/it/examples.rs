@@ -16,18 +16,23 @@ fn the_examples_do_what_they_say() {
     assert!(fibonacci.stdout.ends_with("\n1597\n2584\n4181\n"), "{fibonacci:?}");
 }
 
-/// Each `:command` in the tutorial is followed by its answer.
-#[test]
-fn the_tutorial_shows_real_answers() {
-    let page = include_str!("../../docs/tutorial.md");
+/// Each `:command` in a page's `console` blocks is followed by its answer.
+pub fn assert_real_answers(page: &str, program: &str) {
     let blocks = page.split("```console").skip(1).filter_map(|rest| rest.split("```").next());
     let (commands, answers): (Vec<&str>, Vec<&str>) =
         blocks.flat_map(|block| block.trim().lines()).partition(|line| line.starts_with(':'));
     let script: String = commands.iter().map(|line| format!("{}\n", &line[1..])).collect();
-    let folder = Folder::with(&[("buggy.bfx", include_str!("../../examples/buggy.bfx"))]);
-    let ran = folder.run(&["buggy.bfx", "--batch"], &script);
+    let (name, text) =
+        (program.rsplit('/').next().unwrap(), std::fs::read_to_string(example(program)).unwrap());
+    let ran = Folder::with(&[(name, &text)]).run(&[name, "--batch"], script);
     assert_eq!(ran.stdout.lines().collect::<Vec<_>>(), answers, "{}", ran.stderr);
     assert!(answers.len() > 5);
+}
+
+#[test]
+fn the_tutorials_show_real_answers() {
+    assert_real_answers(include_str!("../../docs/tutorial.md"), "buggy.bfx");
+    assert_real_answers(include_str!("../../docs/apl-tutorial.md"), "apl/life.apl");
 }
 
 /// What an APL example defines, without the lines at its end that use it.

@@ -4,6 +4,8 @@ mod cli;
 mod config;
 mod examples;
 #[cfg(unix)]
+mod pictures;
+#[cfg(unix)]
 mod pty;
 mod recordings;
 mod repl;

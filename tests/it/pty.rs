@@ -82,6 +82,14 @@ impl Pty {
         })
     }
 
+    /// Once the drawing has stopped.
+    pub fn settled(&mut self) -> &vt100::Screen {
+        while let Ok(chunk) = self.chunks.recv_timeout(Duration::from_millis(300)) {
+            self.parser.process(&chunk);
+        }
+        self.parser.screen()
+    }
+
     pub fn signal(&mut self, name: &str) -> &mut Self {
         let script = format!("kill -{name} {}", self.child.process_id().unwrap());
         assert!(std::process::Command::new("sh").args(["-c", &script]).status().unwrap().success());

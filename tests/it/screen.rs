@@ -91,3 +91,12 @@ fn the_repl_edits_lines_stops_a_runaway_and_opens_the_debugger() {
     pty.send(":undo\r--\r").sees("[63] 12").send(":q\r");
     assert!(pty.child.wait().unwrap().success());
 }
+
+#[test]
+fn the_apl_repl_types_glyphs_and_can_be_interrupted_and_debugged() {
+    let mut pty = Pty::start(&Folder::with(&[]), "exec $RETAPE repl --lang apl");
+    pty.sees(":help").send("+/`i100\r").sees("5050");
+    pty.send("f←{\r").send("⍵×3\r").send("}\r").send("f 111\r").sees("333");
+    pty.send("⎕←7×6 ⋄ {∇⍵}0\r").sees("42").send("\x03").sees("interrupted");
+    pty.send(":debug\r").sees("Values").send("q");
+}

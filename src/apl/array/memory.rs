@@ -17,6 +17,8 @@ thread_local! {
 /// One primitive's results and temporaries may come to this many times the limit.
 const TEMPORARIES: usize = 3;
 
+const SMALL_BYTES: usize = 512;
+
 const FOR_THE_DEBUGGER: usize = 64 << 20;
 
 pub fn set_limit(bytes: usize) {
@@ -44,6 +46,8 @@ pub fn full() -> Error {
 }
 
 pub fn note(bytes: usize) -> Result<()> {
+    // Millions of small arrays are the items of one result, and never temporaries.
+    let bytes = if bytes < SMALL_BYTES { bytes * TEMPORARIES } else { bytes };
     MADE.set(MADE.get().saturating_add(bytes));
     if MADE.get() / TEMPORARIES > LIMIT.get() { Err(full()) } else { Ok(()) }
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::sheets;
 use crate::apl::array::{Kind, Value};
 use crate::apl::display::{self, Painter};
-use crate::apl::function::Item;
+use crate::apl::function::{self, Function, Item};
 use crate::apl::primitives::{matches, pervade};
 use crate::apl::runner::Apl;
 use crate::apl::settings::Settings;
@@ -35,7 +35,13 @@ impl Apl {
                 Shown::Text("a huge function".to_owned(), String::new())
             }
             item => {
-                let line = Painter { settings, program, marked: None }.linear(&item);
+                let line = match item.function().map(Function::kind) {
+                    Some(function::Kind::Dfn(closure, Item::Nothing, _)) => {
+                        let words = program.text_between(closure.body.sites).split_whitespace();
+                        Ok(words.take(BRIEF).collect::<Vec<_>>().join(" "))
+                    }
+                    _ => Painter { settings, program, marked: None }.linear(&item),
+                };
                 Shown::Text(
                     line.unwrap_or_default(),
                     display::item(&item, settings, program).unwrap_or_default(),
