@@ -18,6 +18,8 @@ mod syntax;
 mod tally;
 #[cfg(test)]
 pub mod testing;
+#[cfg(test)]
+mod tests;
 mod views;
 
 use std::sync::Arc;

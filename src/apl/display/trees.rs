@@ -37,7 +37,7 @@ impl Tree {
         }
     }
 
-    /// Where each goes, as near to those before it as their outlines allow.
+    /// Where each goes, as near to those before it as their outlines allow. A middle one is centred.
     fn packed(children: &[Self]) -> Vec<usize> {
         let (mut ends, mut lefts) = (Vec::<usize>::new(), Vec::new());
         // Each may reach further left than the first, so all start well to the right.
@@ -49,6 +49,12 @@ impl Tree {
             ends.resize(ends.len().max(child.rows.len()), 0);
             ends.iter_mut().zip(&child.rows).for_each(|(end, row)| *end = left + row.end);
             lefts.push(left);
+        }
+        if let ([first, middle, last], [left, own, right]) = (children, &mut lefts[..]) {
+            let spare = middle.rows.iter().zip(&last.rows);
+            let spare = spare.map(|(row, next)| *right + next.start - (*own + row.end + 1)).min();
+            let centre = (*left + first.stem + *right + last.stem).div_ceil(2);
+            *own += centre.saturating_sub(*own + middle.stem).min(spare.unwrap_or(0));
         }
         let least = lefts.iter().copied().min().unwrap_or(0);
         lefts.into_iter().map(|left| left - least).collect()

@@ -101,7 +101,10 @@ impl Evaluator<'_> {
     fn write_pattern(&mut self, pattern: &Pattern, item: Item, defines: bool) -> Result<()> {
         let state = &mut *self.state;
         match (pattern, item) {
-            (Pattern::Name(name), item) if defines => state.define(*name, item),
+            (Pattern::Name(name), item) if defines => {
+                state.cover(*name);
+                state.define(*name, item)
+            }
             (Pattern::Name(name) | Pattern::Outer(name), item) => {
                 *state.at_mut(state.home(*name, state.frames.len())) = item
             }

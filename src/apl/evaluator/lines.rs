@@ -1,13 +1,13 @@
-//! Goes from statement to statement: guards, results and errors.
+//! Goes from statement to statement: guards and results.
 
 use std::rc::Rc;
 
-use super::{BodyKind, Cursor, Evaluator, Flow, Halt, Next, Task};
+use super::{BodyKind, Cursor, Evaluator, Flow, Next, Task};
 use crate::apl::display;
-use crate::apl::error::{self, Error, Result};
+use crate::apl::error::{self, Result};
 use crate::apl::function::Item;
-use crate::apl::operators::{Call, no_result};
-use crate::apl::syntax::{Code, Op, Role, Site, parse};
+use crate::apl::operators::no_result;
+use crate::apl::syntax::{Code, Op, Role, Subject, parse};
 
 /// A statement whose names keep changing class is parsed anew.
 const MOST_PARSES_KEPT: usize = 4;
@@ -67,7 +67,18 @@ impl Evaluator<'_> {
                     return Some(if shows_tree { self.with_tree(code) } else { code });
                 }
                 Err((error, site)) => {
-                    self.fail(error, site, None);
+                    // A name with no value parses as an array, which is the likely cause.
+                    let is_unknown =
+                        |name| matches!(state.look_up(Subject::Name(name)), Item::Nothing);
+                    match line
+                        .first_use(&is_unknown)
+                        .filter(|_| error.number() == error::syntax("").number())
+                    {
+                        Some((name, site)) => {
+                            self.fail(self.undefined(Subject::Name(name)), site, None)
+                        }
+                        None => self.fail(error, site, None),
+                    }
                     return None;
                 }
             }
@@ -98,10 +109,7 @@ impl Evaluator<'_> {
         match (role, cursor.kind) {
             (Role::Condition, _) => cursor.line += usize::from(!truth(&result)?),
             (Role::ErrorNumbers, _) => {
-                let numbers = result.value().ok_or_else(no_result)?.integers()?;
-                state.frames.last_mut().into_iter().for_each(|frame| {
-                    frame.rare.get_or_insert_default().guards.push((numbers.clone(), cursor.line))
-                });
+                state.set_guard(result.value().ok_or_else(no_result)?.integers()?, cursor.line);
                 cursor.line += 1;
             }
             (Role::Statement, BodyKind::Dfn) if code.is_assignment && !is_last => {}
@@ -128,44 +136,6 @@ impl Evaluator<'_> {
             }
         }
         Ok(true)
-    }
-
-    /// Goes to the innermost error guard for it, which is a step.
-    pub(super) fn trap(&mut self, fault: Box<(Error, Site, Option<Call>)>) -> Flow {
-        let (state, number) = (&mut *self.state, fault.0.number());
-        let catches = |(numbers, _): &(Vec<i64>, usize)| {
-            numbers.iter().any(|&wanted| {
-                wanted == i64::from(number) || wanted == i64::from(number / 1000 * 1000)
-            })
-        };
-        let guard = |(index, frame): (usize, &super::Frame)| {
-            Some((index, frame.rare.as_ref()?.guards.iter().rposition(catches)?))
-        };
-        let Some((index, guard)) = state.frames.iter().enumerate().rev().find_map(guard) else {
-            state.next = Next::Fault(fault);
-            return Err(Halt::Fault);
-        };
-        while state.frames.len() > index + 1 {
-            state.pop_frame();
-        }
-        let frame = &mut state.frames[index];
-        let line = frame
-            .rare
-            .get_or_insert_default()
-            .guards
-            .drain(guard..)
-            .next()
-            .map_or(0, |guard| guard.1);
-        state.tasks.truncate(frame.tasks);
-        state.stack.truncate(frame.stack);
-        state.tasks.extend(
-            frame.body().map(|body| {
-                Task::Lines(Cursor { body: Rc::clone(body), line, kind: BodyKind::Dfn })
-            }),
-        );
-        (state.busy, state.error_number) = (None, number);
-        self.stepped();
-        Ok(())
     }
 }
 

@@ -4,6 +4,7 @@
 mod assign;
 mod calls;
 mod console;
+mod guards;
 mod lines;
 mod names;
 mod ops;
@@ -117,8 +118,7 @@ pub struct Frame {
 struct Rare {
     /// The caller's, once this frame has changed them.
     settings: Option<Settings>,
-    /// The numbers of each error guard that it has passed, and its result's line.
-    guards: Vec<(Vec<i64>, usize)>,
+    guards: Vec<guards::Guard>,
 }
 
 /// A state, and all that it needs to go on.

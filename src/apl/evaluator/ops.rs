@@ -106,7 +106,7 @@ impl Evaluator<'_> {
     }
 
     #[cold]
-    fn undefined(&self, subject: Subject) -> error::Error {
+    pub(super) fn undefined(&self, subject: Subject) -> error::Error {
         error::value(match subject {
             Subject::Name(name) => {
                 format!("{} has no value", self.program.names.borrow().text(name))

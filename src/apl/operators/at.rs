@@ -21,21 +21,16 @@ pub fn by_index(array: &Value, index: &Value, origin: usize) -> Result<Selection
 }
 
 pub fn by_mask(array: &Value, mask: &Value) -> Result<Selection> {
-    require!(mask.rank() <= array.rank(), rank, "the mask has too many axes");
-    require!(array.shape().starts_with(mask.shape()), length, "the mask does not fit the array");
-    let (cell, truths) = (&array.shape()[mask.rank()..], mask.integers()?);
+    require!(mask.rank() == array.rank(), rank, "the mask and the array differ in rank");
+    require!(mask.shape() == array.shape(), length, "the mask does not fit the array");
+    let truths = mask.integers()?;
     require!(
         truths.iter().all(|truth| matches!(truth, 0 | 1)),
         domain,
         "the mask must be 0s and 1s"
     );
-    let (size, count) = (cell.iter().product::<usize>(), truths.iter().sum::<i64>() as usize);
-    let places =
-        (0..truths.len()).filter(|&at| truths[at] == 1).flat_map(|at| at * size..(at + 1) * size);
-    Ok(Selection {
-        shape: [&[count], cell].concat().into(),
-        places: Places::Flat(memory::collect(count * size, places)?),
-    })
+    let places: Vec<usize> = (0..truths.len()).filter(|&at| truths[at] == 1).collect();
+    Ok(Selection { shape: [places.len()][..].into(), places: Places::Flat(places) })
 }
 
 pub fn apply(

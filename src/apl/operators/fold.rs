@@ -55,6 +55,7 @@ pub fn reduce(
         None => (axis.length, false, axis.removed(array.shape())),
         Some(window) => {
             let size = window.unsigned_abs() as usize;
+            require!(array.rank() > 0 || size < 2, rank, "a scalar has no windows");
             require!(
                 size <= axis.length + 1,
                 length,

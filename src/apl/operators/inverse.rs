@@ -56,6 +56,9 @@ impl Maker {
                 "×" => self.compose(self.glyph("*")?, Value::from(0.5)),
                 _ => None,
             },
+            (Kind::Derived(Power, F(f), A(count)), _) => {
+                self.derive(f.clone(), Power, Value::from(-count.integer().ok()? as f64))
+            }
             (Kind::Derived(Compose, A(fixed), F(f)), false) => {
                 self.compose(fixed.clone(), self.invert(f, true)?)
             }
@@ -73,11 +76,7 @@ impl Maker {
                 self.compose(fixed.clone(), self.invert(f, true)?)?,
             ),
             (
-                Kind::Derived(
-                    operator @ (Each | Rank | Power),
-                    F(f),
-                    operand @ (A(_) | Item::Nothing),
-                ),
+                Kind::Derived(operator @ (Each | Rank), F(f), operand @ (A(_) | Item::Nothing)),
                 _,
             ) => self.derive(self.invert(f, has_left)?, *operator, operand.clone()),
             (Kind::Derived(Over, F(f), F(g)), false) => {
@@ -173,6 +172,7 @@ impl Maker {
             "⍉" => self.with_left("⍋", self.glyph(glyph)?),
             "\\" => self.glyph("/"),
             "⍀" => self.glyph("⌿"),
+            "," | "⍪" => self.with_left("≢", self.glyph("↓")?),
             "/" => self.glyph("\\"),
             "⌿" => self.glyph("⍀"),
             _ => None,
@@ -187,6 +187,7 @@ impl Maker {
         match function.as_primitive()?.glyph {
             symmetric @ ("+" | "×" | "=" | "≠") => self.for_right(symmetric),
             "-" => self.glyph("+"),
+            "," | "⍪" => self.with_left("≢", self.with_left("-", self.glyph("↓")?)?),
             "÷" => self.glyph("×"),
             "*" => self.with_left("÷", self.commute(self.glyph("*")?)?),
             "⍟" => self.compose(self.glyph("*")?, self.glyph("÷")?),

@@ -207,9 +207,8 @@ pub fn check_fit(new: &Value, shape: &[usize]) -> Result<()> {
     if new.len() == 1 || new.shape().iter().filter(is_long).eq(shape.iter().filter(is_long)) {
         return Ok(());
     }
-    let message =
-        format!("the shape {} does not fit the shape {}", describe(new.shape()), describe(shape));
-    Err(if new.rank() == shape.len() { error::length(message) } else { error::rank(message) })
+    let (own, wanted) = (describe(new.shape()), describe(shape));
+    Err(error::length(format!("the shape {own} does not fit the shape {wanted}")))
 }
 
 pub fn follow(array: &Value, path: &[usize]) -> Value {

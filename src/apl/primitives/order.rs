@@ -15,16 +15,16 @@ pub fn compare(a: &Value, b: &Value) -> Ordering {
     match (a, b) {
         (Value::Char(a), Value::Char(b)) => a.cmp(b),
         (Value::Array(x), Value::Array(y)) if std::rc::Rc::ptr_eq(x, y) => Ordering::Equal,
+        _ if a.is_empty() && b.is_empty() => compare(&a.first(), &b.first())
+            .then_with(|| a.shape().iter().rev().cmp(b.shape().iter().rev())),
         (Value::Array(_), _) | (_, Value::Array(_)) => {
             let rank = a.rank().max(b.rank());
             let [x, y] =
                 [a, b].map(|value| [&vec![1; rank - value.rank()][..], value.shape()].concat());
-            let prototypes =
-                || if a.is_empty() { compare(&a.first(), &b.first()) } else { Ordering::Equal };
-            compare_cells((a, &x, 0), (b, &y, 0))
+            (b.is_empty().cmp(&a.is_empty()))
+                .then_with(|| compare_cells((a, &x, 0), (b, &y, 0)))
                 .then_with(|| x.cmp(&y))
                 .then(a.rank().cmp(&b.rank()))
-                .then_with(prototypes)
         }
         (Value::Char(_), _) => Ordering::Greater,
         (_, Value::Char(_)) => Ordering::Less,

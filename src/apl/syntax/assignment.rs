@@ -6,6 +6,7 @@ use super::lexer::{System, Token};
 use super::parser::{Context, Parsed, Parser, Phrase, mistake};
 use super::structure::Node;
 use super::{Class, Op, Pattern, Site, Subject, Target, Tree};
+use crate::apl::error;
 use crate::apl::function::Builtin;
 
 fn pattern(node: &Node) -> Option<Pattern> {
@@ -49,6 +50,12 @@ impl Parser<'_, '_> {
                 arrow,
             ));
             return Ok(());
+        }
+        if let [.., space, dot, _] = self.nodes
+            && matches!(dot.tree, Tree::Token(Token::Operator(Builtin::Inner)))
+            && self.ends_in_array(std::slice::from_ref(space))
+        {
+            return Err((error::nonce("retape does not have namespaces"), dot.sites.0));
         }
         let modifier = self.modifier_start().filter(|_| value.class == Class::Array);
         if let Some(start) = modifier {

@@ -19,4 +19,4 @@ pub type Site = u32;
 pub type Name = u32;
 
 /// The parser recurses on brackets and operators, so their nesting is limited.
-const DEEPEST: usize = 200;
+const DEEPEST: usize = 100;

@@ -1,7 +1,7 @@
 //! Nests tokens by their brackets, and splits them into statements.
 
 use std::cell::RefCell;
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -279,6 +279,22 @@ impl Node {
 }
 
 impl Line {
+    /// The rightmost such name that is surely read before anything is assigned.
+    pub fn first_use(&self, is_wanted: &dyn Fn(Name) -> bool) -> Option<(Name, Site)> {
+        type Found = ControlFlow<Option<(Name, Site)>>;
+        fn search(nodes: &[Node], is_wanted: &dyn Fn(Name) -> bool) -> Found {
+            nodes.iter().rev().try_for_each(|node| match &node.tree {
+                _ if node.is_arrow() => ControlFlow::Break(None),
+                &Tree::Subject(Subject::Name(name)) if is_wanted(name) => {
+                    ControlFlow::Break(Some((name, node.sites.0)))
+                }
+                Tree::Parentheses(nodes) => search(nodes, is_wanted),
+                _ => ControlFlow::Continue(()),
+            })
+        }
+        search(&self.nodes, is_wanted).break_value().flatten()
+    }
+
     pub fn site(&self) -> Site {
         self.nodes[0].sites.0
     }
