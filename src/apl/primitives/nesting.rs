@@ -93,7 +93,9 @@ pub fn enlist(of: Arguments) -> Result<Value> {
     let mut parts = Vec::new();
     gather(of.right, &mut parts)?;
     if parts.is_empty() {
-        let firsts = std::iter::successors(Some(of.right.first()), |item| item.array().map(|_| item.first()));
+        let firsts = std::iter::successors(Some(of.right.first()), |item| {
+            item.array().map(|_| item.first())
+        });
         return Value::empty(&[0], &firsts.last().unwrap_or_default());
     }
     Value::joined(&[parts.iter().map(Value::len).sum()], &parts)
