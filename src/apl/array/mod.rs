@@ -4,6 +4,7 @@ mod convert;
 mod data;
 mod gather;
 pub mod memory;
+mod update;
 
 use std::rc::Rc;
 
@@ -212,77 +213,6 @@ impl Value {
     /// For a change in place, which must keep the count of items and their depth.
     pub fn unshared(&mut self) -> Option<&mut Array> {
         if let Self::Array(array) = self { Rc::get_mut(array) } else { None }
-    }
-
-    /// Replaces these items, in place if nothing else shares them.
-    pub fn put(&mut self, places: &[usize], new: &Self) -> Result<()> {
-        let kind = self.kind().join(new.kind());
-        let depth = new.array().map_or(1, |array| array.depth);
-        if places.is_empty() {
-            return Ok(());
-        } else if self.kind() != kind || self.unshared().is_none() {
-            let mut data = Data::with_room(kind, self.len())?;
-            data.extend(self);
-            let depth = Self::slice_depth(&data);
-            *self = Array { shape: self.shape().into(), data, prototype: None, depth }.admit()?;
-        }
-        if let Some(array) = self.unshared() {
-            let news =
-                places.iter().enumerate().map(|(index, &place)| (place, new.extended_item(index)));
-            each_kind!(&mut array.data, items => news.for_each(|(place, item)| items[place] = Element::of(&item)));
-            array.depth = array.depth.max(depth);
-            let is_simple = Self::slice_of(&array.data).iter().all(|item| item.array().is_none());
-            if is_simple && (kind == Kind::Items || array.shape.is_empty()) {
-                let (shape, data) =
-                    (array.shape.clone(), std::mem::replace(&mut array.data, Data::empty(kind)));
-                *self = Self::new(&shape, data)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Replaces what is at this place at each level, in place as far as nothing shares it.
-    pub fn put_inside(&mut self, path: &[usize], new: Self) -> Result<()> {
-        let Some((&place, rest)) = path.split_first() else {
-            *self = new;
-            return Ok(());
-        };
-        require!(place < self.len(), index, "an earlier item has replaced what this one was in");
-        if let Some(Array { data: Data::Items(items), depth, .. }) = self.unshared()
-            && items[place].array().is_some()
-            && !rest.is_empty()
-            && (path.len() + new.array().map_or(0, |new| new.depth as usize)) < DEEPEST as usize
-        {
-            items[place].put_inside(rest, new)?;
-            if let Some(item) = items[place].array() {
-                *depth = (*depth).max(item.depth + 1);
-                return Ok(());
-            }
-            let item = items[place].clone();
-            return self.put(&[place], &item);
-        }
-        // A simple scalar is its own item, so a path can be any length.
-        let mut item = self.item(place);
-        item.put_inside(if self.array().is_some() { rest } else { &[] }, new)?;
-        self.put(&[place], &item.enclosed()?)
-    }
-
-    /// Adds items to a vector in place, if nothing shares it and its kind holds them.
-    pub fn try_append(&mut self, more: &Self) -> bool {
-        let fits = self.rank() == 1
-            && more.rank() <= 1
-            && !self.is_empty()
-            && self.kind().join(more.kind()) == self.kind();
-        let Some(array) = self.unshared().filter(|_| fits) else { return false };
-        let bytes = array.data.bytes() / array.data.len() * more.len();
-        if memory::note(bytes).is_err() {
-            return false;
-        }
-        array.data.extend(more);
-        array.shape[0] += more.len();
-        array.depth =
-            array.depth.max(more.array().filter(|_| !more.is_empty()).map_or(1, |more| more.depth));
-        true
     }
 
     /// The memory of the arrays in it that are not yet in `seen`.

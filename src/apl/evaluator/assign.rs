@@ -7,7 +7,7 @@ use crate::apl::function::{Builtin, Function, Item, Kind};
 use crate::apl::operators::{Call, no_result};
 use crate::apl::primitives::{Selection, selective};
 use crate::apl::syntax::lexer::System;
-use crate::apl::syntax::{Name, Op, Pattern, Selector, Target};
+use crate::apl::syntax::{Name, Op, Part, Pattern, Selector, Target};
 
 /// The items that a target stands for, and what goes with each.
 fn part(
@@ -20,9 +20,7 @@ fn part(
     let Target::Selected(selector) = target else {
         return Ok((Selection::new(array, indexes, origin)?, new.clone()));
     };
-    let mut given = indexes.iter().flatten();
-    let numbers = if selector.levels > 0 { given.next() } else { None };
-    selective::pair(array, selector, given.rev(), numbers, new, origin)
+    selective::pair(array, selector, indexes, new, origin)
 }
 
 fn each(function: Function) -> Result<Function> {
@@ -44,12 +42,14 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn places(&mut self, selector: &Selector) -> Result<Value> {
-        let count = selector.picks.iter().filter(|has_path| **has_path).count();
-        let end = self.state.stack.len() - selector.covering;
+        let Part::Numbered { covering, levels, .. } = selector.part else {
+            return Err(no_result());
+        };
+        let (count, end) = (selector.paths(), self.state.stack.len() - covering);
         let paths = self.state.stack[end - count..end].iter().map(|path| path.value().cloned());
         let paths = paths.collect::<Option<Vec<_>>>().ok_or_else(no_result)?;
         let origin = self.state.settings.origin;
-        selective::numbers(self.variable(selector.name)?, selector, paths.iter(), origin)
+        selective::numbers(self.variable(selector.name)?, selector, paths.iter(), levels, origin)
     }
 
     /// The value stays on the stack, as the result.
@@ -63,7 +63,7 @@ impl Evaluator<'_> {
         match target {
             Target::Pattern(_) => Ok(Vec::new()),
             Target::Indexed(_, given) => self.pop_indexes(given),
-            Target::Selected(_) => self.pop_indexes(&vec![true; target.indexes()]),
+            Target::Selected(selector) => self.pop_indexes(&selector.given()),
         }
     }
 

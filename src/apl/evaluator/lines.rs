@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use super::{BodyKind, Cursor, Evaluator, Flow, Next, Task};
 use crate::apl::display;
-use crate::apl::error::{self, Result};
+use crate::apl::error::{self, Result, require};
 use crate::apl::function::Item;
 use crate::apl::operators::no_result;
-use crate::apl::syntax::{Code, Op, Role, Subject, parse};
+use crate::apl::syntax::{Code, Op, Pattern, Role, Subject, Target, parse};
 
 /// A statement whose names keep changing class is parsed anew.
 const MOST_PARSES_KEPT: usize = 4;
@@ -117,7 +117,8 @@ impl Evaluator<'_> {
                 let result = match result {
                     Item::Function(_) | Item::Operator(_) if code.is_assignment => Item::Nothing,
                     Item::Function(_) | Item::Operator(_) => {
-                        return Err(error::syntax("a result must be an array"));
+                        check_naming(cursor.kind, state.tasks.last())?;
+                        result
                     }
                     result => result,
                 };
@@ -137,6 +138,17 @@ impl Evaluator<'_> {
         }
         Ok(true)
     }
+}
+
+/// Only `f←⍎text` can give a function, as any more of the statement was parsed for an array.
+#[cold]
+fn check_naming(kind: BodyKind, caller: Option<&Task>) -> Result<()> {
+    require!(kind == BodyKind::Text, syntax, "a result must be an array");
+    let is_named = matches!(caller, Some(Task::Code(_, code, at))
+        if matches!(&code.ops[*at..], [Op::Assign(target, false, _), Op::End]
+            if matches!(**target, Target::Pattern(Pattern::Name(_)))));
+    require!(is_named, nonce, "name a function from ⍎ before using it, as in f←⍎text");
+    Ok(())
 }
 
 #[inline]

@@ -105,7 +105,7 @@ fn identity(function: &Function, prototype: Value, settings: &Settings) -> Resul
 
 /// Whether each item of its scan is the one before with the next item of the array.
 fn is_associative(function: &Function) -> bool {
-    function.as_primitive().is_some_and(|primitive| "+×⌈⌊∨⊢⊣".contains(primitive.glyph))
+    function.as_primitive().is_some_and(|primitive| "+×⌈⌊∧∨⊢⊣".contains(primitive.glyph))
 }
 
 /// What the 0s and 1s so far make of a next one is one of four functions, so one pass will do.

@@ -161,6 +161,30 @@ impl Selection {
         Ok(Self { shape, places: Places::Flat(places) })
     }
 
+    /// As the left argument of `⌷`.
+    pub fn by_squad(
+        array: &Value,
+        left: &Value,
+        axes: Option<&Value>,
+        origin: usize,
+    ) -> Result<Self> {
+        require!(left.rank() <= 1, rank, "the left argument must be a scalar or a vector");
+        let axes = axes.map_or_else(
+            || Ok((0..left.len().min(array.rank())).collect()),
+            |axes| axes.axes(array.rank(), origin),
+        )?;
+        require!(
+            axes.len() == left.len(),
+            length,
+            "there are {} indexes for {} axes",
+            left.len(),
+            axes.len()
+        );
+        let mut indexes = vec![None; array.rank()];
+        axes.into_iter().zip(left.items()).for_each(|(axis, index)| indexes[axis] = Some(index));
+        Self::by_axes(array, &indexes, origin)
+    }
+
     pub fn read(&self, array: &Value) -> Result<Value> {
         match &self.places {
             Places::Flat(places) if self.shape.is_empty() => array.item(places[0]).enclosed(),
@@ -189,8 +213,17 @@ impl Selection {
     ) -> Result<()> {
         check_fit(right, &self.shape)?;
         let mut change = |(at, path): (usize, &[usize])| {
-            let new = apply(&mut follow(array, path), &mut right.extended_item(at))?;
-            array.put_inside(path, new)
+            let mut old = follow(array, path);
+            // Out of the array, a long item is unshared and can grow in place.
+            let is_out = old.len() > 64;
+            if is_out {
+                array.put_inside(path, old.reshaped(&[0])?)?;
+            }
+            match apply(&mut old, &mut right.extended_item(at)) {
+                Ok(new) => array.put_inside(path, new),
+                Err(error) if is_out => array.put_inside(path, old).and(Err(error)),
+                Err(error) => Err(error),
+            }
         };
         match &self.places {
             Places::Flat(places) => places.chunks(1).enumerate().try_for_each(&mut change),
@@ -225,22 +258,7 @@ pub fn first_cell(left: &mut Value, of: Arguments) -> Result<Value> {
 }
 
 pub fn index(left: &mut Value, of: Arguments) -> Result<Value> {
-    let (right, origin) = (&*of.right, of.settings.origin);
-    require!(left.rank() <= 1, rank, "the left argument must be a scalar or a vector");
-    let axes = of.axis.map_or_else(
-        || Ok((0..left.len().min(right.rank())).collect()),
-        |axes| axes.axes(right.rank(), origin),
-    )?;
-    require!(
-        axes.len() == left.len(),
-        length,
-        "there are {} indexes for {} axes",
-        left.len(),
-        axes.len()
-    );
-    let mut indexes = vec![None; right.rank()];
-    axes.into_iter().zip(left.items()).for_each(|(axis, index)| indexes[axis] = Some(index));
-    Selection::by_axes(right, &indexes, origin)?.read(right)
+    Selection::by_squad(of.right, left, of.axis, of.settings.origin)?.read(of.right)
 }
 
 pub fn pick(left: &mut Value, of: Arguments) -> Result<Value> {

@@ -1,9 +1,9 @@
 //! Selective assignment. The selection is applied to numbers that stand in for the items.
 
-use super::indexing::{Places, Selection, follow, path_in};
-use crate::apl::array::{Value, memory};
+use super::indexing::{Places, Selection, check_fit, follow, path_in};
+use crate::apl::array::{Shape, Value, memory};
 use crate::apl::error::{Result, require};
-use crate::apl::syntax::Selector;
+use crate::apl::syntax::{Part, Selector};
 
 /// The item that the selector's `⊃`s pick, and the way to it. `paths` has the rightmost first.
 fn picked<'a>(
@@ -53,11 +53,12 @@ pub fn numbers<'a>(
     array: &Value,
     selector: &Selector,
     paths: impl Iterator<Item = &'a Value>,
+    levels: usize,
     origin: usize,
 ) -> Result<Value> {
     let (item, _) = picked(array, selector, paths, origin)?;
-    if selector.levels > 1 && item.is_nested() {
-        numbered(&item, selector.levels, &mut Vec::new(), &mut Vec::new())
+    if levels > 1 && item.is_nested() {
+        numbered(&item, levels, &mut Vec::new(), &mut Vec::new())
     } else {
         Value::integers_of(item.shape(), item.len() as u64, 1..=item.len() as i64)
     }
@@ -65,7 +66,7 @@ pub fn numbers<'a>(
 
 /// Gives each number its new item. Padding has the number 0, and gets none.
 fn distribute(numbers: &Value, new: &Value, pairs: &mut Vec<(usize, Value)>) -> Result<()> {
-    super::indexing::check_fit(new, numbers.shape())?;
+    check_fit(new, numbers.shape())?;
     for (at, number) in numbers.items().enumerate() {
         if number.array().is_some() {
             distribute(&number, &new.extended_item(at), pairs)?;
@@ -78,28 +79,16 @@ fn distribute(numbers: &Value, new: &Value, pairs: &mut Vec<(usize, Value)>) -> 
 }
 
 /// The places that the selected numbers stand for, and the new item for each.
-pub fn pair<'a>(
-    array: &Value,
-    selector: &Selector,
-    paths: impl Iterator<Item = &'a Value>,
-    selected: Option<&Value>,
+fn stood_for(
+    item: &Value,
+    selected: &Value,
+    levels: usize,
     new: &Value,
-    origin: usize,
 ) -> Result<(Selection, Value)> {
-    let ((item, mut way), mut pairs) = (picked(array, selector, paths, origin)?, Vec::new());
-    let Some(selected) = selected else {
-        let selection = Selection { shape: [][..].into(), places: Places::Deep(vec![way]) };
-        return Ok((selection, new.clone().enclosed()?));
-    };
-    let is_whole = selector.discloses && selected.array().is_none();
-    distribute(
-        selected,
-        &if is_whole { new.clone().enclosed()? } else { new.clone() },
-        &mut pairs,
-    )?;
-    let (is_deep, mut paths) = (selector.levels > 1 && item.is_nested(), Vec::new());
+    let (is_deep, mut pairs, mut paths) = (levels > 1 && item.is_nested(), Vec::new(), Vec::new());
+    distribute(selected, new, &mut pairs)?;
     if is_deep {
-        numbered(&item, selector.levels, &mut way, &mut paths)?;
+        numbered(item, levels, &mut Vec::new(), &mut paths)?;
     }
     let count = if is_deep { paths.len() } else { item.len() };
     let (places, items): (Vec<usize>, Vec<Value>) = pairs.into_iter().unzip();
@@ -108,10 +97,44 @@ pub fn pair<'a>(
         domain,
         "that is not a selection of the array's items"
     );
-    let places = match () {
-        () if is_deep => Places::Deep(places.iter().map(|&place| paths[place].clone()).collect()),
-        () if way.is_empty() => Places::Flat(places),
-        () => Places::Deep(places.iter().map(|&place| [&way[..], &[place]].concat()).collect()),
+    let places = match is_deep {
+        true => Places::Deep(places.iter().map(|&place| paths[place].clone()).collect()),
+        false => Places::Flat(places),
     };
     Ok((Selection { shape: [items.len()][..].into(), places }, Value::vector(items)?))
+}
+
+/// The places in the whole array, and their new items. `indexes` is as [`Selector::given`] says.
+pub fn pair(
+    array: &Value,
+    selector: &Selector,
+    indexes: &[Option<Value>],
+    new: &Value,
+    origin: usize,
+) -> Result<(Selection, Value)> {
+    let (indexes, paths) = indexes.split_at(indexes.len() - selector.paths());
+    let (item, way) = picked(array, selector, paths.iter().flatten().rev(), origin)?;
+    let (index, new) = (indexes.iter().flatten().next().cloned().unwrap_or_default(), new.clone());
+    let (Selection { shape, places }, new) = match selector.part {
+        Part::Whole => (
+            Selection { shape: Shape::new(), places: Places::Deep(vec![Vec::new()]) },
+            new.enclosed()?,
+        ),
+        Part::Brackets(_) => (Selection::new(&item, indexes, origin)?, new),
+        Part::Squad => (Selection::by_squad(&item, &index, None, origin)?, new),
+        Part::Numbered { levels, discloses, .. } => {
+            let is_whole = discloses && index.array().is_none();
+            stood_for(&item, &index, levels, &if is_whole { new.enclosed()? } else { new })?
+        }
+    };
+    let inside =
+        |path: &[usize]| memory::note(size_of_val(&way[..])).map(|()| [&way[..], path].concat());
+    let places = match places {
+        places if way.is_empty() => places,
+        Places::Flat(places) => Places::Deep(places.chunks(1).map(inside).collect::<Result<_>>()?),
+        Places::Deep(paths) => {
+            Places::Deep(paths.iter().map(|path| inside(path)).collect::<Result<_>>()?)
+        }
+    };
+    Ok((Selection { shape, places }, new))
 }

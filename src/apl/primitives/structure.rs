@@ -64,7 +64,11 @@ pub fn catenate(left: &mut Value, of: Arguments) -> Result<Value> {
         return join(&left.reshaped(&shape)?, &of.right.reshaped(&shape)?, place);
     }
     let axis = of.axis_of(rank)?;
-    if left.try_append(of.right) { Ok(std::mem::take(left)) } else { join(left, of.right, axis) }
+    if axis == 0 && left.try_append(of.right) {
+        Ok(std::mem::take(left))
+    } else {
+        join(left, of.right, axis)
+    }
 }
 
 fn join(left: &Value, right: &Value, index: usize) -> Result<Value> {

@@ -110,8 +110,8 @@ impl Parser<'_, '_> {
 
     fn note(&mut self, pattern: &Pattern, class: Class) {
         match pattern {
-            Pattern::Name(name) => self.context.assigned.push((Subject::Name(*name), class)),
-            Pattern::Left => self.context.assigned.push((Subject::Left, class)),
+            Pattern::Name(name) => _ = self.context.known.insert(Subject::Name(*name), class),
+            Pattern::Left => _ = self.context.known.insert(Subject::Left, class),
             Pattern::Strand(patterns) => {
                 patterns.iter().for_each(|pattern| self.note(pattern, class))
             }

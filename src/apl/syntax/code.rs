@@ -29,7 +29,7 @@ pub enum Class {
     Hybrid,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Subject {
     Name(Name),
     Left,
@@ -85,12 +85,42 @@ pub struct Selector {
     pub name: Name,
     /// For each `⊃` next to the name, the rightmost first: whether it has a path on the stack.
     pub picks: Vec<bool>,
-    /// The indexes that lie on top of those paths when the items are numbered.
-    pub covering: usize,
-    /// How far into the item the rest of the selection goes, or 0 if there is no more of it.
-    pub levels: usize,
-    /// Whether the rest ends by taking out one item.
-    pub discloses: bool,
+    pub part: Part,
+}
+
+/// What is selected of the picked item.
+#[derive(Debug)]
+pub enum Part {
+    Whole,
+    /// Says which of the indexes are given.
+    Brackets(Rc<[bool]>),
+    /// By `⌷`, with its left argument.
+    Squad,
+    /// By any functions, which are applied to numbers that stand in for the items.
+    Numbered {
+        /// The indexes that lie on top of the paths when the items are numbered.
+        covering: usize,
+        /// How far into the item the functions look.
+        levels: usize,
+        /// Whether the last takes out one item.
+        discloses: bool,
+    },
+}
+
+impl Selector {
+    /// Which of its indexes are on the stack, from the top: those of the part, then the paths.
+    pub fn given(&self) -> Vec<bool> {
+        let part: &[bool] = match &self.part {
+            Part::Whole => &[],
+            Part::Brackets(given) => given,
+            Part::Squad | Part::Numbered { .. } => &[true],
+        };
+        part.iter().copied().chain(std::iter::repeat_n(true, self.paths())).collect()
+    }
+
+    pub fn paths(&self) -> usize {
+        self.picks.iter().filter(|has_path| **has_path).count()
+    }
 }
 
 impl Target {
@@ -100,7 +130,7 @@ impl Target {
         match self {
             Self::Pattern(_) => 0,
             Self::Indexed(_, given) => count(given),
-            Self::Selected(selector) => count(&selector.picks) + usize::from(selector.levels > 0),
+            Self::Selected(selector) => count(&selector.given()),
         }
     }
 }

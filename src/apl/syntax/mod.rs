@@ -8,7 +8,7 @@ mod parser;
 mod selection;
 mod structure;
 
-pub use code::{Class, Code, Extent, Op, Pattern, Selector, Subject, Target};
+pub use code::{Class, Code, Extent, Op, Part, Pattern, Selector, Subject, Target};
 pub use parser::parse;
 pub use structure::{Body, Line, Names, Node, Role, Tree, build};
 

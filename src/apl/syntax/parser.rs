@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::lexer::Token;
 use super::structure::Node;
 use super::{Class, Code, DEEPEST, Line, Op, Site, Subject, Tree};
@@ -15,8 +17,8 @@ pub type Parsed<T> = Result<T, (Error, Site)>;
 pub struct Context<'a> {
     class_of: &'a dyn Fn(Subject) -> Class,
     asked: Vec<(Subject, Class)>,
-    /// The names that the part already parsed has assigned.
-    pub assigned: Vec<(Subject, Class)>,
+    /// Those asked about, and those that the part already parsed has assigned.
+    pub known: FxHashMap<Subject, Class>,
     /// In a selective assignment's target: the node that is selected from, and the code for it.
     pub selecting: Option<(*const Node, Op)>,
     pub is_in_dfn: bool,
@@ -55,7 +57,7 @@ pub fn parse(line: &Line, is_in_dfn: bool, class_of: &dyn Fn(Subject) -> Class) 
     let mut context = Context {
         class_of,
         asked: Vec::new(),
-        assigned: Vec::new(),
+        known: FxHashMap::default(),
         selecting: None,
         is_in_dfn,
         depth: 0,
@@ -74,16 +76,14 @@ pub fn mistake<T>(message: &str, site: Site) -> Parsed<T> {
 
 impl Context<'_> {
     pub fn class(&mut self, subject: Subject) -> Class {
-        let known =
-            self.assigned.iter().rev().chain(&self.asked).find(|(known, _)| *known == subject);
-        match (subject, known) {
-            (Subject::Right, _) => Class::Array,
-            (Subject::OwnFunction, _) => Class::Function,
-            (_, Some(&(_, class))) => class,
-            _ => {
-                self.asked.push((subject, (self.class_of)(subject)));
-                (self.class_of)(subject)
-            }
+        match subject {
+            Subject::Right => Class::Array,
+            Subject::OwnFunction => Class::Function,
+            _ => *self.known.entry(subject).or_insert_with(|| {
+                let class = (self.class_of)(subject);
+                self.asked.push((subject, class));
+                class
+            }),
         }
     }
 

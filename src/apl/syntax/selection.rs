@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::lexer::Token;
 use super::parser::{Context, Parsed, mistake};
 use super::structure::Node;
-use super::{Class, Op, Selector, Site, Subject, Target, Tree};
+use super::{Class, Op, Part, Selector, Site, Subject, Target, Tree};
 use crate::apl::function::Builtin;
 
 /// The functions that only move items, as the numbers that stand in for those need.
@@ -91,29 +91,56 @@ impl Context<'_> {
         if let Some(other) = functions.iter().find(is_other) {
             return mistake("this function does not select items to assign to", other.sites.0);
         }
-        let has_more = brackets.is_some() || nodes.len() > 1 || !std::ptr::eq(&nodes[0], stand_in);
+        let (rest, is_picked) =
+            (&nodes[..nodes.len() - 1], std::ptr::eq(&nodes[nodes.len() - 1], stand_in));
         let lookup = brackets.map(|(indexes, site)| Ok((self.indexes(indexes, site)?, site)));
         let lookup = lookup.transpose()?;
-        let selector = Rc::new(Selector {
-            name,
-            picks,
-            covering: lookup
-                .iter()
-                .flat_map(|((_, given), _)| given.iter())
-                .filter(|is| **is)
-                .count(),
-            levels: if has_more { levels(&functions) } else { 0 },
-            discloses: brackets.is_none() && discloses(&functions),
+        let target = |part| Rc::new(Selector { name, picks, part });
+        // Numbering takes as long as the item is large, so plain indexing does without it.
+        Ok(Target::Selected(match lookup {
+            None if is_picked && rest.is_empty() => target(Part::Whole),
+            Some(((indexes, given), _)) if is_picked && rest.is_empty() => {
+                ops.extend(indexes);
+                target(Part::Brackets(given))
+            }
+            None if is_picked && let Some(([], index @ [_, ..])) = self.argument_of("⌷", rest) => {
+                ops.extend(self.array(index, sites.0)?);
+                target(Part::Squad)
+            }
+            lookup => {
+                let given = lookup.iter().flat_map(|((_, given), _)| given.iter());
+                let selector = target(Part::Numbered {
+                    covering: given.filter(|is_given| **is_given).count(),
+                    levels: levels(&functions),
+                    discloses: lookup.is_none() && discloses(&functions),
+                });
+                let (indexes, index) = lookup
+                    .map(|((indexes, given), site)| (indexes, Op::Index(given, site)))
+                    .unzip();
+                self.selecting = Some((stand_in, Op::Places(Rc::clone(&selector), sites.0)));
+                ops.extend(
+                    indexes.into_iter().flatten().chain(self.array(nodes, sites.0)?).chain(index),
+                );
+                selector
+            }
+        }))
+    }
+
+    /// If the nodes end in this function: those before any left argument of it, and that argument.
+    fn argument_of<'a>(
+        &mut self,
+        function: &str,
+        nodes: &'a [Node],
+    ) -> Option<(&'a [Node], &'a [Node])> {
+        let (_, before) = nodes.split_last().filter(|(last, _)| glyph(last) == Some(function))?;
+        let end = before.iter().rposition(|node| match &node.tree {
+            Tree::Token(token) => !matches!(token, Token::Text(_) | Token::System(_)),
+            Tree::Subject(subject) => self.class(*subject) != Class::Array,
+            tree => matches!(tree, Tree::Dfn(_)),
         });
-        if has_more {
-            let (indexes, index) =
-                lookup.map(|((indexes, given), site)| (indexes, Op::Index(given, site))).unzip();
-            self.selecting = Some((stand_in, Op::Places(Rc::clone(&selector), sites.0)));
-            ops.extend(
-                indexes.into_iter().flatten().chain(self.array(nodes, sites.0)?).chain(index),
-            );
-        }
-        Ok(Target::Selected(selector))
+        let start = end.map_or(0, |end| end + 1);
+        let axes = before[start..].iter().take_while(|node| is_brackets(node)).count();
+        Some(before.split_at(start + axes)).filter(|(rest, _)| !self.ends_in_dyadic_operator(rest))
     }
 
     /// Takes each `⊃` from the right, with any path, and returns what is left.
@@ -123,21 +150,9 @@ impl Context<'_> {
         picks: &mut Vec<bool>,
         ops: &mut Vec<Op>,
     ) -> Parsed<&'a [Node]> {
-        while let [before @ .., pick] = nodes
-            && glyph(pick) == Some("⊃")
-        {
-            let end = before.iter().rposition(|node| match &node.tree {
-                Tree::Token(token) => !matches!(token, Token::Text(_) | Token::System(_)),
-                Tree::Subject(subject) => self.class(*subject) != Class::Array,
-                tree => matches!(tree, Tree::Dfn(_)),
-            });
-            let start = end.map_or(0, |end| end + 1);
-            let axes = before[start..].iter().take_while(|node| is_brackets(node)).count();
-            let (rest, path) = before.split_at(start + axes);
-            if self.ends_in_dyadic_operator(rest) {
-                break;
-            } else if !path.is_empty() {
-                ops.extend(self.array(path, pick.sites.0)?);
+        while let Some((rest, path)) = self.argument_of("⊃", nodes) {
+            if let Some(first) = path.first() {
+                ops.extend(self.array(path, first.sites.0)?);
             }
             picks.push(!path.is_empty());
             nodes = rest;

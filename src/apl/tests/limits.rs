@@ -5,10 +5,16 @@ use crate::apl::Options;
 use crate::machine::Limits;
 use crate::source::text::Size;
 
+/// What a program's main thread has. A test's own is too small for an unoptimised build.
+const MAIN_STACK: usize = 8 << 20;
+
 #[track_caller]
 fn check(source: &str, start: &str) {
     let limits = Limits { depth: 1000, memory: Size(1 << 20), steps: None };
-    let output = run_with(source, "", &Options { limits, ..Options::default() });
+    let run = || run_with(source, "", &Options { limits, ..Options::default() });
+    let thread = std::thread::Builder::new().stack_size(MAIN_STACK);
+    let output =
+        std::thread::scope(|scope| thread.spawn_scoped(scope, run).unwrap().join().unwrap());
     assert!(output.starts_with(start), "{source:.200}\n{output:.200}");
 }
 

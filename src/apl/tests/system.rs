@@ -9,6 +9,8 @@ fn execute() {
         "⍎'7' → 7
          ⍎¨'1 2' '⍬' → (1 2)⍬
          ⍎'a←2⋄a×3' → 6
+         f←⍎'+/' ⋄ f v → 8
+         1(⍎'+')2 → NONCE
          a←⍎'' → VALUE
          ⍎1 → DOMAIN
          ⍎w → DOMAIN
