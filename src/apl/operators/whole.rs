@@ -25,7 +25,7 @@ fn sum(items: &[f64]) -> f64 {
     let totals = chunks
         .iter()
         .fold([0.0; 8], |totals, chunk| std::array::from_fn(|lane| totals[lane] + chunk[lane]));
-    totals.iter().chain(rest).sum()
+    totals.iter().chain(rest).rev().sum()
 }
 
 fn narrowed(numbers: Vec<f64>) -> Result<Option<Value>> {
