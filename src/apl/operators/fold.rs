@@ -55,6 +55,7 @@ pub fn reduce(
         None => (axis.length, false, axis.removed(array.shape())),
         Some(window) => {
             let size = window.unsigned_abs() as usize;
+            require!(array.rank() > 0 || size < 2, rank, "a scalar has no windows");
             require!(
                 size <= axis.length + 1,
                 length,
@@ -104,7 +105,7 @@ fn identity(function: &Function, prototype: Value, settings: &Settings) -> Resul
 
 /// Whether each item of its scan is the one before with the next item of the array.
 fn is_associative(function: &Function) -> bool {
-    function.as_primitive().is_some_and(|primitive| "+×⌈⌊∨⊢⊣".contains(primitive.glyph))
+    function.as_primitive().is_some_and(|primitive| "+×⌈⌊∧∨⊢⊣".contains(primitive.glyph))
 }
 
 /// What the 0s and 1s so far make of a next one is one of four functions, so one pass will do.

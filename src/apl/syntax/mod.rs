@@ -8,7 +8,7 @@ mod parser;
 mod selection;
 mod structure;
 
-pub use code::{Class, Code, Extent, Op, Pattern, Selector, Subject, Target};
+pub use code::{Class, Code, Extent, Op, Part, Pattern, Selector, Subject, Target};
 pub use parser::parse;
 pub use structure::{Body, Line, Names, Node, Role, Tree, build};
 
@@ -19,4 +19,4 @@ pub type Site = u32;
 pub type Name = u32;
 
 /// The parser recurses on brackets and operators, so their nesting is limited.
-const DEEPEST: usize = 200;
+const DEEPEST: usize = 100;
