@@ -5,6 +5,8 @@ mod config;
 mod examples;
 mod forth;
 #[cfg(unix)]
+mod pictures;
+#[cfg(unix)]
 mod pty;
 mod recordings;
 mod repl;
