@@ -31,6 +31,7 @@ pub fn load(files: &[Arc<SourceFile>], options: &Options) -> Result<Box<dyn Mach
         Some("apl") => {
             apl::load(files, &apl::Options { limits: options.limits, ..Default::default() })
         }
+        Some("fs") => crate::forth::load(files, options.limits),
         _ => brainfuck::load(files, options),
     }
 }

@@ -32,6 +32,19 @@ const APL: Language = Language {
     commands: &["input 5", "set v = 7 8 9", "set w = ⍳4", "break f", "print v←?9"],
 };
 
+const FORTH: Language = Language {
+    file: "a.fs",
+    place: "x",
+    commands: &[
+        "input ab",
+        "set x = 7",
+        "set v = x @ 1+",
+        "set stack[0] = 1",
+        "break middle",
+        "print 5 x ! first",
+    ],
+};
+
 /// What the model remembers of a moment.
 struct Moment {
     sites: Vec<Site>,
@@ -180,6 +193,15 @@ proptest! {
         history in any_budget(),
     ) {
         travel(&APL, &text, &lines, history)?;
+    }
+
+    #[test]
+    fn every_forth_moment_is_the_steppers(
+        text in crate::forth::testing::any_program(),
+        lines in any_commands(&FORTH),
+        history in select(&[0, 150_000, 300_000, 1 << 20][..]),
+    ) {
+        travel(&FORTH, &text, &lines, history)?;
     }
 }
 

@@ -52,9 +52,10 @@ impl Vm {
         self.context.drafts.last_mut().ok_or_else(|| throw_with(COMPILE_ONLY, "none is open"))
     }
 
-    pub fn check_room(&self) -> Outcome {
-        let is_full = self.dictionary.size() > MOST_CODE;
-        if is_full || self.room() < ROOM_TO_DEFINE { Err(self.out_of_room()) } else { Ok(()) }
+    fn check_room(&mut self) -> Outcome {
+        self.has_room =
+            self.has_room || self.dictionary.size() <= MOST_CODE && self.room() >= ROOM_TO_DEFINE;
+        if self.has_room { Ok(()) } else { Err(self.out_of_room()) }
     }
 
     pub fn define(&mut self, name: &[u8], kind: Kind) -> Outcome<WordId> {
@@ -99,7 +100,8 @@ impl Vm {
 
     pub fn start_named_definition(&mut self) -> Outcome {
         self.skip(is_space);
-        let is_in_file = self.context.inputs.last().is_some_and(|input| input.file.is_some()) && self.registers.given_name.is_none();
+        let is_in_file = self.context.inputs.last().is_some_and(|input| input.file.is_some())
+            && self.registers.given_name.is_none();
         let (address, name) = (self.parse_area().0, self.new_name()?);
         self.start_definition(&name)?;
         if is_in_file {
@@ -218,6 +220,10 @@ impl Vm {
     /// Keeps the text in the data space, which stays aligned.
     pub fn keep_text(&mut self, text: &[u8]) -> Outcome<Cell> {
         self.draft()?;
+        if text.len() + ROOM_TO_DEFINE > self.room() {
+            return Err(self.out_of_room());
+        }
+        self.check_room()?;
         let address = self.comma(text)?;
         self.align().map(|()| address)
     }

@@ -285,6 +285,16 @@ impl Dictionary {
             .then(|| (WordId(number as u32), address - word.body))
     }
 
+    /// The same for data that was named afterwards, as in `here 9 allot constant row`.
+    pub fn constant_before(&self, address: Cell) -> Option<(WordId, Cell)> {
+        let number = self.words.partition_point(|word| word.here <= address);
+        let (last, next) = (&self.words[number.checked_sub(1)?], self.words.get(number)?);
+        let Kind::Constant(start) = next.kind else { return None };
+        (last.body + Cell::from(last.has_data())..=address)
+            .contains(&start)
+            .then(|| (WordId(number as u32), address - start))
+    }
+
     /// Drops this word and all that came after it.
     pub fn truncate(&mut self, first: WordId) {
         let Word { name, code, locals, .. } = *self.word(first);

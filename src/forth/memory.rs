@@ -33,7 +33,9 @@ impl Vm {
     fn missing(&self, address: Cell, length: Cell) -> Trouble {
         let end = offset(address, DATA).saturating_add(length as usize);
         match length {
-            _ if end <= offset(self.registers.here, DATA) + MARGIN.min(self.room()) => Trouble::Short(end),
+            _ if end <= offset(self.registers.here, DATA) + MARGIN.min(self.room()) => {
+                Trouble::Short(end)
+            }
             1 | CELL => throw_with(BAD_ADDRESS, address.to_string()),
             _ => throw_with(BAD_ADDRESS, format!("{} bytes at {address}", length as u64)),
         }

@@ -25,7 +25,9 @@ fn open(text: &str, memory: u64) -> (Forth, Console) {
 fn state(vm: &Vm) -> impl PartialEq + std::fmt::Debug + use<> {
     let stacks = [&vm.stack, &vm.returns, &vm.locals].map(|stack| stack.to_vec());
     let memory = [&vm.data[..], &vm.heap.bytes].map(|bytes| {
-        crc32fast::hash(&bytes[..bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)])
+        crc32fast::hash(
+            &bytes[..bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)],
+        )
     });
     (vm.registers, stacks, vm.calls.to_vec(), vm.handlers.to_vec(), memory, vm.context.clone())
 }
@@ -62,11 +64,13 @@ proptest! {
             let sites = offset.and_then(|offset| fast.site_from(0, offset)).into_iter().collect();
             let slots = Vec::from_iter(watches.then_some(Slot { memory: 0, index: FIRST_HERE }));
             let traps = Arc::new(Traps { sites, slots });
-            let until = Until { step: fast.step() + steps, depth_below, traps, ..Until::default() };
+            let written = console.output().len() + 1 + steps as usize % 9;
+            let until = Until { step: fast.step() + steps, depth_below, traps, written, clock: true };
             let (stop, watched) = (fast.run(&until, &mut console, &Alarm::default()), plain.vm.watched(FIRST_HERE));
             while plain.step() < fast.step() {
                 prop_assert_eq!(plain.vm.step(&mut plain_console), Ok(()));
                 let must_pause = plain.step() >= until.step
+                    || plain_console.output().len() >= written
                     || plain.depth() < depth_below
                     || plain.sites().iter().any(|site| until.traps.sites.contains(site))
                     || watches && plain.vm.watched(FIRST_HERE) != watched;

@@ -11,8 +11,8 @@ use super::views::Caches;
 use super::vm::Vm;
 use super::{snapshot, views};
 use crate::machine::{
-    Alarm, Assignment, Budget, Console, Goal, Limits, Machine, Reading, Scope, Site,
-    Snapshot, Stop, Until,
+    Alarm, Assignment, Budget, Console, Goal, Limits, Machine, Reading, Scope, Site, Snapshot,
+    Stop, Until,
 };
 use crate::source::{Diagnostic, SourceFile};
 
@@ -41,6 +41,7 @@ impl Forth {
         })
     }
 
+    #[inline(always)]
     fn reason_to_stop(&self, until: &Until, console: &Console, alarm: &Alarm) -> Option<Stop> {
         let is_trap = |site: &Site| until.traps.sites.contains(site);
         let pauses = self.vm.registers.step >= until.step
@@ -79,7 +80,7 @@ impl Machine for Forth {
                 return stop;
             }
             if self.vm.registers.ip >= FIRST_CODE && self.vm.tally.is_none() && !pauses_at_calls {
-                self.fast.run(&mut self.vm, until, last);
+                self.fast.run(&mut self.vm, console, until, last);
                 if let Some(stop) = self.reason_to_stop(until, console, alarm) {
                     return stop;
                 }

@@ -41,7 +41,10 @@ impl<T: Copy + Default> Stack<T> {
     #[cold]
     fn grow(&mut self, more: usize) -> Outcome {
         if more > self.most - self.height {
-            return Err(throw_with(self.overflow, format!("{} (--max-memory)", counted(self.most as u64, "item"))));
+            return Err(throw_with(
+                self.overflow,
+                format!("{} (--max-memory)", counted(self.most as u64, "item")),
+            ));
         }
         let wanted = ((self.height + more) * 2).max(FIRST_BUFFER);
         self.buffer.resize(wanted.min(self.most), T::default());

@@ -38,10 +38,7 @@ impl Vm {
                 Trouble::Throw(thrown) => return Err(Fault(thrown.message()).into()),
             }
         }
-        if !self.output.is_empty() {
-            console.write(&self.output);
-            self.output.clear();
-        }
+        self.flush(console);
         if let (Some(tally), Some(site)) = (&mut self.tally, site) {
             tally.step(registers.ip, site);
         }
@@ -50,8 +47,16 @@ impl Vm {
         Ok(())
     }
 
+    #[inline]
+    pub fn flush(&mut self, console: &mut Console) {
+        if !self.output.is_empty() {
+            console.write(&self.output);
+            self.output.clear();
+        }
+    }
+
     fn attempt(&mut self, console: &mut Console) -> Outcome {
-        self.at = self.registers.ip;
+        (self.at, self.has_room) = (self.registers.ip, false);
         if self.at == INTERPRETER {
             self.interpret()?;
         } else {
@@ -133,7 +138,7 @@ impl Vm {
         }
     }
 
-    fn apply_pure(&mut self, Pure { takes, change }: Pure) -> Outcome {
+    fn apply_pure(&mut self, Pure { takes, change, .. }: Pure) -> Outcome {
         let mut window = Window::default();
         window[..takes as usize].copy_from_slice(self.stack.top(takes.into())?);
         let results = change(&mut window).map_err(throw)?;

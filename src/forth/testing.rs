@@ -6,7 +6,8 @@ use proptest::sample::select;
 use super::words::{Action, builtins};
 
 /// Every program has these. `x` is at a fixed address, which a test can watch from the start.
-pub const PRELUDE: &str = "variable x  create row 16 cells allot  7 value v  3 constant three
+pub const PRELUDE: &str =
+    "variable x  create row 16 cells allot  7 value v  3 constant three  1 2 2constant pair
 32 allocate drop constant far  defer hook  ' 1+ is hook  8 8 +field second drop
 : box create , does> @ ;  5 box five  : leaf dup 2 < if exit then 1- ;
 ";
@@ -20,6 +21,8 @@ const PHRASES: &[&str] = &[
     "far 25 + @", "here 70000 + !", "row x 8 move", "v", "to v", "three", "five", "hook", "leaf", "dup 1+", "over +",
     "['] leaf is hook", "['] five is hook", "['] negate is hook", "['] leaf execute", "['] five execute", "['] / execute",
     "['] depth execute", "['] leaf catch", "['] mod catch", "dup 3 = throw", ">r 1 r@ r> +", "2>r 2r>", "dup >r rdrop",
+    "3 and roll", "row count", "x row 7 cmove", "row row 3 + 9 cmove", "row 40 + x 9 cmove>", "x 9 rot fill", "far 0 1 fill", "here",
+    "cr", "space", "emit", "1 and throw", "pair", "s\" ab\" nip", "dup 2 -", "dup three +", "{ a b c } c a +", "{ a b c d } d", "{ a b c d e } a", "{ a b c d e f } f b",
     "r> drop", "r> leaf >r", "dup if exit then", "{ a } a a +", "{ a b } b a a 1+ to b b", "{ a | c } c a", "0=", "0<",
     "s\" 1 x +! leaf\" evaluate", ">r :noname r> postpone literal postpone + postpone ; execute",
     "s\" marker m : t 2 * ; t m\" evaluate", "s\" marker m : t 1 - 3 ; t m\" evaluate", "depth 9 < if 1 recurse then",
@@ -49,10 +52,14 @@ fn any_code() -> impl Strategy<Value = String> {
         2 => select(pure.map(|word| word.name).collect::<Vec<_>>()).prop_map(str::to_owned),
         2 => (select(NUMBERS), select(OPERATORS)).prop_map(|(number, operator)| format!("{number} {operator}")),
     ];
-    let run = |item: BoxedStrategy<String>| prop::collection::vec(item, 1..5).prop_map(|items| items.join(" "));
+    let run = |item: BoxedStrategy<String>| {
+        prop::collection::vec(item, 1..5).prop_map(|items| items.join(" "))
+    };
     run(phrase.clone().boxed()).prop_recursive(2, 12, 3, move |inner| {
-        let structure = (select(STRUCTURES), inner.clone(), inner)
-            .prop_map(|(shape, first, second)| shape.replacen('_', &first, 1).replacen('_', &second, 1));
+        let structure =
+            (select(STRUCTURES), inner.clone(), inner).prop_map(|(shape, first, second)| {
+                shape.replacen('_', &first, 1).replacen('_', &second, 1)
+            });
         run(prop_oneof![structure, phrase.clone()].boxed())
     })
 }
@@ -78,5 +85,8 @@ pub fn any_words() -> impl Strategy<Value = Vec<&'static str>> {
         "4000000000", "7000000003", "900008", "900016", "1 2 3", "0 0",
     ];
     let names: Vec<_> = builtins().iter().map(|word| word.name).collect();
-    prop::collection::vec(prop_oneof![5 => select(names), 2 => select(NUMBERS), 4 => select(OTHERS)], 1..8)
+    prop::collection::vec(
+        prop_oneof![5 => select(names), 2 => select(NUMBERS), 4 => select(OTHERS)],
+        1..8,
+    )
 }

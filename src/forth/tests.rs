@@ -6,7 +6,8 @@ use crate::testing::file;
 /// The output, and then any fault after a `!`.
 fn run(text: &str, input: &str) -> String {
     let limits = Limits { memory: Size(16 << 20), depth: 10_000, steps: Some(10_000_000) };
-    let (mut machine, mut console) = (super::load(&[file("a.fs", text)], limits).unwrap(), Console::default());
+    let (mut machine, mut console) =
+        (super::load(&[file("a.fs", text)], limits).unwrap(), Console::default());
     console.queue_input(input.as_bytes());
     console.close_input();
     let stop = machine.run(&Until::default(), &mut console, &Alarm::default());
@@ -91,8 +92,15 @@ fn every_fault_is_a_throw_code() {
         ("5 >r", -25),
         ("s\" no such file\" included", -38),
     ] {
-        assert_eq!(run(&format!(": t {text} ; ' t catch . depth ."), ""), format!("{code} 0 "), "{text}");
-        assert!(run(&format!(": t {text} ; t"), "").ends_with(&format!("(throw {code})")), "{text}");
+        assert_eq!(
+            run(&format!(": t {text} ; ' t catch . depth ."), ""),
+            format!("{code} 0 "),
+            "{text}"
+        );
+        assert!(
+            run(&format!(": t {text} ; t"), "").ends_with(&format!("(throw {code})")),
+            "{text}"
+        );
     }
 }
 
@@ -155,7 +163,7 @@ fn checking_finds_only_what_the_text_proves() {
         (": t begin loop ;", "a.fs:1:11: the last `begin` is still open"),
         ("1 2 : t +", "a.fs:1:5: this definition has no `;`"),
         ("require gone.fs", "a.fs:1:1: cannot include `gone.fs`"),
-        (": box create , ; 1 box b  : t { n } b n .\" if\" ; hex ff", "a.fs: Forth"),
+        (": box create , ; 1 box b\n: t { n } b n .\" if\" ; hex ff", "a.fs: Forth"),
         (": t ; immediate t nonsense", "a.fs: Forth; only a run can check it from a.fs:1:7 on"),
     ] {
         let verdict = super::check(&[file("a.fs", text)]).remove(0);

@@ -35,6 +35,8 @@ pub struct Vm {
     pub limits: Limits,
     /// The instruction that the present step carries out.
     pub at: Ip,
+    /// Whether the present step has found the room to compile, so that it will not stop halfway.
+    pub has_room: bool,
     /// What the present step has written.
     pub output: Vec<u8>,
     /// The word that the present step goes on with, after `execute` or the like.
@@ -152,6 +154,7 @@ impl Vm {
             library: Rc::default(),
             limits,
             at: INTERPRETER,
+            has_room: false,
             output: Vec::new(),
             next_word: None,
             stale_from: 0,

@@ -31,7 +31,7 @@ fn generated_code() {
     let mut screen = open(CLOSURE);
     screen.types(":break add\ncc:reverse-finish\n");
     assert_snapshot!(screen.text());
-    screen.keys("e").shows("no file to edit").types(":finish\n").shows("Source").shows("i 1");
+    screen.keys("e").shows("no file to edit").types(":delete\nf").shows("i 1");
 }
 
 #[test]

@@ -8,9 +8,9 @@ mod document;
 mod editing;
 #[cfg(test)]
 mod editing_tests;
+mod editor;
 #[cfg(test)]
 mod forth_tests;
-mod editor;
 mod keymap;
 mod layout;
 mod menu;

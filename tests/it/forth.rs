@@ -13,8 +13,10 @@ main
 #[track_caller]
 fn check(folder: &Folder, arguments: &[&str], script: &str) {
     const MARK: &str = "no bookmarks\n";
-    let cases: Vec<_> = script.lines().map(|line| line.trim().split_once(" => ").unwrap_or((line, ""))).collect();
-    let commands: String = cases.iter().map(|(command, _)| format!("{command}\ninfo bookmarks\n")).collect();
+    let cases: Vec<_> =
+        script.lines().map(|line| line.trim().split_once(" => ").unwrap_or((line, ""))).collect();
+    let commands: String =
+        cases.iter().map(|(command, _)| format!("{command}\ninfo bookmarks\n")).collect();
     let ran = folder.run(&[arguments, &["--batch"]].concat(), &commands);
     assert_eq!(ran.stdout.matches(MARK).count(), cases.len(), "{ran:?}");
     for ((command, wanted), answer) in cases.iter().zip(ran.stdout.split(MARK)) {
@@ -101,7 +103,8 @@ fn generated_code_is_shown_decompiled() {
 
 #[test]
 fn an_uncaught_fault_gives_its_place_and_the_frames() {
-    let folder = Folder::with(&[("a.fs", "1 .\nrequire b.fs\n0 half"), ("b.fs", ": half  10 swap / ;")]);
+    let folder =
+        Folder::with(&[("a.fs", "1 .\nrequire b.fs\n0 half"), ("b.fs", ": half  10 swap / ;")]);
     let ran = folder.run(&["run", "a.fs"], "");
     assert_eq!((ran.status, ran.stdout.as_str()), (1, "1 "));
     for wanted in ["division by zero (throw -10)", "#0 half at b.fs:1:17", "#1 main at a.fs:3:3"] {
@@ -118,13 +121,19 @@ fn the_limits_refuse_with_short_reports() {
         (": t begin again ; ' t catch", "--max-steps=5000", "within 5,000 steps"),
     ] {
         let ran = Folder::with(&[]).run(&["run", "--lang", "forth", limit, "-e", code], "");
-        assert!(ran.status == 1 && ran.stderr.contains(wanted) && ran.stderr.lines().count() < 25, "{ran:?}");
+        assert!(
+            ran.status == 1 && ran.stderr.contains(wanted) && ran.stderr.lines().count() < 25,
+            "{ran:?}"
+        );
     }
 }
 
 #[test]
 fn included_files_are_decoded_and_found_beside_their_includer() {
-    let folder = Folder::with(&[("a.fs", "\u{feff}require lib/b.fs\r\nrequire ./lib/b.fs include lib/c.fs größe .\r\n")]);
+    let folder = Folder::with(&[(
+        "a.fs",
+        "\u{feff}require lib/b.fs\r\nrequire ./lib/b.fs include lib/c.fs größe .\r\n",
+    )]);
     std::fs::create_dir(folder.path("lib")).unwrap();
     std::fs::write(folder.path("lib/b.fs"), "1 . s\" c.fs\" required").unwrap();
     let wide = "\u{feff}2 . \\ two\r\n: GRÖßE 3 ;".encode_utf16().flat_map(u16::to_le_bytes);
@@ -135,7 +144,8 @@ fn included_files_are_decoded_and_found_beside_their_includer() {
 
 #[test]
 fn a_recording_holds_what_was_included_and_reads_no_file() {
-    let program = ": load included ; s\" gone.fs\" ' load catch . 2drop  s\" b.fs\" load  1 adder execute .";
+    let program =
+        ": load included ; s\" gone.fs\" ' load catch . 2drop  s\" b.fs\" load  1 adder execute .";
     let adder = ": adder >r :noname 6 r> postpone literal postpone literal postpone + postpone ; ;";
     let folder = Folder::with(&[("a.fs", program), ("b.fs", adder)]);
     check(&folder, &["a.fs"], "until 1:76\nstep 2 => (generated)\nbreak 1:16\nsave a.retape");
@@ -153,7 +163,10 @@ fn the_repl_joins_lines_and_outlives_faults() {
         variable x\n5 x !\n:undo\nx ?\ninclude late.fs\nbye\n9 .\n";
     let ran = Folder::with(&[]).run(&["repl", "--lang", "forth"], typed);
     assert_eq!(ran.stdout, "9 4 0 0 ");
-    assert!(ran.stderr.contains("unknown word: `oops`") && ran.stderr.contains("cannot include"), "{ran:?}");
+    assert!(
+        ran.stderr.contains("unknown word: `oops`") && ran.stderr.contains("cannot include"),
+        "{ran:?}"
+    );
 }
 
 #[test]
@@ -175,7 +188,10 @@ fn the_examples_do_what_they_say() {
     for (name, wanted) in [
         ("buggy", "This week: 25 mm\nThe record: 3 mm\n"),
         ("hanoi", "disc 2 from B to C\ndisc 1 from A to C\n7 moves\n"),
-        ("life", "Generation 4\n. . . . . .\n. . # . . .\n. . . # . .\n. # # # . .\n. . . . . .\n. . . . . .\n\n"),
+        (
+            "life",
+            "Generation 4\n. . . . . .\n. . # . . .\n. . . # . .\n. # # # . .\n. . . . . .\n. . . . . .\n\n",
+        ),
     ] {
         let (folder, path) = (Folder::with(&[]), example(&format!("forth/{name}.fs")));
         let ran = folder.run(&["run", &path], "");
@@ -187,11 +203,16 @@ fn the_examples_do_what_they_say() {
 #[test]
 fn the_reference_shows_real_answers() {
     let page = include_str!("../../docs/forth.md");
-    let session = page.split("```console").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
-    let (commands, answers): (Vec<&str>, Vec<&str>) = session.trim().lines().partition(|line| line.starts_with(':'));
+    let session =
+        page.split("```console").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
+    let (commands, answers): (Vec<&str>, Vec<&str>) =
+        session.trim().lines().partition(|line| line.starts_with(':'));
     let script: String = commands.iter().map(|line| format!("{}\n", &line[1..])).collect();
     let folder = Folder::with(&[("buggy.fs", include_str!("../../examples/forth/buggy.fs"))]);
-    assert_eq!(folder.run(&["buggy.fs", "--batch"], &script).stdout.lines().collect::<Vec<_>>(), answers);
+    assert_eq!(
+        folder.run(&["buggy.fs", "--batch"], &script).stdout.lines().collect::<Vec<_>>(),
+        answers
+    );
 }
 
 fn words(text: &str) -> Vec<&str> {
@@ -202,7 +223,9 @@ fn words(text: &str) -> Vec<&str> {
 fn life_in_apl_in_forth_agrees_with_apl_for_twenty_generations() {
     let life = example("forth/life.fs");
     let text = std::fs::read_to_string(&life).unwrap();
-    let definition = |name: &str| text.lines().find_map(|line| line.strip_prefix(&format!("apl: {name} "))).unwrap();
+    let definition = |name: &str| {
+        text.lines().find_map(|line| line.strip_prefix(&format!("apl: {name} "))).unwrap()
+    };
     // This pattern of five cells takes hundreds of generations to settle on an open board.
     let board = "9 11↑3 3⍴0 1 1 1 1 0 0 1 0";
     let forth = format!("apl: start {board}\n.( @) start set-board 21 ' .digits generations");
@@ -212,7 +235,8 @@ fn life_in_apl_in_forth_agrees_with_apl_for_twenty_generations() {
         definition("life")
     );
     let folder = Folder::with(&[("a.apl", &apl)]);
-    let (ours, wanted) = (folder.run(&["run", &life, "-e", &forth], ""), folder.run(&["run", "a.apl"], ""));
+    let (ours, wanted) =
+        (folder.run(&["run", &life, "-e", &forth], ""), folder.run(&["run", "a.apl"], ""));
     let cells = words(&wanted.stdout);
     assert_eq!(cells.len(), 21 * 99, "{wanted:?}");
     assert_ne!(cells[19 * 99..20 * 99], cells[20 * 99..]);
@@ -222,7 +246,16 @@ fn life_in_apl_in_forth_agrees_with_apl_for_twenty_generations() {
 #[test]
 fn apl_in_forth_agrees_with_apl() {
     let lines = [
-        "(⍳3)∘.×⍳4", "+/¯1 2 ¯3×4", "-3-¯5", "(2 3⍴⍳6)+.×3 2⍴⍳6", "1⌽⊖2 2⍴⍳4", "⌽⍳5", "⍴⍴2 3⍴7", "⊃(1 2)(3 4)+10", "|¯4 4", "3|¯4 4",
+        "(⍳3)∘.×⍳4",
+        "+/¯1 2 ¯3×4",
+        "-3-¯5",
+        "(2 3⍴⍳6)+.×3 2⍴⍳6",
+        "1⌽⊖2 2⍴⍳4",
+        "⌽⍳5",
+        "⍴⍴2 3⍴7",
+        "⊃(1 2)(3 4)+10",
+        "|¯4 4",
+        "3|¯4 4",
     ];
     let forth: String = lines.iter().map(|line| format!("apl {line}\n")).collect();
     let folder = Folder::with(&[("a.apl", &lines.join("\n"))]);

@@ -2,21 +2,21 @@
 
 use std::rc::Rc;
 
-use super::form::{Form, Range};
+use super::form::{Form, LONGEST_FORM, Range};
 use super::handlers::handler;
 use super::parts::{Lane, Space, load};
 use crate::forth::address::{Cell, RETURNS, WORDS, offset};
 use crate::forth::code::{Ip, crosses_limit};
 use crate::forth::dictionary::{Kind, Word, WordId};
 use crate::forth::vm::{Call, Vm};
-use crate::forth::words::{Action, Pure, Window};
+use crate::forth::words::{Action, Change, Pure, Window};
 
 /// A chain of handlers ends after this many steps. The optimiser makes their calls jumps, but
 /// nothing promises that, and so the native stack must hold them all.
-const LONGEST_CHAIN: u64 = 1024;
+pub const LONGEST_CHAIN: usize = 1024;
 
-/// After the form come `ip`, the horizon and the heights of the two stacks, to stay in registers.
-pub type Handler = fn(&mut Parts, &Threaded, Ip, i64, u32, u32);
+/// It gets [`Engine::ahead`] and the heights of the two stacks apart, so they stay in registers.
+pub type Handler = for<'a> fn(&mut Parts<'a>, &'a [Threaded], u32, u32);
 
 #[derive(Clone, Copy)]
 pub struct Threaded {
@@ -24,23 +24,31 @@ pub struct Threaded {
     handler: Handler,
 }
 
+/// What the loop leaves to the stepper.
+pub struct Bounds {
+    pub step: u64,
+    pub depth_below: usize,
+    pub watched: Option<Range>,
+    pub output: usize,
+}
+
 /// What all handlers share.
 pub struct Parts<'a> {
+    /// It goes on for a chain's length past the last instruction.
     code: &'a [Threaded],
+    /// As the last chain left it.
+    ahead: &'a [Threaded],
     stack: Lane<'a, Cell>,
     returns: Lane<'a, Cell>,
     frames: Frames<'a>,
     space: Space<'a>,
-    /// Where the last chain ended, and how many steps it had left.
-    ip: Ip,
-    left: i64,
 }
 
 /// One handler's view of that.
 pub struct Engine<'e, 'a> {
-    pub ip: Ip,
-    /// The steps that are left, plus `ip`. So only a jump has to change it.
-    pub horizon: i64,
+    code: &'a [Threaded],
+    /// Starts with what runs next, and is as long as the steps that are left.
+    ahead: &'a [Threaded],
     pub stack: Lane<'e, Cell>,
     pub returns: Lane<'e, Cell>,
     pub frames: &'e mut Frames<'a>,
@@ -57,42 +65,84 @@ pub struct Frames<'a> {
     code_length: usize,
 }
 
-/// Goes on until a form fails, or one has reached the step `limit`.
-pub fn run(vm: &mut Vm, code: &[Threaded], limit: u64, depth_below: usize, watched: Range) {
+/// What one form does. It changes nothing if it fails.
+pub trait Work {
+    fn work(engine: &mut Engine, form: &Form) -> Option<()>;
+}
+
+/// Goes on until a form fails, or the last step is near.
+pub fn run(vm: &mut Vm, code: &[Threaded], bounds: &Bounds) {
     // Without the room a form only fails.
     let _ = vm.stack.reserve(2 * Window::default().len());
     let registers = &mut vm.registers;
     let mut parts = Parts {
         code,
+        ahead: &[],
         stack: Lane::of(&mut vm.stack),
         returns: Lane::of(&mut vm.returns),
         frames: Frames {
             calls: Lane::of(&mut vm.calls),
             locals: Lane::of(&mut vm.locals),
             locals_base: registers.locals_base,
-            floor: vm.context.inputs.last().map_or(0, |input| input.frame).max(depth_below),
+            floor: vm.context.inputs.last().map_or(0, |input| input.frame).max(bounds.depth_below),
             words: &vm.dictionary.words,
-            code_length: code.len(),
+            code_length: vm.dictionary.code.len(),
         },
         space: Space {
             data: &mut Rc::make_mut(&mut vm.data)[..],
             heap: &mut Rc::make_mut(&mut vm.heap).bytes,
             last_address: registers.last_address,
-            watched,
+            watched: bounds.watched,
+            here: registers.here,
+            output: &mut vm.output,
+            output_limit: bounds.output,
         },
-        ip: registers.ip,
-        left: 0,
     };
-    while parts.left <= 0 && registers.step < limit {
-        let (ip, steps) = (parts.ip, LONGEST_CHAIN.min(limit - registers.step) as i64);
-        parts.go_on(Some(()), ip, steps + i64::from(ip), parts.stack.height, parts.returns.height);
-        registers.step += (steps - parts.left) as u64;
+    while parts.ahead.len() <= LONGEST_FORM && registers.step + (LONGEST_FORM as u64) < bounds.step
+    {
+        let steps = (bounds.step - registers.step).min(LONGEST_CHAIN as u64) as usize;
+        let ahead = &code[registers.ip as usize..][..steps];
+        let (stack, returns) = (parts.stack.height, parts.returns.height);
+        (ahead[0].handler)(&mut parts, ahead, stack, returns);
+        registers.step += (steps - parts.ahead.len()) as u64;
+        registers.ip = position(code, parts.ahead);
     }
-    let Parts { ip, stack, returns, frames, space, .. } = parts;
-    (registers.ip, registers.locals_base) = (ip, frames.locals_base);
-    registers.last_address = space.last_address;
+    let Parts { stack, returns, frames, space, .. } = parts;
+    (registers.locals_base, registers.last_address) = (frames.locals_base, space.last_address);
     [vm.stack.height, vm.returns.height, vm.calls.height, vm.locals.height] =
-        [stack.height, returns.height, frames.calls.height, frames.locals.height].map(|h| h as usize);
+        [stack.height, returns.height, frames.calls.height, frames.locals.height]
+            .map(|h| h as usize);
+}
+
+#[inline(always)]
+fn position(code: &[Threaded], ahead: &[Threaded]) -> Ip {
+    ((ahead.as_ptr().addr() - code.as_ptr().addr()) / size_of::<Threaded>()) as Ip
+}
+
+pub fn handle<'a, W: Work>(parts: &mut Parts<'a>, ahead: &'a [Threaded], stack: u32, returns: u32) {
+    let mut engine = Engine {
+        code: parts.code,
+        ahead,
+        stack: Lane { buffer: parts.stack.buffer, height: stack },
+        returns: Lane { buffer: parts.returns.buffer, height: returns },
+        frames: &mut parts.frames,
+        space: &mut parts.space,
+    };
+    if ahead.len() > LONGEST_FORM && W::work(&mut engine, &ahead[0].form).is_some() {
+        let (ahead, stack, returns) = (engine.ahead, engine.stack.height, engine.returns.height);
+        return (ahead[0].handler)(parts, ahead, stack, returns);
+    }
+    std::hint::cold_path();
+    (parts.ahead, parts.stack.height, parts.returns.height) = (ahead, stack, returns);
+}
+
+impl<C: Change> Work for C {
+    #[inline(always)]
+    fn work(engine: &mut Engine, _: &Form) -> Option<()> {
+        let results = C::change(engine.stack.window(C::TAKES)?).ok()?;
+        engine.stack.height = engine.stack.height + results - C::TAKES;
+        engine.pass(1)
+    }
 }
 
 impl From<Form> for Threaded {
@@ -101,48 +151,27 @@ impl From<Form> for Threaded {
     }
 }
 
-impl Parts<'_> {
+impl Engine<'_, '_> {
     #[inline(always)]
-    pub fn go_on(&mut self, outcome: Option<()>, ip: Ip, horizon: i64, stack: u32, returns: u32) {
-        match outcome.and(self.code.get(ip as usize)) {
-            Some(next) if i64::from(ip) < horizon => (next.handler)(self, next, ip, horizon, stack, returns),
-            _ => {
-                (self.ip, self.left) = (ip, horizon - i64::from(ip));
-                (self.stack.height, self.returns.height) = (stack, returns);
-            }
-        }
-    }
-}
-
-impl<'e, 'a> Engine<'e, 'a> {
-    #[inline(always)]
-    pub fn new(parts: &'e mut Parts<'a>, ip: Ip, horizon: i64, stack: u32, returns: u32) -> Self {
-        Self {
-            ip,
-            horizon,
-            stack: Lane { buffer: parts.stack.buffer, height: stack },
-            returns: Lane { buffer: parts.returns.buffer, height: returns },
-            frames: &mut parts.frames,
-            space: &mut parts.space,
-        }
+    fn ip(&self) -> Ip {
+        position(self.code, self.ahead)
     }
 
     #[inline(always)]
     pub fn pass(&mut self, steps: u32) -> Option<()> {
-        self.ip += steps;
+        self.ahead = &self.ahead[steps as usize..];
         Some(())
     }
 
     #[inline(always)]
     pub fn jump(&mut self, steps: u32, to: Ip) -> Option<()> {
-        self.horizon += i64::from(to) - i64::from(self.ip) - i64::from(steps);
-        self.ip = to;
+        self.ahead = &self.code[to as usize..to as usize + self.ahead.len() - steps as usize];
         Some(())
     }
 
     /// `drops` is the number of items above the word's own, here and below.
     #[inline(always)]
-    pub fn apply_pure(&mut self, Pure { takes, change }: Pure, drops: u32) -> Option<()> {
+    pub fn apply_pure(&mut self, Pure { takes, change, .. }: Pure, drops: u32) -> Option<()> {
         let results = change(self.stack.window(takes + drops)?).ok()?;
         self.stack.height = self.stack.height + results - takes - drops;
         self.pass(1)
@@ -176,10 +205,10 @@ impl<'e, 'a> Engine<'e, 'a> {
 
     #[inline(always)]
     pub fn enter(&mut self) -> Option<()> {
-        let (frames, returns) = (&mut *self.frames, self.returns.height);
+        let (caller, returns, frames) = (self.ip(), self.returns.height, &mut *self.frames);
         let [address] = self.returns.window(0)?;
-        frames.calls.give([Call { caller: self.ip, returns, locals_base: frames.locals_base }])?;
-        *address = RETURNS + 1 + Cell::from(self.ip);
+        frames.calls.give([Call { caller, returns, locals_base: frames.locals_base }])?;
+        *address = RETURNS + 1 + Cell::from(caller);
         self.returns.height += 1;
         frames.locals_base = frames.locals.height;
         Some(())
@@ -223,15 +252,23 @@ impl<'e, 'a> Engine<'e, 'a> {
     }
 
     #[inline(always)]
-    pub fn bind(&mut self, slot: u16, taken: u32) -> Option<()> {
-        let (frames, items): (_, &mut Window) = (&mut *self.frames, self.stack.window(taken)?);
+    pub fn bind<const N: usize>(&mut self, slot: u16) -> Option<()> {
+        let (frames, mut items) = (&mut *self.frames, load::<N>(self.stack.window::<N>(N as u32)?));
         let first = frames.locals_base + u32::from(slot);
-        let locals: &mut Window = frames.locals.window(frames.locals.height.checked_sub(first)?)?;
-        for (local, item) in locals.iter_mut().zip(items.get(..taken as usize)?.iter().rev()) {
-            *local = *item;
-        }
-        frames.locals.height = first + taken;
-        self.stack.height -= taken;
+        items.reverse();
+        *frames.locals.window(frames.locals.height.checked_sub(first)?)? = items;
+        frames.locals.height = first + N as u32;
+        self.stack.height -= N as u32;
+        self.pass(1)
+    }
+
+    #[inline(always)]
+    pub fn roll(&mut self) -> Option<()> {
+        let depth = u8::try_from(self.stack.item(0)?).ok()?;
+        let top = self.stack.height as usize - 1;
+        let items = self.stack.buffer.get_mut(top.checked_sub(usize::from(depth) + 1)?..top)?;
+        (1..items.len()).for_each(|at| items.swap(at - 1, at));
+        self.stack.height -= 1;
         self.pass(1)
     }
 }

@@ -1,8 +1,12 @@
 //! The fast forms. Where one stands for several words, a comment has them: `n` is any constant.
 
+use super::engine::Handler;
 use crate::forth::address::Cell;
 use crate::forth::code::Ip;
-use crate::forth::words::Pure;
+
+/// The most steps that one form takes, and the most locals that one makes.
+pub const LONGEST_FORM: usize = 4;
+pub const MOST_BOUND: u16 = 6;
 
 /// It may wrap around, so that any comparison with a constant is one of these.
 #[derive(Clone, Copy, Debug)]
@@ -20,33 +24,16 @@ pub enum Form {
     Slow,
     Nothing,
     Push(Cell),
-    Pure(Pure),
-    Dup,
-    Drop,
-    Swap,
-    Over,
-    Rot,
-    Unrot,
-    Nip,
-    Tuck,
-    DupPair,
-    DropPair,
+    PushPair(Cell, Cell),
+    /// A word that only changes the stack has its own handler.
+    Pure(Handler),
+    Depth,
+    Roll,
     Pick,
     /// `n pick`
     PickAt(u32),
 
-    Add,
-    Subtract,
-    Multiply,
-    And,
-    Or,
-    Xor,
-    Equal,
-    Less,
-    Greater,
     Plus(Cell),
-    Times(Cell),
-    Halve,
     Test(Range),
     /// `n +`, and so on.
     AddConstant(Cell),
@@ -58,6 +45,8 @@ pub enum Form {
     TestConstant(Range),
     /// `dup 1+`
     DupPlus(Cell),
+    /// `dup n +`
+    DupAddConstant(Cell),
     /// `over +`
     AddOver,
     /// `i +`
@@ -76,6 +65,12 @@ pub enum Form {
     StoreByte,
     FetchPair,
     StorePair,
+    Count,
+    Move,
+    Fill,
+    Here,
+    Emit,
+    Print(u8),
     Value(Cell),
     To(Cell),
     /// `n @`, and so on.
@@ -108,6 +103,8 @@ pub enum Form {
     Local(u16),
     /// `a b`
     Locals(u16, u16),
+    /// `a +`
+    AddLocal(u16),
     ToLocal(u16),
 
     Jump(Ip),
@@ -144,6 +141,8 @@ pub enum Form {
     Deferred(Cell),
     Execute,
     Exit,
+    /// Of zero.
+    Throw,
 }
 
 impl Range {

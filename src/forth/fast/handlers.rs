@@ -2,8 +2,8 @@
 //!
 //! One loop over a `match` takes half as long again, since its state does not fit the registers.
 
-use super::engine::{Engine, Handler};
-use super::form::Form;
+use super::engine::{Engine, Handler, Work, handle};
+use super::form::{Form, MOST_BOUND};
 use super::parts::load;
 use crate::forth::address::{CELL, Cell, flag};
 use crate::forth::number::{double, halves};
@@ -13,20 +13,20 @@ use crate::forth::words::Window;
 macro_rules! handlers {
     ($form:ident, $engine:ident, { $($pattern:pat => $work:expr,)* }) => {
         match $form {
-            $($pattern => |parts, threaded, ip, horizon, stack, returns| {
-                #[inline(always)]
-                fn work($engine: &mut Engine, form: &Form) -> Option<()> {
-                    match *form {
-                        $pattern => $work,
-                        _ => None,
+            Form::Pure(handler) => handler,
+            $($pattern => {
+                struct Arm;
+                impl Work for Arm {
+                    #[inline(always)]
+                    fn work($engine: &mut Engine, form: &Form) -> Option<()> {
+                        match *form {
+                            $pattern => $work,
+                            _ => None,
+                        }
                     }
                 }
-                let mut engine = Engine::new(parts, ip, horizon, stack, returns);
-                let outcome = work(&mut engine, &threaded.form);
-                let (ip, horizon) = (engine.ip, engine.horizon);
-                let (stack, returns) = (engine.stack.height, engine.returns.height);
-                parts.go_on(outcome, ip, horizon, stack, returns)
-            },)*
+                handle::<Arm>
+            })*
         }
     };
 }
@@ -75,17 +75,12 @@ pub fn handler(form: Form) -> Handler {
         Form::Fresh | Form::Slow => None,
         Form::Nothing => it.pass(1),
         Form::Push(n) => apply!(it, 1, [] => [n]),
-        Form::Pure(pure) => it.apply_pure(pure, 0),
-        Form::Dup => apply!(it, 1, [a] => [a, a]),
-        Form::Drop => apply!(it, 1, [_] => none(())),
-        Form::Swap => apply!(it, 1, [a, b] => [b, a]),
-        Form::Over => apply!(it, 1, [a, b] => [a, b, a]),
-        Form::Rot => apply!(it, 1, [a, b, c] => [b, c, a]),
-        Form::Unrot => apply!(it, 1, [a, b, c] => [c, a, b]),
-        Form::Nip => apply!(it, 1, [_, b] => [b]),
-        Form::Tuck => apply!(it, 1, [a, b] => [b, a, b]),
-        Form::DupPair => apply!(it, 1, [a, b] => [a, b, a, b]),
-        Form::DropPair => apply!(it, 1, [_, _] => none(())),
+        Form::PushPair(a, b) => apply!(it, 1, [] => [a, b]),
+        Form::Depth => {
+            let depth = it.stack.height.into();
+            apply!(it, 1, [] => [depth])
+        },
+        Form::Roll => it.roll(),
         Form::Pick => {
             let item = it.stack.item(0).and_then(|depth| u16::try_from(depth).ok());
             let item = it.stack.item(u32::from(item?) + 1)?;
@@ -96,18 +91,7 @@ pub fn handler(form: Form) -> Handler {
             apply!(it, 2, [] => [item])
         },
 
-        Form::Add => apply!(it, 1, [a, b] => [a.wrapping_add(b)]),
-        Form::Subtract => apply!(it, 1, [a, b] => [a.wrapping_sub(b)]),
-        Form::Multiply => apply!(it, 1, [a, b] => [a.wrapping_mul(b)]),
-        Form::And => apply!(it, 1, [a, b] => [a & b]),
-        Form::Or => apply!(it, 1, [a, b] => [a | b]),
-        Form::Xor => apply!(it, 1, [a, b] => [a ^ b]),
-        Form::Equal => apply!(it, 1, [a, b] => [flag(a == b)]),
-        Form::Less => apply!(it, 1, [a, b] => [flag(a < b)]),
-        Form::Greater => apply!(it, 1, [a, b] => [flag(a > b)]),
         Form::Plus(n) => apply!(it, 1, [a] => [a.wrapping_add(n)]),
-        Form::Times(n) => apply!(it, 1, [a] => [a.wrapping_mul(n)]),
-        Form::Halve => apply!(it, 1, [a] => [a >> 1]),
         Form::Test(range) => apply!(it, 1, [a] => [flag(range.has(a))]),
         Form::AddConstant(n) => apply!(it, 2, [a] => [a.wrapping_add(n)]),
         Form::MultiplyConstant(n) => apply!(it, 2, [a] => [a.wrapping_mul(n)]),
@@ -117,6 +101,7 @@ pub fn handler(form: Form) -> Handler {
         Form::ModuloConstant(n) => apply!(it, 2, [a] => [a.checked_rem_euclid(n)?]),
         Form::TestConstant(range) => apply!(it, 2, [a] => [flag(range.has(a))]),
         Form::DupPlus(n) => apply!(it, 2, [a] => [a, a.wrapping_add(n)]),
+        Form::DupAddConstant(n) => apply!(it, 3, [a] => [a, a.wrapping_add(n)]),
         Form::AddOver => apply!(it, 2, [a, b] => [a, a.wrapping_add(b)]),
         Form::AddReturn(depth) => apply!(it, 2, [a] => [a.wrapping_add(it.returns.item(depth)?)]),
         Form::ReturnPlus(depth, n) => apply!(it, 3, [] => [n.wrapping_add(it.returns.item(depth)?)]),
@@ -133,6 +118,12 @@ pub fn handler(form: Form) -> Handler {
             [under, top]
         }),
         Form::StorePair => apply!(it, 1, [under, top, at] => none(it.space.write(at, double(top, under).to_le_bytes())?)),
+        Form::Count => apply!(it, 1, [at] => [at.wrapping_add(1), it.space.byte(at)?]),
+        Form::Move => apply!(it, 1, [from, to, length] => none(it.space.copy(from, to, length)?)),
+        Form::Fill => apply!(it, 1, [at, length, byte] => none(it.space.fill(at, length, byte as u8)?)),
+        Form::Here => apply!(it, 1, [] => [it.space.here]),
+        Form::Emit => apply!(it, 1, [code] => none(it.space.print(code as u8)?)),
+        Form::Print(byte) => it.space.print(byte).and_then(|()| it.pass(1)),
         Form::Value(at) => apply!(it, 1, [] => [it.space.fetch(at)?]),
         Form::To(at) => apply!(it, 1, [n] => none(it.space.store(at, n)?)),
         Form::FetchAt(at) => apply!(it, 2, [] => [it.space.fetch(at)?]),
@@ -154,9 +145,15 @@ pub fn handler(form: Form) -> Handler {
             it.returns.height = it.returns.height.checked_sub(count)?;
             it.pass(1)
         },
-        Form::Bind { slot, taken } => it.bind(slot, taken.into()),
+        Form::Bind { slot, taken: 1 } => it.bind::<1>(slot),
+        Form::Bind { slot, taken: 2 } => it.bind::<2>(slot),
+        Form::Bind { slot, taken: 3 } => it.bind::<3>(slot),
+        Form::Bind { slot, taken: 4 } => it.bind::<4>(slot),
+        Form::Bind { slot, taken: 5 } => it.bind::<5>(slot),
+        Form::Bind { slot, .. } => it.bind::<{ MOST_BOUND as usize }>(slot),
         Form::Local(slot) => apply!(it, 1, [] => [*it.frames.local(slot)?]),
         Form::Locals(a, b) => apply!(it, 2, [] => [*it.frames.local(a)?, *it.frames.local(b)?]),
+        Form::AddLocal(slot) => apply!(it, 2, [n] => [n.wrapping_add(*it.frames.local(slot)?)]),
         Form::ToLocal(slot) => apply!(it, 1, [n] => none(it.frames.local(slot).map(|local| *local = n)?)),
 
         Form::Jump(to) => it.jump(1, to),
@@ -185,5 +182,6 @@ pub fn handler(form: Form) -> Handler {
         Form::Deferred(at) => it.space.cell(at).and_then(|token| it.execute(token, 0)),
         Form::Execute => it.stack.item(0).and_then(|token| it.execute(token, 1)),
         Form::Exit => it.exit(),
+        Form::Throw => apply!(it, 1, [code] => none((code == 0).then_some(())?)),
     })
 }

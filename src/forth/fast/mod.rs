@@ -12,70 +12,78 @@ mod translate;
 
 use std::sync::Arc;
 
+pub use engine::{Handler, handle};
 pub use parts::load;
 
-use super::address::{CELL, Cell};
+use super::address::CELL;
 use super::code::{FIRST_CODE, Ip};
 use super::vm::Vm;
-use crate::machine::{Traps, Until};
-use engine::Threaded;
-use form::Form;
+use crate::machine::{Console, Traps, Until};
+use engine::{Bounds, LONGEST_CHAIN, Threaded};
+use form::{Form, LONGEST_FORM, Range};
 
 /// The steps between two looks at the alarm: about a millisecond.
 const BATCH: u64 = 1 << 20;
 
-/// The most steps that one form takes.
-const LONGEST_FORM: u64 = 4;
-
 #[derive(Default)]
 pub struct Fast {
-    /// One for each instruction.
+    /// One for each instruction, and more for [`engine::run`].
     forms: Vec<Threaded>,
+    /// The instructions that these are for.
+    length: usize,
     traps: Arc<Traps>,
+    watched: Option<Range>,
 }
 
 impl Fast {
     /// Takes any number of steps, but none that could meet a condition of `until`, save the last.
-    pub fn run(&mut self, vm: &mut Vm, until: &Until, last_step: u64) {
-        if vm.registers.ip < FIRST_CODE {
-            return;
-        }
+    pub fn run(&mut self, vm: &mut Vm, console: &mut Console, until: &Until, last_step: u64) {
         self.update(vm, &until.traps);
-        let limit = last_step.saturating_sub(LONGEST_FORM - 1).min(vm.registers.step + BATCH);
-        while vm.registers.step < limit {
+        let bounds = Bounds {
+            step: last_step.min(vm.registers.step + BATCH),
+            depth_below: until.depth_below,
+            watched: self.watched,
+            output: until.written.saturating_sub(console.output().len()),
+        };
+        while vm.registers.step + (LONGEST_FORM as u64) < bounds.step {
             let ip = vm.registers.ip;
             match self.forms[ip as usize].form {
                 Form::Slow => break,
-                Form::Fresh => self.forms[ip as usize] = translate::form(vm, ip, &self.traps).into(),
+                Form::Fresh => {
+                    self.forms[ip as usize] = translate::form(vm, ip, &self.traps).into()
+                }
                 _ => {
-                    engine::run(vm, &self.forms, limit, until.depth_below, watched(&self.traps));
+                    engine::run(vm, &self.forms, &bounds);
                     if !matches!(self.forms[vm.registers.ip as usize].form, Form::Fresh) {
                         break;
                     }
                 }
             }
         }
+        vm.flush(console);
         vm.settle();
     }
 
     fn update(&mut self, vm: &mut Vm, traps: &Arc<Traps>) {
         if !Arc::ptr_eq(&self.traps, traps) {
             if self.traps.sites != traps.sites {
-                self.forms.clear();
+                vm.stale_from = 0;
             }
-            self.traps = Arc::clone(traps);
+            (self.traps, self.watched) = (Arc::clone(traps), watched(traps));
         }
-        self.forms.truncate(std::mem::replace(&mut vm.stale_from, Ip::MAX) as usize);
-        if self.forms.len() < vm.dictionary.code.len() {
-            self.forms.resize(vm.dictionary.code.len(), Form::Fresh.into());
+        let (stale, length) = (vm.stale_from as usize, vm.dictionary.code.len());
+        if stale < self.length || length != self.length {
+            self.forms[stale.min(self.length)..self.length].fill(Form::Fresh.into());
+            self.forms.resize(length + LONGEST_CHAIN, Form::Fresh.into());
             self.forms[..FIRST_CODE as usize].fill(Form::Slow.into());
         }
+        (self.length, vm.stale_from) = (length, Ip::MAX);
     }
 }
 
 /// The addresses at which a store of up to two cells could touch a watched one.
-fn watched(traps: &Traps) -> form::Range {
+fn watched(traps: &Traps) -> Option<Range> {
     let addresses = || traps.slots.iter().map(|slot| slot.index);
-    let low: Cell = addresses().min().unwrap_or(0).saturating_sub(2 * CELL);
-    form::Range::between(low, addresses().max().unwrap_or(0).saturating_add(CELL))
+    let (low, high) = (addresses().min()?, addresses().max()?);
+    Some(Range::between(low.saturating_sub(2 * CELL), high.saturating_add(CELL)))
 }

@@ -15,7 +15,11 @@ pub struct Space<'a> {
     pub data: &'a mut [u8],
     pub heap: &'a mut [u8],
     pub last_address: Cell,
-    pub watched: Range,
+    pub watched: Option<Range>,
+    pub here: Cell,
+    pub output: &'a mut Vec<u8>,
+    /// Output of this length needs attention.
+    pub output_limit: usize,
 }
 
 /// Reads the items one by one. A wide read of cells that were just stored apart stalls the processor.
@@ -63,6 +67,11 @@ impl<'a, T: Copy> Lane<'a, T> {
     }
 }
 
+/// The alarm is not heard within a batch of steps, so each must be quick.
+fn short(length: Cell) -> Option<usize> {
+    (1..=512).contains(&length).then_some(length as usize)
+}
+
 impl Space<'_> {
     #[inline(always)]
     fn at<const N: usize>(&mut self, address: Cell) -> Option<&mut [u8; N]> {
@@ -86,6 +95,11 @@ impl Space<'_> {
     }
 
     #[inline(always)]
+    pub fn byte(&mut self, address: Cell) -> Option<Cell> {
+        self.at(address).map(|&mut [byte]| byte.into())
+    }
+
+    #[inline(always)]
     pub fn read<const N: usize>(&mut self, address: Cell) -> Option<[u8; N]> {
         let bytes = *self.at(address)?;
         self.last_address = address;
@@ -94,7 +108,7 @@ impl Space<'_> {
 
     #[inline(always)]
     pub fn write<const N: usize>(&mut self, address: Cell, bytes: [u8; N]) -> Option<()> {
-        if self.watched.has(address) {
+        if self.watched.is_some_and(|watched| watched.has(address)) {
             return None;
         }
         *self.at(address)? = bytes;
@@ -115,6 +129,36 @@ impl Space<'_> {
     #[inline(always)]
     pub fn store(&mut self, address: Cell, value: Cell) -> Option<()> {
         self.write(address, value.to_le_bytes())
+    }
+
+    /// Those from this address on, for a write of any length.
+    fn bytes_from(&mut self, address: Cell) -> Option<&mut [u8]> {
+        match address {
+            _ if self.watched.is_some() => None,
+            HEAP.. => self.heap.get_mut(offset(address, HEAP)..),
+            _ => self.data.get_mut(offset(address, DATA)..),
+        }
+    }
+
+    pub fn fill(&mut self, address: Cell, length: Cell, byte: u8) -> Option<()> {
+        let length = short(length)?;
+        self.bytes_from(address)?.get_mut(..length)?.fill(byte);
+        self.last_address = address;
+        Some(())
+    }
+
+    /// Only where the two do not overlap, so that it serves every word that copies.
+    pub fn copy(&mut self, from: Cell, to: Cell, length: Cell) -> Option<()> {
+        let (length, distance) = (short(length)?, usize::try_from(from.abs_diff(to)).ok()?);
+        let (low, high) = self.bytes_from(from.min(to))?.split_at_mut_checked(distance)?;
+        let (source, target) = if from < to { (low, high) } else { (high, low) };
+        target.get_mut(..length)?.copy_from_slice(source.get(..length)?);
+        self.last_address = to;
+        Some(())
+    }
+
+    pub fn print(&mut self, byte: u8) -> Option<()> {
+        (self.output.len() + 1 < self.output_limit).then(|| self.output.push(byte))
     }
 
     #[inline(always)]

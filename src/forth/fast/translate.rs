@@ -1,11 +1,11 @@
 //! Chooses the fast form of an instruction.
 
-use super::form::{Form, Range};
+use super::form::{Form, MOST_BOUND, Range};
 use crate::forth::address::{CELL, Cell};
-use crate::forth::code::{Flow, Ip, Op};
+use crate::forth::code::{Flow, Ip, Op, Usage};
 use crate::forth::dictionary::{Kind, Word, WordId};
 use crate::forth::vm::Vm;
-use crate::forth::words::{Action, Builtin, Window};
+use crate::forth::words::{Action, Builtin};
 use crate::machine::Traps;
 
 /// An instruction by itself, and its name if it is a built-in word.
@@ -23,37 +23,21 @@ pub fn form(vm: &Vm, ip: Ip, traps: &Traps) -> Form {
     }))
 }
 
+#[rustfmt::skip]
 fn fuse(singles: [Single; 4]) -> Form {
     use Form::*;
-    let (forms, names) = (singles.map(|(form, _)| form), singles.map(|(_, name)| name));
-    match (forms, names) {
-        ([Dup, Push(n), _, If(to)], [_, _, name, _]) if let Some(range) = test(name, n) => {
-            DupIfConstant(to, range)
-        }
-        ([Dup, Test(range), If(to), _], _) => DupIfTest(to, range),
-        ([Dup, If(to), ..], _) => DupIf(to),
-        ([Dup, Plus(n), ..], _) => DupPlus(n),
-        ([Dup, Fetch, ..], _) => DupFetch,
-        ([Push(n), second, third, _], [_, name, ..]) => match (second, third, name) {
-            (_, If(to), _) if let Some(range) = test(name, n) => IfConstant(to, range),
-            _ if let Some(range) = test(name, n) => TestConstant(range),
-            (CopyReturn(depth), Add, _) => ReturnPlus(depth, n),
-            (Add, ..) => AddConstant(n),
-            (Subtract, ..) => AddConstant(n.wrapping_neg()),
-            (Multiply, ..) => MultiplyConstant(n),
-            (And, ..) => AndConstant(n),
-            (Fetch, ..) => FetchAt(n),
-            (Store, ..) => StoreAt(n),
-            (AddTo, ..) => AddAt(n),
-            (PlusLoop(to), ..) => LoopBy(to, n),
-            (Pick, ..) if let Ok(depth) = u16::try_from(n) => PickAt(depth.into()),
-            (.., "lshift") if (0..64).contains(&n) => MultiplyConstant(1 << n),
-            (.., "rshift") if (0..64).contains(&n) => ShiftRightConstant(n as u32),
-            (.., "/") if n > 0 => DivideConstant(n),
-            (.., "mod") if n > 0 && n.count_ones() == 1 => AndConstant(n - 1),
-            (.., "mod") if n > 0 => ModuloConstant(n),
-            _ => Push(n),
-        },
+    match (singles.map(|(form, _)| form), singles.map(|(_, name)| name)) {
+        ([_, Push(n), _, If(to)], ["dup", _, name, _]) if let Some(range) = test(name, n) => DupIfConstant(to, range),
+        ([_, Test(range), If(to), _], ["dup", ..]) => DupIfTest(to, range),
+        ([_, If(to), ..], ["dup", ..]) => DupIf(to),
+        ([_, Plus(n), ..], ["dup", ..]) => DupPlus(n),
+        ([_, Push(n), ..], ["dup", _, "+", _]) => DupAddConstant(n),
+        ([_, Push(n), ..], ["dup", _, "-", _]) => DupAddConstant(n.wrapping_neg()),
+        (_, ["dup", "@", ..]) => DupFetch,
+        ([Push(n), _, If(to), _], [_, name, ..]) if let Some(range) = test(name, n) => IfConstant(to, range),
+        ([Push(n), CopyReturn(depth), ..], [_, _, "+", _]) => ReturnPlus(depth, n),
+        ([Push(n), PlusLoop(to), ..], _) => LoopBy(to, n),
+        ([Push(n), ..], [_, name, ..]) => with_constant(name, n),
         ([Test(range), If(to), ..], _) => IfTest(to, range),
         ([_, If(to), ..], ["=", ..]) => IfEqual(to),
         ([_, If(to), ..], ["<>", ..]) => IfUnequal(to),
@@ -61,17 +45,38 @@ fn fuse(singles: [Single; 4]) -> Form {
         ([_, If(to), ..], [">", ..]) => IfGreater(to),
         ([_, If(to), ..], ["<=", ..]) => IfAtMost(to),
         ([_, If(to), ..], [">=", ..]) => IfAtLeast(to),
-        ([Times(CELL), Push(n), Add, Fetch], _) => FetchElementOf(n),
-        ([Times(CELL), Push(n), Add, _], _) => ElementOf(n),
-        ([Times(CELL), Add, Fetch, _], _) => FetchElement,
-        ([Times(CELL), Add, ..], _) => Element,
+        ([_, Push(n), ..], ["cells", _, "+", "@"]) => FetchElementOf(n),
+        ([_, Push(n), ..], ["cells", _, "+", _]) => ElementOf(n),
+        (_, ["cells", "+", "@", _]) => FetchElement,
+        (_, ["cells", "+", ..]) => Element,
         ([Plus(n), Fetch, ..], _) => FetchField(n),
-        ([Add, Fetch, ..], _) => FetchSum,
-        ([Add, FetchByte, ..], _) => FetchByteSum,
-        ([Over, Add, ..], _) => AddOver,
-        ([CopyReturn(depth), Add, ..], _) => AddReturn(depth),
+        (_, ["+", "@", ..]) => FetchSum,
+        (_, ["+", "c@", ..]) => FetchByteSum,
+        (_, ["over", "+", ..]) => AddOver,
+        ([CopyReturn(depth), ..], [_, "+", ..]) => AddReturn(depth),
+        ([Local(slot), ..], [_, "+", ..]) => AddLocal(slot),
         ([Local(first), Local(second), ..], _) => Locals(first, second),
         ([first, ..], _) => first,
+    }
+}
+
+/// The constant, with the word after it if there is a form for both.
+fn with_constant(word: &str, n: Cell) -> Form {
+    match word {
+        "+" => Form::AddConstant(n),
+        "-" => Form::AddConstant(n.wrapping_neg()),
+        "*" => Form::MultiplyConstant(n),
+        "and" => Form::AndConstant(n),
+        "@" => Form::FetchAt(n),
+        "!" => Form::StoreAt(n),
+        "+!" => Form::AddAt(n),
+        "pick" if let Ok(depth) = u16::try_from(n) => Form::PickAt(depth.into()),
+        "lshift" if (0..64).contains(&n) => Form::MultiplyConstant(1 << n),
+        "rshift" if (0..64).contains(&n) => Form::ShiftRightConstant(n as u32),
+        "/" if n > 0 => Form::DivideConstant(n),
+        "mod" if n > 0 && n.count_ones() == 1 => Form::AndConstant(n - 1),
+        "mod" if n > 0 => Form::ModuloConstant(n),
+        _ => test(word, n).map_or(Form::Push(n), Form::TestConstant),
     }
 }
 
@@ -101,10 +106,9 @@ fn single(vm: &Vm, ip: Ip, op: Op) -> Single {
         }
         Op::Jump(flow, distance) => jump(flow, ip.wrapping_add_signed(distance)),
         Op::Begin | Op::Case => Form::Nothing,
-        Op::EndCase => Form::Drop,
-        Op::Bind { slot, zeros: 0, taken, .. } if taken as usize <= Window::default().len() => {
-            Form::Bind { slot, taken }
-        }
+        Op::EndCase => return single(vm, ip, Op::Word(WordId::of("drop"))),
+        Op::Text { usage: Usage::Push, address, length } => Form::PushPair(address, length.into()),
+        Op::Bind { slot, zeros: 0, taken, .. } if taken <= MOST_BOUND => Form::Bind { slot, taken },
         Op::Local(slot) => Form::Local(slot),
         Op::ToLocal(slot) => Form::ToLocal(slot),
         Op::End => Form::Exit,
@@ -120,6 +124,7 @@ fn defined(vm: &Vm, id: WordId) -> Form {
         Kind::Does(code) => Form::Does(code, body),
         Kind::Created => Form::Push(body),
         Kind::Constant(value) => Form::Push(value),
+        Kind::TwoConstant(low, high) => Form::PushPair(low, high),
         Kind::Value => Form::Value(body),
         Kind::Deferred => Form::Deferred(body),
         Kind::Field(distance) => Form::Plus(distance),
@@ -147,35 +152,11 @@ fn built_in(builtin: &Builtin) -> Form {
     use Form::*;
     match builtin.name {
         "noop" => Nothing,
-        "dup" => Dup,
-        "drop" => Drop,
-        "swap" => Swap,
-        "over" => Over,
-        "rot" => Rot,
-        "-rot" => Unrot,
-        "nip" => Nip,
-        "tuck" => Tuck,
-        "2dup" => DupPair,
-        "2drop" => DropPair,
         "pick" => Pick,
-        "+" => Add,
-        "-" => Subtract,
-        "*" => Multiply,
-        "and" => And,
-        "or" => Or,
-        "xor" => Xor,
-        "=" => Equal,
-        "<" => Less,
-        ">" => Greater,
-        "chars" => Plus(0),
         "1+" | "char+" => Plus(1),
         "1-" => Plus(-1),
         "cell+" => Plus(CELL),
         "cell-" => Plus(-CELL),
-        "negate" => Times(-1),
-        "2*" => Times(2),
-        "cells" => Times(CELL),
-        "2/" => Halve,
         "@" => Fetch,
         "!" => Store,
         "+!" => AddTo,
@@ -193,13 +174,23 @@ fn built_in(builtin: &Builtin) -> Form {
         "k" => CopyReturn(4),
         "rdrop" => DropReturns(1),
         "unloop" | "2rdrop" => DropReturns(2),
+        "depth" => Depth,
+        "roll" => Roll,
+        "count" => Count,
+        "move" | "cmove" | "cmove>" => Move,
+        "fill" => Fill,
+        "here" => Here,
+        "emit" => Emit,
+        "cr" => Print(b'\n'),
+        "space" => Print(b' '),
+        "throw" => Throw,
         "execute" => Execute,
         "exit" => Exit,
         name if let Some(range) = name.strip_prefix('0').and_then(|name| test(name, 0)) => {
             Test(range)
         }
         _ => match builtin.action {
-            Action::Pure(pure) => Pure(pure),
+            Action::Pure(pure) => Pure(pure.handler),
             Action::Constant(value) => Push(value),
             Action::Plain(_) | Action::Reads(_) => Slow,
         },

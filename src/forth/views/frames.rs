@@ -4,35 +4,34 @@ use std::collections::BTreeMap;
 
 use crate::forth::address::Cell;
 use crate::forth::code::{Flow, Ip, Op};
-use crate::forth::dictionary::{Kind, WordId, same_name};
+use crate::forth::dictionary::Kind;
 use crate::forth::input::Input;
 use crate::forth::runner::Forth;
 use crate::forth::sites::quiet;
 use crate::forth::vm::Vm;
 use crate::machine::{Code, Frame};
+use crate::source::Span;
+
+const NAMES_IN_DETAIL: usize = 6;
 
 pub fn describe(forth: &Forth, frame: usize) -> Frame {
     let (vm, dictionary) = (&forth.vm, &forth.vm.dictionary);
     let (ip, is_innermost) = (vm.position(frame), frame == vm.calls.height);
     if let Some(body) = dictionary.body_at(ip) {
-        let instruction = &dictionary.code[ip as usize];
-        let span = forth.span_of(instruction.site);
-        let written = &forth.sources()[span.file].text()[span.start..span.end];
-        let spelling = vm.spell(instruction);
-        // The source does not say what a macro has compiled.
-        let is_hidden =
-            !matches!(instruction.op, Op::Literal(_) | Op::Bind { .. } | Op::Text { .. })
-                && !spelling.split(' ').any(|word| same_name(word.as_bytes(), written.as_bytes()))
-                && WordId::built_in(&written.to_ascii_lowercase()).is_none();
+        let site = dictionary.code[ip as usize].site;
+        let span = forth.span_of(site);
+        let word = hidden_word(forth, ip, span)
+            .filter(|_| !body.is_generated)
+            .map(|word| format!("→ {word}"));
+        let names = vm.names_in(frame).into_iter().take(NAMES_IN_DETAIL);
+        let names =
+            names.map(|(name, value)| format!("{name}={}", vm.explained(value).brief(false)));
+        let detail = word.into_iter().chain(names).collect::<Vec<_>>().join("  ");
         return Frame {
             name: dictionary.name_of(body.word),
             span: Some(span),
-            site: Some(instruction.site),
-            detail: if is_hidden && !body.is_generated {
-                format!("→ {spelling}")
-            } else {
-                String::new()
-            },
+            site: Some(site),
+            detail,
         };
     }
     let input = vm.input_of(frame);
@@ -56,6 +55,15 @@ pub fn describe(forth: &Forth, frame: usize) -> Frame {
             .map(|draft| format!("compiling {}", dictionary.name_of(draft.word)))
             .unwrap_or_default(),
     }
+}
+
+/// The instruction, if a macro has compiled it and so the source does not show it.
+fn hidden_word(forth: &Forth, ip: Ip, span: Span) -> Option<String> {
+    let (vm, instruction) = (&forth.vm, &forth.vm.dictionary.code[ip as usize]);
+    let written = vm.find(forth.sources()[span.file].text()[span.start..span.end].as_bytes());
+    let is_macro =
+        written.is_some_and(|id| id.builtin().is_none() && vm.dictionary.is_immediate(id));
+    (is_macro || instruction.site == quiet(instruction.site)).then(|| vm.spell(instruction))
 }
 
 impl Vm {

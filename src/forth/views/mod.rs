@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 pub use expression::assign;
 
-use super::address::{CELL, Cell, DATA, HEAP};
+use super::address::{CELL, Cell, DATA, FIRST_HERE, HEAP};
 use super::runner::Forth;
 use super::sites::{NOWHERE, Place};
 use super::tally::{Part, Totals};
@@ -113,11 +113,11 @@ impl State for Forth {
     }
 
     fn areas(&self) -> Vec<RangeInclusive<i64>> {
-        let areas = [(DATA, self.vm.data.len()), (HEAP, self.vm.heap.bytes.len())].into_iter();
-        areas
-            .filter(|(_, bytes)| *bytes > 0)
-            .map(|(start, bytes)| start..=start + bytes as Cell - 1)
-            .collect()
+        let (vm, last) = (&self.vm, |start, bytes: &[u8]| start + bytes.len() as Cell - 1);
+        // The system's buffers matter only while the program uses them.
+        let first = if vm.registers.last_address < FIRST_HERE { DATA } else { FIRST_HERE };
+        let areas = [first..=last(DATA, &vm.data), HEAP..=last(HEAP, &vm.heap.bytes)];
+        areas.into_iter().filter(|area| !area.is_empty()).collect()
     }
 
     fn name_of(&self, slot: Slot) -> Option<String> {

@@ -44,6 +44,9 @@ impl Vm {
             HEAP.. => {
                 self.heap.owner(address).map(|start| ("allocated".into(), address - start))?
             }
+            FIRST_HERE.. if let Some((id, distance)) = self.dictionary.constant_before(address) => {
+                (self.dictionary.name_of(id), distance)
+            }
             FIRST_HERE.. => match self.dictionary.owner(address) {
                 Some((id, distance)) if address < here || distance == 0 && address == here => {
                     (self.dictionary.name_of(id), distance)

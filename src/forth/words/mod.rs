@@ -3,18 +3,21 @@
 /// A word that only replaces items of the stack. Its body may fail with `?` and a throw code.
 macro_rules! pure {
     ($name:literal, [$($item:pat),+] => $results:expr) => {
-        super::Builtin::new(
-            $name,
-            super::Action::Pure(super::Pure {
-                takes: [$(stringify!($item)),+].len() as u32,
-                change: |window| {
+        {
+            struct Word;
+            impl super::Change for Word {
+                const TAKES: u32 = [$(stringify!($item)),+].len() as u32;
+
+                #[inline(always)]
+                fn change(window: &mut super::Window) -> Result<u32, crate::forth::address::Cell> {
                     let [$($item),+] = crate::forth::fast::load(window);
                     let results = $results;
-                    window[..results.len()].copy_from_slice(&results);
+                    window.iter_mut().zip(results.iter()).for_each(|(item, result)| *item = *result);
                     Ok(results.len() as u32)
-                },
-            }),
-        )
+                }
+            }
+            super::pure::<Word>($name)
+        }
     };
 }
 
@@ -39,6 +42,7 @@ use std::sync::LazyLock;
 pub use search::traversal;
 
 use super::address::Cell;
+use super::fast::{Handler, handle};
 use super::throw::Outcome;
 use super::vm::Vm;
 use crate::machine::{Console, Role};
@@ -63,11 +67,20 @@ pub enum Action {
     Reads(fn(&mut Vm, &mut Console) -> Outcome),
 }
 
-#[derive(Clone, Copy, Debug)]
+/// A word that only changes the stack. As a type, it can be compiled into its own fast handler.
+pub trait Change {
+    const TAKES: u32;
+
+    /// Returns the number of results, or a throw code with the window as it was.
+    fn change(window: &mut Window) -> Result<u32, Cell>;
+}
+
+/// The same as a value.
+#[derive(Clone, Copy)]
 pub struct Pure {
     pub takes: u32,
-    /// Returns the number of results, or a throw code with the window as it was.
     pub change: fn(&mut Window) -> Result<u32, Cell>,
+    pub handler: Handler,
 }
 
 /// By name.
@@ -108,6 +121,13 @@ impl Builtin {
     const fn compile_only(self) -> Self {
         Self { is_compile_only: true, ..self }
     }
+}
+
+const fn pure<C: Change>(name: &'static str) -> Builtin {
+    Builtin::new(
+        name,
+        Action::Pure(Pure { takes: C::TAKES, change: C::change, handler: handle::<C> }),
+    )
 }
 
 const fn constant(name: &'static str, value: Cell) -> Builtin {

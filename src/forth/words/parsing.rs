@@ -146,8 +146,10 @@ fn give_text(vm: &mut Vm, text: &[u8]) -> Outcome {
         return vm.compile_text(Usage::Push, text);
     }
     vm.try_apply(|vm, []| {
-        let (length, room, last_address) = (text.len() as Cell, vm.room(), vm.registers.last_address);
-        let address = Rc::make_mut(&mut vm.heap).allocate(length, room).ok_or_else(|| vm.out_of_room())?;
+        let (length, room, last_address) =
+            (text.len() as Cell, vm.room(), vm.registers.last_address);
+        let address =
+            Rc::make_mut(&mut vm.heap).allocate(length, room).ok_or_else(|| vm.out_of_room())?;
         vm.write(address, text)?;
         vm.registers.last_address = last_address;
         Ok([address, length])

@@ -22,7 +22,7 @@ pub const WORDS: &[Builtin] = &[
     pure!("2nip", [_, _, c, d] => [c, d]),
     pure!("2tuck", [a, b, c, d] => [c, d, a, b, c, d]),
     pure!("2rot", [a, b, c, d, e, f] => [c, d, e, f, a, b]),
-    pure!("?dup", [a] => &[a, a][..1 + usize::from(a != 0)]),
+    pure!("?dup", [a] => if a == 0 { return Ok(1) } else { [a, a] }),
     word("noop", |_| Ok(())),
     word("depth", |vm| vm.stack.push(vm.stack.height as Cell)),
     word("clearstack", |vm| vm.stack.resize(0)),

@@ -10,10 +10,11 @@ use crate::tui::canvas::Canvas;
 use crate::tui::keymap::{Action, Move};
 
 const NAME_COLUMNS: RangeInclusive<usize> = 10..=22;
-const VALUE_COLUMNS: usize = 11;
+/// Fits any address, and the mark of a change.
+const VALUE_COLUMNS: usize = 12;
 
 /// With less room than this, the bytes are left out.
-const WIDE: usize = 76;
+const WIDE: usize = 64;
 
 #[derive(Default)]
 pub struct MemoryPane {
@@ -24,6 +25,7 @@ pub struct MemoryPane {
     /// The first row drawn, and how many there were.
     top: i64,
     height: i64,
+    value_columns: usize,
     /// What was on show, and what was on show before the last move.
     shown: HashMap<i64, Value>,
     shown_before: HashMap<i64, Value>,
@@ -120,7 +122,8 @@ impl MemoryPane {
             () => theme.dim,
         };
         let text = format!("{}{}", if has_changed { "*" } else { "" }, value.brief(context.hex));
-        let end = canvas.put(start + width + 1, y, &format!("{text:>VALUE_COLUMNS$}"), style);
+        let end =
+            canvas.put(start + width + 1, y, &format!("{text:>0$}", self.value_columns), style);
         let mut right = canvas.width();
         if canvas.width() >= WIDE {
             right = canvas.put_right(right - 1, y, &bytes_of(&value, rows.cell_bytes), theme.dim);
@@ -155,9 +158,14 @@ impl Pane for MemoryPane {
             _ => selected - height / 2,
         };
         (self.top, self.height) = (top.min(rows.last() + 1 - height).max(0), height);
-        for (y, address) in
-            (self.top..self.top + height).map_while(|row| rows.address(row)).enumerate()
-        {
+        let addresses: Vec<i64> =
+            (self.top..self.top + height).map_while(|row| rows.address(row)).collect();
+        let values = addresses
+            .iter()
+            .filter_map(|&index| context.debugger.machine().read(Slot { memory: 0, index }));
+        self.value_columns =
+            values.map(|value| value.brief(context.hex).len() + 1).fold(VALUE_COLUMNS, usize::max);
+        for (y, address) in addresses.into_iter().enumerate() {
             self.draw_row(&mut canvas, y, address, &rows, context);
         }
     }
