@@ -231,13 +231,14 @@ impl Value {
     }
 }
 
+pub fn check_rank(rank: usize) -> Result<()> {
+    require!(rank <= MOST_AXES, limit, "an array can have at most {MOST_AXES} axes");
+    Ok(())
+}
+
 impl Array {
     fn admit(self) -> Result<Value> {
-        require!(
-            self.shape.len() <= MOST_AXES,
-            limit,
-            "an array can have at most {MOST_AXES} axes"
-        );
+        check_rank(self.shape.len())?;
         require!(self.depth <= DEEPEST, limit, "arrays can be nested at most {DEEPEST} deep");
         memory::count(&self.shape)?;
         memory::note(size_of::<Self>() + self.data.bytes())?;

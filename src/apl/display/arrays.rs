@@ -79,6 +79,9 @@ impl Column {
         let mut lines = number::column(&numbers, settings.precision).into_iter();
         let part = |item: &Value| match item {
             _ if is_number(item) => Ok(Picture::line(&lines.next().unwrap_or_default())),
+            _ if has_boxes && item.rank() == 1 && item.kind() == Kind::Chars => {
+                Picture::paragraph(&item.slice()?)
+            }
             _ => picture(item, settings),
         };
         let parts = memory::try_collect(items.len(), items.iter().map(part))?;

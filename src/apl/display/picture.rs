@@ -22,6 +22,17 @@ impl Picture {
         Self { width: cells.len(), height: 1, cells }
     }
 
+    /// A line end in the text starts a new row, and so does not break the box around it.
+    pub fn paragraph(text: &[char]) -> Result<Self> {
+        let rows = || text.split(|character| matches!(character, '\n' | '\r'));
+        let mut picture =
+            Self::blank(rows().map(<[char]>::len).max().unwrap_or(0), rows().count())?;
+        for (y, row) in rows().enumerate() {
+            picture.cells[y * picture.width..][..row.len()].copy_from_slice(row);
+        }
+        Ok(picture)
+    }
+
     pub fn set(&mut self, x: usize, y: usize, character: char) {
         self.cells[y * self.width + x] = character;
     }

@@ -283,6 +283,10 @@ fn binomial(k: Complex64, n: Complex64) -> Complex64 {
         let is_zero = (is_pole(k) || is_pole(n - k)) && !is_pole(n);
         return if is_zero {
             Complex64::ZERO
+        } else if k.im == 0.0 && n.im == 0.0 && n.re.abs().max(k.re.abs()) > 100.0 && !is_pole(n) {
+            // The factorials overflow long before their ratio does.
+            let [(top, a), (own, b), (rest, c)] = [n, k, n - k].map(|z| libm::lgamma_r(z.re + 1.0));
+            ((top - own - rest).exp() * f64::from(a * b * c)).into()
         } else {
             divide(factorial(n), factorial(k) * factorial(n - k))
         };

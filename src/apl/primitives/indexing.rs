@@ -2,7 +2,7 @@
 
 use super::Arguments;
 use super::pervade::describe;
-use crate::apl::array::{Shape, Value, cross, memory, strides};
+use crate::apl::array::{Shape, Value, check_rank, cross, memory, strides};
 use crate::apl::error::{self, Result, require};
 
 /// The items that an index picks out of an array.
@@ -27,6 +27,7 @@ fn coordinates(shape: &[usize], place: usize, origin: usize) -> Result<Value> {
 
 pub fn indexes(of: Arguments) -> Result<Value> {
     require!(of.right.rank() <= 1, rank, "⍳ needs a scalar or a vector");
+    check_rank(of.right.len())?;
     let (shape, origin) = (of.right.counts()?, of.settings.origin);
     let count = memory::count(&shape)?;
     if shape.len() == 1 {

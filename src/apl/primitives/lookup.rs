@@ -126,10 +126,8 @@ fn hash(item: &Value, scale: f64) -> u64 {
     fn feed(value: &Value, levels: usize, hasher: &mut FxHasher) {
         match value {
             Value::Char(character) => character.hash(hasher),
-            // A whole number is in the middle of its bucket, and so is anything near it.
-            Value::Number(number) if number.abs() < 1e8 => {
-                ((number * 8.0 + 0.4142).floor() as i64).hash(hasher)
-            }
+            // A round number is in the middle of its bucket, and so is anything near it.
+            Value::Number(number) => (((number + 0.0).to_bits() + (1 << 31)) >> 32).hash(hasher),
             Value::Array(_) if levels > 0 => {
                 value.items().for_each(|item| feed(&item, levels - 1, hasher))
             }

@@ -2,7 +2,9 @@
 
 use super::Arguments;
 use super::pervade::describe;
-use crate::apl::array::{Axis, Data, Element, FILL, Run, Shape, Value, each_kind, memory};
+use crate::apl::array::{
+    Axis, Data, Element, FILL, Run, Shape, Value, check_rank, each_kind, memory,
+};
 use crate::apl::error::{Result, require};
 
 pub fn shape(of: Arguments) -> Result<Value> {
@@ -174,6 +176,7 @@ pub fn reorder_axes(left: &mut Value, of: Arguments) -> Result<Value> {
 /// `cut` turns an amount and a length into a new length and its offset.
 fn take_or_drop(left: &Value, of: &Arguments, cut: fn(i64, i64) -> (i64, i64)) -> Result<Value> {
     let amounts = left.integer_list()?;
+    check_rank(amounts.len())?;
     let mut shape: Shape =
         if of.right.rank() == 0 { vec![1; amounts.len()].into() } else { of.right.shape().into() };
     let axes = of.axis.map_or_else(

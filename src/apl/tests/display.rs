@@ -45,6 +45,11 @@ fn boxes() {
 }
 
 #[test]
+fn a_line_end_stays_inside_its_box() {
+    check_output("⊂'ab',(⎕UCS 10),'c'", &["┌──┐", "│ab│", "│c │", "└──┘"]);
+}
+
+#[test]
 fn without_boxes() {
     check_output("]box off\n1(2 3)(4(5 6))7", &["1  2 3  4  5 6   7"]);
     check_output(

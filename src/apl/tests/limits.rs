@@ -25,7 +25,7 @@ fn a_huge_array_is_refused() {
         {⍵,⍵}⍣99⊢1 ∊{⍵,⍥⊂⍵}⍣99⊢1 -{⍵,⍥⊂⍵}⍣99⊢1 {⍵,⍥⊂⍵}⍣99⊢1 ⍕{⍵,⍥⊂⍵}⍣99⊢1 {⍵+⍳1e4}¨⍳1e4 ⍸⍣¯1⊢,1e12";
     sources.split_whitespace().for_each(|source| check(source, "WS FULL"));
     check("{1::'caught' ⋄ ⍳⍵}1e15", "caught");
-    check("(16⍴1)⍴0", "LIMIT");
+    ["(16⍴1)⍴0", "(1e5⍴1)↑0", "⍳1e5⍴1"].into_iter().for_each(|source| check(source, "LIMIT"));
 }
 
 #[test]
