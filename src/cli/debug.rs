@@ -19,7 +19,7 @@ pub struct Arguments {
     /// They run in order on one machine. Without any, a welcome screen offers examples
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// Set a breakpoint at [FILE:]LINE[:COLUMN] or `fn N`
+    /// Set a breakpoint at [FILE:]LINE[:COLUMN] or a function
     #[arg(short = 'b', long = "break", value_name = "LOCATION")]
     breakpoints: Vec<String>,
     /// Run a debugger command at the start

@@ -47,7 +47,7 @@ enum Command {
     /// Run a program, and list its hottest loops and functions
     #[command(after_help = manual::examples("profile"))]
     Profile(profile::Arguments),
-    /// Check syntax and show the dialect, without running
+    /// Check syntax, without running
     #[command(after_help = manual::examples("check"))]
     Check(check::Arguments),
     /// Print the optimised Brainfuck program beside its source

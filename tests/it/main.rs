@@ -3,6 +3,7 @@
 mod cli;
 mod config;
 mod examples;
+mod layers;
 #[cfg(unix)]
 mod pictures;
 #[cfg(unix)]

@@ -32,7 +32,7 @@ fn expand(form: &str, depth: usize, choices: &mut impl Iterator<Item = usize>) -
             let words: Vec<&str> = list.split_whitespace().collect();
             words[choice / 4 % words.len()]
         };
-        let goes_on = depth > 0 && choice % 4 == 0;
+        let goes_on = depth > 0 && choice.is_multiple_of(4);
         text += &match letter {
             'F' if goes_on => format!("({})", expand(pick(FUNCTIONS), depth - 1, choices)),
             'F' => format!(" {} ", PRIMITIVES[choice / 4 % PRIMITIVES.len()].glyph),

@@ -24,6 +24,17 @@ impl Heat {
         }
     }
 
+    /// A copy in which at most this many nodes have been visited.
+    #[cfg(feature = "jit")]
+    pub fn hottest(&self, count: usize) -> Self {
+        let mut visited: Vec<u32> =
+            self.visits.iter().copied().filter(|&visits| visits > 0).collect();
+        let too_few =
+            visited.len().checked_sub(count + 1).map_or(0, |at| *visited.select_nth_unstable(at).1);
+        let visits = self.visits.iter().map(|&visits| if visits > too_few { visits } else { 0 });
+        Self { visits: visits.collect(), ..self.clone() }
+    }
+
     /// Returns whether the interpreter should stop here.
     #[inline]
     pub fn visit(&mut self, node: usize) -> bool {

@@ -24,6 +24,9 @@ use native::Native;
 /// Code with fewer visits is left to the interpreter.
 const HOT: u32 = 4;
 
+/// Compiling takes about 10 kB for each body, so a huge program has only its hottest compiled.
+const MOST_BODIES: usize = 4000;
+
 /// Visits between two looks at whether the compiler is done.
 const PATIENCE: u32 = 2000;
 
@@ -66,12 +69,12 @@ impl Tier {
         self.visits_to_wait = self.visits_to_wait.saturating_sub(heat.patience.into());
         if let Some(job) = self.job.take_if(|job| job.is_finished()) {
             self.install(job.join().ok().flatten(), heat);
-            self.visits_to_wait = self.hot_bodies as u64 * VISITS_PER_BODY;
+            self.visits_to_wait = self.hot_bodies.min(MOST_BODIES) as u64 * VISITS_PER_BODY;
         } else if self.job.is_none() && self.visits_to_wait == 0 {
             let hot_bodies = heat.visits.iter().filter(|&&visits| visits >= HOT).count();
             self.visits_to_wait = u64::from(warm_up).max(heat.visits.len() as u64);
             if hot_bodies > std::mem::replace(&mut self.hot_bodies, hot_bodies) {
-                let (ir, io, heat) = (Arc::clone(&self.ir), self.io, heat.clone());
+                let (ir, io, heat) = (Arc::clone(&self.ir), self.io, heat.hottest(MOST_BODIES));
                 self.job = thread::Builder::new()
                     .spawn(move || Native::compile(&ir, io, Some(&heat)))
                     .ok();

@@ -73,7 +73,7 @@ pub static COMMANDS: &[Command] = &[
     command(("unname", &[]), ("NAME", Cell), data::unname,
         "Drop a label"),
     command(("set", &[]), ("TARGET = EXPR", Cell), data::set,
-        "Change `tape[E]`, `cell`, a named cell or `ptr`"),
+        "Change a cell, a variable or the pointer"),
     command(("input", &[]), ("TEXT", Nothing), session::input,
         "Queue input, with `\\n` and `\\xNN` escapes"),
     command(("eof", &[]), NONE, session::eof,
