@@ -3,6 +3,9 @@
 mod cli;
 mod config;
 mod examples;
+mod layers;
+#[cfg(unix)]
+mod pictures;
 #[cfg(unix)]
 mod pty;
 mod recordings;
