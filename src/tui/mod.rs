@@ -9,6 +9,8 @@ mod editing;
 #[cfg(test)]
 mod editing_tests;
 mod editor;
+#[cfg(test)]
+mod forth_tests;
 mod keymap;
 mod layout;
 mod menu;
