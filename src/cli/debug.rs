@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, anyhow, ensure};
 
-use super::examples::EXAMPLES;
+use super::examples::{self, EXAMPLES};
 use super::language::{LanguageArguments, warn_if_empty};
 use super::{Status, batch, config};
 use crate::debugger::{Debugger, Recording, Settings};
@@ -109,7 +109,7 @@ pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
                     .language
                     .clone()
                     .completed(&[example.name.into()], config.language)?;
-                open(&language, &[Arc::new(SourceFile::new(example.name, example.text))])?
+                open(&language, &examples::files(example))?
             }
             None => return Ok(Status::Success),
         },

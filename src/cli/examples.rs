@@ -1,5 +1,8 @@
 //! The examples that the welcome screen offers.
 
+use std::sync::Arc;
+
+use crate::source::{Origin, SourceFile};
 use crate::tui::Example;
 
 macro_rules! examples {
@@ -19,5 +22,23 @@ pub const EXAMPLES: &[Example] = examples![
     "buggy.bfx",
     "apl/trains.apl",
     "apl/life.apl",
-    "apl/brainfuck.apl"
+    "apl/brainfuck.apl",
+    "forth/hanoi.fs",
+    "forth/buggy.fs",
+    "forth/life.fs"
 ];
+
+const LIBRARIES: &[Example] = examples!["forth/apl.fs"];
+
+/// The example, and then any file that it requires.
+pub fn files(example: Example) -> Vec<Arc<SourceFile>> {
+    let file = |example: &Example| SourceFile::new(example.name, example.text);
+    let is_required =
+        |library: &SourceFile| example.text.contains(&format!("require {}", library.short_name()));
+    let required = LIBRARIES
+        .iter()
+        .map(file)
+        .filter(is_required)
+        .map(|file| file.with_origin(Origin::Included));
+    [file(&example)].into_iter().chain(required).map(Arc::new).collect()
+}

@@ -18,7 +18,7 @@ const EXAMPLES: &[(&str, &str, &str)] = &[
     ("debug", "--recording bug.retape", "Reopen what `save` wrote"),
     ("run", "life.apl", "Run without the debugger"),
     ("run", "--cells 16 --time primes.b", "Run with wider cells, and time it"),
-    ("repl", "--lang apl", "Try a language a line at a time"),
+    ("repl", "--lang forth", "Try a language a line at a time"),
     ("repl", "--std mine.bfx", "Go on from where a program ends"),
     ("profile", "maze.bf", "Find the hottest loops"),
     ("profile", "--folded out.txt fib.bfx", "Also write stacks for a flame graph"),

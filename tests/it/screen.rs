@@ -27,6 +27,9 @@ fn a_pipe_is_the_programs_input() {
 fn the_welcome_screen_opens_an_example() {
     let mut pty = Pty::start(&Folder::with(&[]), "exec $RETAPE");
     pty.sees("Examples").send("\r").sees("step 0").send("c").sees("Hello World!");
+    // The last one requires another file.
+    let mut pty = Pty::start(&Folder::with(&[]), "exec $RETAPE");
+    pty.sees("Examples").send("\x1b[F\r").sees("life.fs ·").send("c").sees("finished at");
 }
 
 #[test]
