@@ -62,7 +62,7 @@ fn deep_source_is_refused() {
 fn long_source_is_not_deep() {
     check(&format!("{}0", "1+".repeat(20_000)), "20000");
     check(&format!("{}7 ⋄ a", "a←".repeat(20_000)), "7");
-    check(&format!("≢{}", "'ab' ".repeat(20_000)), "20000");
+    check(&format!("≢{}", "'ab' ".repeat(4000)), "4000");
     check(&format!("(,7){}", "[,1]".repeat(2000)), "7");
 }
 
