@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, anyhow, ensure};
 
-use super::examples::EXAMPLES;
+use super::examples::{self, EXAMPLES};
 use super::language::{LanguageArguments, warn_if_empty};
 use super::{Status, batch, config};
 use crate::debugger::{Debugger, Recording, Settings};
@@ -19,7 +19,7 @@ pub struct Arguments {
     /// They run in order on one machine. Without any, a welcome screen offers examples
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// Set a breakpoint at [FILE:]LINE[:COLUMN] or `fn N`
+    /// Set a breakpoint at [FILE:]LINE[:COLUMN] or a function
     #[arg(short = 'b', long = "break", value_name = "LOCATION")]
     breakpoints: Vec<String>,
     /// Run a debugger command at the start
@@ -109,7 +109,7 @@ pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
                     .language
                     .clone()
                     .completed(&[example.name.into()], config.language)?;
-                open(&language, &[Arc::new(SourceFile::new(example.name, example.text))])?
+                open(&language, &examples::files(example))?
             }
             None => return Ok(Status::Success),
         },

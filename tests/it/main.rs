@@ -4,6 +4,7 @@ mod cli;
 mod config;
 mod examples;
 mod forth;
+mod layers;
 #[cfg(unix)]
 mod pictures;
 #[cfg(unix)]
