@@ -25,7 +25,7 @@ pub struct WordId(pub u32);
 pub struct Dictionary {
     pub words: Vec<Word>,
     pub names: Vec<u8>,
-    /// The newest word for each hash of a name.
+    /// The newest word for each hash of a name and its list.
     pub buckets: Vec<Option<WordId>>,
     /// Only whole definitions, so it never changes except at its end.
     pub code: Vec<Instruction>,
@@ -117,8 +117,8 @@ pub fn same_name(one: &[u8], other: &[u8]) -> bool {
     one.eq_ignore_ascii_case(other) || !one.is_ascii() && folded(one) == folded(other)
 }
 
-fn bucket(name: &[u8]) -> usize {
-    FxBuildHasher.hash_one(folded(name)) as usize % BUCKETS
+fn bucket(name: &[u8], list: Wordlist) -> usize {
+    FxBuildHasher.hash_one((folded(name), list)) as usize % BUCKETS
 }
 
 impl Dictionary {
@@ -166,7 +166,11 @@ impl Dictionary {
     pub fn add(&mut self, name: &[u8], kind: Kind, list: Wordlist, here: Cell) -> WordId {
         let id = WordId(self.words.len() as u32);
         let word = Word {
-            older: if name.is_empty() { None } else { self.buckets[bucket(name)].replace(id) },
+            older: if name.is_empty() {
+                None
+            } else {
+                self.buckets[bucket(name, list)].replace(id)
+            },
             name: self.keep_name(name),
             kind,
             list,
@@ -198,8 +202,8 @@ impl Dictionary {
 
     /// The last of the lists is searched first.
     pub fn find(&self, name: &[u8], lists: &[Wordlist]) -> Option<WordId> {
-        let newest = self.buckets[bucket(name)];
         lists.iter().rev().find_map(|&list| {
+            let newest = self.buckets[bucket(name, list)];
             std::iter::successors(newest, |&id| self.word(id).older).find(|&id| {
                 let word = self.word(id);
                 word.list == list && !word.is_hidden && same_name(self.text(word.name), name)
@@ -299,9 +303,9 @@ impl Dictionary {
     pub fn truncate(&mut self, first: WordId) {
         let Word { name, code, locals, .. } = *self.word(first);
         for number in (first.0 as usize..self.words.len()).rev() {
-            let Word { name, older, .. } = self.words[number];
+            let Word { name, list, older, .. } = self.words[number];
             if name.length > 0 {
-                let bucket = bucket(self.text(name));
+                let bucket = bucket(self.text(name), list);
                 self.buckets[bucket] = older;
             }
         }

@@ -8,6 +8,7 @@ use super::library::tidy;
 use super::sites::Place;
 use super::throw::{NO_FILE, NO_NAME, Outcome, RETURN_OVERFLOW, quoted, throw, throw_with};
 use super::vm::{Call, Vm};
+use crate::source::text::grouped;
 
 /// Keeps the listing of evaluated strings small.
 const MOST_INPUTS: usize = 1000;
@@ -188,8 +189,11 @@ impl Vm {
 
     pub fn include(&mut self, name: &[u8], once: bool) -> Outcome {
         let asker = self.file_input().and_then(|input| input.file).unwrap_or(0);
+        let outermost = self.context.inputs.first().and_then(|input| input.file);
+        let is_typed = outermost.is_some_and(|file| self.library.files[file].is_typed());
         let library = Rc::make_mut(&mut self.library);
-        let opened = library.open(self.registers.step, &String::from_utf8_lossy(name), asker);
+        let opened =
+            library.open(self.registers.step, &String::from_utf8_lossy(name), asker, is_typed);
         let file = opened.map_err(|why| throw_with(NO_FILE, format!("{}: {why}", quoted(name))))?;
         if !(once && self.has_included(&self.file_key(file))) {
             self.nest()?;
@@ -209,7 +213,10 @@ impl Vm {
 
     fn nest(&mut self) -> Outcome {
         if self.context.inputs.len() >= MOST_INPUTS {
-            let detail = format!("`evaluate` and `include` nest at most {MOST_INPUTS} deep");
+            let detail = format!(
+                "`evaluate` and `include` nest at most {} deep",
+                grouped(MOST_INPUTS as u64)
+            );
             return Err(throw_with(RETURN_OVERFLOW, detail));
         }
         self.push_call(Call { returns: u32::MAX, ..self.new_call() })

@@ -106,30 +106,40 @@ impl Library {
         self.is_sealed = true;
     }
 
-    /// The same question always has the same answer.
-    pub fn open(&mut self, step: u64, name: &str, asker: usize) -> Result<usize, String> {
+    /// The same question always has the same answer. Only a typed entry reads a file anew.
+    pub fn open(
+        &mut self,
+        step: u64,
+        name: &str,
+        asker: usize,
+        is_typed: bool,
+    ) -> Result<usize, String> {
         let key = (step, asker, name.to_owned());
         if let Some(entry) = self.log.get(&key) {
             return entry.outcome.clone();
         }
-        let outcome = self.find(&candidates(name, &self.files[asker]));
+        let outcome = self.find(&candidates(name, &self.files[asker]), is_typed);
         self.log.insert(key, Entry { outcome: outcome.clone(), files: self.files.len() });
         outcome
     }
 
-    fn find(&mut self, paths: &[PathBuf; 2]) -> Result<usize, String> {
+    fn find(&mut self, paths: &[PathBuf; 2], rereads: bool) -> Result<usize, String> {
         for path in paths {
             let known = self.files.iter().rposition(|file| tidy(file.name().as_ref()) == *path);
-            // The text at hand serves first. The disk may have a newer one for a second reading.
             if let Some(file) = known
-                && (self.is_sealed || !path.exists() || self.is_unread(file))
+                && (self.is_sealed || !rereads || !path.exists() || self.is_unread(file))
             {
                 return Ok(file);
             } else if !self.is_sealed && path.exists() {
                 return self.read(path, known);
             }
         }
-        Err("there is no such file".into())
+        Err(if self.is_sealed {
+            "it is not among the loaded files"
+        } else {
+            "there is no such file"
+        }
+        .into())
     }
 
     fn is_unread(&self, file: usize) -> bool {

@@ -5,12 +5,18 @@ use std::rc::Rc;
 use super::address::{
     BASE, CELL, Cell, DATA, DATA_END, FIRST_HERE, HEAP, NAMES, STATE, TEXT, TO_IN, aligned, offset,
 };
-use super::throw::{BAD_ADDRESS, DICTIONARY_OVERFLOW, Outcome, Trouble, throw_with};
+use super::throw::{
+    BAD_ADDRESS, DICTIONARY_OVERFLOW, LONG_STRING, Outcome, Trouble, throw, throw_with,
+};
 use super::vm::Vm;
 
 /// Programs use the bytes past `here` as scratch space. They are made when they are first used.
 const MARGIN: usize = 8 << 20;
 pub const GROWTH: usize = 64 << 10;
+
+/// A string that is printed or kept is copied outside the memory limit.
+const LONGEST_STRING: usize = 64 << 20;
+const LAST_HERE: Cell = DATA_END / 2;
 
 fn part(bytes: &[u8], start: usize, length: Cell) -> Option<&[u8]> {
     bytes.get(start..)?.get(..usize::try_from(length).ok()?)
@@ -119,7 +125,8 @@ impl Vm {
     /// Takes an address and a length from the stack.
     pub fn pop_string(&mut self) -> Outcome<Vec<u8>> {
         let [address, length] = self.stack.take()?;
-        Ok(self.bytes(address, length)?.to_vec())
+        let text = self.bytes(address, length)?;
+        if text.len() > LONGEST_STRING { Err(throw(LONG_STRING)) } else { Ok(text.to_vec()) }
     }
 
     /// One of [`BASE`], [`STATE`] and [`TO_IN`].
@@ -147,12 +154,23 @@ impl Vm {
         let here = self.registers.here.saturating_add(bytes);
         if here < FIRST_HERE {
             return Err(throw_with(BAD_ADDRESS, "`allot` gives back more than was taken"));
-        } else if bytes > 0 && (bytes as u64 > self.room() as u64 || here > DATA_END / 2) {
+        } else if bytes > 0 && (bytes as u64 > self.room() as u64 || here > LAST_HERE) {
             return Err(self.out_of_room());
         }
         self.grow_data(offset(here, DATA) + GROWTH);
         self.registers.here = here;
         Ok(())
+    }
+
+    /// How far `here` can go before `allot` has more to do than move it.
+    pub fn free_until(&self) -> Cell {
+        let made = DATA + (self.data.len() - GROWTH) as Cell;
+        match self.room() {
+            0 => 0,
+            room => {
+                made.min(LAST_HERE).min(self.registers.here.saturating_add_unsigned(room as u64))
+            }
+        }
     }
 
     pub fn align(&mut self) -> Outcome {

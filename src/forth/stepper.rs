@@ -154,7 +154,9 @@ impl Vm {
     fn use_text(&mut self, usage: Usage, address: Cell, length: Cell) -> Outcome {
         match usage {
             Usage::Push => self.stack.give([address, length]),
-            Usage::Print => self.print(self.bytes(address, length)?.to_vec()),
+            Usage::Print => {
+                self.bytes(address, length).map(<[u8]>::to_vec).and_then(|text| self.print(text))
+            }
             Usage::Abort if self.stack.pop()? == 0 => Ok(()),
             Usage::Abort => Err(throw_with(
                 ABORT_WITH_TEXT,

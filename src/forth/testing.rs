@@ -22,7 +22,7 @@ const PHRASES: &[&str] = &[
     "['] leaf is hook", "['] five is hook", "['] negate is hook", "['] leaf execute", "['] five execute", "['] / execute",
     "['] depth execute", "['] leaf catch", "['] mod catch", "dup 3 = throw", ">r 1 r@ r> +", "2>r 2r>", "dup >r rdrop",
     "3 and roll", "row count", "x row 7 cmove", "row row 3 + 9 cmove", "row 40 + x 9 cmove>", "x 9 rot fill", "far 0 1 fill", "here",
-    "cr", "space", "emit", "1 and throw", "pair", "s\" ab\" nip", "dup 2 -", "dup three +", "{ a b c } c a +", "{ a b c d } d", "{ a b c d e } a", "{ a b c d e f } f b",
+    ",", "c,", "3000 allot", "-9 allot", "40000 allot", "cr", "space", "emit", "1 and throw", "pair", "s\" ab\" nip", "dup 2 -", "dup three +", "{ a b c } c a +", "{ a b c d } d", "{ a b c d e } a", "{ a b c d e f } f b",
     "r> drop", "r> leaf >r", "dup if exit then", "{ a } a a +", "{ a b } b a a 1+ to b b", "{ a | c } c a", "0=", "0<",
     "s\" 1 x +! leaf\" evaluate", ">r :noname r> postpone literal postpone + postpone ; execute",
     "s\" marker m : t 2 * ; t m\" evaluate", "s\" marker m : t 1 - 3 ; t m\" evaluate", "depth 9 < if 1 recurse then",

@@ -164,6 +164,7 @@ fn checking_finds_only_what_the_text_proves() {
         ("1 2 : t +", "a.fs:1:5: this definition has no `;`"),
         ("require gone.fs", "a.fs:1:1: cannot include `gone.fs`"),
         (": box create , ; 1 box b\n: t { n } b n .\" if\" ; hex ff", "a.fs: Forth"),
+        ("1 . bye and some notes", "a.fs: Forth"),
         (": t ; immediate t nonsense", "a.fs: Forth; only a run can check it from a.fs:1:7 on"),
     ] {
         let verdict = super::check(&[file("a.fs", text)]).remove(0);

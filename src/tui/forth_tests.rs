@@ -23,7 +23,7 @@ fn open(text: &str) -> Driver {
 
 #[test]
 fn the_store_that_overwrote_a_variable() {
-    assert_snapshot!(open(BUGGY).types("c:origin record\n:frame 1\n").text());
+    assert_snapshot!(open(BUGGY).types("c:origin record\n").text());
 }
 
 #[test]

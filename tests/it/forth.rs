@@ -264,3 +264,10 @@ fn apl_in_forth_agrees_with_apl() {
     assert_eq!((ours.status, wanted.status), (0, 0), "{ours:?} {wanted:?}");
     assert_eq!(words(&ours.stdout), words(&wanted.stdout));
 }
+
+#[test]
+fn the_first_recording_of_forth_still_opens() {
+    let recording = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-1-forth.retape");
+    let script = "bt => #0 noname#4 at (generated):1:12\nprint total @ => 10\ngoto start\ncontinue => breakpoint 1 at (generated)\ngoto end\noutput => 15";
+    check(&Folder::with(&[]), &["--recording", recording], script);
+}

@@ -74,7 +74,7 @@ pub trait Work {
 pub fn run(vm: &mut Vm, code: &[Threaded], bounds: &Bounds) {
     // Without the room a form only fails.
     let _ = vm.stack.reserve(2 * Window::default().len());
-    let registers = &mut vm.registers;
+    let (free_until, registers) = (vm.free_until(), &mut vm.registers);
     let mut parts = Parts {
         code,
         ahead: &[],
@@ -94,6 +94,7 @@ pub fn run(vm: &mut Vm, code: &[Threaded], bounds: &Bounds) {
             last_address: registers.last_address,
             watched: bounds.watched,
             here: registers.here,
+            free_until,
             output: &mut vm.output,
             output_limit: bounds.output,
         },
@@ -108,7 +109,8 @@ pub fn run(vm: &mut Vm, code: &[Threaded], bounds: &Bounds) {
         registers.ip = position(code, parts.ahead);
     }
     let Parts { stack, returns, frames, space, .. } = parts;
-    (registers.locals_base, registers.last_address) = (frames.locals_base, space.last_address);
+    registers.locals_base = frames.locals_base;
+    (registers.here, registers.last_address) = (space.here, space.last_address);
     [vm.stack.height, vm.returns.height, vm.calls.height, vm.locals.height] =
         [stack.height, returns.height, frames.calls.height, frames.locals.height]
             .map(|h| h as usize);

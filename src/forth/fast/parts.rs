@@ -1,7 +1,7 @@
 //! The stacks and the memory, as the fast loop borrows them. `None` means "ask the stepper".
 
 use super::form::Range;
-use crate::forth::address::{Cell, DATA, HEAP, offset};
+use crate::forth::address::{Cell, DATA, FIRST_HERE, HEAP, offset};
 use crate::forth::stack::Stack;
 
 /// The height has 32 bits. One that goes below zero is then far past the buffer, so a single
@@ -17,6 +17,7 @@ pub struct Space<'a> {
     pub last_address: Cell,
     pub watched: Option<Range>,
     pub here: Cell,
+    pub free_until: Cell,
     pub output: &'a mut Vec<u8>,
     /// Output of this length needs attention.
     pub output_limit: usize,
@@ -154,6 +155,23 @@ impl Space<'_> {
         let (source, target) = if from < to { (low, high) } else { (high, low) };
         target.get_mut(..length)?.copy_from_slice(source.get(..length)?);
         self.last_address = to;
+        Some(())
+    }
+
+    #[inline(always)]
+    pub fn allot(&mut self, bytes: Cell) -> Option<()> {
+        self.here = self
+            .here
+            .checked_add(bytes)
+            .filter(|here| (FIRST_HERE..=self.free_until).contains(here))?;
+        Some(())
+    }
+
+    #[inline(always)]
+    pub fn comma<const N: usize>(&mut self, bytes: [u8; N]) -> Option<()> {
+        let end = Some(self.here + N as Cell).filter(|&end| end <= self.free_until)?;
+        self.write(self.here, bytes)?;
+        self.here = end;
         Some(())
     }
 

@@ -17,7 +17,7 @@ use crate::source::{Diagnostic, Origin, SourceFile};
 /// With any of these, the text that follows may be read in another way.
 const CHANGES_SYNTAX: &str = "immediate postpone [compile] ]] [: evaluate refill >in source word parse \
     parse-name parse-word name include included require required [if] [ifdef] [ifundef] [else] \
-    cs-pick cs-roll synonym alias nextname bye quit";
+    cs-pick cs-roll synonym alias nextname";
 
 #[derive(Default)]
 struct Checker {
@@ -37,13 +37,16 @@ enum End {
     /// With its offset.
     Mistake(String, usize),
     Unknowable(usize),
+    /// Nothing after it is read.
+    Bye,
 }
 
 /// A verdict for each file that was given. They are one program.
 pub fn check(files: &[Arc<SourceFile>]) -> Vec<Result<String, Diagnostic>> {
     let (mut checker, mut seen, mut limit) = (Checker::default(), HashSet::new(), String::new());
+    let mut is_over = false;
     let verdict = |given: usize| {
-        match limit.is_empty().then(|| checker.program(files, given, &mut seen)) {
+        match (limit.is_empty() && !is_over).then(|| checker.program(files, given, &mut seen)) {
             Some(Err((file, End::Mistake(message, offset)))) => {
                 limit = "; not checked, after that mistake".to_owned();
                 return Err(Diagnostic::new(message, &files[file], offset));
@@ -52,6 +55,7 @@ pub fn check(files: &[Arc<SourceFile>]) -> Vec<Result<String, Diagnostic>> {
                 limit =
                     format!("; only a run can check it from {} on", files[file].describe(offset));
             }
+            Some(Err((_, End::Bye))) => is_over = true,
             _ => {}
         }
         Ok(format!("{}: Forth{limit}", printable(files[given].name())))
@@ -149,6 +153,7 @@ impl Checker {
             _ if CHANGES_SYNTAX.split(' ').any(|word| word == name) => {
                 return Err(End::Unknowable(start));
             }
+            ("bye" | "quit", None) => return Err(End::Bye),
             (":", Some(open)) => return Err(End::Unknowable(open)),
             (":noname" | "char" | ",\"", Some(_)) | ("does>" | "]", None) => {
                 return Err(End::Unknowable(start));

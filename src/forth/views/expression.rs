@@ -143,7 +143,14 @@ pub fn assign(vm: &mut Vm, text: &str, scope: Scope) -> Result<String, String> {
     let (target, value) = text
         .split_once(" = ")
         .ok_or("usage: set NAME = CODE, set ADDRESS = CODE or set stack[N] = CODE")?;
-    let (mut target, value) = (target.trim().to_owned(), top(&run(vm, value, scope)?.0)?);
+    let (mut target, code) = (target.trim().to_owned(), value.trim());
+    let value = top(&run(vm, code, scope)?.0)?;
+    let has_label = |text: &str| {
+        let is_label = |word: &str| {
+            scope.labels.iter().any(|label| same_name(word.as_bytes(), label.name.as_bytes()))
+        };
+        text.split_whitespace().any(is_label)
+    };
     let local = vm
         .locals_of(scope.frame)
         .into_iter()
@@ -157,11 +164,11 @@ pub fn assign(vm: &mut Vm, text: &str, scope: Scope) -> Result<String, String> {
         let address = address(vm, &target, scope)?;
         vm.store(address, value).map_err(|_| no_cell(address))?;
         vm.settle();
-        if scope.labels.iter().any(|label| {
-            target.split(' ').any(|word| same_name(word.as_bytes(), label.name.as_bytes()))
-        }) {
+        if has_label(&target) {
             target = address.to_string();
         }
     }
-    Ok(format!("{target} = {value}"))
+    // A token's number depends on how many words are built in, which a recording must outlast.
+    let keeps_code = vm.dictionary.of_token(value).is_ok() && !has_label(code);
+    Ok(if keeps_code { format!("{target} = {code}") } else { format!("{target} = {value}") })
 }

@@ -60,7 +60,7 @@ pub fn describe(forth: &Forth, frame: usize) -> Frame {
 /// The instruction, if a macro has compiled it and so the source does not show it.
 fn hidden_word(forth: &Forth, ip: Ip, span: Span) -> Option<String> {
     let (vm, instruction) = (&forth.vm, &forth.vm.dictionary.code[ip as usize]);
-    let written = vm.find(forth.sources()[span.file].text()[span.start..span.end].as_bytes());
+    let written = vm.find(&forth.sources()[span.file].text().as_bytes()[span.start..span.end]);
     let is_macro =
         written.is_some_and(|id| id.builtin().is_none() && vm.dictionary.is_immediate(id));
     (is_macro || instruction.site == quiet(instruction.site)).then(|| vm.spell(instruction))

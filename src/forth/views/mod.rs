@@ -26,12 +26,14 @@ use crate::source::{SourceFile, Span};
 use generated::Generated;
 use values::{cell_of, number};
 
+type Outlined = (Arc<SourceFile>, Rc<Outline>);
+
 /// Made when they are first asked for, so that a run pays for none.
 #[derive(Default)]
 pub struct Caches {
     pub moment: OnceCell<Moment>,
     /// By file. Each holds for as long as that is the same file.
-    outlines: RefCell<BTreeMap<usize, (Arc<SourceFile>, Rc<Outline>)>>,
+    outlines: RefCell<BTreeMap<usize, Outlined>>,
     /// The variables that were asked for before they were defined.
     foreseen: RefCell<BTreeMap<Cell, String>>,
 }
