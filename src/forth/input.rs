@@ -144,6 +144,21 @@ impl Vm {
         self.set_variable(TO_IN, 0);
     }
 
+    /// Returns whether that line is part of the present input.
+    pub fn go_back_to(&mut self, line: Cell, to_in: Cell) -> bool {
+        let (start, file) =
+            (offset(line, TEXT), self.context.inputs.last().and_then(|input| input.file));
+        if file
+            .is_some_and(|file| (self.library.start(file)..self.library.end(file)).contains(&start))
+        {
+            self.go_to_line(start);
+        } else if line != self.source()[0] {
+            return false;
+        }
+        self.set_variable(TO_IN, to_in);
+        true
+    }
+
     /// The innermost file, and the word in it that is being interpreted.
     pub fn file_input(&self) -> Option<&Input> {
         self.context.inputs.iter().rfind(|input| input.file.is_some())

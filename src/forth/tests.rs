@@ -52,6 +52,7 @@ fn locals_may_be_declared_anywhere() {
         ": t { a b -- c } b a - { c } c c * ; 2 5 t . => 9
         : t 0 begin { n } n 3 < while n . n 1+ repeat n 10 * . ; t => 0 1 2 30
         : t if 1 { a } then a ; => !unknown word: `a` (throw -13)
+        : t { a ( first ) \\ c } ¶ b } a b - ; 5 3 t . => 2
         : t { a b } @local0 . ; 1 2 t => 1
         : t {: a | b :} a 1+ to b 3 0 do i { c } b c + . loop ; 1 t => 2 3 4
         : t { f: x } ; => !unsupported operation: a local is one cell, not `f:` (throw -21)",
@@ -135,6 +136,8 @@ fn the_habits_of_public_programs_work() {
         r#"#! /usr/bin/env forth ¶ 1 . => 1
         create names s" a" 2, s" b" 2, : t 20 0 do s\" s\" x\" 2drop" evaluate loop ; t names 2@ type => a
         here 1000000 7 fill here 999999 + c@ . 0 free . => 7 0
+        5 0 [do] [i] . ¶ 2 [+loop] 1 1 [?do] 9 . [loop] : t [ 3 0 ] [do] [i] [loop] ; t . . . => 0 2 4 2 1 0
+        s" too dry" exception throw => !too dry (throw -2048)
         create a create b a b = . => 0
         : inner r> drop ; : outer inner 1 . ; outer 2 . => 2
         : t { a } r> 1 pad ! >r a ; 4 t . => 4

@@ -103,6 +103,8 @@ pub struct Context {
     pub included: BTreeSet<(String, usize)>,
     pub substitutions: BTreeMap<Vec<u8>, Vec<u8>>,
     pub substitution_bytes: usize,
+    /// The messages of the codes that `exception` has made.
+    pub exceptions: Vec<Parsed>,
     /// So that throwing a caught code again keeps its message.
     pub caught: Throw,
 }

@@ -268,6 +268,6 @@ fn apl_in_forth_agrees_with_apl() {
 #[test]
 fn the_first_recording_of_forth_still_opens() {
     let recording = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-1-forth.retape");
-    let script = "bt => #0 noname#4 at (generated):1:12\nprint total @ => 10\ngoto start\ncontinue => breakpoint 1 at (generated)\ngoto end\noutput => 15";
+    let script = "bt => #0 noname#4 at (generated):1:12\nprint total @ => 10\ngoto start\ncontinue => breakpoint 2 at (generated)\ngoto end\noutput => 15";
     check(&Folder::with(&[]), &["--recording", recording], script);
 }

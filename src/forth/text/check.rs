@@ -16,7 +16,7 @@ use crate::source::{Diagnostic, Origin, SourceFile};
 
 /// With any of these, the text that follows may be read in another way.
 const CHANGES_SYNTAX: &str = "immediate postpone [compile] ]] [: evaluate refill >in source word parse \
-    parse-name parse-word name include included require required [if] [ifdef] [ifundef] [else] \
+    parse-name parse-word name include included require required [if] [ifdef] [ifundef] [else] [do] [?do] \
     cs-pick cs-roll synonym alias nextname";
 
 #[derive(Default)]

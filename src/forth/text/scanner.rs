@@ -128,10 +128,12 @@ impl Scanner<'_> {
         while let Some(word) = self.word(true) {
             let name = &self.text[word.clone()];
             is_comment |= name == "--";
-            if name == end {
-                return self.add(word, Class::Quoted);
-            } else if !is_comment {
-                self.add(word, Class::Declared);
+            match name {
+                _ if name == end => return self.add(word, Class::Quoted),
+                _ if is_comment => {}
+                "\\" => self.pass_to('\n'),
+                "(" => self.pass_to(')'),
+                _ => self.add(word, Class::Declared),
             }
         }
     }

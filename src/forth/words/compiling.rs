@@ -1,9 +1,9 @@
 //! The words that steer the compiler.
 
 use super::{Builtin, compiler, constant, immediate, word};
-use crate::forth::address::{STATE, flag};
-use crate::forth::code::{Op, Usage};
-use crate::forth::throw::{OPEN_CONDITIONAL, Outcome, throw};
+use crate::forth::address::{Cell, STATE, TO_IN, flag};
+use crate::forth::code::{Op, Usage, crosses_limit};
+use crate::forth::throw::{MISMATCH, OPEN_CONDITIONAL, Outcome, throw, throw_with};
 use crate::forth::vm::Vm;
 
 #[rustfmt::skip]
@@ -30,6 +30,11 @@ pub const WORDS: &[Builtin] = &[
     immediate("[else]", skip_branch),
     immediate("[then]", |_| Ok(())),
     immediate("[endif]", |_| Ok(())),
+    immediate("[do]", start_loop),
+    immediate("[?do]", start_loop_unless_empty),
+    immediate("[loop]", |vm| end_loop(vm, 1)),
+    immediate("[+loop]", |vm| vm.consume(|vm, [by]| end_loop(vm, by))),
+    immediate("[i]", |vm| vm.give_literals(vm.returns.peek::<1>()?)),
 ];
 
 fn set_state(vm: &mut Vm, is_compiling: bool) -> Outcome {
@@ -73,4 +78,41 @@ fn skip_branch(vm: &mut Vm) -> Outcome {
         }
     }
     Ok(())
+}
+
+/// A loop in the text keeps where it starts on the return stack, under its limit and index.
+fn start_loop(vm: &mut Vm) -> Outcome {
+    vm.consume(|vm, [limit, index]| {
+        vm.returns.give([vm.source()[0], vm.variable(TO_IN), limit, index])
+    })
+}
+
+fn start_loop_unless_empty(vm: &mut Vm) -> Outcome {
+    let [limit, index] = vm.stack.peek()?;
+    if limit != index {
+        return start_loop(vm);
+    }
+    let mut depth = 1_usize;
+    while depth > 0 {
+        let name = vm
+            .next_name_on_any_line()
+            .ok_or_else(|| throw_with(MISMATCH, "`[?do]` has no `[loop]`"))?;
+        match &name.to_ascii_lowercase()[..] {
+            b"[do]" | b"[?do]" => depth += 1,
+            b"[loop]" | b"[+loop]" => depth -= 1,
+            _ => {}
+        }
+    }
+    vm.stack.take::<2>().map(drop)
+}
+
+fn end_loop(vm: &mut Vm, by: Cell) -> Outcome {
+    let [line, to_in, limit, index] = vm.returns.take()?;
+    if crosses_limit(limit, index, by) {
+        Ok(())
+    } else if vm.go_back_to(line, to_in) {
+        vm.returns.give([line, to_in, limit, index.wrapping_add(by)])
+    } else {
+        Err(throw_with(MISMATCH, "no `[do]` is open"))
+    }
 }

@@ -2,11 +2,16 @@
 
 use super::stack::{copy_return, roll};
 use super::{Builtin, compiler, word};
+use crate::forth::address::{Cell, offset};
 use crate::forth::code::{Flow, Op, Usage};
 use crate::forth::dictionary::WordId;
 use crate::forth::flow::MarkKind::{self, Backward, Case, Count, Forward};
-use crate::forth::throw::{ABORT, Outcome, Trouble, throw};
+use crate::forth::throw::{ABORT, Outcome, Trouble, UNSUPPORTED, throw, throw_with};
 use crate::forth::vm::Vm;
+
+/// The standard leaves these codes to the system.
+const FIRST_EXCEPTION: Cell = -2048;
+const LAST_EXCEPTION: Cell = -4095;
 
 #[rustfmt::skip]
 pub const WORDS: &[Builtin] = &[
@@ -52,6 +57,7 @@ pub const WORDS: &[Builtin] = &[
     word("perform", |vm| vm.consume(|vm, [address]| vm.go_on_with(vm.cell(address)?))),
     word("catch", Vm::start_catch),
     word("throw", throw_),
+    word("exception", |vm| vm.try_apply(new_exception)),
     word("abort", |_| Err(throw(ABORT))),
     word("quit", |vm| quit(vm, false)),
     word("bye", |vm| quit(vm, true)),
@@ -107,8 +113,21 @@ fn throw_(vm: &mut Vm) -> Outcome {
         code if code == vm.context.caught.code => {
             Err(Trouble::Throw(vm.context.caught.clone().into()))
         }
-        code => Err(throw(code)),
+        code => {
+            let own = vm.context.exceptions.get(offset(FIRST_EXCEPTION, code));
+            let message = own.and_then(|&[address, length]| vm.bytes(address, length).ok());
+            Err(throw_with(code, String::from_utf8_lossy(message.unwrap_or_default())))
+        }
     }
+}
+
+fn new_exception(vm: &mut Vm, message: [Cell; 2]) -> Outcome<[Cell; 1]> {
+    let code = FIRST_EXCEPTION - vm.context.exceptions.len() as Cell;
+    if code < LAST_EXCEPTION {
+        return Err(throw_with(UNSUPPORTED, "there are no more codes"));
+    }
+    vm.context.exceptions.push(message);
+    Ok([code])
 }
 
 fn quit(vm: &mut Vm, is_for_good: bool) -> Outcome {

@@ -19,6 +19,9 @@ fn names_until(vm: &mut Vm, end: &str) -> Outcome<Vec<Vec<u8>>> {
     while names.len() <= MOST_LOCALS {
         match vm.next_name_on_any_line() {
             Some(name) if name == end.as_bytes() => return Ok(names),
+            Some(name) if names.iter().any(|name| name == b"--") => names.push(name),
+            Some(name) if name == b"\\" => vm.skip_line(),
+            Some(name) if name == b"(" => vm.skip_comment(),
             Some(name) => names.push(name),
             None => break,
         }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::{Builtin, compiler, constant, immediate, word};
-use crate::forth::address::{Cell, TEXT, TO_IN, WORD_BUFFER, flag, offset};
+use crate::forth::address::{Cell, TO_IN, WORD_BUFFER, flag};
 use crate::forth::code::{Op, Usage};
 use crate::forth::input::is_space;
 use crate::forth::number::character;
@@ -61,17 +61,9 @@ fn restore_input(vm: &mut Vm) -> Outcome {
     let count = vm.stack.pop()?;
     let saved = <[Cell; 3]>::try_from(&*vm.stack.top(count)?).ok();
     vm.stack.height -= count as usize;
-    let Some([_, line, to_in]) = saved.filter(|saved| saved[0] == source_id(vm)) else {
-        return vm.stack.push(flag(true));
-    };
-    let (start, file) = (offset(line, TEXT), vm.context.inputs.last().and_then(|input| input.file));
-    if file.is_some_and(|file| (vm.library.start(file)..vm.library.end(file)).contains(&start)) {
-        vm.go_to_line(start);
-    } else if line != vm.source()[0] {
-        return vm.stack.push(flag(true));
-    }
-    vm.set_variable(TO_IN, to_in);
-    vm.stack.push(flag(false))
+    let is_restored =
+        saved.is_some_and(|[id, line, to_in]| id == source_id(vm) && vm.go_back_to(line, to_in));
+    vm.stack.push(flag(!is_restored))
 }
 
 /// A space stands for any white space.

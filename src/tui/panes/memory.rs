@@ -122,8 +122,10 @@ impl MemoryPane {
             () => theme.dim,
         };
         let text = format!("{}{}", if has_changed { "*" } else { "" }, value.brief(context.hex));
-        let end =
-            canvas.put(start + width + 1, y, &format!("{text:>0$}", self.value_columns), style);
+        let start = start + width + 1;
+        let columns = self.value_columns.min(canvas.width().saturating_sub(start + 1));
+        canvas.put_clipped(start, y, &format!("{text:>columns$}"), style);
+        let end = start + columns.max(text.len());
         let mut right = canvas.width();
         if canvas.width() >= WIDE {
             right = canvas.put_right(right - 1, y, &bytes_of(&value, rows.cell_bytes), theme.dim);
