@@ -135,7 +135,8 @@ impl Machine for Apl {
     }
 
     fn loop_exit(&self) -> Option<Goal> {
-        self.state.compounds().next_back().map(|function| self.after(function.site))
+        let (function, depth) = self.state.innermost_compound()?;
+        Some(Goal::Arrive { site: Site(function.site | AFTER), depth })
     }
 
     fn assign(&mut self, text: &str, scope: Scope) -> Result<Assignment, String> {

@@ -142,4 +142,11 @@ impl<C: Cell> State for Brainfuck<C> {
     fn keywords(&self) -> &'static [&'static str] {
         KEYWORDS
     }
+
+    fn terms(&self) -> [&'static str; 2] {
+        [
+            "is an index, a name, `cell` or `tape[E]`",
+            "has C's operators, 'c', cell, ptr, tape[E], stack[E], depth, step and names",
+        ]
+    }
 }

@@ -30,7 +30,7 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     }
     let alone = |file: &Arc<SourceFile>| {
         let machine = language.load(std::slice::from_ref(file))?;
-        Ok(format!("{}: {}", printable(file.name()), machine.describe_file(0)[0]))
+        Ok(format!("{}: ok, {}", printable(file.name()), machine.describe_file(0)[0]))
     };
     let verdicts = if language.is_brainfuck() {
         brainfuck::check(&files, &language.options())

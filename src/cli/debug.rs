@@ -60,6 +60,13 @@ pub struct SessionArguments {
 pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
     let config = config::load();
     arguments.session = arguments.session.or(config.session);
+    if arguments.input.is_none()
+        && arguments.input_text.is_none()
+        && let [path] = &arguments.files[..]
+        && Recording::is_at(path)
+    {
+        arguments.recording = arguments.files.pop();
+    }
     let has_screen = !arguments.batch && io::stdout().is_terminal();
     let mut language =
         arguments.language.clone().completed(&arguments.files, config.language.clone())?;

@@ -1,6 +1,7 @@
 //! What the fuzz targets run. Each takes any bytes, and panics only on a fault in retape.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use super::config::parse_options;
 use super::examples::EXAMPLES;
@@ -10,6 +11,9 @@ use crate::source::{SourceFile, decode};
 
 /// Small, so that no input takes long.
 const LIMITS: [&str; 3] = ["--max-steps=5000", "--max-memory=1M", "--max-depth=50"];
+
+/// One step can be endless, as `-⍣≡1` is in APL.
+const PATIENCE: Duration = Duration::from_secs(1);
 
 fn language(name: &str, options: &[&str]) -> LanguageArguments {
     let words: Vec<String> = LIMITS.iter().chain(options).map(|&word| word.to_owned()).collect();
@@ -26,22 +30,28 @@ fn open(name: &str, text: &str, options: &[&str]) -> Option<Debugger> {
     Some(debugger)
 }
 
-/// Returns all that the commands said.
-fn ask<'a>(debugger: &mut Debugger, lines: impl IntoIterator<Item = &'a str>) -> String {
+/// Returns all that the commands said, unless one had to be given up.
+fn ask<'a>(debugger: &mut Debugger, lines: impl IntoIterator<Item = &'a str>) -> Option<String> {
     let answer = |line| {
-        let reply = debugger.execute(line);
-        debugger.finish_move();
-        format!("{reply:?} {:?}\n", debugger.report())
+        let (reply, start) = (debugger.execute(line), Instant::now());
+        while debugger.is_moving() && start.elapsed() < PATIENCE {
+            debugger.advance(PATIENCE);
+        }
+        (!debugger.is_moving()).then(|| format!("{reply:?} {:?}\n", debugger.report()))
     };
     lines.into_iter().map(answer).collect()
 }
 
 /// A source in the language of this file name. Its end must be the same the second time.
 pub fn source(name: &str, bytes: &[u8]) {
-    if let Some(mut debugger) = open(name, &decode(bytes.to_vec()).0, &[]) {
-        let first = ask(&mut debugger, ["goto end", "state", "backtrace"]);
-        ask(&mut debugger, ["reverse-step", "reverse-next", "goto 0", "next", "goto 0"]);
-        assert_eq!(ask(&mut debugger, ["goto end", "state", "backtrace"]), first);
+    const TO_THE_END: [&str; 3] = ["goto end", "state", "backtrace"];
+    if let Some(mut debugger) = open(name, &decode(bytes.to_vec()).0, &[])
+        && let Some(first) = ask(&mut debugger, TO_THE_END)
+        && ask(&mut debugger, ["reverse-step", "reverse-next", "goto 0", "next", "goto 0"])
+            .is_some()
+        && let Some(second) = ask(&mut debugger, TO_THE_END)
+    {
+        assert_eq!(second, first);
     }
 }
 

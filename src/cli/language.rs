@@ -10,7 +10,7 @@ use clap::{Args, ValueEnum};
 
 use crate::apl;
 use crate::brainfuck::{self, CellSize, Dialect, EndOfInput, Engine, IoMode, Options, TapeShape};
-use crate::debugger::Loader;
+use crate::debugger::{Loader, Recording};
 use crate::forth;
 use crate::machine::{Limits, Machine, empty_files};
 use crate::source::text::{Size, parse_count};
@@ -84,6 +84,11 @@ impl Language {
 impl LanguageArguments {
     /// Fills in what the files' names decide, then the config, then chance.
     pub fn completed(mut self, paths: &[PathBuf], config: Self) -> anyhow::Result<Self> {
+        if let Some(path) =
+            paths.iter().find(|path| Recording::is_at(path)).map(|path| path.display())
+        {
+            bail!("{path} is a recording, not a program; `retape {path}` opens it");
+        }
         let mut known = paths.iter().filter_map(|path| Some((path, Language::of(path)?)));
         if let Some((first, language)) = known.next().filter(|_| self.lang.is_none()) {
             if let Some((other, _)) = known.find(|(_, other)| *other != language) {
@@ -121,6 +126,15 @@ impl LanguageArguments {
 
     pub fn standard_input(&self) -> Box<dyn BufRead + Send> {
         self.decoded(BufReader::with_capacity(64 << 10, io::stdin()))
+    }
+
+    /// Where the REPL keeps what was typed, in the config folder.
+    pub fn history_name(&self) -> &'static str {
+        match self.lang {
+            Some(Language::Apl) => "history-apl",
+            Some(Language::Forth) => "history-forth",
+            _ => "history",
+        }
     }
 
     pub fn options(&self) -> Options {

@@ -47,7 +47,7 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     }
     let mut workbench = Workbench { look: session.look(config.look)?, language, session };
     let debugger = workbench.open(files)?;
-    let history = config::folder().map(|folder| folder.join("history"));
+    let history = config::folder().map(|folder| folder.join(workbench.language.history_name()));
     Ok(if repl::run(debugger, &mut workbench, history)? {
         Status::Success
     } else {

@@ -72,7 +72,7 @@ impl Debugger {
         Ok(machine)
     }
 
-    /// Restarts on a machine from [`Self::compile`]. Breakpoints follow their code.
+    /// Restarts on a machine from [`Self::compile`]. Breakpoints follow their code, and the input stays.
     pub fn replace(&mut self, machine: Box<dyn Machine>) {
         let old = std::mem::replace(&mut self.machine, machine);
         let (new, files) = (&self.machine, 0..old.files().len());
@@ -100,6 +100,11 @@ impl Debugger {
         self.breakpoints = points;
         self.history = History::new(&mut *self.machine, self.history.budget.most());
         self.machine.count(self.is_counting);
+        let (typed, has_ended) = (self.console.input().0.to_vec(), self.console.is_input_closed());
         self.restart();
+        self.console.queue_input(typed.strip_prefix(&self.given.bytes[..]).unwrap_or_default());
+        if has_ended {
+            self.console.close_input();
+        }
     }
 }

@@ -89,6 +89,14 @@ enum Place {
 }
 
 impl Recording {
+    /// A pipe is not looked at, as that would take its first bytes.
+    pub fn is_at(path: &Path) -> bool {
+        let mut head = [0; HEADING.len()];
+        path.is_file()
+            && std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok()
+            && head == HEADING.as_bytes()
+    }
+
     pub fn read(path: &Path) -> Result<Self, String> {
         let bytes = source::read_limited(path, MOST_BYTES).map_err(|error| error.to_string())?;
         Self::parse(&source::decode(bytes).0)
@@ -137,13 +145,10 @@ fn checksum(body: &str) -> String {
 impl Debugger {
     /// Replaces only another recording.
     pub(super) fn save_recording(&self, path: &Path) -> Result<(), String> {
-        let mut head = Vec::new();
-        if path.is_file()
-            && let Ok(old) = std::fs::File::open(path)
+        if path.metadata().is_ok_and(|old| old.len() > 0)
+            && path.is_file()
+            && !Recording::is_at(path)
         {
-            let _ = old.take(HEADING.len() as u64).read_to_end(&mut head);
-        }
-        if !head.is_empty() && head != HEADING.as_bytes() {
             return Err(format!("{} is not a recording, so it was left alone", path.display()));
         }
         let body = serde_json::to_string(&self.recording()).map_err(|error| error.to_string())?;

@@ -163,7 +163,7 @@ fn checking_finds_only_what_the_text_proves() {
         (": t begin loop ;", "a.fs:1:11: the last `begin` is still open"),
         ("1 2 : t +", "a.fs:1:5: this definition has no `;`"),
         ("require gone.fs", "a.fs:1:1: cannot include `gone.fs`"),
-        (": box create , ; 1 box b\n: t { n } b n .\" if\" ; hex ff", "a.fs: Forth"),
+        (": box create , ; 1 box b\n: t { n } b n .\" if\" ; hex ff", "a.fs: ok, Forth"),
         (": t ; immediate t nonsense", "a.fs: Forth; only a run can check it from a.fs:1:7 on"),
     ] {
         let verdict = super::check(&[file("a.fs", text)]).remove(0);

@@ -137,6 +137,11 @@ pub trait Code {
     /// It answers 0 once the entry needs no more lines.
     fn nesting(&self, before: usize, line: &str) -> usize;
 
+    /// A mistake that does not keep the program from loading, but that a run would meet.
+    fn first_mistake(&self) -> Option<Diagnostic> {
+        None
+    }
+
     fn glyphs(&self) -> Vec<Glyph> {
         Vec::new()
     }
@@ -233,5 +238,10 @@ pub trait State {
     fn locate(&self, text: &str, scope: Scope) -> Result<Slot, String>;
 
     /// The words that expressions know, which cannot be labels.
-    fn keywords(&self) -> &'static [&'static str];
+    fn keywords(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    /// For the help: what `locate` takes, and what `evaluate` takes.
+    fn terms(&self) -> [&'static str; 2];
 }

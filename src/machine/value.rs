@@ -22,6 +22,11 @@ pub trait Datum: Any + fmt::Debug {
     /// One short line, quick for any size.
     fn brief(&self) -> String;
 
+    /// Whether it stands for the lack of a value.
+    fn is_blank(&self) -> bool {
+        false
+    }
+
     /// As `print` shows it, on any number of lines.
     fn full(&self) -> String;
 
@@ -42,8 +47,12 @@ impl Value {
         }
     }
 
+    /// Whether it is what new memory holds.
     pub fn is_zero(&self) -> bool {
-        matches!(self, Self::Number { number, .. } if number.is_zero())
+        match self {
+            Self::Number { number, .. } => number.is_zero(),
+            Self::Other(datum) => datum.is_blank(),
+        }
     }
 
     /// The character with this code, if it is a visible ASCII one or a common escape.

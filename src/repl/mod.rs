@@ -199,7 +199,8 @@ impl Repl<'_> {
     fn show_state(&self) -> io::Result<()> {
         let machine = self.debugger.machine();
         let mut parts = Vec::from_iter(describe_cells(machine, 0, CELLS_SHOWN));
-        if machine.stack_len() > 0 && machine.memory(0).is_some() {
+        // What a fault has left on the stack may be given up with it.
+        if machine.stack_len() > 0 && machine.memory(0).is_some() && machine.site().is_none() {
             let items = (0..ITEMS_SHOWN).rev().filter_map(|index| machine.stack_item(index));
             let mut line =
                 if machine.stack_len() > ITEMS_SHOWN { "stack: …" } else { "stack:" }.to_owned();

@@ -1,5 +1,7 @@
 //! What each key does.
 
+use std::cmp::Reverse;
+
 use super::app::App;
 use super::keymap::{Action, Move};
 use super::menu::{Choice, Menu};
@@ -9,8 +11,8 @@ use super::prompt::{Prompt, Purpose};
 use super::signals;
 use super::theme::BUILT_IN;
 use crate::debugger::{Honour, Reply};
-use crate::machine::{Goal, Site};
-use crate::source::text::counted;
+use crate::machine::{Goal, Region, RegionKind, Site};
+use crate::source::text::{counted, printable};
 
 impl App {
     pub(super) fn perform(&mut self, action: Action) {
@@ -33,6 +35,7 @@ impl App {
             Action::Changes => self.run_on_selection("changes"),
             Action::Edit => self.open_editor(),
             Action::Heat => self.toggle_heat(),
+            Action::Hottest => self.list_hottest(),
             Action::Bookmark => self.open_prompt(Purpose::Command, "bookmark "),
             Action::Faster => self.change_speed(1),
             Action::Slower => self.change_speed(-1),
@@ -92,6 +95,7 @@ impl App {
         let choice = self.menu.take().and_then(|menu| menu.selected().cloned());
         match choice.filter(|_| is_picked) {
             Some(Choice::GoTo(step)) => self.run_command(&format!("goto {step}")),
+            Some(Choice::Show(span)) => self.panes.source.show(span),
             Some(Choice::Theme(name)) => self.run_command(&format!("theme {name}")),
             Some(Choice::Edit) => self.open_editor(),
             Some(Choice::Reload(file)) => self.reload(file),
@@ -120,6 +124,44 @@ impl App {
         if self.debugger.search_progress().is_none() {
             self.debugger.count(!self.debugger.is_counting());
             self.advance();
+        }
+    }
+
+    fn list_hottest(&mut self) {
+        const LISTED: usize = 20;
+        if !self.debugger.is_counting() {
+            self.toggle_heat();
+        }
+        let machine = self.debugger.machine();
+        let mut regions = machine.regions();
+        // A function's steps would hide the loop that they were spent in.
+        let has_loops =
+            regions.iter().any(|region| region.kind == RegionKind::Loop && region.runs > 0);
+        regions.retain(|region| region.own_steps > 0);
+        regions.sort_by_key(|region| {
+            (has_loops && region.kind != RegionKind::Loop, Reverse(region.own_steps))
+        });
+        let item = |region: &Region| {
+            let (file, share) = (
+                &machine.sources()[region.span.file],
+                100.0 * region.own_steps as f64 / machine.step() as f64,
+            );
+            let what = if region.kind == RegionKind::Loop { "loop in " } else { "" };
+            let text = format!(
+                "{share:5.1}%  {what}{}  {}:{}",
+                region.name,
+                file.short_name(),
+                file.position(region.span.start)
+            );
+            (printable(&text), Choice::Show(region.span))
+        };
+        if self.debugger.search_progress().is_some() {
+            self.message = Some(Ok("counting the past; ask again when that is done".to_owned()));
+        } else if regions.is_empty() {
+            self.message = Some(Ok("nothing has run yet".to_owned()));
+        } else {
+            self.menu =
+                Some(Menu::new("Share of the steps so far", regions.iter().take(LISTED).map(item)));
         }
     }
 

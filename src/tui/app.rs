@@ -11,7 +11,7 @@ use ratatui::buffer::Buffer;
 use super::Look;
 use super::document::Document;
 use super::editor::Editor;
-use super::keymap::{Action, Key};
+use super::keymap::{Action, Key, Move};
 use super::layout::Areas;
 use super::menu::{Choice, Menu};
 use super::panes::{PaneId, Panes};
@@ -210,6 +210,9 @@ impl App {
                 Some(Action::Interrupt | Action::Command("quit")) => self.close_menu(false),
                 _ => {}
             }
+        } else if let (Some(_), KeyCode::PageUp | KeyCode::PageDown) = (&self.prompt, key.code) {
+            let direction = if key.code == KeyCode::PageUp { Move::PageUp } else { Move::PageDown };
+            self.panes.get(PaneId::Output, &self.debugger).go(direction, &mut self.debugger);
         } else if let Some(prompt) = self.prompt.take() {
             self.press_in_prompt(prompt, key);
         } else if let Some(popup) = &mut self.popup {
@@ -223,7 +226,10 @@ impl App {
     }
 
     pub(super) fn is_typing_in_the_editor(&self) -> bool {
-        self.editor.is_some() && self.menu.is_none() && self.prompt.is_none()
+        self.editor.is_some()
+            && self.menu.is_none()
+            && self.prompt.is_none()
+            && self.popup.is_none()
     }
 
     fn press_in_prompt(&mut self, mut prompt: Prompt, key: Key) {
@@ -264,6 +270,7 @@ impl App {
             }
             Purpose::Input => self.debugger.type_input(text.as_bytes()).map(|()| {
                 self.debugger.resume();
+                self.panes.output.snap_back();
                 // It stays open while the program answers, or the next line would be taken for keys.
                 self.prompt = self.debugger.is_moving().then(|| Prompt::new(Purpose::Input, ""));
                 Reply::Lines(Vec::new())

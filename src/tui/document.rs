@@ -38,7 +38,8 @@ impl Document {
     }
 
     pub fn is_unsaved(&self) -> bool {
-        self.draft.as_ref().is_some_and(|draft| !draft.has_text(self.saved.text()))
+        !self.saved.is_typed()
+            && self.draft.as_ref().is_some_and(|draft| !draft.has_text(self.saved.text()))
     }
 
     /// Whether the file holds text that retape has not seen.
@@ -58,6 +59,9 @@ impl Document {
     }
 
     pub fn save(&mut self) -> Result<(), String> {
+        if self.saved.is_typed() {
+            return Err("an entry has no file; Esc applies the change".to_owned());
+        }
         let (path, source) = (self.path(), self.source());
         source::save(&path, &source.encode()?)?;
         self.saved = Arc::new(source.at(path));

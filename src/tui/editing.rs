@@ -11,8 +11,9 @@ use super::document::Document;
 use super::editor::Editor;
 use super::keymap::Key;
 use super::menu::{Choice, Menu};
+use super::popup::Popup;
 use super::prompt::{Prompt, Purpose};
-use crate::machine::Machine;
+use crate::machine::{Glyph, Machine};
 use crate::source::Diagnostic;
 
 /// A text this large is checked when the typing pauses, and not at every key.
@@ -60,6 +61,7 @@ impl App {
         let (key, file, page) = (Key::from(event), editor.file, editor.height());
         match key.code {
             KeyCode::Esc => self.close_editor(),
+            KeyCode::F(1) => self.list_glyphs(),
             KeyCode::Char('s') if key.control => drop(self.save(file, false)),
             KeyCode::Char('f') if key.control => {
                 self.prompt = Some(Prompt::new(Purpose::Search, ""))
@@ -75,6 +77,15 @@ impl App {
             }
             _ => {}
         }
+    }
+
+    fn list_glyphs(&mut self) {
+        let glyphs = self.debugger.machine().glyphs();
+        let line = |glyph: &Glyph| Some(format!("{}  `{}  {}", glyph.text, glyph.key?, glyph.name));
+        let mut lines: Vec<String> = glyphs.iter().filter_map(line).collect();
+        lines.dedup();
+        self.popup =
+            (!lines.is_empty()).then(|| Popup::new("A backtick and a key give a glyph", lines));
     }
 
     pub(super) fn paste_in_editor(&mut self, text: &str) {
@@ -123,7 +134,16 @@ impl App {
     pub(super) fn check_texts(&mut self) -> bool {
         let is_due = |editor: &Editor| editor.next_check.is_some_and(|due| due <= Instant::now());
         if let Some(mut editor) = self.editor.take_if(|editor| is_due(editor)) {
-            (editor.problem, editor.next_check) = (self.compile().err(), None);
+            let problem = self.compile().map_or_else(Some, |machine| machine.first_mistake());
+            let (row, column) = self.documents[editor.file].draft().cursor();
+            // A backtick is about to become a glyph.
+            let is_half_typed = |problem: &Diagnostic| {
+                let at = problem.file.position(problem.offset);
+                problem.file.text()[problem.offset..].starts_with('`')
+                    && (at.line, at.column) == (row + 1, column)
+            };
+            (editor.problem, editor.next_check) =
+                (problem.filter(|problem| !is_half_typed(problem)), None);
             self.editor = Some(editor);
             return true;
         }

@@ -109,3 +109,17 @@ fn a_change_on_disk_is_offered_and_never_overwritten_silently() {
     driver.keys("Ctrl-S Down Enter");
     assert_eq!(fs::read(&path).unwrap(), b"mine++ second");
 }
+
+#[test]
+fn an_edit_keeps_the_input_that_was_typed() {
+    let mut driver = open("a.b", ",.,.");
+    driver.keys("c").types("h\n").keys("e Home").types(",").keys("Esc").shows("2 queued");
+}
+
+#[test]
+fn the_editor_helps_with_glyphs_and_finds_forths_mistakes() {
+    let mut driver = open("a.apl", "3");
+    driver.keys("e").types("`").lacks("SYNTAX").types("i").shows("⍳3");
+    driver.keys("F1").shows("A backtick and a key").keys("Esc").shows("F1 glyphs");
+    open("a.fs", "1").keys("e").types(": t nosuch ; ").shows("unknown word");
+}

@@ -9,6 +9,7 @@ use super::canvas::Canvas;
 use super::keymap::Move;
 use super::scroll::ListScroll;
 use super::theme::Theme;
+use crate::source::Span;
 
 pub struct Menu {
     title: String,
@@ -22,6 +23,7 @@ pub struct Menu {
 pub enum Choice {
     Nothing,
     GoTo(u64),
+    Show(Span),
     Theme(String),
     Edit,
     Reload(usize),

@@ -338,3 +338,18 @@ fn a_huge_array_scrolls_and_backticks_type_glyphs() {
     driver.keys("s s tab").shows("⍴ 1000 1000").keys("down down right").shows("2002");
     driver.types(":print `i3\n").shows("1 2 3");
 }
+
+#[test]
+fn the_hottest_loop_is_a_key_away() {
+    let mut driver = open("a.b", "++[-]\n+++++++[->+<]");
+    driver.keys("H").shows("nothing has run").keys("c H").shows("loop in main  a.b:2:8");
+    driver.keys("Enter").shows("1 run · 2:8");
+}
+
+#[test]
+fn a_long_message_keeps_its_place() {
+    open("my-first-program-of-all.apl", "1 2+1 2 3")
+        .keys("c")
+        .shows("LENGTH")
+        .shows(".apl:1:4, step 0");
+}

@@ -160,7 +160,16 @@ impl App {
             }
             (None, _) => (debugger.describe_stop(), theme.text),
         };
-        canvas.put_clipped(1, 0, &text, style);
+        // The place is at the end, so a long message loses its middle.
+        let tail = text
+            .char_indices()
+            .rev()
+            .nth(canvas.width() / 5 * 2)
+            .filter(|_| text.width() >= canvas.width());
+        let end = tail.map_or(canvas.width(), |(at, _)| {
+            canvas.put_right(canvas.width(), 0, &text[at..], style)
+        });
+        canvas.columns(0, end).put_clipped(1, 0, &text, style);
     }
 
     fn hints(&self) -> Vec<(String, &'static str)> {
@@ -175,8 +184,12 @@ impl App {
                 .map(|(key, what)| (key.to_owned(), what))
                 .into();
         }
-        if self.editor.is_some() {
-            return editing::HINTS.map(|(key, what)| (key.to_owned(), what)).into();
+        if self.editor.is_some() && self.popup.is_none() {
+            let mut hints = editing::HINTS.to_vec();
+            if !self.debugger.machine().glyphs().is_empty() {
+                hints.insert(2, ("F1", "glyphs"));
+            }
+            return hints.into_iter().map(|(key, what)| (key.to_owned(), what)).collect();
         }
         let own: &[(&str, &str)] = match self.focus {
             _ if self.popup.is_some() => {
@@ -186,6 +199,9 @@ impl App {
                 &[("play", "pause"), ("faster", "faster"), ("slower", "slower")]
             }
             _ if self.debugger.is_moving() => &[("interrupt", "interrupt")],
+            PaneId::Source if self.debugger.is_counting() => {
+                &[("hottest", "hottest"), ("heat", "no heat")]
+            }
             PaneId::Source => &[("breakpoint", "break"), ("play", "play"), ("edit", "edit")],
             PaneId::Data if self.debugger.memory().is_none() => {
                 &[("hex", "picture"), ("down", "scroll"), ("end", "next value")]
@@ -221,7 +237,7 @@ impl App {
             ("search", "search"),
             ("help", "help"),
         ];
-        let usual = usual.iter().filter(|hint| !own.contains(hint));
+        let usual = usual.iter().filter(|hint| own.iter().all(|own| own.0 != hint.0));
         let hints: Vec<_> = match self.popup {
             Some(_) => own.iter().collect(),
             None => moves.iter().chain(own).chain(usual).collect(),

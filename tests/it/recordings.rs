@@ -48,3 +48,11 @@ fn saving_replaces_nothing_but_a_recording() {
     );
     assert_eq!(std::fs::read(folder.path("a.b")).unwrap(), b"+");
 }
+
+#[test]
+fn a_recording_is_never_taken_for_a_program() {
+    let folder = Folder::with(&[("a.b", "+++")]);
+    folder.run(&["--batch", "a.b"], "step 2\nsave kept\n");
+    assert_eq!(folder.run(&["--batch", "kept"], "print cell").stdout, "2\n");
+    assert!(folder.run(&["run", "kept"], "").stderr.contains("is a recording"));
+}

@@ -97,9 +97,10 @@ fn the_repl_edits_lines_stops_a_runaway_and_opens_the_debugger() {
 
 #[test]
 fn the_apl_repl_types_glyphs_and_can_be_interrupted_and_debugged() {
-    let mut pty = Pty::start(&Folder::with(&[]), "exec $RETAPE repl --lang apl");
-    pty.sees(":help").send("+/`i100\r").sees("5050");
-    pty.send("f←{\r").send("⍵×3\r").send("}\r").send("f 111\r").sees("333");
-    pty.send("⎕←7×6 ⋄ {∇⍵}0\r").sees("42").send("\x03").sees("interrupted");
+    let folder = Folder::with(&[]);
+    let mut pty = Pty::start(&folder, "exec $RETAPE repl --lang apl");
+    pty.sees("Tab\n>").send("+/`i100\r").sees("5050");
+    pty.sees("5050\n>").send("{\r").sees("\n.").send("⍵×3}111\r").sees("333\n>");
+    pty.send("⎕←7×6 ⋄ {∇⍵}0\r").sees("42").send("\x03").sees("back\n>");
     pty.send(":debug\r").sees("Values").send("q");
 }

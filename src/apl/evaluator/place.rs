@@ -63,6 +63,14 @@ impl State {
         &self.tasks[self.frames.last().map_or(0, |frame| frame.tasks).min(self.tasks.len())..]
     }
 
+    /// The innermost train or derived function in progress, and the frame that it is in.
+    pub fn innermost_compound(&self) -> Option<(&Function, usize)> {
+        self.tasks.iter().enumerate().rev().find_map(|(at, task)| {
+            let Task::Compound(function) = task else { return None };
+            Some((function, self.frames.partition_point(|frame| frame.tasks <= at)))
+        })
+    }
+
     /// The trains and derived functions in progress in the innermost frame, outermost first.
     pub fn compounds(&self) -> impl DoubleEndedIterator<Item = &Function> {
         self.own_tasks().iter().filter_map(|task| {

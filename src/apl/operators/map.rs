@@ -257,8 +257,13 @@ pub fn inner(
     let derive = |operator, operand: &Function| {
         Function::new(Kind::Derived(operator, operand.clone().into(), Item::Nothing), operand.site)
     };
-    let both =
-        Function::new(Kind::Atop(derive(Builtin::Reduce, f)?, derive(Builtin::Each, g)?), f.site)?;
+    let is_scalar = g.as_primitive().is_some_and(|primitive| primitive.scalar().is_some());
+    let each = if is_scalar && rows.length.min(columns.length) > 1 {
+        g.clone()
+    } else {
+        derive(Builtin::Each, g)?
+    };
+    let both = Function::new(Kind::Atop(derive(Builtin::Reduce, f)?, each), f.site)?;
     Map::start(
         &both,
         Arguments::Crossed(lines(left, rows)?, lines(right, columns)?),

@@ -11,6 +11,9 @@ use crate::apl::primitives::{Scalar, pervade};
 /// A shorter row is not worth a call of a kernel.
 const SHORTEST_ROW: usize = 8;
 
+/// About a second of work. More is left to the general form, which can be interrupted.
+const LONGEST_PRODUCT: usize = 1 << 31;
+
 fn scalar(function: &Function) -> Option<Scalar> {
     function.as_primitive()?.scalar()
 }
@@ -236,8 +239,7 @@ pub fn inner(
     tolerance: f64,
 ) -> Result<Option<Value>> {
     let are_plain = rows.length == columns.length
-        && !left.is_empty()
-        && !right.is_empty()
+        && (1..=LONGEST_PRODUCT).contains(&left.len().saturating_mul(columns.inner))
         && !left.is_nested()
         && !right.is_nested();
     let Some((f, g)) = scalar(f).zip(scalar(g)).filter(|_| are_plain && rows.length > 1) else {

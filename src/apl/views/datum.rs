@@ -18,10 +18,12 @@ const BRIEF: usize = 40;
 /// The rows and columns that `print` shows of a huge array.
 const MOST_PRINTED: (usize, usize) = (20, 20);
 
+const NO_VALUE: &str = "no value";
+
 #[derive(Debug)]
 enum Shown {
     Array(Value, Settings),
-    /// A function or an operator, on one line and as a tree. Or the lack of any value.
+    /// A function or an operator, on one line and as a tree.
     Text(String, String),
 }
 
@@ -30,7 +32,7 @@ impl Apl {
         let (settings, program) = (&self.state.settings, &self.program);
         machine::Value::Other(Rc::new(match item {
             Item::Value(value) => Shown::Array(value, *settings),
-            Item::Nothing => Shown::Text("no value".to_owned(), String::new()),
+            Item::Nothing => Shown::Text(NO_VALUE.to_owned(), String::new()),
             item if item.function().is_some_and(|function| !function.is_small()) => {
                 Shown::Text("a huge function".to_owned(), String::new())
             }
@@ -97,6 +99,10 @@ impl Datum for Shown {
             }
         }
         text
+    }
+
+    fn is_blank(&self) -> bool {
+        matches!(self, Self::Text(line, _) if line == NO_VALUE)
     }
 
     fn full(&self) -> String {

@@ -37,8 +37,8 @@ fn of_the_next_step(apl: &Apl) -> Vec<(String, Item)> {
     let shown = match (state.call(), &state.next, state.operation()) {
         (Some(call), ..) => vec![
             ("function", state.compounds().next().map(|function| function.clone().into())),
-            ("⍺", call.left.clone().map(Item::from)),
-            ("⍵", Some(call.right.clone().into())),
+            ("left", call.left.clone().map(Item::from)),
+            ("right", Some(call.right.clone().into())),
         ],
         (_, Next::Leave(item) | Next::Show(item, _), _) => vec![("result", Some(item.clone()))],
         (_, _, Some(Op::Index(given, _))) => {

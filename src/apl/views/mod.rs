@@ -159,7 +159,10 @@ impl State for Apl {
         expression::locate(self, text, scope.frame)
     }
 
-    fn keywords(&self) -> &'static [&'static str] {
-        &[]
+    fn terms(&self) -> [&'static str; 2] {
+        [
+            "is a variable's name, ⍺ or ⍵",
+            "is APL, run in the selected frame; a condition gives 0 or 1",
+        ]
     }
 }

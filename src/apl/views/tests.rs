@@ -22,6 +22,11 @@ fn step_goes_into_dfns_in_operators_and_trains_and_next_goes_over() {
 }
 
 #[test]
+fn leave_ends_the_operator_that_called_this_dfn() {
+    check("f←{⍵+1}\nx←f⍣5⊢0", "tbreak f\nc\nleave => 2:2\ns\np x => 5");
+}
+
+#[test]
 fn conditions_and_print_see_the_selected_frame_and_change_nothing() {
     check(
         "k←10\nfact←{⍵≤1:1 ⋄ n←⍵-1 ⋄ ⍵×∇n}\nfact 5",
@@ -36,7 +41,7 @@ fn a_name_without_a_value_is_local_only_where_the_dfn_assigns_it() {
     let source = "f←{t←⍵+1 ⋄ t}\nx←f 1\nx+←1";
     check(
         source,
-        "s 2\nwatch x\nwatch t\nc => t: no value → 2\nc => x: no value → 2\nc => x: 2 → 3\norigin x => 3:3",
+        "s 2\norigin t => t has never changed\nwatch x\nwatch t\nc => t: no value → 2\nc => x: no value → 2\nc => x: 2 → 3\norigin x => 3:3",
     );
 }
 

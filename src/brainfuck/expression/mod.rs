@@ -134,6 +134,8 @@ impl<C: Cell> Context<'_, C> {
     fn locate(&self, terms: &[Term]) -> Result<(usize, i64), String> {
         match terms {
             [Term::Name(name)] if is_cell(terms) => self.named_cell(name),
+            [.., Term::Stack] => Err("only a cell can be followed, and not the stack".into()),
+            [Term::Name(name)] if name != "ptr" => Err(format!("`{name}` is not a cell")),
             [index @ .., Term::Tape] | index => {
                 Ok((self.tape(), self.index(&self.evaluate(index)?)?))
             }

@@ -8,13 +8,6 @@ use crate::source::text::{Size, counted, unescape};
 pub const TOPICS: &[&str] =
     &["breakpoints", "watchpoints", "names", "displays", "files", "bookmarks", "history"];
 
-const TERMS: [(&str, &str); 4] = [
-    ("MOMENT", "is a step, `start`, `end` or a bookmark"),
-    ("LOCATION", "is [FILE:]LINE[:COLUMN], `fn N` or a function's name"),
-    ("CELL", "is an index, a name, `cell` or `tape[E]`"),
-    ("EXPR", "has C's operators, 'c', cell, ptr, tape[E], stack[E], depth, step and names"),
-];
-
 pub fn input(debugger: &mut Debugger, text: &str) -> Outcome {
     let bytes = unescape(text)?;
     debugger.type_input(&bytes)?;
@@ -77,7 +70,7 @@ pub fn info(debugger: &mut Debugger, word: &str) -> Outcome {
     if lines.is_empty() { Reply::line(format!("no {topic}")) } else { Ok(Reply::Lines(lines)) }
 }
 
-pub fn help(_: &mut Debugger, word: &str) -> Outcome {
+pub fn help(debugger: &mut Debugger, word: &str) -> Outcome {
     let commands = match word {
         "" => COMMANDS,
         _ => std::slice::from_ref(Command::find(word)?),
@@ -88,8 +81,15 @@ pub fn help(_: &mut Debugger, word: &str) -> Outcome {
     };
     let width = commands.iter().map(|command| usage(command).len()).max().unwrap_or(0);
     let lines = commands.iter().map(|c| format!("{:width$}  {}", usage(c), c.help));
+    let [cell, expression] = debugger.machine().terms();
+    let terms = [
+        ("MOMENT", "is a step, `start`, `end` or a bookmark"),
+        ("LOCATION", "is [FILE:]LINE[:COLUMN], or a function as Frames names it"),
+        ("CELL", cell),
+        ("EXPR", expression),
+    ];
     let terms =
-        TERMS.iter().filter(|(term, _)| commands.iter().any(|c| c.arguments.contains(term)));
+        terms.iter().filter(|(term, _)| commands.iter().any(|c| c.arguments.contains(term)));
     Ok(Reply::Lines(
         lines.chain(terms.map(|(term, meaning)| format!("{term} {meaning}"))).collect(),
     ))

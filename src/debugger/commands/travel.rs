@@ -97,9 +97,10 @@ pub fn save(debugger: &mut Debugger, path: &str) -> Outcome {
     if debugger.is_moving() {
         return Err("the program is running; interrupt it first".into());
     }
-    debugger.save_recording(Path::new(path))?;
-    let is_plain = path.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c));
+    let at_home = path.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+    debugger.save_recording(at_home.as_deref().unwrap_or(Path::new(path)))?;
+    let is_plain = path.chars().all(|c| c.is_alphanumeric() || "/._-~".contains(c));
     let path =
         if is_plain { path.to_owned() } else { format!("'{}'", path.replace('\'', r"'\''")) };
-    Reply::line(format!("saved; `retape --recording {path}` opens it"))
+    Reply::line(format!("saved; `retape {path}` opens it"))
 }

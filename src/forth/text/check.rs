@@ -54,7 +54,8 @@ pub fn check(files: &[Arc<SourceFile>]) -> Vec<Result<String, Diagnostic>> {
             }
             _ => {}
         }
-        Ok(format!("{}: Forth{limit}", printable(files[given].name())))
+        let verdict = if limit.is_empty() { "ok, " } else { "" };
+        Ok(format!("{}: {verdict}Forth{limit}", printable(files[given].name())))
     };
     (0..files.len()).filter(|&file| files[file].origin() != Origin::Included).map(verdict).collect()
 }

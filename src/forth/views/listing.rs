@@ -12,7 +12,7 @@ use crate::forth::runner::Forth;
 use crate::forth::sites::{ANY_CALL, NOWHERE, Place, loud};
 use crate::forth::text::{Class, Outline, Token, scan};
 use crate::machine::{Code, Role, Site};
-use crate::source::{Origin, SourceFile, Span};
+use crate::source::{Diagnostic, Origin, SourceFile, Span};
 
 /// In the answer of [`Code::nesting`]. The rest counts open `[if]`s.
 const IN_DEFINITION: usize = 1;
@@ -82,6 +82,10 @@ impl Code for Forth {
 
     fn files(&self) -> &[Arc<SourceFile>] {
         &self.vm.library.files
+    }
+
+    fn first_mistake(&self) -> Option<Diagnostic> {
+        crate::forth::check(self.files()).into_iter().find_map(Result::err)
     }
 
     fn describe_file(&self, file: usize) -> Vec<String> {

@@ -196,7 +196,10 @@ impl State for Forth {
         named.map(|word| String::from_utf8_lossy(dictionary.text(word.name)).into_owned()).collect()
     }
 
-    fn keywords(&self) -> &'static [&'static str] {
-        &[]
+    fn terms(&self) -> [&'static str; 2] {
+        [
+            "is a variable, a value, or Forth that leaves an address",
+            "is Forth, with the frame's locals, i, j and k; a condition leaves a flag",
+        ]
     }
 }

@@ -1,6 +1,6 @@
 //! The calls in progress, innermost first, and the loops and locals of the selected one.
 
-use super::{Context, Pane};
+use super::{Context, Pane, more};
 use crate::debugger::Debugger;
 use crate::source::text::grouped;
 use crate::tui::canvas::Canvas;
@@ -19,19 +19,24 @@ impl Pane for FramesPane {
     fn draw(&mut self, canvas: &mut Canvas, context: &Context) {
         let (machine, theme) = (context.debugger.machine(), context.theme);
         let (depth, selected) = (machine.depth(), context.debugger.frame());
-        let mut canvas =
-            context.frame(canvas, &format!("Frames ({})", grouped(depth as u64 + 1)), "");
-        self.height = canvas.height();
-        // Callers come before loops when both do not fit.
+        self.height = canvas.height().saturating_sub(2);
+        // Locals come before all but the nearest callers, and callers before loops.
         let for_loops =
             self.height.saturating_sub(depth + 1).max(self.height.saturating_sub(1) / 2);
-        let locals = machine.locals(selected, for_loops);
-        let loops = machine.loops(selected, for_loops - locals.len());
+        let for_locals = self.height.saturating_sub(1 + depth.min(self.height / 5)).max(for_loops);
+        let mut locals = machine.locals(selected, for_locals + 1);
+        let has_more_locals = locals.len() > for_locals;
+        locals.truncate(for_locals);
+        let loops = machine.loops(selected, for_loops.saturating_sub(locals.len()));
         self.list.selected = depth - selected;
+        let shown = self.list.window(depth + 1, self.height - loops.len() - locals.len());
+        let note = more(shown.start > 0, shown.end <= depth || has_more_locals);
+        let mut canvas =
+            context.frame(canvas, &format!("Frames ({})", grouped(depth as u64 + 1)), note);
         let position = |file: usize, offset| machine.sources()[file].position(offset).to_string();
         let mut y = 0;
         self.rows.clear();
-        for number in self.list.window(depth + 1, self.height - loops.len() - locals.len()) {
+        for number in shown {
             let frame = machine.frame(depth - number);
             let is_selected = number == self.list.selected;
             canvas.put(0, y, if is_selected { "▸" } else { " " }, theme.pointer);

@@ -16,7 +16,9 @@ pub struct InputPane {
 
 impl InputPane {
     pub fn follow(&mut self, debugger: &Debugger) {
-        self.scroll.jump(debugger.console().input().1);
+        // The line that was just read says more than the empty one after it.
+        let (bytes, read) = debugger.console().input();
+        self.scroll.jump(read.min(bytes.len() - usize::from(bytes.ends_with(b"\n"))));
     }
 
     fn text<'a>(&self, debugger: &'a Debugger) -> Wrapped<'a> {

@@ -142,3 +142,8 @@ impl Context<'_> {
         canvas.framed(self.theme, self.focused, title, note)
     }
 }
+
+/// For the border of a list that does not all fit.
+fn more(is_above: bool, is_below: bool) -> &'static str {
+    [["", "↓"], ["↑", "↑↓"]][usize::from(is_above)][usize::from(is_below)]
+}

@@ -47,6 +47,11 @@ impl SourcePane {
         self.scroll.jump(machine.frame(debugger.frame()).span.map_or(end, |span| span.start));
     }
 
+    pub fn show(&mut self, span: Span) {
+        self.file = span.file;
+        self.scroll.jump(span.start);
+    }
+
     pub fn cursor(&self) -> usize {
         self.scroll.cursor
     }

@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Context, Pane};
+use super::{Context, Pane, more};
 use crate::debugger::Debugger;
 use crate::source::text::grouped;
 use crate::tui::canvas::Canvas;
@@ -19,13 +19,16 @@ impl Pane for StackPane {
     fn draw(&mut self, canvas: &mut Canvas, context: &Context) {
         let (machine, theme) = (context.debugger.machine(), context.theme);
         let length = machine.stack_len();
-        let mut canvas = context.frame(canvas, &format!("Stack ({})", grouped(length as u64)), "");
-        self.height = canvas.height();
+        self.height = canvas.height().saturating_sub(2);
+        let shown = self.list.window(length, self.height);
+        let note = more(shown.start > 0, shown.end < length);
+        let mut canvas =
+            context.frame(canvas, &format!("Stack ({})", grouped(length as u64)), note);
         if length == 0 {
             let why = if machine.has_stack() { "empty" } else { "none in this dialect" };
             canvas.put(1, 0, why, theme.dim);
         }
-        for (y, index) in self.list.window(length, self.height).enumerate() {
+        for (y, index) in shown.enumerate() {
             let Some(value) = machine.stack_item(index) else {
                 break;
             };
