@@ -34,7 +34,7 @@ fn draw(name: &str, program: &str, frames: &[(&str, &str)]) {
     pty.sees("step 0");
     let (width, height, count) = (80 * CELL.0, 24 * CELL.1, frames.len());
     let mut svg = format!(
-        "<svg xmlns='http://www.w3.org/2000/svg' viewBox='-8 -8 {0} {1}' width='{0}' font-size='15' \
+        "<svg xmlns='http://www.w3.org/2000/svg' viewBox='-8 -8 {0} {1}' width='{0}' font-size='14.95' \
          font-family='DejaVu Sans Mono,Menlo,Consolas,monospace'>\n\
          <style>text{{white-space:pre}} g{{animation:play {2}s steps({count}) infinite}} \
          @keyframes play{{to{{transform:translateX(-{3}px)}}}}</style>\n\
