@@ -27,6 +27,7 @@ pub struct Ir {
     /// For each operator, one more than the node that starts there, or 0.
     pub entries: Vec<u32>,
     /// The first node of each function.
+    #[cfg_attr(not(feature = "jit"), expect(dead_code))]
     pub functions: Vec<u32>,
 }
 

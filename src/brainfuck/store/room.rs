@@ -87,6 +87,7 @@ impl<C: Cell> Store<C> {
     }
 
     /// Keeps this many stale cells past the tape for calls to use, if memory is plentiful.
+    #[cfg(feature = "jit")]
     pub fn try_keep_stale(&mut self, count: usize) {
         let missing = (self.tape.end + count).saturating_sub(self.cells.len());
         if missing > 0 && missing <= self.spare_bytes() / size_of::<C>() / 2 {
