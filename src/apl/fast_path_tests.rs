@@ -63,6 +63,8 @@ proptest! {
         agree(&setup, &format!("((⌽x){f}y)(x{f}⌽y)x y"), "((⌽x)f¨y)(x f¨⌽y)x y")?;
         let monadic = if f == "≠" { "~" } else { f };
         agree(&setup, &format!("{monadic}x"), &format!("{{{monadic}⍵}}¨x"))?;
+        agree(&setup, "⎕RL←7 ⋄ (?x)(?0×x)", "⎕RL←7 ⋄ ({?⍵}¨x)({?⍵}¨0×x)")?;
+        agree(&setup, "x*2", "{⍵*2}¨x")?;
         agree(&setup, &format!("x∘.{f}y"), "x∘.f y")?;
     }
 

@@ -104,6 +104,11 @@ impl Settings {
         mixed ^ (mixed >> 31)
     }
 
+    /// Never 0 or 1.
+    pub fn random_fraction(&mut self) -> f64 {
+        ((self.random() >> 12) as f64 + 0.5) / (1u64 << 52) as f64
+    }
+
     pub fn random_below(&mut self, bound: u64) -> u64 {
         ((u128::from(self.random()) * u128::from(bound)) >> 64) as u64
     }

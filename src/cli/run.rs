@@ -57,6 +57,8 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
         let rate = grouped((machine.step() as f64 / running.as_secs_f64()) as u64);
         complain(format_args!("steps: {} ({rate} a second)", grouped(machine.step())));
     }
+    // The process is about to end, and freeing a large program piece by piece takes milliseconds.
+    std::mem::forget(machine);
     Ok(status)
 }
 

@@ -22,6 +22,21 @@ fn lines<T, R>(items: &[T], axis: Axis, fold: impl Fn(&[T]) -> R) -> Result<Vec<
     memory::collect(axis.outer, items.chunks(axis.length).map(fold))
 }
 
+/// The least, or else the greatest. Several at a time, so that the comparisons overlap.
+fn extreme<T: Copy + PartialOrd + Into<f64>>(items: &[T], is_least: bool) -> f64 {
+    fn by<T: Copy>(items: &[T], better: impl Fn(T, T) -> T) -> T {
+        let (chunks, rest) = items.as_chunks::<16>();
+        let lanes = chunks.iter().fold([items[0]; 16], |best, chunk| {
+            std::array::from_fn(|lane| better(best[lane], chunk[lane]))
+        });
+        lanes.iter().chain(rest).fold(items[0], |best, &item| better(best, item))
+    }
+    match is_least {
+        true => by(items, |a, b| if a < b { a } else { b }).into(),
+        false => by(items, |a, b| if a > b { a } else { b }).into(),
+    }
+}
+
 /// Several running totals, so that the additions overlap.
 fn sum(items: &[f64]) -> f64 {
     let (chunks, rest) = items.as_chunks::<8>();
@@ -84,6 +99,12 @@ pub fn reduce(
             lines(items, axis, |line| line.iter().map(|&item| i64::from(item)).sum::<i64>() as f64)?
         }
         (Scalar::Plus, Data::Floats(items)) => lines(items, axis, sum)?,
+        (Scalar::Minimum | Scalar::Maximum, Data::Ints(items)) => {
+            lines(items, axis, |line| extreme(line, function == Scalar::Minimum))?
+        }
+        (Scalar::Minimum | Scalar::Maximum, Data::Floats(items)) => {
+            lines(items, axis, |line| extreme(line, function == Scalar::Minimum))?
+        }
         (Scalar::And | Scalar::Or, _) if let Some(bits) = array.booleans() => {
             lines(&bits, axis, |line| {
                 f64::from(if function == Scalar::Or {

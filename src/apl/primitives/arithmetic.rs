@@ -166,7 +166,7 @@ impl Scalar {
             Self::Binomial => factorial(b),
             Self::Not => f64::from(!right.truth()?).into(),
             Self::Roll => match right.integer()? {
-                0 => (((settings.random() >> 12) as f64 + 0.5) / (1u64 << 52) as f64).into(),
+                0 => settings.random_fraction().into(),
                 bound @ 1.. => {
                     ((settings.random_below(bound as u64) + settings.origin as u64) as f64).into()
                 }

@@ -1,8 +1,12 @@
 //! The common scalar functions on whole buffers, as loops that the compiler vectorises.
 
+use num_traits::{Euclid, PrimInt};
+
 use super::arithmetic::{Scalar, floor, is_near};
+use super::sums;
 use crate::apl::array::{Data, Element, Kind, Value, memory};
 use crate::apl::error::Result;
+use crate::apl::settings::Settings;
 
 /// Which items of the two sides meet.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -13,7 +17,7 @@ pub enum Pairing {
 }
 
 #[derive(Clone, Copy)]
-struct Pairs<'a, T>(&'a [T], &'a [T], Pairing);
+pub struct Pairs<'a, A, B = A>(pub &'a [A], pub &'a [B], pub Pairing);
 
 /// `None` leaves it to the slow way.
 pub fn dyadic(
@@ -31,16 +35,25 @@ pub fn dyadic(
         } else {
             pairs.map(|a, b| a | b)
         };
+    } else if kind.is_real() && matches!(function, Scalar::Plus | Scalar::Minus | Scalar::Times) {
+        return sums::apply(function, left, right, pairing);
+    } else if function == Scalar::Power
+        && left.kind().is_real()
+        && matches!(right, Value::Number(2.0))
+    {
+        return sums::apply(Scalar::Times, left, left, Pairing::InOrder);
     } else if kind == Kind::Chars && matches!(function, Scalar::Equal | Scalar::Unequal) {
         return compare::<char>(function, Pairs(&left.slice()?, &right.slice()?, pairing));
     }
     if kind == Kind::Bytes
-        && let Some(data) = bytes(function, Pairs(&left.slice()?, &right.slice()?, pairing))?
+        && let Some(data) =
+            integers::<i8>(function, Pairs(&left.slice()?, &right.slice()?, pairing))?
     {
         return Ok(Some(data));
     }
     if kind <= Kind::Ints
-        && let Some(data) = ints(function, Pairs(&left.slice()?, &right.slice()?, pairing))?
+        && let Some(data) =
+            integers::<i32>(function, Pairs(&left.slice()?, &right.slice()?, pairing))?
     {
         return Ok(Some(data));
     }
@@ -51,9 +64,9 @@ pub fn dyadic(
     }
 }
 
-impl<T: Copy> Pairs<'_, T> {
+impl<A: Copy, B: Copy> Pairs<'_, A, B> {
     #[inline(always)]
-    fn map<R: Element>(self, mut apply: impl FnMut(T, T) -> R) -> Result<Option<Data>> {
+    pub fn map<R: Element>(self, mut apply: impl FnMut(A, B) -> R) -> Result<Option<Data>> {
         let Self(a, b, pairing) = self;
         let is_product = pairing == Pairing::EachWithAll || a.len() == 1 || b.len() == 1;
         let mut results =
@@ -81,30 +94,21 @@ fn compare<T: Copy + Ord>(function: Scalar, pairs: Pairs<T>) -> Result<Option<Da
     }
 }
 
-macro_rules! integer_kernel {
-    ($name:ident, $narrow:ty, $wide:ty) => {
-        /// `None` also if a result might not fit.
-        fn $name(function: Scalar, pairs: Pairs<$narrow>) -> Result<Option<Data>> {
-            let Pairs(a, b, _) = pairs;
-            // A bound from the bits in use is cheaper than checking each result.
-            let bound = |items: &[$narrow]| <$wide>::from(items.iter().fold(0, |bits, &n| bits | (n ^ (n >> (<$narrow>::BITS - 1))))) + 1;
-            let fits = |largest: $wide| largest <= <$narrow>::MAX.into();
-            match function {
-                Scalar::Plus if fits(bound(a) + bound(b) - 1) => pairs.map(<$narrow>::wrapping_add),
-                Scalar::Minus if fits(bound(a) + bound(b) - 1) => pairs.map(<$narrow>::wrapping_sub),
-                Scalar::Times if fits(bound(a) * bound(b)) => pairs.map(<$narrow>::wrapping_mul),
-                Scalar::Maximum => pairs.map(Ord::max),
-                Scalar::Minimum => pairs.map(Ord::min),
-                Scalar::Residue if matches!(a, &[a] if a > 0 && a.count_ones() == 1) => pairs.map(|a, b| b & (a - 1)),
-                Scalar::Residue if a.iter().all(|&a| a > 0) => pairs.map(|a, b| b.rem_euclid(a)),
-                _ => compare(function, pairs),
-            }
+fn integers<T: Element + PrimInt + Euclid>(
+    function: Scalar,
+    pairs: Pairs<T>,
+) -> Result<Option<Data>> {
+    let is_positive = || pairs.0.iter().all(|&a| a > T::zero());
+    match (function, pairs.0) {
+        (Scalar::Maximum, _) => pairs.map(Ord::max),
+        (Scalar::Minimum, _) => pairs.map(Ord::min),
+        (Scalar::Residue, &[a]) if is_positive() && a.count_ones() == 1 => {
+            pairs.map(|a, b| b & (a - T::one()))
         }
-    };
+        (Scalar::Residue, _) if is_positive() => pairs.map(|a, b| b.rem_euclid(&a)),
+        _ => compare(function, pairs),
+    }
 }
-
-integer_kernel!(bytes, i8, i32);
-integer_kernel!(ints, i32, i64);
 
 fn floats(function: Scalar, pairs: Pairs<f64>, tolerance: f64) -> Result<Option<Data>> {
     let near = |a, b| is_near(a, b, tolerance);
@@ -115,9 +119,6 @@ fn floats(function: Scalar, pairs: Pairs<f64>, tolerance: f64) -> Result<Option<
         Scalar::LessOrEqual => pairs.map(|a, b| i8::from((a < b) | near(a, b))),
         Scalar::Greater => pairs.map(|a, b| i8::from((a > b) & !near(a, b))),
         Scalar::GreaterOrEqual => pairs.map(|a, b| i8::from((a > b) | near(a, b))),
-        Scalar::Plus => finite(pairs, |a, b| a + b),
-        Scalar::Minus => finite(pairs, |a, b| a - b),
-        Scalar::Times => finite(pairs, |a, b| a * b),
         Scalar::Divide => finite(pairs, |a, b| a / b),
         Scalar::Maximum | Scalar::Minimum | Scalar::Power | Scalar::Residue => {
             finite(pairs, |a, b| function.on_reals(a, b, tolerance).unwrap_or(f64::NAN))
@@ -127,7 +128,10 @@ fn floats(function: Scalar, pairs: Pairs<f64>, tolerance: f64) -> Result<Option<
 }
 
 #[inline(always)]
-fn finite(pairs: Pairs<f64>, apply: impl Fn(f64, f64) -> f64) -> Result<Option<Data>> {
+pub fn finite<A: Copy, B: Copy>(
+    pairs: Pairs<A, B>,
+    apply: impl Fn(A, B) -> f64,
+) -> Result<Option<Data>> {
     // A number times zero is zero, unless it is infinite or not a number.
     let mut trouble = 0;
     let data = pairs.map(|a, b| {
@@ -143,6 +147,12 @@ pub fn in_place(function: Scalar, own: &mut Value, other: &Value) -> Option<()> 
     let other = (matches!(function, Scalar::Plus | Scalar::Times) && other.kind().is_real())
         .then_some(other)?;
     let Data::Floats(own) = &mut own.unshared()?.data else { return None };
+    if let (Scalar::Plus, Some(Data::Ints(other))) =
+        (function, other.array().map(|other| &other.data))
+    {
+        own.iter_mut().zip(other).for_each(|(a, &b)| *a += f64::from(b));
+        return Some(());
+    }
     let other = other.slice::<f64>().ok()?;
     // Adding a modest number to the largest there is leaves that as it was.
     (are_modest(&other) && (function == Scalar::Plus || are_modest(own))).then_some(())?;
@@ -162,7 +172,8 @@ fn are_modest(items: &[f64]) -> bool {
     items.iter().fold(0, |signs, item| signs | (LARGEST - item.abs()).to_bits()) >> 63 == 0
 }
 
-pub fn monadic(function: Scalar, right: &Value, tolerance: f64) -> Result<Option<Value>> {
+pub fn monadic(function: Scalar, right: &Value, settings: &mut Settings) -> Result<Option<Value>> {
+    let tolerance = settings.tolerance;
     let with_left =
         |function, left: f64| dyadic(function, (&left.into(), right), Pairing::InOrder, tolerance);
     let data = match (function, right.kind()) {
@@ -170,6 +181,7 @@ pub fn monadic(function: Scalar, right: &Value, tolerance: f64) -> Result<Option
         (Scalar::Plus, _) | (Scalar::Minimum | Scalar::Maximum, Kind::Bytes | Kind::Ints) => {
             return Ok(Some(right.clone()));
         }
+        (Scalar::Roll, Kind::Bytes | Kind::Ints) => return roll(right, settings),
         (Scalar::Minus, _) => with_left(function, 0.0)?,
         (Scalar::Divide, _) => with_left(function, 1.0)?,
         (Scalar::Not, _) if right.booleans().is_some() => with_left(Scalar::Equal, 0.0)?,
@@ -188,4 +200,24 @@ pub fn monadic(function: Scalar, right: &Value, tolerance: f64) -> Result<Option
         _ => None,
     };
     data.map(|data| Value::new(right.shape(), data)).transpose()
+}
+
+fn roll(right: &Value, settings: &mut Settings) -> Result<Option<Value>> {
+    let bounds = right.slice::<i32>()?;
+    let (least, most) =
+        bounds.iter().fold((i32::MAX, 0), |(least, most), &n| (least.min(n), most.max(n)));
+    match (least, most) {
+        (0, 0) => Some(Value::of(
+            right.shape(),
+            memory::collect(bounds.len(), bounds.iter().map(|_| settings.random_fraction()))?,
+        )),
+        (1.., _) => {
+            let rolls = bounds.iter().map(|&bound| {
+                (settings.random_below(bound as u64) + settings.origin as u64) as i64
+            });
+            Some(Value::integers_of(right.shape(), most as u64, rolls))
+        }
+        _ => None,
+    }
+    .transpose()
 }

@@ -11,6 +11,7 @@ pub mod pervade;
 mod search;
 pub mod selective;
 mod structure;
+mod sums;
 mod system;
 mod table;
 

@@ -43,7 +43,7 @@ pub fn monadic(function: Scalar, right: &Value, settings: &mut Settings) -> Resu
         Ok(right.clone())
     } else if right.is_empty() {
         dyadic(Scalar::Equal, right, right, 0.0)
-    } else if let Some(result) = kernels::monadic(function, right, settings.tolerance)? {
+    } else if let Some(result) = kernels::monadic(function, right, settings)? {
         Ok(result)
     } else {
         right.map(|item| monadic(function, &item, settings))

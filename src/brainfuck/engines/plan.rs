@@ -16,7 +16,8 @@ use crate::brainfuck::stepper::Stepper;
 use crate::brainfuck::{Engine, Options};
 use crate::machine::{Alarm, Console, Fault, Until};
 
-/// A larger program is optimised on another thread, so that the screen does not wait.
+/// A larger program is optimised on another thread, so the screen does not wait, and it
+/// needs no longer a warm-up.
 const MOST_OPERATORS_AT_ONCE: usize = 200_000;
 
 /// Starting an engine takes as long as this many visits.
@@ -118,7 +119,8 @@ impl Plan {
         if !cfg!(feature = "jit") || !variant.grows || variant.width.0.is_none() {
             tuning.compiling = Compiling::Never;
         }
-        let stage = Stage::Cold(tuning.warm_up.unwrap_or_default() * program.ops.len() as u64);
+        let operators = program.ops.len().min(MOST_OPERATORS_AT_ONCE) as u64;
+        let stage = Stage::Cold(tuning.warm_up.unwrap_or_default() * operators);
         Self { program: Arc::clone(program), variant, options, tuning, stage }
     }
 
