@@ -12,6 +12,9 @@ pub const WORD: Type = types::I64;
 /// More values than this would not stay in registers.
 pub const MOST_CELLS_HELD: usize = 7;
 
+/// Cells in variables, whose values survive where paths meet.
+pub type Held = Vec<(Offset, Variable)>;
+
 pub struct Emitter<'a, 'b> {
     pub builder: &'a mut FunctionBuilder<'b>,
     pub ir: &'a Ir,
@@ -24,7 +27,7 @@ pub struct Emitter<'a, 'b> {
     /// Cells whose values are at hand. Memory is always up to date as well.
     pub recent: Vec<(Offset, Value)>,
     /// Cells that stay in registers throughout a loop.
-    pub pinned: Vec<(Offset, Variable)>,
+    pub pinned: Held,
     /// Takes the node.
     way_out: Block,
     /// Filled in at the end, as only one block can be open.
@@ -171,6 +174,25 @@ impl<'a, 'b> Emitter<'a, 'b> {
         match self.pinned.iter().find(|held| held.0 == cell) {
             Some(&(_, variable)) => self.builder.def_var(variable, value),
             None => self.remember(cell, value),
+        }
+    }
+
+    pub fn declare(&mut self, cells: Vec<Offset>) -> Held {
+        cells.into_iter().map(|cell| (cell, self.builder.declare_var(self.cell_type))).collect()
+    }
+
+    /// On each path to where they are taken up.
+    pub fn fill(&mut self, held: &Held) {
+        for &(cell, variable) in held {
+            let value = self.cell(cell);
+            self.builder.def_var(variable, value);
+        }
+    }
+
+    pub fn take_up(&mut self, held: &Held) {
+        for &(cell, variable) in held {
+            let value = self.var(variable);
+            self.remember(cell, value);
         }
     }
 

@@ -5,6 +5,7 @@
 
 mod blocks;
 mod calls;
+mod carried;
 mod context;
 mod emitter;
 mod native;

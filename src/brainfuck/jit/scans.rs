@@ -45,21 +45,21 @@ impl Emitter<'_, '_> {
             );
             self.jump(near);
             self.builder.switch_to_block(near);
-            self.one_by_one(&search);
-            self.check_margin(&search);
+            let next = self.builder.create_block();
+            self.one_by_one(&search, next);
+            self.builder.switch_to_block(next);
             let base = self.var(self.base);
             self.jump_when((base, IntCC::NotEqual, far), near);
             self.by_vectors(&search, again);
         } else {
             self.jump(again);
             self.builder.switch_to_block(again);
-            self.one_by_one(&search);
-            self.go_round(&search, again);
+            self.one_by_one(&search, again);
         }
         self.builder.switch_to_block(found);
         self.go_round(&search, past);
         self.builder.switch_to_block(past);
-        self.recent.clear();
+        self.recent = vec![(node.pointer, self.constant(0))];
         let Some(exit) = exit else { return };
         if self.ir.variant.clock {
             let end = self.var(self.base);
@@ -99,13 +99,19 @@ impl Emitter<'_, '_> {
         self.builder.switch_to_block(next);
     }
 
-    /// Tests the cells after the one at the base.
-    fn one_by_one(&mut self, search: &Search) {
-        for _ in 0..Scan::UNROLLED {
+    /// Tests the cells after the one at the base. The last test is what goes on, since Cranelift
+    /// puts a block that only checks the margin and jumps back far out of line.
+    fn one_by_one(&mut self, search: &Search, next: Block) {
+        for left in (0..Scan::UNROLLED).rev() {
             let base = self.add_to(self.base, self.bytes(search.stride).into());
             let cell = self.load(base, search.pointer);
             let differs = self.ins().icmp_imm_s(IntCC::NotEqual, cell, search.wanted);
-            self.found_unless(differs, search.found);
+            if left > 0 {
+                self.found_unless(differs, search.found);
+            } else {
+                self.check_margin(search);
+                self.ins().brif(differs, next, &[], search.found, &[]);
+            }
         }
     }
 

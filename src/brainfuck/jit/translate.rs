@@ -3,15 +3,12 @@
 use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Value};
 use cranelift_frontend::FunctionBuilder;
 
-use super::HOT;
 use super::calls::Links;
-use super::emitter::{Emitter, MOST_CELLS_HELD};
+use super::emitter::{Emitter, Held};
+use super::{HOT, carried};
 use crate::brainfuck::IoMode;
 use crate::brainfuck::engines::Heat;
 use crate::brainfuck::ir::{Action, Ir, LoopKind, Offset, Tally};
-
-/// Longer loops have too many cells for registers.
-const MOST_PINNED_NODES: usize = 64;
 
 pub struct Translated {
     /// The node of each entry, in order.
@@ -34,10 +31,16 @@ struct Translator<'a, 'b> {
 }
 
 struct OpenLoop {
-    header: Option<Block>,
+    header: Option<Header>,
     /// Where the `[` jumps to, and the cells at hand there.
     skip: Option<(Block, Vec<(Offset, Value)>)>,
+    handed_out: Held,
     was_hot: bool,
+}
+
+struct Header {
+    block: Block,
+    handed_on: Held,
 }
 
 pub fn translate(
@@ -165,65 +168,64 @@ impl Translator<'_, '_> {
 
     fn open(&mut self, index: usize, close: usize, kind: LoopKind) {
         let was_hot = std::mem::replace(&mut self.is_hot, is_hot(self.heat, index + 1));
-        let body = self.emit.builder.create_block();
+        let ir = self.emit.ir;
+        let skipping: Vec<Offset> = self.emit.recent.iter().map(|held| held.0).collect();
+        let cells = if self.is_hot {
+            carried::handed_on(ir, close, close + 1, &skipping)
+        } else {
+            Vec::new()
+        };
+        let (body, handed_out) = (self.emit.builder.create_block(), self.emit.declare(cells));
         let skip = self.is_live.then(|| {
             self.settle(index);
             let emit = &mut self.emit;
-            let (cell, past) =
-                (emit.cell(emit.ir.nodes[index].pointer), emit.builder.create_block());
+            let (cell, past) = (emit.cell(ir.nodes[index].pointer), emit.builder.create_block());
+            emit.fill(&handed_out);
             let taken = if self.is_hot { body } else { emit.exit(index + 1) };
             emit.ins().brif(cell, taken, &[], past, &[]);
             (past, emit.recent.clone())
         });
-        let is_entry = self.is_hot && kind != LoopKind::Once;
-        self.is_live = self.is_hot && (self.is_live || is_entry);
+        self.is_live &= self.is_hot;
         if self.is_live {
             self.emit.builder.switch_to_block(body);
         }
-        let header = is_entry.then(|| {
-            self.entries.push((index as u32 + 1, body));
-            self.pin(index + 1, close);
-            let header = self.emit.builder.create_block();
-            self.join(header);
-            header
-        });
-        self.loops.push(OpenLoop { header, skip, was_hot });
+        let header = (self.is_hot && kind != LoopKind::Once).then(|| self.head(index + 1, close));
+        self.loops.push(OpenLoop { header, skip, handed_out, was_hot });
     }
 
-    /// Loads the cells that a loop reads, if it stays in one place and has no loop in it.
-    fn pin(&mut self, first: usize, close: usize) {
-        let (emit, mut cells) = (&mut self.emit, Vec::new());
+    /// Starts a loop that can turn, which is also an entry.
+    fn head(&mut self, first: usize, close: usize) -> Header {
+        let emit = &mut self.emit;
+        let pinned = carried::pinned(&emit.ir.nodes[first..=close]);
+        let cells = if pinned.is_some() {
+            Vec::new()
+        } else {
+            carried::handed_on(emit.ir, close, first, &[])
+        };
+        let (pinned, handed_on) = (emit.declare(pinned.unwrap_or_default()), emit.declare(cells));
+        let (entry, block) = (emit.builder.create_block(), emit.builder.create_block());
+        let start = |emit: &mut Emitter| {
+            emit.fill(&pinned);
+            emit.fill(&handed_on);
+            emit.jump(block);
+            emit.recent.clear();
+        };
+        if self.is_live {
+            start(emit);
+        }
+        emit.builder.set_cold_block(entry);
+        emit.builder.switch_to_block(entry);
         emit.recent.clear();
-        for node in &emit.ir.nodes[first..=close] {
-            match &node.action {
-                _ if close - first > MOST_PINNED_NODES => return,
-                Action::Block(block) => {
-                    cells.extend(block.writes.iter().flat_map(|write| write.1.cells()))
-                }
-                Action::Repeat(_) | Action::Tick => {}
-                Action::Open { kind: LoopKind::Once, .. }
-                | Action::Close { .. }
-                | Action::Write
-                | Action::Read
-                | Action::Push
-                | Action::Peek
-                | Action::Pop => cells.push(node.pointer),
-                _ => return,
-            }
-        }
-        let mut pinned: Vec<(Offset, _)> = Vec::new();
-        for cell in cells {
-            if pinned.len() < MOST_CELLS_HELD && pinned.iter().all(|held| held.0 != cell) {
-                let (variable, value) = (emit.builder.declare_var(emit.cell_type), emit.cell(cell));
-                emit.builder.def_var(variable, value);
-                pinned.push((cell, variable));
-            }
-        }
-        (emit.pinned, emit.recent) = (pinned, Vec::new());
+        start(emit);
+        emit.builder.switch_to_block(block);
+        emit.take_up(&handed_on);
+        (emit.pinned, self.is_live) = (pinned, true);
+        self.entries.push((first as u32, entry));
+        Header { block, handed_on }
     }
 
     fn close(&mut self, index: usize, kind: LoopKind, tally: Tally) {
-        let Some(OpenLoop { header, skip, was_hot }) = self.loops.pop() else { return };
+        let Some(OpenLoop { header, skip, handed_out, was_hot }) = self.loops.pop() else { return };
         if self.is_live && kind != LoopKind::Once && header.is_none() {
             self.leave(index);
         }
@@ -241,8 +243,8 @@ impl Translator<'_, '_> {
                 self.emit.pay_toll(index);
                 self.emit.count(tally, None);
                 let cell = self.emit.cell(self.emit.ir.nodes[index].pointer);
-                self.emit.ins().brif(cell, header, &[], past, &[]);
-                self.is_live = false;
+                self.emit.fill(&header.handed_on);
+                self.emit.jump_if(cell, header.block);
             }
             None if self.is_live => {
                 self.settle(index);
@@ -250,13 +252,17 @@ impl Translator<'_, '_> {
             }
             None => {}
         }
+        if self.is_live {
+            self.emit.fill(&handed_out);
+        }
         if kind != LoopKind::Once {
             self.emit.pinned.clear();
         }
+        (self.emit.recent, self.is_hot) = (recent, was_hot);
         if is_reached {
             self.join(past);
+            self.emit.take_up(&handed_out);
         }
-        (self.emit.recent, self.is_hot) = (recent, was_hot);
     }
 }
 
