@@ -9,7 +9,7 @@ use crate::machine::{Layout, Memory, Slot, Value};
 use crate::tui::canvas::Canvas;
 use crate::tui::keymap::{Action, Move};
 
-const NAME_COLUMNS: RangeInclusive<usize> = 10..=22;
+const NAME_COLUMNS: RangeInclusive<usize> = 14..=22;
 /// Fits any address, and the mark of a change.
 const VALUE_COLUMNS: usize = 12;
 
