@@ -4,7 +4,8 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::Options;
-use crate::machine::{Alarm, Console, Stop, Until};
+use crate::machine::{Alarm, Console, Limits, Machine, Scope, Stop, Until};
+use crate::source::text::Size;
 use crate::testing::{file, seeded};
 
 /// Each is of one kind of storage, and has its edges.
@@ -102,5 +103,49 @@ proptest! {
     fn grades(x in array(10), count in select(&[5, 5000][..]), is_spread: bool) {
         let spread = if is_spread { "x←{11::⍵ ⋄ ⍵×1009|7919×⍳≢⍵}x" } else { "" };
         agree(&format!("x←{count}⍴{x}\n{spread}"), "(⍋x)(⍒x)", "(⍋⍪x)(⍒⍪x)")?;
+    }
+}
+
+/// The first few may grow `v` in place, and the others must not.
+#[rustfmt::skip]
+const ACCUMULATORS: &[&str] = &[
+    "v←v,x ⋄ v←v,x", "v←{⍵,x}⍣9⊢v", "v←{⎕IO←0 ⋄ ⍵⍪x}⍣9⊢v", "v←9{⍺=0:⍵ ⋄ (⍺-1)∇⍵,x}v",
+    "v←v{⍵=0:⍺ ⋄ (⍺,x)∇⍵-1}9", "v←{40<≢⍵:⍵ ⋄ ∇⍵,x}v", "v←{a←⌽⍵ ⋄ a←a,x ⋄ a,x}v",
+    "w←v,x", "w←v ⋄ v←v,x", "w←{v←v,x ⋄ v}0", "w←{v,x}0", "w←{a←⌽⍵ ⋄ {⍵ a}a,x}v",
+    "w←{a←⌽⍵ ⋄ 0::a ⋄ a←a,x ⋄ ÷0}v", "w←{⍵{⍺ ⍵}⍵,x}⌽v", "g←{⍺ ⍵} ⋄ w←{(1÷0)g ⍵,x}⌽v",
+    "w←{a←⌽⍵ ⋄ g←{a ⍵} ⋄ g a,x}v", "w←{1+⍵,x}⌽v", "w←{∇⍵,x}⌽v",
+];
+
+fn what_is_shown(machine: &dyn Machine) -> String {
+    let print = |frame| {
+        let scope = Scope { frame, labels: &[] };
+        ["v", "w", "a", "⍺", "⍵"]
+            .map(|name| machine.evaluate(name, scope).map(|value| value.to_string()))
+    };
+    format!("{} {:?}", machine.step(), (0..=machine.depth()).map(print).collect::<Vec<_>>())
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    /// A machine that takes single steps never lets go of an array early.
+    #[test]
+    fn accumulators(
+        code in select(ACCUMULATORS), v in array(11), x in array(11),
+        strides in prop::collection::vec(1..40u64, 30), memory in 2000..9000u64,
+    ) {
+        let text = format!("v←33⍴{v} ⋄ x←{x} ⋄ w←a←0\n{code}");
+        let options = Options { limits: Limits { memory: Size(memory), ..Limits::default() }, ..Options::default() };
+        let [mut fast, mut slow] = [(); 2].map(|()| super::load(&[file("a.apl", &text)], &options).unwrap());
+        let go = |machine: &mut dyn Machine, steps| {
+            let until = Until { step: machine.step() + steps, ..Until::default() };
+            machine.run(&until, &mut Console::default(), &Alarm::default())
+        };
+        for stride in strides {
+            let stop = go(&mut *fast, stride);
+            let stepped = (0..stride).map(|_| go(&mut *slow, 1)).last();
+            prop_assert_eq!(what_is_shown(&*fast), what_is_shown(&*slow), "{}", text);
+            prop_assert!(stop == Stop::Paused || Some(stop) == stepped, "{text}");
+        }
     }
 }

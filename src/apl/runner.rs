@@ -36,14 +36,15 @@ impl Apl {
         }
     }
 
-    fn take_steps(&mut self, credit: u64, console: &mut Console, alarm: &Alarm) -> Halt {
+    fn take_steps(&mut self, steps: u64, console: &mut Console, alarm: &Alarm) -> Halt {
         Evaluator {
+            credit: steps.min(BATCH),
+            last_step: self.state.step + steps,
             state: &mut self.state,
             program: &self.program,
             console,
             alarm,
             limits: self.limits,
-            credit,
         }
         .run()
     }
@@ -85,7 +86,7 @@ impl Machine for Apl {
                 0 if step < until.step => return self.limits.out_of_steps().into(),
                 0 => return Stop::Paused,
                 _ if is_careful => self.take_one_step(console, alarm),
-                credit => self.take_steps(credit.min(BATCH), console, alarm),
+                steps => self.take_steps(steps, console, alarm),
             };
             match (halt, &self.state.next) {
                 (Halt::Fault, Next::Fault(fault)) => return Fault(fault.0.to_string()).into(),

@@ -81,9 +81,7 @@ pub fn run_to_the_end(
         let written = stdout.write_all(console.output()).and_then(|()| stdout.flush());
         written.context("cannot write the output")?;
         console.forget_past();
-        if let Some(notes) = console.notes() {
-            io::stderr().write_all(std::mem::take(notes).as_bytes())?;
-        }
+        io::stderr().write_all(console.take_notes().as_bytes())?;
         match stop {
             Stop::Paused => {}
             Stop::Input => {

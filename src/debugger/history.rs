@@ -12,6 +12,9 @@ const SPACING: Duration = Duration::from_millis(4);
 /// A run spends at most one part in this many on checkpoints.
 const RUN_PER_SNAPSHOT: u32 = 8;
 
+/// Taking a checkpoint may only share data, and leave the copying to the machine's next change.
+const NANOSECONDS_PER_NEW_BYTE: u64 = 4;
+
 /// More would make thinning slow, and add little.
 const MOST_CHECKPOINTS: usize = 2000;
 
@@ -25,6 +28,8 @@ pub struct History {
     /// The running time since the checkpoint before the present.
     unsaved: Duration,
     snapshot_time: Duration,
+    /// The running time from the last checkpoint to the next.
+    spacing: Duration,
     /// The memory that the last checkpoint added.
     snapshot_bytes: usize,
     pub furthest: u64,
@@ -69,6 +74,7 @@ impl History {
             budget: Budget::new(budget),
             unsaved: Duration::ZERO,
             snapshot_time: Duration::ZERO,
+            spacing: SPACING,
             snapshot_bytes: 0,
             furthest: 0,
         }
@@ -157,7 +163,7 @@ impl History {
 
     /// The running time left before a checkpoint is due.
     pub fn time_to_checkpoint(&self) -> Duration {
-        SPACING.max(self.snapshot_time * RUN_PER_SNAPSHOT).saturating_sub(self.unsaved)
+        self.spacing.saturating_sub(self.unsaved)
     }
 
     /// For a moment that will soon be wanted again: saves it if that beats replaying to it.
@@ -189,6 +195,9 @@ impl History {
                 None => self.snapshot_bytes = 0,
             }
             self.snapshot_time = start.elapsed();
+            let new_bytes = self.budget.used().saturating_sub(used) as u64;
+            let for_copying = Duration::from_nanos(new_bytes * NANOSECONDS_PER_NEW_BYTE);
+            self.spacing = SPACING.max(self.snapshot_time * RUN_PER_SNAPSHOT).max(for_copying);
         }
         self.unsaved = Duration::ZERO;
     }

@@ -336,7 +336,7 @@ impl Debugger {
     }
 
     pub fn take_notes(&mut self) -> String {
-        self.console.notes().map(std::mem::take).unwrap_or_default()
+        self.console.take_notes()
     }
 
     fn restart(&mut self) {

@@ -14,6 +14,9 @@ pub struct Console {
     end_was_met: bool,
     /// Text for standard error. `None` when nobody would show it.
     notes: Option<String>,
+    /// How much of the output had been written when the notes were last taken.
+    shown: usize,
+    wants_showing: bool,
 }
 
 /// The part of the log that is in the past.
@@ -64,7 +67,14 @@ impl Console {
 
     /// Whether the machine should pause, so that its output or its notes can be shown.
     pub fn needs_attention(&self, written: usize) -> bool {
-        self.cursor.written >= written || self.notes.as_ref().is_some_and(|notes| !notes.is_empty())
+        self.cursor.written >= written
+            || self.notes.as_ref().is_some_and(|notes| self.wants_showing || !notes.is_empty())
+    }
+
+    /// Before a step that may be long. Returns whether to pause, so that the output does not wait.
+    pub fn ask_to_be_shown(&mut self) -> bool {
+        self.wants_showing = self.notes.is_some() && self.cursor.written > self.shown;
+        self.wants_showing
     }
 
     pub fn has_seen_the_end(&self) -> bool {
@@ -80,6 +90,12 @@ impl Console {
 
     pub fn notes(&mut self) -> Option<&mut String> {
         self.notes.as_mut()
+    }
+
+    /// For whoever has just shown the output.
+    pub fn take_notes(&mut self) -> String {
+        (self.shown, self.wants_showing) = (self.cursor.written, false);
+        self.notes().map(std::mem::take).unwrap_or_default()
     }
 
     pub fn queue_input(&mut self, bytes: &[u8]) {

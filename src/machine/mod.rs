@@ -2,6 +2,7 @@
 
 mod alarm;
 mod console;
+pub mod long_step;
 mod report;
 mod snapshot;
 mod until;

@@ -11,6 +11,7 @@ use rustyline::{Editor, Event, EventHandler};
 
 use super::glyphs::{Backtick, Names};
 use crate::machine::Glyph;
+use crate::machine::long_step::Lookout;
 use crate::source::{MAX_SOURCE_BYTES, Unmarked, decode};
 
 pub struct Lines {
@@ -55,6 +56,12 @@ impl Lines {
     /// Whether Ctrl-C was pressed since the last time.
     pub fn take_interruption(&self) -> bool {
         self.interrupted.swap(false, Ordering::SeqCst)
+    }
+
+    /// Lets Ctrl-C call off a long step.
+    pub fn look_out(&self) -> Lookout {
+        let interrupted = Arc::clone(&self.interrupted);
+        Lookout::post(move || interrupted.load(Ordering::SeqCst))
     }
 
     /// Without its line end.

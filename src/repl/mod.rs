@@ -138,6 +138,7 @@ impl Repl<'_> {
     /// A fault or Ctrl-C leaves the machine where it is, for `:debug` to show.
     fn run_to_the_end(&mut self) -> anyhow::Result<()> {
         self.lines.take_interruption();
+        let _lookout = self.lines.look_out();
         self.debugger.go(Goal::End, Honour::Nothing);
         self.debugger.keep_notes(true);
         while self.debugger.is_moving() {

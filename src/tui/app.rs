@@ -348,6 +348,18 @@ impl Screen for App {
         }
     }
 
+    fn is_working(&self) -> bool {
+        self.debugger.is_moving()
+    }
+
+    fn urgent_keys(&self) -> Vec<Key> {
+        use Action::{Command, Interrupt, Play, PlayBackwards, Suspend};
+        let urgent = self.look.keymap.bindings.iter().filter(|binding| {
+            matches!(binding.action, Interrupt | Play | PlayBackwards | Suspend | Command("quit"))
+        });
+        urgent.flat_map(|binding| binding.keys.iter().copied()).collect()
+    }
+
     fn is_done(&self) -> bool {
         self.is_done
     }

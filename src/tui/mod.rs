@@ -9,6 +9,7 @@ mod editing;
 #[cfg(test)]
 mod editing_tests;
 mod editor;
+mod events;
 #[cfg(test)]
 mod forth_tests;
 mod keymap;

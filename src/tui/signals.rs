@@ -66,6 +66,12 @@ mod platform {
         pub fn wants_suspension(&self) -> bool {
             self.0.suspend.swap(false, SeqCst)
         }
+
+        /// Tells whether a signal is waiting to be obeyed.
+        pub fn probe(&self) -> impl Fn() -> bool + use<> {
+            let flags = self.0;
+            || flags.fatal.load(SeqCst) != 0 || flags.suspend.load(SeqCst)
+        }
     }
 
     impl Drop for Signals {
@@ -118,6 +124,10 @@ mod platform {
 
         pub fn wants_suspension(&self) -> bool {
             false
+        }
+
+        pub fn probe(&self) -> impl Fn() -> bool + use<> {
+            || false
         }
     }
 

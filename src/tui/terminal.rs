@@ -1,20 +1,24 @@
 //! Takes over the terminal, runs the event loop, and gives the terminal back.
 
+use std::cell::Cell;
 use std::io::{self, BufWriter, Stdout};
+use std::rc::Rc;
 use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use crossterm::event::{
-    self, DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
-    Event, KeyEventKind, MouseEventKind,
+    DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture, Event,
 };
 use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
 use crossterm::{cursor, execute};
 use ratatui::backend::CrosstermBackend;
 use ratatui::buffer::Buffer;
 
+use super::events::Events;
+use super::keymap::Key;
 use super::signals::{self, Signals};
+use crate::machine::long_step::Lookout;
 
 /// Thirty frames a second, while something is going on.
 const FRAME: Duration = Duration::from_millis(33);
@@ -39,12 +43,23 @@ pub trait Screen {
         None
     }
 
+    /// Whether it would be drawn as running.
+    fn is_working(&self) -> bool {
+        false
+    }
+
+    /// The keys that must act even in the middle of a long step.
+    fn urgent_keys(&self) -> Vec<Key> {
+        Vec::new()
+    }
+
     fn is_done(&self) -> bool;
 }
 
 pub struct Terminal {
     inner: ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>,
     signals: Signals,
+    events: Events,
 }
 
 impl Terminal {
@@ -58,7 +73,7 @@ impl Terminal {
             }));
         });
         let inner = ratatui::Terminal::new(CrosstermBackend::new(BufWriter::new(io::stdout())))?;
-        let terminal = Self { inner, signals: Signals::catch()? };
+        let terminal = Self { inner, signals: Signals::catch()?, events: Events::default() };
         take()?;
         Ok(terminal)
     }
@@ -66,6 +81,8 @@ impl Terminal {
     pub fn show(&mut self, screen: &mut dyn Screen) -> io::Result<()> {
         let mut is_stale = true;
         let mut next_frame = Instant::now();
+        let shows_work = Rc::new(Cell::new(false));
+        let _lookout = self.look_out(screen.urgent_keys(), Rc::clone(&shows_work));
         while !screen.is_done() {
             self.signals.obey_fatal(give_back)?;
             if self.signals.wants_suspension() {
@@ -77,31 +94,33 @@ impl Terminal {
             }
             is_stale |= screen.work();
             let sleep = screen.next_work().map_or(LONGEST_SLEEP, |soon| soon.min(LONGEST_SLEEP));
-            let is_busy = sleep.is_zero() || has_event(Duration::ZERO)?;
+            let is_busy = sleep.is_zero() || self.events.has_one(Duration::ZERO)?;
             if is_stale && (!is_busy || Instant::now() >= next_frame) {
                 self.inner.draw(|frame| screen.draw(frame.buffer_mut()))?;
                 (is_stale, next_frame) = (false, Instant::now() + FRAME);
+                shows_work.set(screen.is_working());
             }
-            if !screen.is_done() && has_event(sleep)? {
-                match event::read()? {
-                    Event::Key(key) if key.kind == KeyEventKind::Release => continue,
-                    Event::Mouse(mouse) if mouse.kind == MouseEventKind::Moved => continue,
-                    event => screen.handle(event),
-                }
+            if !screen.is_done()
+                && let Some(event) = self.events.next(sleep)?
+            {
+                screen.handle(event);
                 is_stale = true;
                 // A key's effect shows at once, but a flood of keys is drawn once a frame.
-                if !has_event(Duration::ZERO)? {
+                if !self.events.has_one(Duration::ZERO)? {
                     next_frame = Instant::now();
                 }
             }
         }
         Ok(())
     }
-}
 
-/// Given no time at all, crossterm does not look at the terminal.
-fn has_event(within: Duration) -> io::Result<bool> {
-    event::poll(within.max(Duration::from_micros(50)))
+    /// A long step also gives way once, so that the screen can say how to interrupt it.
+    fn look_out(&self, urgent: Vec<Key>, shows_work: Rc<Cell<bool>>) -> Lookout {
+        let (events, has_signal) = (self.events.clone(), self.signals.probe());
+        Lookout::post(move || {
+            !shows_work.get() || has_signal() || events.include(&urgent).unwrap_or(true)
+        })
+    }
 }
 
 impl Drop for Terminal {

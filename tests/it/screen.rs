@@ -17,6 +17,18 @@ fn a_whole_visit_leaves_the_terminal_as_it_was() {
 }
 
 #[test]
+fn a_step_that_would_take_hours_can_be_interrupted() {
+    let folder = Folder::with(&[("a.apl", "(1e6⍴1)⍷3e6⍴1")]);
+    let mut pty = Pty::start(&folder, "exec $RETAPE a.apl -x 'step 2'");
+    pty.sees("step 2").send("s").sees("running").send("\x03").sees("interrupted");
+    pty.sees("step 2").send("c").sees("running").signal("TERM").is_restored();
+    let mut pty = Pty::start(&folder, "exec $RETAPE repl --lang apl");
+    pty.sees("> ").send("6×7 ⋄ (1e6⍴1)⍷3e6⍴1\r").sees("42");
+    pty.send("\x03").sees("interrupted");
+    Pty::start(&folder, "exec $RETAPE run --lang apl -e '6×7 ⋄ (1e6⍴1)⍷3e6⍴1'").sees("42");
+}
+
+#[test]
 fn a_pipe_is_the_programs_input() {
     let folder = Folder::with(&[("cat.b", ",[.,]")]);
     let mut pty = Pty::start(&folder, "echo piped | $RETAPE cat.b -x continue");

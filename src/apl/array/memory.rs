@@ -11,7 +11,14 @@ use crate::source::text::Size;
 thread_local! {
     static LIMIT: Cell<usize> = const { Cell::new(1 << 30) };
     /// The bytes of the arrays made since the evaluator last asked.
-    static MADE: Cell<usize> = const { Cell::new(0) };
+    static MADE: Cell<Made> = const { Cell::new(Made { all: 0, small: 0 }) };
+}
+
+#[derive(Clone, Copy, Default)]
+struct Made {
+    all: usize,
+    /// Millions of small arrays are the items of one result, and never temporaries.
+    small: usize,
 }
 
 /// One primitive's results and temporaries may come to this many times the limit.
@@ -26,7 +33,7 @@ pub fn set_limit(bytes: usize) {
 }
 
 pub fn take_made() -> usize {
-    MADE.take()
+    MADE.take().all
 }
 
 /// For what the debugger makes, which is not the program's.
@@ -46,10 +53,11 @@ pub fn full() -> Error {
 }
 
 pub fn note(bytes: usize) -> Result<()> {
-    // Millions of small arrays are the items of one result, and never temporaries.
-    let bytes = if bytes < SMALL_BYTES { bytes * TEMPORARIES } else { bytes };
-    MADE.set(MADE.get().saturating_add(bytes));
-    if MADE.get() / TEMPORARIES > LIMIT.get() { Err(full()) } else { Ok(()) }
+    let Made { all, small } = MADE.get();
+    let (all, small) =
+        (all.saturating_add(bytes), small + if bytes < SMALL_BYTES { bytes } else { 0 });
+    MADE.set(Made { all, small });
+    if small + (all - small) / TEMPORARIES > LIMIT.get() { Err(full()) } else { Ok(()) }
 }
 
 /// An empty vector with room for this many.

@@ -106,7 +106,9 @@ impl Value {
     }
 
     pub fn shape(&self) -> &[usize] {
-        self.array().map_or(&[], |array| &array.shape)
+        // Comparing slices at a dangling address, as `&[]` is, stalls the C library's `memcmp`.
+        static ONE_AXIS: [usize; 1] = [0];
+        self.array().map_or(&ONE_AXIS[..0], |array| &array.shape)
     }
 
     pub fn rank(&self) -> usize {
@@ -222,7 +224,7 @@ impl Value {
                 if Rc::strong_count(array) == 1 || seen.insert(Rc::as_ptr(array)) =>
             {
                 let inner = Self::slice_of(&array.data).iter().chain(&array.prototype);
-                size_of::<Array>()
+                Array::OWN_BYTES
                     + array.data.bytes()
                     + inner.map(|item| item.bytes(seen)).sum::<usize>()
             }
@@ -237,11 +239,14 @@ pub fn check_rank(rank: usize) -> Result<()> {
 }
 
 impl Array {
+    /// With its reference counts, and what the allocator adds to it and to its buffer.
+    pub const OWN_BYTES: usize = size_of::<Self>() + 48;
+
     fn admit(self) -> Result<Value> {
         check_rank(self.shape.len())?;
         require!(self.depth <= DEEPEST, limit, "arrays can be nested at most {DEEPEST} deep");
         memory::count(&self.shape)?;
-        memory::note(size_of::<Self>() + self.data.bytes())?;
+        memory::note(Self::OWN_BYTES + self.data.bytes())?;
         Ok(Value::Array(Rc::new(self)))
     }
 }

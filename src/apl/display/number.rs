@@ -1,6 +1,10 @@
 //! Numbers as Dyalog writes them.
 
 use crate::apl::array::Value;
+use crate::machine::long_step::spend;
+
+/// Writing a number takes as long as handling this many items.
+const UNITS_PER_NUMBER: usize = 20;
 
 /// A smaller number would need more than five zeros after the point.
 const LEAST_PLAIN_EXPONENT: i32 = -6;
@@ -28,6 +32,7 @@ pub struct Written {
 
 impl Decimal {
     pub fn new(number: f64) -> Self {
+        spend(UNITS_PER_NUMBER);
         let text = format!("{:e}", number.abs());
         let (mantissa, exponent) = text.split_once('e').unwrap_or_default();
         let digits = mantissa.trim_end_matches('0').bytes().filter(u8::is_ascii_digit).collect();
@@ -69,6 +74,7 @@ impl Written {
         let (precision, is_integer) =
             (precision.min(MOST_DIGITS) as i32, f64::from(number as i32) == number);
         if is_integer && !is_scaled {
+            spend(UNITS_PER_NUMBER);
             return Self { whole: signed(number as i32), ..Self::default() };
         }
         let decimal = Decimal::new(number).rounded(precision);

@@ -8,6 +8,7 @@ use crate::apl::operators::{Call, no_result};
 use crate::apl::primitives::{Selection, selective};
 use crate::apl::syntax::lexer::System;
 use crate::apl::syntax::{Name, Op, Part, Pattern, Selector, Target};
+use crate::machine::long_step::attempt;
 
 /// The items that a target stands for, and what goes with each.
 fn part(
@@ -177,7 +178,13 @@ impl Evaluator<'_> {
         let array = self.variable(name)?;
         if let (Target::Pattern(_), Some(primitive)) = (target, primitive) {
             // In place, so that `a,←b` in a loop takes linear time.
-            *array = primitive.apply(Some(array), &mut right, None, &mut settings)?;
+            match attempt(|| primitive.apply(Some(array), &mut right, None, &mut settings)) {
+                Some(result) => *array = result?,
+                None => {
+                    self.put_off_modifying(function);
+                    return Ok(());
+                }
+            }
         } else {
             let (selection, right) = part(array, target, &indexes, &right, settings.origin)?;
             let Some(primitive) = primitive else {
@@ -192,6 +199,15 @@ impl Evaluator<'_> {
         self.state.settings = settings;
         self.stepped();
         Ok(())
+    }
+
+    /// Pauses before the assignment, which is the operation just before where the top task is.
+    fn put_off_modifying(&mut self, function: Function) {
+        self.state.stack.push(function.into());
+        if let Some(Task::Code(_, _, at)) = self.state.tasks.last_mut() {
+            *at -= 1;
+        }
+        self.credit = 0;
     }
 
     fn call_to_store(&mut self, call: Call, indexes: Vec<Option<Value>>) {

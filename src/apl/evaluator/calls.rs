@@ -9,9 +9,16 @@ use crate::apl::operators::{self, Call, Progress};
 use crate::apl::primitives::{Primitive, signal};
 use crate::apl::syntax::{Body, Op, Role, Site};
 
+/// A function of this many may take long enough for earlier output to be missed.
+const MANY_ITEMS: usize = 1 << 16;
+
 impl Frame {
     pub fn body(&self) -> Option<&Rc<Body>> {
         if let Kind::Dfn(closure, ..) = self.function.kind() { Some(&closure.body) } else { None }
+    }
+
+    pub fn is_guarded(&self) -> bool {
+        self.rare.as_ref().is_some_and(|rare| !rare.guards.is_empty())
     }
 }
 
@@ -45,7 +52,7 @@ impl State {
             && cursor.kind == BodyKind::Dfn
             && matches!(cursor.body.lines[cursor.line].role, Role::Statement | Role::Guarded)
             && rest.iter().all(|task| matches!(task, Task::Compound(_)))
-            && frame.rare.as_ref().is_none_or(|rare| rare.guards.is_empty())
+            && !frame.is_guarded()
     }
 }
 
@@ -55,25 +62,29 @@ impl Evaluator<'_> {
         let (definition, is_busy) = (Rc::clone(&call.function.kind), self.state.busy.is_some());
         let is_step =
             definition.is_one_step || matches!(definition.kind, Kind::Dfn(..) | Kind::Primitive(_));
-        if self.credit == 0 && (is_step || is_busy) {
-            self.state.next = Next::Call(call);
-            return Err(Halt::Paused);
+        if (self.credit == 0 && (is_step || is_busy))
+            || (call.right.len() >= MANY_ITEMS && self.console.ask_to_be_shown())
+        {
+            return self.pause_before(Next::Call(call));
         }
         match &definition.kind {
             Kind::Dfn(closure, ..) => return self.enter(call, &closure.body, closure.frame),
-            Kind::Primitive(primitive) => self.apply(primitive, None, call),
+            Kind::Primitive(primitive) => self.apply(primitive, None, call)?,
             Kind::Axis(function, axis) if let Some(primitive) = function.as_primitive() => {
-                self.apply(primitive, Some(axis), call)
+                self.apply(primitive, Some(axis), call)?
             }
             _ => {
+                let site = call.function.site;
+                let Some(progress) = self.attempt(|settings| operators::start(&call, settings))
+                else {
+                    return self.pause_before(Next::Call(call));
+                };
                 if definition.is_one_step && !is_busy {
-                    self.state.busy = Some(call.clone());
+                    self.state.busy = Some(call);
                     self.state.tasks.push(Task::Step);
                 } else if !is_busy {
-                    self.state.tasks.push(Task::Compound(call.function.clone()));
+                    self.state.tasks.push(Task::Compound(call.function));
                 }
-                let (site, progress) =
-                    (call.function.site, operators::start(call, &mut self.state.settings));
                 self.follow(progress, site);
             }
         }
@@ -109,12 +120,24 @@ impl Evaluator<'_> {
         primitive: &Primitive,
         axis: Option<&crate::apl::array::Value>,
         mut call: Call,
-    ) {
+    ) -> Flow {
+        let holder = self.state.last_holder(&call);
+        if let Some(holder) = holder {
+            if self.should_wait_for_credit(holder) {
+                return self.pause_before(Next::Call(call));
+            } else if self.append_in_place(&mut call, holder) {
+                return Ok(());
+            }
+        }
         let (site, Call { left, right, .. }) = (call.function.site, &mut call);
         let outcome = match primitive.glyph {
-            _ if !primitive.is_special() => primitive
-                .apply(left.as_mut(), right, axis, &mut self.state.settings)
-                .map(|result| self.state.stack.push(result.into())),
+            _ if !primitive.is_special() => {
+                match self.attempt(|settings| primitive.apply(left.as_mut(), right, axis, settings))
+                {
+                    Some(result) => result.map(|result| self.state.stack.push(result.into())),
+                    None => return self.pause_before(Next::Call(call)),
+                }
+            }
             "⍎" if left.is_some() => {
                 Err(error::nonce("a left argument of ⍎ is a namespace, which retape does not have"))
             }
@@ -124,7 +147,7 @@ impl Evaluator<'_> {
                 .map(|()| self.state.stack.push(right.clone().into())),
         };
         if let Err(error) = outcome {
-            return self.fail(error, site, Some(call));
+            return self.failed(error, site, Some(call));
         }
         drop(call);
         self.state.is_shy = primitive.is_special();
@@ -132,6 +155,9 @@ impl Evaluator<'_> {
             self.stepped();
         }
         self.check_memory(site);
+        // The old array was counted beside its copy, and is about to go.
+        self.state.headroom += holder.map_or(0, |holder| holder.bytes);
+        Ok(())
     }
 
     /// Its steps are all at this site.

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Evaluator, Flow};
+use super::{Evaluator, Flow, Next};
 use crate::apl::array::Value;
 use crate::apl::display;
 use crate::apl::error::{self, Result};
@@ -11,6 +11,7 @@ use crate::apl::help;
 use crate::apl::settings::{Settings, WIDEST};
 use crate::apl::syntax::lexer::System;
 use crate::apl::syntax::{Op, Site};
+use crate::machine::long_step::attempt;
 use crate::source::decode;
 
 /// A program may print any amount with `⍞←` and never end the line.
@@ -89,10 +90,11 @@ impl Evaluator<'_> {
         Ok(())
     }
 
-    pub(super) fn show(&mut self, item: &Item, site: Site) -> Flow {
-        match self.print(item, true) {
-            Ok(()) => self.stepped(),
-            Err(error) => self.fail(error, site, None),
+    pub(super) fn show(&mut self, item: Item, site: Site) -> Flow {
+        match attempt(|| self.print(&item, true)) {
+            Some(Ok(())) => self.stepped(),
+            Some(Err(error)) => self.fail(error, site, None),
+            None => return self.pause_before(Next::Show(item, site)),
         }
         Ok(())
     }

@@ -48,7 +48,7 @@ impl State {
         }
     }
 
-    fn own_local(&self, name: Name) -> Option<usize> {
+    pub(super) fn own_local(&self, name: Name) -> Option<usize> {
         match self.home(name, self.frames.len()) {
             Home::Local(index, frame) if frame == self.frames.len() => Some(index),
             _ => None,

@@ -1,6 +1,7 @@
 //! Evaluates APL with every frame and every unfinished operator on the heap, so that it can
 //! pause before any step and be copied.
 
+mod append;
 mod assign;
 mod calls;
 mod console;
@@ -25,7 +26,7 @@ use super::operators::{Call, Waiting};
 use super::program::Program;
 use super::settings::Settings;
 use super::syntax::{Body, Code, Name, Site};
-use crate::machine::{Alarm, Console, Limits};
+use crate::machine::{Alarm, Console, Limits, long_step};
 
 /// The whole state of a run.
 #[derive(Clone, Debug)]
@@ -131,6 +132,8 @@ pub struct Evaluator<'a> {
     pub limits: Limits,
     /// The steps that it may still take. With none, it goes as far as it can without one.
     pub credit: u64,
+    /// Credit will go on coming up to this step.
+    pub last_step: u64,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -207,6 +210,19 @@ impl State {
             .chain(arguments)
     }
 
+    /// Takes those made since the last time out of the headroom.
+    fn charge_for_arrays(&mut self) {
+        self.headroom = self.headroom.saturating_sub(memory::take_made());
+    }
+
+    /// Finds the true headroom. Returns whether it is within the limit.
+    fn measure(&mut self, limits: Limits) -> bool {
+        let mut seen = FxHashSet::default();
+        let held = self.values().map(|value| value.bytes(&mut seen)).sum::<usize>() as u64;
+        self.headroom = limits.memory.0.saturating_sub(held).try_into().unwrap_or(usize::MAX);
+        held <= limits.memory.0
+    }
+
     /// The memory that it holds, besides its arrays.
     pub fn own_bytes(&self) -> usize {
         size_of::<Self>()
@@ -229,15 +245,13 @@ impl Evaluator<'_> {
             let flow = match std::mem::take(&mut self.state.next) {
                 Next::Task => self.go_on(),
                 Next::Call(call) => self.call(call),
-                next if self.credit == 0 => {
-                    self.state.next = next;
-                    Err(Halt::Paused)
-                }
+                next if self.credit == 0 => self.pause_before(next),
                 Next::Leave(result) => self.leave(result),
-                Next::Show(item, site) => self.show(&item, site),
+                Next::Show(item, site) => self.show(item, site),
                 Next::Fault(fault) => self.trap(fault),
             };
             if let Err(halt) = flow {
+                self.state.charge_for_arrays();
                 return halt;
             }
         }
@@ -271,6 +285,22 @@ impl Evaluator<'_> {
                 self.begin_line(Cursor { body, line: 0, kind: BodyKind::File })
             }
         }
+    }
+
+    fn pause_before(&mut self, next: Next) -> Flow {
+        self.state.next = next;
+        Err(Halt::Paused)
+    }
+
+    /// `None` if it was called off, and then it has drawn no random numbers.
+    #[inline]
+    fn attempt<T>(&mut self, work: impl FnOnce(&mut Settings) -> T) -> Option<T> {
+        let (seed, settings) = (self.state.settings.seed, &mut self.state.settings);
+        let result = long_step::attempt(|| work(settings));
+        if result.is_none() {
+            settings.seed = seed;
+        }
+        result
     }
 
     #[inline]
@@ -307,17 +337,9 @@ impl Evaluator<'_> {
         if self.alarm.has_rung() {
             self.credit = self.credit.min(1);
         }
-        match state.headroom.checked_sub(memory::take_made()) {
-            Some(headroom) => state.headroom = headroom,
-            None => {
-                let mut seen = FxHashSet::default();
-                let held = state.values().map(|value| value.bytes(&mut seen)).sum::<usize>() as u64;
-                state.headroom =
-                    self.limits.memory.0.saturating_sub(held).try_into().unwrap_or(usize::MAX);
-                if held > self.limits.memory.0 {
-                    self.fail(memory::full(), site, None);
-                }
-            }
+        state.charge_for_arrays();
+        if state.headroom == 0 && !state.measure(self.limits) {
+            self.fail(memory::full(), site, None);
         }
     }
 }

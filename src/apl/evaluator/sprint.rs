@@ -29,7 +29,7 @@ fn take_value(value: &mut Value) -> Value {
 impl State {
     /// The number that this operation would push.
     #[inline(always)]
-    fn number_of(&self, op: &Op) -> Option<f64> {
+    pub(super) fn number_of(&self, op: &Op) -> Option<f64> {
         let item = match *op {
             Op::Push(ref item) => item,
             Op::Load(Subject::Right, _) if let Number(number) = self.frames.last()?.right => {
@@ -43,7 +43,7 @@ impl State {
     }
 
     #[inline(always)]
-    fn function_of(&self, subject: Subject) -> Option<&Function> {
+    pub(super) fn function_of(&self, subject: Subject) -> Option<&Function> {
         match subject {
             Subject::OwnFunction => Some(&self.frames.last()?.function),
             Subject::Name(name) => self.at(self.home(name, self.frames.len()))?.function(),

@@ -63,8 +63,8 @@ pub fn no_result() -> error::Error {
 }
 
 /// Begins a train, or a function that a primitive operator has derived.
-pub fn start(whole: Call, settings: &mut Settings) -> Result<Progress> {
-    let Call { function, left, right } = whole;
+pub fn start(whole: &Call, settings: &mut Settings) -> Result<Progress> {
+    let Call { function, left, right } = whole.clone();
     let (kind, axis) = match function.kind() {
         Kind::Axis(inner, axis) => (inner.kind(), Some(axis)),
         kind => (kind, None),

@@ -7,6 +7,7 @@ use crate::apl::error::Result;
 use crate::apl::function::Function;
 use crate::apl::primitives::kernels::{self, Pairing};
 use crate::apl::primitives::{Scalar, pervade};
+use crate::machine::long_step::spend;
 
 /// A shorter row is not worth a call of a kernel.
 const SHORTEST_ROW: usize = 8;
@@ -271,6 +272,7 @@ pub fn inner(
             (left.slice::<f64>()?, right.slice::<f64>()?, memory::count(frame)?);
         let mut results = memory::collect(count, std::iter::repeat_n(0.0, count))?;
         for (row, totals) in left.chunks(rows.length).zip(results.chunks_mut(columns.inner)) {
+            spend(right.len());
             for (factor, others) in row.iter().zip(right.chunks(columns.inner)).rev() {
                 totals.iter_mut().zip(others).for_each(|(total, other)| *total += factor * other);
             }

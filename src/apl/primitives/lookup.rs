@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 use super::arithmetic::{are_equal, is_near};
 use crate::apl::array::{Array, Kind, Value, memory};
 use crate::apl::error::Result;
+use crate::machine::long_step::spend;
 
 /// With this few on either side, a table costs more than it saves.
 const FEW: usize = 6;
@@ -22,6 +23,7 @@ pub fn matches(a: &Value, b: &Value, tolerance: f64) -> bool {
         tolerance: f64,
         same: &mut FxHashSet<[*const Array; 2]>,
     ) -> bool {
+        spend(a.len());
         let (Some(x), Some(y)) = (a.array(), b.array()) else {
             return a.array().is_none() && b.array().is_none() && are_equal(a, b, tolerance);
         };
@@ -92,6 +94,7 @@ fn find_reals(among: &[f64], sought: &[f64], tolerance: f64) -> Result<Vec<usize
     let mut table = memory::collect(slots, std::iter::repeat_n(none, slots))?;
     // Reads that do not wait for each other bring a batch's slots into the cache all at once.
     let warm = |table: &[u32], batch: &[f64]| {
+        spend(BATCH);
         let places = batch.iter().map(|number| table[slot(bucket(number.to_bits()))].min(none - 1));
         std::hint::black_box(places.fold(0, |bits, place| bits ^ among[place as usize].to_bits()));
     };
@@ -124,6 +127,7 @@ fn find_reals(among: &[f64], sought: &[f64], tolerance: f64) -> Result<Vec<usize
 /// Inside an array only what is compared exactly counts, and only near the top.
 fn hash(item: &Value, scale: f64) -> u64 {
     fn feed(value: &Value, levels: usize, hasher: &mut FxHasher) {
+        spend(1);
         match value {
             Value::Char(character) => character.hash(hasher),
             // A round number is in the middle of its bucket, and so is anything near it.
@@ -173,7 +177,9 @@ fn find_codes<T>(among: &[T], sought: &[T], code: impl Fn(&T) -> i32 + Copy) -> 
             }),
         )
     } else {
-        let table: FxHashMap<i32, usize> = firsts_last.map(|(place, code)| (code, place)).collect();
-        memory::collect(sought.len(), codes.map(|code| *table.get(&code).unwrap_or(&missing)))
+        let entries = firsts_last.inspect(|_| spend(1)).map(|(place, code)| (code, place));
+        let table: FxHashMap<i32, usize> = entries.collect();
+        let places = codes.inspect(|_| spend(1)).map(|code| *table.get(&code).unwrap_or(&missing));
+        memory::collect(sought.len(), places)
     }
 }

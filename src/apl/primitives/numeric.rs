@@ -7,6 +7,7 @@ use super::Arguments;
 use super::arithmetic::{Scalar, divide};
 use crate::apl::array::{Axis, Value, memory};
 use crate::apl::error::{Result, require};
+use crate::machine::long_step::spend;
 
 pub fn decode(left: &mut Value, of: Arguments) -> Result<Value> {
     let (right, tolerance) = (&*of.right, of.settings.tolerance);
@@ -22,6 +23,7 @@ pub fn decode(left: &mut Value, of: Arguments) -> Result<Value> {
     let length = if bases.length == 1 { digits.length } else { bases.length };
     let shape = [&bases.removed(left.shape())[..], &digits.removed(right.shape())].concat();
     let number = |place: usize| {
+        spend(length);
         (0..length).try_fold(Value::default(), |total, at| {
             let base = left.item(place / digits.inner * bases.length + at % bases.length);
             let digit = right.item(at % digits.length * digits.inner + place % digits.inner);
@@ -41,6 +43,7 @@ pub fn encode(left: &mut Value, of: Arguments) -> Result<Value> {
         (0..bases.inner).flat_map(|system| (0..right.len()).map(move |place| (system, place)))
     {
         let mut rest = right.item(place);
+        spend(bases.length);
         for at in (0..bases.length).rev().map(|at| at * bases.inner + system) {
             let base = left.item(at);
             let digit = Scalar::Residue.dyadic(&base, &rest, 0.0)?;
@@ -78,6 +81,7 @@ pub fn deal(left: &mut Value, of: Arguments) -> Result<Value> {
     let (mut moved, settings) = (FxHashMap::default(), of.settings);
     memory::room::<[i64; 4]>(count as usize)?;
     let draw = |top: i64| {
+        spend(1);
         let place = top + settings.random_below((deck - top) as u64) as i64;
         let under = moved.remove(&top).unwrap_or(top);
         (if place == top { under } else { moved.insert(place, under).unwrap_or(place) })
@@ -92,6 +96,7 @@ fn columns(matrix: &Value) -> Result<Vec<Vec<Complex64>>> {
     memory::room::<Complex64>(matrix.len())?;
     (0..width)
         .map(|column| {
+            spend(matrix.tally());
             (0..matrix.tally()).map(|row| matrix.item(row * width + column).complex()).collect()
         })
         .collect()
@@ -138,11 +143,15 @@ pub fn matrix_divide(left: &mut Value, of: Arguments) -> Result<Value> {
         require!(norm(lower) > 1e-14 * norm(&matrix[at]), domain, "the matrix is singular");
         let clear: &dyn Fn(&mut [Complex64]) =
             if matrix.len() == rows { &elimination(lower) } else { &reflection(lower) };
-        matrix[at..].iter_mut().chain(&mut targets).for_each(|column| clear(&mut column[at..]));
+        for column in matrix[at..].iter_mut().chain(&mut targets) {
+            spend(rows);
+            clear(&mut column[at..]);
+        }
     }
     for (target, at) in
         (0..targets.len()).flat_map(|target| (0..matrix.len()).rev().map(move |at| (target, at)))
     {
+        spend(matrix.len());
         let known: Complex64 =
             (at + 1..matrix.len()).map(|later| matrix[later][at] * targets[target][later]).sum();
         targets[target][at] = divide(targets[target][at] - known, matrix[at][at]);

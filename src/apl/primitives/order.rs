@@ -9,9 +9,11 @@ use super::nesting::cells;
 use super::search::comparable_cells;
 use crate::apl::array::{Kind, Value, memory, strides};
 use crate::apl::error::{Result, require};
+use crate::machine::long_step::spend;
 
 /// Dyalog's total order: numbers before characters, and arrays as words in a dictionary.
 pub fn compare(a: &Value, b: &Value) -> Ordering {
+    spend(1);
     match (a, b) {
         (Value::Char(a), Value::Char(b)) => a.cmp(b),
         (Value::Array(x), Value::Array(y)) if std::rc::Rc::ptr_eq(x, y) => Ordering::Equal,
@@ -60,6 +62,7 @@ fn sort_by_high_half(mut words: Vec<u64>) -> Result<Vec<u64>> {
     for shift in
         (32..64).step_by(DIGIT as usize).filter(|shift| (differing >> shift) % (1 << DIGIT) != 0)
     {
+        spend(words.len());
         let (digit, mut starts) =
             (|word: u64| (word >> shift) as usize % (1 << DIGIT), [0; 1 << DIGIT]);
         words.iter().for_each(|&word| starts[digit(word)] += 1);

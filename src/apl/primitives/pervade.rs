@@ -5,6 +5,7 @@ use super::kernels::{self, Pairing};
 use crate::apl::array::{Value, cross, memory, strides};
 use crate::apl::error::{self, Result, require};
 use crate::apl::settings::Settings;
+use crate::machine::long_step::spend;
 
 /// For error messages.
 pub fn describe(shape: &[usize]) -> String {
@@ -37,6 +38,7 @@ pub fn agreed_shape<'a>(left: &'a Value, right: &'a Value) -> Result<&'a [usize]
 }
 
 pub fn monadic(function: Scalar, right: &Value, settings: &mut Settings) -> Result<Value> {
+    spend(right.len());
     if right.array().is_none() {
         function.monadic(right, settings)
     } else if right.is_empty() && function == Scalar::Plus {
@@ -51,6 +53,7 @@ pub fn monadic(function: Scalar, right: &Value, settings: &mut Settings) -> Resu
 }
 
 pub fn dyadic(function: Scalar, left: &Value, right: &Value, tolerance: f64) -> Result<Value> {
+    spend(left.len().max(right.len()));
     if left.array().is_none() && right.array().is_none() {
         return function.dyadic(left, right, tolerance);
     }

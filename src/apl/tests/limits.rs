@@ -29,6 +29,14 @@ fn a_huge_array_is_refused() {
 }
 
 #[test]
+fn an_endless_accumulator_is_refused() {
+    for source in ["{∇⍵,1}⍬", "⍬{(⍺,⊂⍳9)∇⍵+1}0", "0{(⍺+1)∇⍵⍪⍺}0 3⍴0", "{⍵,'ab'}⍣≡''"]
+    {
+        check(source, "WS FULL");
+    }
+}
+
+#[test]
 fn endless_recursion_is_refused() {
     for source in ["{1+∇⍵}0", "f←{f¨⍵} ⋄ f 0", "f←{(⊢+f)⍵} ⋄ f 0", "-{1+⍺⍺ ∇∇ ⍵}0", "s←'1+⍎s' ⋄ ⍎s"]
     {

@@ -3,6 +3,7 @@
 mod assignment;
 mod dfns;
 mod display;
+mod interruption;
 mod limits;
 mod manual;
 mod no_panic;

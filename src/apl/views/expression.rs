@@ -7,6 +7,7 @@ use crate::apl::function::Item;
 use crate::apl::runner::Apl;
 use crate::apl::syntax::lexer::{Token, tokens};
 use crate::apl::syntax::{Body, Name, Node, Subject, Tree};
+use crate::machine::long_step::Lookout;
 use crate::machine::{Alarm, Console, Slot};
 
 /// The screen waits for an expression, so it cannot have long.
@@ -38,9 +39,11 @@ pub fn evaluate(apl: &Apl, text: &str, frame: usize) -> Result<Item, String> {
         alarm: &alarm,
         limits: apl.limits,
         credit: 0,
+        last_step: u64::MAX,
     };
     evaluator.execute(text, 0).map_err(|error| error.to_string())?;
     let start = Instant::now();
+    let _lookout = Lookout::post(move || start.elapsed() >= LONGEST);
     while start.elapsed() < LONGEST {
         evaluator.credit = STEPS_BETWEEN_LOOKS;
         evaluator.console.forget_past();

@@ -53,14 +53,3 @@ fn an_error_stops_on_its_primitive_and_random_numbers_replay() {
         || ["goto 0", "c", "output"].map(|line| crate::debugger::tests::ask(&mut debugger, line));
     assert_eq!(run(), run());
 }
-
-#[test]
-fn a_step_that_is_endless_or_very_long_can_be_interrupted() {
-    for source in ["-⍣≡1", "|\\64000⍴3", "x+.×x←1300 1300⍴0.5"] {
-        let mut debugger = crate::testing::debugger("a.apl", source);
-        debugger.execute("continue").unwrap();
-        (0..9).for_each(|_| debugger.advance(std::time::Duration::from_millis(1)));
-        debugger.interrupt();
-        assert_eq!(debugger.reason(), &crate::debugger::Reason::Interrupted, "{source}");
-    }
-}

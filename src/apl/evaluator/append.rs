@@ -1,0 +1,141 @@
+//! Grows an accumulator in place: `a←a,x`, `{⍵,x}` and `(⍺,x)∇⍵`.
+//!
+//! The name still holds the array, which would force a copy each time round. But if the name is
+//! sure to lose it within the steps that follow, and no pause can come first, it may let go early.
+
+use std::rc::Rc;
+
+use super::{BodyKind, Evaluator, Frame, State, Task};
+use crate::apl::array::{Array, Value};
+use crate::apl::function::{Item, Kind};
+use crate::apl::operators::Call;
+use crate::apl::syntax::{Op, Pattern, Role, Subject, Target};
+
+/// A shorter array is copied in less time than looking ahead takes.
+const FEWEST_ITEMS: usize = 32;
+
+/// Of the left argument of a tail call. Any fresh credit covers so many.
+const MOST_OPERATIONS: usize = 16;
+
+/// What holds the left argument of a catenation, besides the call.
+#[derive(Clone, Copy)]
+pub struct Holder {
+    subject: Subject,
+    /// From the catenation to when it lets go, both included.
+    steps: u64,
+    /// Of the array's own buffer.
+    pub bytes: usize,
+}
+
+impl State {
+    /// Only if it is the one other holder, and is about to let go.
+    pub(super) fn last_holder(&self, call: &Call) -> Option<Holder> {
+        let Some(left @ Value::Array(array)) = &call.left else { return None };
+        let leads = match call.function.as_primitive()?.glyph {
+            "," => left.rank() == 1,
+            glyph => glyph == "⍪",
+        };
+        (leads
+            && left.len() >= FEWEST_ITEMS
+            && Rc::strong_count(array) == 2
+            && !self.frames.last().is_some_and(Frame::is_guarded))
+        .then_some(())?;
+        let Task::Code(cursor, code, at) = self.tasks.last()? else { return None };
+        // Otherwise this is a function's own call, and not the statement's.
+        let [Op::Load(subject, _), Op::Apply(_)] = code.ops[..*at].last_chunk()? else {
+            return None;
+        };
+        let is_own = match (*subject, self.frames.last()) {
+            (_, None) => true,
+            (Subject::Name(name), _) => self.own_local(name).is_some(),
+            (subject, _) => matches!(subject, Subject::Left | Subject::Right),
+        };
+        let ends_dfn = cursor.kind == BodyKind::Dfn
+            && matches!(cursor.body.lines[cursor.line].role, Role::Statement | Role::Guarded);
+        let steps = match &code.ops[*at..] {
+            [Op::Assign(target, false, _), ..] => matches!(**target,
+                Target::Pattern(Pattern::Name(name)) if Subject::Name(name) == *subject)
+            .then_some(2)?,
+            _ if !ends_dfn || code.is_assignment => return None,
+            [Op::End] => 2,
+            [between @ .., Op::Apply(extent), Op::End] => {
+                2 + self.steps_to_tail_call(between, extent[0].is_some())?
+            }
+            _ => return None,
+        };
+        let holds = self.look_up(*subject).value().is_some_and(|held| held.is_identical(left));
+        (is_own && holds).then_some(Holder { subject: *subject, steps, bytes: array.data.bytes() })
+    }
+
+    /// If these operations cannot fail, and leave a dfn ready to take the running one's frame.
+    fn steps_to_tail_call(&self, ops: &[Op], is_dyadic: bool) -> Option<u64> {
+        let (callee, steps) = match ops {
+            [] if is_dyadic => {
+                let [.., Item::Value(_), callee] = &self.stack[..] else { return None };
+                (callee.function()?, 0)
+            }
+            [Op::Load(subject, _)] if !is_dyadic => (self.function_of(*subject)?, 0),
+            [Op::Load(subject, _), first, chain @ ..]
+                if is_dyadic && chain.len() <= MOST_OPERATIONS =>
+            {
+                let apply = |right, link: &[Op]| match link {
+                    [left, Op::Scalar(function, ..)] => {
+                        function.on_reals(self.number_of(left)?, right, self.settings.tolerance)
+                    }
+                    _ => None,
+                };
+                chain.chunks(2).try_fold(self.number_of(first)?, apply)?;
+                (self.function_of(*subject)?, chain.len() as u64 / 2)
+            }
+            _ => return None,
+        };
+        let is_last = callee.kind.home < self.frames.len()
+            && self.own_tasks().len() == 1
+            && matches!(callee.kind(), Kind::Dfn(..));
+        is_last.then_some(steps)
+    }
+
+    fn held_by(&mut self, subject: Subject) -> Option<&mut Value> {
+        let item = match subject {
+            Subject::Name(name) => self.at_mut(self.home(name, self.frames.len())),
+            Subject::Left => &mut self.frames.last_mut()?.left,
+            _ => return Some(&mut self.frames.last_mut()?.right),
+        };
+        if let Item::Value(value) = item { Some(value) } else { None }
+    }
+}
+
+impl Evaluator<'_> {
+    /// A copy at the end of each batch of steps would still make the whole quadratic.
+    pub(super) fn should_wait_for_credit(&self, holder: Holder) -> bool {
+        self.credit <= holder.steps && self.state.step + holder.steps < self.last_step
+    }
+
+    /// Returns whether it has taken the step. It does so only where a copy would have fitted too,
+    /// so that a program runs out of memory at the same step however it is run.
+    pub(super) fn append_in_place(&mut self, call: &mut Call, holder: Holder) -> bool {
+        let state = &mut *self.state;
+        state.charge_for_arrays();
+        let copy = Array::OWN_BYTES + holder.bytes + call.right.len() * size_of::<Value>();
+        let has_credit = self.credit > holder.steps;
+        if has_credit && state.headroom < copy {
+            state.measure(self.limits);
+            // The call holds this, and the state does not.
+            let right = call.right.bytes(&mut Default::default());
+            state.headroom = state.headroom.saturating_sub(right);
+        }
+        let is_safe = has_credit && state.headroom >= copy;
+        let held = state.held_by(holder.subject).filter(|_| is_safe);
+        let Some((left, held)) = call.left.as_mut().zip(held) else { return false };
+        *held = Value::default();
+        if !left.try_append(&call.right) {
+            *held = left.clone();
+            return false;
+        }
+        state.charge_for_arrays();
+        state.stack.push(std::mem::take(left).into());
+        state.is_shy = false;
+        self.stepped();
+        true
+    }
+}
