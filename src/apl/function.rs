@@ -28,19 +28,22 @@ pub struct Function {
     pub kind: Rc<Definition>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Definition {
     pub kind: Kind,
     /// The innermost frame whose names it can see.
     pub home: usize,
     /// Whether it has only primitives and arrays in it, and no train.
     pub is_one_step: bool,
+    /// The names in the tacit definitions that it has been through, which its calls count as passing.
+    pub named_at: Vec<Site>,
+    written_at: Site,
     depth: u32,
     /// The functions and the items of the arrays in it, counting each as often as it is used.
     size: usize,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Kind {
     Primitive(&'static Primitive),
     Axis(Function, Value),
@@ -196,6 +199,8 @@ impl Function {
                 kind: Kind::Primitive(primitive),
                 home: 0,
                 is_one_step,
+                named_at: Vec::new(),
+                written_at: site,
                 depth: 1,
                 size: 1,
             }),
@@ -218,7 +223,29 @@ impl Function {
             parts().map(|part| part.depth).max().unwrap_or(0) + 1,
         );
         require!(depth <= DEEPEST, limit, "a function can be nested at most {DEEPEST} deep");
-        Ok(Self { site, kind: Rc::new(Definition { kind, home, is_one_step, depth, size }) })
+        let definition = Definition {
+            kind,
+            home,
+            is_one_step,
+            named_at: Vec::new(),
+            written_at: site,
+            depth,
+            size,
+        };
+        Ok(Self { site, kind: Rc::new(definition) })
+    }
+
+    pub fn name_at(&mut self, site: Site) {
+        if !self.kind.named_at.contains(&site) {
+            Rc::make_mut(&mut self.kind).named_at.push(site);
+        }
+    }
+
+    /// What a call of it passes before its parts run. A train has no token of its own.
+    pub fn entry_sites(&self) -> impl Iterator<Item = Site> {
+        let is_train = matches!(self.kind(), Kind::Atop(..) | Kind::Fork(..));
+        let own = (!is_train || self.site != self.kind.written_at).then_some(self.site);
+        own.into_iter().chain(self.kind.named_at.iter().copied())
     }
 
     pub fn derive(operator: Operator, left: Item, right: Item, site: Site) -> Result<Self> {

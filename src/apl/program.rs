@@ -1,6 +1,7 @@
 //! The loaded files, and where each of their tokens is.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -24,8 +25,17 @@ pub struct Program {
     pub names: RefCell<Names>,
     /// Those that a statement in the source gives a function.
     function_names: FxHashSet<Name>,
+    /// By the site of the name.
+    pub tacit: BTreeMap<Site, Tacit>,
     /// Whether to show each statement's syntax.
     pub shows_trees: bool,
+}
+
+/// The definition of a function that is more than a dfn, or has none.
+pub struct Tacit {
+    name: Name,
+    /// That dfn takes the name, so it is what passes the name's site.
+    pub starts_with_dfn: bool,
 }
 
 pub struct Placed {
@@ -78,11 +88,15 @@ impl Program {
     }
 
     fn survey(&mut self, nodes: &[Node], lists_dfns: bool) {
-        if let [Node { tree: Tree::Subject(Subject::Name(name)), .. }, arrow, ..] = nodes
+        if let [Node { tree: Tree::Subject(Subject::Name(name)), sites }, arrow, value @ ..] = nodes
             && arrow.is_arrow()
             && self.ends_in_function(nodes)
         {
             self.function_names.insert(*name);
+            let starts_with_dfn = matches!(value, [Node { tree: Tree::Dfn(_), .. }, ..]);
+            if !starts_with_dfn || value.len() > 1 {
+                self.tacit.insert(sites.0, Tacit { name: *name, starts_with_dfn });
+            }
         }
         for node in nodes {
             match &node.tree {
@@ -105,7 +119,13 @@ impl Program {
     }
 
     fn ends_in_function(&self, nodes: &[Node]) -> bool {
+        let before_last = nodes.iter().nth_back(1).map(|node| &node.tree);
         match nodes.last().map(|node| &node.tree) {
+            _ if matches!(before_last, Some(Tree::Token(Token::Operator(operator)))
+                if operator.class() == Class::DyadicOperator) =>
+            {
+                true
+            }
             Some(Tree::Dfn(_) | Tree::Token(Token::Function(_) | Token::Operator(_))) => true,
             Some(Tree::Subject(Subject::Name(name))) => self.function_names.contains(name),
             Some(Tree::Parentheses(nodes)) => self.ends_in_function(nodes),
@@ -118,6 +138,7 @@ impl Program {
         self.sources.truncate(files);
         self.bodies.truncate(files);
         self.tokens.truncate(sites);
+        self.tacit.split_off(&(sites as Site));
         self.dfns.truncate(self.dfns.partition_point(|body| (body.sites.1 as usize) < sites));
     }
 
@@ -157,6 +178,15 @@ impl Program {
     pub fn text_between(&self, sites: (Site, Site)) -> &str {
         let span = self.span_between(sites);
         self.sources[span.file].text().get(span.start..span.end).unwrap_or_default()
+    }
+
+    /// Each named function, and the site that its calls pass.
+    pub fn entries(&self) -> impl Iterator<Item = (Name, Site)> {
+        let dfns = self.dfns.iter().filter_map(|body| {
+            let (name, site) = body.name?;
+            (!self.tacit.contains_key(&site)).then_some((name, body.sites.0))
+        });
+        dfns.chain(self.tacit.iter().map(|(&site, tacit)| (tacit.name, site)))
     }
 
     pub fn name_of(&self, dfn: &Body) -> String {

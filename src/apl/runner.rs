@@ -56,13 +56,13 @@ impl Apl {
 
     /// For when something must be looked at after each step.
     fn take_one_step(&mut self, console: &mut Console, alarm: &Alarm) -> Halt {
-        let (step, counted) =
-            (self.state.step, self.tally.is_some().then(|| self.state.sites().collect::<Vec<_>>()));
+        let (step, own) = (self.state.step, self.state.site().filter(|_| self.tally.is_some()));
+        let counted = own.map(|own| (own, self.state.sites().collect::<Vec<_>>()));
         let halt = self.take_steps(1, console, alarm);
-        if let Some((tally, sites)) =
+        if let Some((tally, (own, sites))) =
             self.tally.as_mut().zip(counted).filter(|_| self.state.step > step)
         {
-            tally.count(&sites, self.state.just_entered().map(|body| body.sites.0));
+            tally.count(own, &sites, self.state.just_entered().map(|body| body.sites.0));
         }
         halt
     }

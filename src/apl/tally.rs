@@ -21,14 +21,13 @@ struct Counts {
 }
 
 impl Tally {
-    /// The first site is the step's own.
-    pub fn count(&mut self, sites: &[Site], entered: Option<Site>) {
-        for (number, &site) in
-            sites.iter().enumerate().filter(|&(number, site)| !sites[..number].contains(site))
-        {
-            let counts = self.at(site & !AFTER);
-            counts.hits += 1;
-            counts.steps += u64::from(number == 0);
+    /// Takes the step's own site, and all that it passed.
+    pub fn count(&mut self, own: Site, sites: &[Site], entered: Option<Site>) {
+        self.at(own).steps += 1;
+        for (number, &site) in sites.iter().enumerate() {
+            if site & AFTER == 0 && !sites[..number].contains(&site) {
+                self.at(site).hits += 1;
+            }
         }
         entered.into_iter().for_each(|site| self.at(site).calls += 1);
     }

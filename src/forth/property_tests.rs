@@ -25,9 +25,14 @@ fn open(text: &str, memory: u64) -> (Forth, Console) {
 fn state(vm: &Vm) -> impl PartialEq + std::fmt::Debug + use<> {
     let stacks = [&vm.stack, &vm.returns, &vm.locals].map(|stack| stack.to_vec());
     let memory = [&vm.data[..], &vm.heap.bytes].map(|bytes| {
-        crc32fast::hash(
-            &bytes[..bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)],
-        )
+        // One may have more zeros at its end than the other.
+        const ZEROS: [u8; 4096] = [0; _];
+        let pages = bytes.chunks(ZEROS.len()).enumerate();
+        let used = pages.filter(|(_, page)| **page != ZEROS[..page.len()]);
+        let trimmed = |page: &[u8]| {
+            page.iter().rposition(|&byte| byte != 0).map(|last| crc32fast::hash(&page[..=last]))
+        };
+        used.map(|(number, page)| (number, trimmed(page))).collect::<Vec<_>>()
     });
     (vm.registers, stacks, vm.calls.to_vec(), vm.handlers.to_vec(), memory, vm.context.clone())
 }

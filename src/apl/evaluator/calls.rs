@@ -83,6 +83,7 @@ impl Evaluator<'_> {
                     self.state.busy = Some(call);
                     self.state.tasks.push(Task::Step);
                 } else if !is_busy {
+                    self.state.passed.extend(call.function.entry_sites());
                     self.state.tasks.push(Task::Compound(call.function));
                 }
                 self.follow(progress, site);

@@ -7,7 +7,7 @@ use crate::apl::display;
 use crate::apl::error::{self, Result, require};
 use crate::apl::function::Item;
 use crate::apl::operators::no_result;
-use crate::apl::syntax::{Code, Op, Pattern, Role, Subject, Target, parse};
+use crate::apl::syntax::{Code, Op, Pattern, Role, Site, Subject, Target, parse};
 
 /// A statement whose names keep changing class is parsed anew.
 const MOST_PARSES_KEPT: usize = 4;
@@ -55,7 +55,11 @@ impl Evaluator<'_> {
             let code = known.map_or_else(
                 || {
                     parse(line, cursor.kind == BodyKind::Dfn, &|subject| state.class_of(subject))
-                        .map(|code| {
+                        .map(|mut code| {
+                            // Only calls pass a tacit function's name, so this starts at its arrow.
+                            let is_tacit =
+                                code.is_function && self.program.tacit.contains_key(&code.site);
+                            code.site += Site::from(is_tacit && cursor.kind != BodyKind::Text);
                             let (code, mut kept) = (Rc::new(code), line.parsed.borrow_mut());
                             if cursor.kind == BodyKind::Dfn && kept.len() < MOST_PARSES_KEPT {
                                 kept.push(Rc::clone(&code));

@@ -148,7 +148,15 @@ impl Evaluator<'_> {
                 self.state.stack.push(items.into());
             }
             Op::Assign(target, true, _) => return self.modify(target),
-            Op::Assign(target, false, _) => self.assign(target)?,
+            Op::Assign(target, false, arrow) => {
+                if let Some(Item::Function(function)) = self.state.stack.last_mut()
+                    && let Some(name) = arrow.checked_sub(1)
+                    && self.program.tacit.get(&name).is_some_and(|tacit| !tacit.starts_with_dfn)
+                {
+                    function.name_at(name);
+                }
+                self.assign(target)?
+            }
             Op::Command(text, _) => self.command(text)?,
             Op::Write(text, _) => self.write_text(text),
             Op::System(system, site) => self.read(*system, *site)?,

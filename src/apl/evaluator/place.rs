@@ -51,8 +51,14 @@ impl State {
             .filter(|call| call.function.kind.is_one_step)
             .into_iter()
             .for_each(|call| add_operands(&call.function, &mut operands));
-        self.site()
-            .into_iter()
+        // A result is shown at the start of its statement, which has been passed already.
+        let own = self.site().filter(|_| !matches!(self.next, Next::Show(..)));
+        own.into_iter()
+            .chain(
+                self.call()
+                    .into_iter()
+                    .flat_map(|call| call.function.kind.named_at.iter().copied()),
+            )
             .chain(operands)
             .chain(entry.into_iter().flatten())
             .chain(self.passed.iter().copied())
@@ -84,7 +90,7 @@ fn add_operands(function: &Function, sites: &mut Vec<Site>) {
     const MOST: usize = 32;
     if !matches!(function.kind(), Kind::Primitive(_)) && sites.len() < MOST {
         for operand in function.kind().parts().iter().filter_map(Item::function) {
-            sites.push(operand.site);
+            sites.extend(operand.entry_sites());
             add_operands(operand, sites);
         }
     }

@@ -16,6 +16,7 @@ pub struct Code {
     pub is_assignment: bool,
     /// Whether it is `⍺←`, which is skipped if there is a left argument.
     pub is_default: bool,
+    pub is_function: bool,
     pub site: Site,
 }
 

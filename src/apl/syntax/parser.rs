@@ -62,12 +62,20 @@ pub fn parse(line: &Line, is_in_dfn: bool, class_of: &dyn Fn(Subject) -> Class) 
         is_in_dfn,
         depth: 0,
     };
-    let mut ops = context.expression(&line.nodes, line.site())?.ops;
+    let whole = context.expression(&line.nodes, line.site())?;
+    let (is_function, mut ops) = (whole.class == Class::Function, whole.ops);
     let is_wrapped = matches!(line.nodes[..], [Node { tree: Tree::Parentheses(_), .. }]);
     let is_assignment = matches!(ops.last(), Some(Op::Assign(..) | Op::Command(..))) && !is_wrapped;
     let is_default = matches!(&line.nodes[..], [Node { tree: Tree::Subject(Subject::Left), .. }, arrow, ..] if arrow.is_arrow());
     ops.push(Op::End);
-    Ok(Code { ops, classes: context.asked, is_assignment, is_default, site: line.site() })
+    Ok(Code {
+        ops,
+        classes: context.asked,
+        is_assignment,
+        is_default,
+        is_function,
+        site: line.site(),
+    })
 }
 
 pub fn mistake<T>(message: &str, site: Site) -> Parsed<T> {

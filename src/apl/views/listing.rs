@@ -39,18 +39,14 @@ impl Code for Apl {
 
     fn function_site(&self, name: &str) -> Option<Site> {
         let name = self.program.names.borrow().find(name)?;
-        let body =
-            self.program.dfns.iter().rfind(|body| body.name.is_some_and(|(own, _)| own == name))?;
-        Some(Site(body.sites.0))
+        let entries = self.program.entries().filter(|&(own, _)| own == name);
+        entries.map(|(_, site)| Site(site)).max()
     }
 
     fn function_names(&self, prefix: &str, limit: usize) -> Vec<String> {
-        let named = self.program.dfns.iter().filter(|body| body.name.is_some());
-        named
-            .map(|body| self.program.name_of(body))
-            .filter(|name| name.starts_with(prefix))
-            .take(limit)
-            .collect()
+        let names = self.program.names.borrow();
+        let all = self.program.entries().map(|(name, _)| names.text(name));
+        all.filter(|name| name.starts_with(prefix)).take(limit).map(str::to_owned).collect()
     }
 
     fn marked_sites(&self, _: usize) -> Vec<Site> {

@@ -53,3 +53,28 @@ fn an_error_stops_on_its_primitive_and_random_numbers_replay() {
         || ["goto 0", "c", "output"].map(|line| crate::debugger::tests::ask(&mut debugger, line));
     assert_eq!(run(), run());
 }
+
+#[test]
+fn a_train_or_a_derived_function_has_an_entry() {
+    let source = "avg←+/÷≢\nsq←{⍵×⍵}¨\ninc←+∘1\nmean←avg\ny←1+avg 1 2\nsq inc¨mean y\n1+{⍵}¨y";
+    let stops = |place: &str, stops: &[&str]| {
+        let moves: String = stops.iter().map(|stop| format!("c => {stop}\n")).collect();
+        check(
+            source,
+            &format!("break {place}\n{moves}c => finished\nrc => {}", stops[stops.len() - 1]),
+        );
+    };
+    stops("avg", &["1:8", "1:8"]);
+    stops("mean", &["1:8"]);
+    stops("sq", &["2:6"]);
+    // The start of its line, and then the call.
+    stops("6:1", &["1:8", "2:4"]);
+    stops("inc", &["6:7"]);
+    stops("5:5", &["1:8"]);
+    stops("7:6", &["7:3"]);
+}
+
+#[test]
+fn a_line_that_prints_stops_once() {
+    check("x←2\n1+x\nx", "break 2\nbreak 3\nc => 2:2\nc => 3:1\nc => finished");
+}
