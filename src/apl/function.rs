@@ -36,7 +36,7 @@ pub struct Definition {
     /// Whether it has only primitives and arrays in it, and no train.
     pub is_one_step: bool,
     /// The names in the tacit definitions that it has been through, which its calls count as passing.
-    pub named_at: Vec<Site>,
+    named_at: Vec<Site>,
     written_at: Site,
     depth: u32,
     /// The functions and the items of the arrays in it, counting each as often as it is used.
@@ -241,11 +241,18 @@ impl Function {
         }
     }
 
-    /// What a call of it passes before its parts run. A train has no token of its own.
+    /// What a call of it passes: where it is called, where it is written, and its names.
     pub fn entry_sites(&self) -> impl Iterator<Item = Site> {
-        let is_train = matches!(self.kind(), Kind::Atop(..) | Kind::Fork(..));
-        let own = (!is_train || self.site != self.kind.written_at).then_some(self.site);
-        own.into_iter().chain(self.kind.named_at.iter().copied())
+        let Definition { kind, written_at, named_at, .. } = &*self.kind;
+        let is_elsewhere = self.site != *written_at;
+        let (called, written) = match kind {
+            // A train has no token of its own, and a dfn's brace is passed on entering it.
+            Kind::Atop(..) | Kind::Fork(..) => (is_elsewhere, false),
+            Kind::Dfn(closure, ..) => (true, closure.body.sites.0 != *written_at),
+            _ => (true, is_elsewhere),
+        };
+        let own = [called.then_some(self.site), written.then_some(*written_at)];
+        own.into_iter().flatten().chain(named_at.iter().copied())
     }
 
     pub fn derive(operator: Operator, left: Item, right: Item, site: Site) -> Result<Self> {

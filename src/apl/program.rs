@@ -98,13 +98,21 @@ impl Program {
                 self.tacit.insert(sites.0, Tacit { name: *name, starts_with_dfn });
             }
         }
-        for node in nodes {
+        for (at, node) in nodes.iter().enumerate() {
             match &node.tree {
                 Tree::Subject(Subject::Name(name)) => {
                     self.tokens[node.sites.0 as usize].is_stop |= self.function_names.contains(name)
                 }
                 Tree::Parentheses(nodes) => self.survey(nodes, lists_dfns),
                 Tree::Brackets(indexes) => {
+                    // An axis, or the indexes of an assignment, are part of another step.
+                    let is_target = match &nodes[at + 1..] {
+                        [Node { tree: Tree::Token(Token::Function(_)), .. }, next, ..]
+                        | [next, ..] => next.is_arrow(),
+                        [] => false,
+                    };
+                    self.tokens[node.sites.0 as usize].is_stop &=
+                        !is_target && !self.ends_in_function(&nodes[..at]);
                     indexes.iter().for_each(|nodes| self.survey(nodes, lists_dfns))
                 }
                 Tree::Dfn(body) => {

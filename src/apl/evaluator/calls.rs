@@ -62,9 +62,11 @@ impl Evaluator<'_> {
         let (definition, is_busy) = (Rc::clone(&call.function.kind), self.state.busy.is_some());
         let is_step =
             definition.is_one_step || matches!(definition.kind, Kind::Dfn(..) | Kind::Primitive(_));
-        if (self.credit == 0 && (is_step || is_busy))
-            || (call.right.len() >= MANY_ITEMS && self.console.ask_to_be_shown())
-        {
+        let must_wait = match self.credit {
+            0 => is_step || is_busy,
+            _ => call.right.len() >= MANY_ITEMS && self.console.ask_to_be_shown(),
+        };
+        if must_wait {
             return self.pause_before(Next::Call(call));
         }
         match &definition.kind {

@@ -296,6 +296,10 @@ impl Evaluator<'_> {
     #[inline]
     fn attempt<T>(&mut self, work: impl FnOnce(&mut Settings) -> T) -> Option<T> {
         let (seed, settings) = (self.state.settings.seed, &mut self.state.settings);
+        if self.credit == 0 {
+            // It is on the way to the next step, which the debugger must see to judge a pause.
+            return Some(work(settings));
+        }
         let result = long_step::attempt(|| work(settings));
         if result.is_none() {
             settings.seed = seed;

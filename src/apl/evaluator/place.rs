@@ -46,19 +46,24 @@ impl State {
     /// That of the next step, then those of its operands and of all that has begun since the last.
     pub fn sites(&self) -> impl Iterator<Item = Site> {
         let entry = self.just_entered().and_then(|body| Some([body.sites.0, body.name?.1]));
+        let modifier = match self.operation() {
+            Some(Op::Assign(target, true, _))
+                if matches!(self.tasks.last(), Some(Task::Code(..))) =>
+            {
+                self.stack.iter().nth_back(target.indexes()).and_then(Item::function)
+            }
+            _ => None,
+        };
         let mut operands = Vec::new();
-        self.call()
-            .filter(|call| call.function.kind.is_one_step)
-            .into_iter()
-            .for_each(|call| add_operands(&call.function, &mut operands));
+        if let Some(function) = self.call().map(|call| &call.function).or(modifier) {
+            operands.extend(function.entry_sites());
+            if function.kind.is_one_step {
+                add_operands(function, &mut operands);
+            }
+        }
         // A result is shown at the start of its statement, which has been passed already.
         let own = self.site().filter(|_| !matches!(self.next, Next::Show(..)));
         own.into_iter()
-            .chain(
-                self.call()
-                    .into_iter()
-                    .flat_map(|call| call.function.kind.named_at.iter().copied()),
-            )
             .chain(operands)
             .chain(entry.into_iter().flatten())
             .chain(self.passed.iter().copied())

@@ -78,3 +78,10 @@ fn a_train_or_a_derived_function_has_an_entry() {
 fn a_line_that_prints_stops_once() {
     check("x←2\n1+x\nx", "break 2\nbreak 3\nc => 2:2\nc => 3:1\nc => finished");
 }
+
+#[test]
+fn a_function_stops_where_it_is_written_whatever_name_calls_it() {
+    let source = "twice←{⍺⍺ ⍺⍺ ⍵}\nm←-twice⍳3\nm[1]+←1\nm←⌽[1]1+m";
+    check(source, "break 2:3\nc => 1:11\nc => 1:8\nc => finished");
+    check(source, "break 3:2 => 3:5\nbreak 4:4 => 4:8\nc => 3:6\nc => 4:8");
+}
