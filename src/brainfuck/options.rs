@@ -36,6 +36,14 @@ pub enum Engine {
     /// Native code, all compiled before the first step
     #[cfg(feature = "jit")]
     Jit,
+    /// `Interp`, but it also takes moves of a few steps, which is all that a quick test makes.
+    #[cfg(any(test, fuzzing))]
+    #[value(hide = true)]
+    EagerInterp,
+    /// The same for `Jit`, where there is one.
+    #[cfg(any(test, fuzzing))]
+    #[value(hide = true)]
+    EagerJit,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

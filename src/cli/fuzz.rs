@@ -111,9 +111,8 @@ pub fn engines(bytes: &[u8]) {
         debugger.map(|mut debugger| ask(&mut debugger, [&stop, "state", "continue", "state"]))
     };
     let wanted = outcome("--engine=step");
-    assert_eq!(outcome("--engine=interp"), wanted, "{text}");
-    #[cfg(feature = "jit")]
-    assert_eq!(outcome("--engine=jit"), wanted, "{text}");
+    assert_eq!(outcome("--engine=eager-interp"), wanted, "{text}");
+    assert_eq!(outcome("--engine=eager-jit"), wanted, "{text}");
 }
 
 #[test]

@@ -142,8 +142,9 @@ fn travel(
     text: &str,
     lines: &[String],
     history: u64,
+    engine: Engine,
 ) -> Result<(), TestCaseError> {
-    let (mut real, mut edits) = (open(language, text, Engine::Auto, history), Vec::new());
+    let (mut real, mut edits) = (open(language, text, engine, history), Vec::new());
     let mut marks = real.machine.marked_sites(0);
     for line in lines {
         let step = real.machine.step();
@@ -182,8 +183,9 @@ proptest! {
         text in brainfuck::testing::any_program(),
         lines in any_commands(&BRAINFUCK),
         history in any_budget(),
+        engine in select(&[Engine::EagerInterp, Engine::EagerInterp, Engine::EagerJit][..]),
     ) {
-        travel(&BRAINFUCK, &text, &lines, history)?;
+        travel(&BRAINFUCK, &text, &lines, history, engine)?;
     }
 
     #[test]
@@ -192,7 +194,7 @@ proptest! {
         lines in any_commands(&APL),
         history in any_budget(),
     ) {
-        travel(&APL, &text, &lines, history)?;
+        travel(&APL, &text, &lines, history, Engine::Auto)?;
     }
 
     #[test]
@@ -201,7 +203,7 @@ proptest! {
         lines in any_commands(&FORTH),
         history in select(&[0, 150_000, 300_000, 1 << 20][..]),
     ) {
-        travel(&FORTH, &text, &lines, history)?;
+        travel(&FORTH, &text, &lines, history, Engine::Auto)?;
     }
 }
 

@@ -77,6 +77,12 @@ impl Tuning {
             Engine::Interp => (Some(0), Compiling::Never),
             #[cfg(feature = "jit")]
             Engine::Jit => (Some(0), Compiling::AtOnce),
+            #[cfg(all(any(test, fuzzing), feature = "jit"))]
+            Engine::EagerJit => return Self { slack: 12, ..Self::of(Engine::Jit) },
+            #[cfg(all(any(test, fuzzing), not(feature = "jit")))]
+            Engine::EagerJit => return Self::of(Engine::EagerInterp),
+            #[cfg(any(test, fuzzing))]
+            Engine::EagerInterp => return Self { slack: 12, ..Self::of(Engine::Interp) },
         };
         Self { warm_up, compiling, slack: 60_000, slice: 1 << 22 }
     }
