@@ -1,4 +1,4 @@
-//! Chooses the cells that go round a loop, or out of it, in registers.
+//! Chooses the cells that go round a loop, or out of a branch, in registers.
 
 use super::emitter::MOST_CELLS_HELD;
 use crate::brainfuck::ir::{Action, Ir, LoopKind, Node, Offset};
@@ -34,11 +34,10 @@ pub fn pinned(body: &[Node]) -> Option<Vec<Offset>> {
     Some(first_distinct(cells, MOST_CELLS_HELD))
 }
 
-/// The cells that are at hand at a `Close`, or on another path, and that the code from `next` on soon reads.
+/// The cells that are at hand at a `Close`, and that the code from `next` on soon reads.
 /// Loading one back would wait for the store that was just made.
-pub fn handed_on(ir: &Ir, close: usize, next: usize, others: &[Offset]) -> Vec<Offset> {
-    let (at_hand, margin) =
-        ([&used_before(&ir.nodes[..=close]), others].concat(), ir.margin(close));
+pub fn handed_on(ir: &Ir, close: usize, next: usize) -> Vec<Offset> {
+    let (at_hand, margin) = (used_before(&ir.nodes[..=close]), ir.margin(close));
     // A path that lacks the cell loads it before any move, when only the margin is sure to exist.
     let suits = |cell: &Offset| at_hand.contains(cell) && (margin.low..=margin.high).contains(cell);
     first_distinct(read_from(&ir.nodes, next).into_iter().filter(suits), MOST_HANDED_ON)

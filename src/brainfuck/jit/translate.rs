@@ -169,12 +169,9 @@ impl Translator<'_, '_> {
     fn open(&mut self, index: usize, close: usize, kind: LoopKind) {
         let was_hot = std::mem::replace(&mut self.is_hot, is_hot(self.heat, index + 1));
         let ir = self.emit.ir;
-        let skipping: Vec<Offset> = self.emit.recent.iter().map(|held| held.0).collect();
-        let cells = if self.is_hot {
-            carried::handed_on(ir, close, close + 1, &skipping)
-        } else {
-            Vec::new()
-        };
+        // After a loop that turns, the moves on the path that skips it cost as much as the loads.
+        let hands_out = self.is_hot && kind == LoopKind::Once;
+        let cells = if hands_out { carried::handed_on(ir, close, close + 1) } else { Vec::new() };
         let (body, handed_out) = (self.emit.builder.create_block(), self.emit.declare(cells));
         let skip = self.is_live.then(|| {
             self.settle(index);
@@ -197,11 +194,8 @@ impl Translator<'_, '_> {
     fn head(&mut self, first: usize, close: usize) -> Header {
         let emit = &mut self.emit;
         let pinned = carried::pinned(&emit.ir.nodes[first..=close]);
-        let cells = if pinned.is_some() {
-            Vec::new()
-        } else {
-            carried::handed_on(emit.ir, close, first, &[])
-        };
+        let cells =
+            if pinned.is_some() { Vec::new() } else { carried::handed_on(emit.ir, close, first) };
         let (pinned, handed_on) = (emit.declare(pinned.unwrap_or_default()), emit.declare(cells));
         let (entry, block) = (emit.builder.create_block(), emit.builder.create_block());
         let start = |emit: &mut Emitter| {
