@@ -56,7 +56,7 @@ impl Apl {
 
     /// For when something must be looked at after each step.
     fn take_one_step(&mut self, console: &mut Console, alarm: &Alarm) -> Halt {
-        let (step, own) = (self.state.step, self.state.site().filter(|_| self.tally.is_some()));
+        let (step, own) = (self.state.step, self.tally.as_ref().and_then(|_| self.state.site()));
         let counted = own.map(|own| (own, self.state.sites().collect::<Vec<_>>()));
         let halt = self.take_steps(1, console, alarm);
         if let Some((tally, (own, sites))) =

@@ -5,11 +5,11 @@
 
 use std::rc::Rc;
 
-use super::{BodyKind, Evaluator, Frame, State, Task};
+use super::{Evaluator, Frame, State, Task};
 use crate::apl::array::{Array, Value};
 use crate::apl::function::{Item, Kind};
 use crate::apl::operators::Call;
-use crate::apl::syntax::{Op, Pattern, Role, Subject, Target};
+use crate::apl::syntax::{Op, Pattern, Subject, Target};
 
 /// A shorter array is copied in less time than looking ahead takes.
 const FEWEST_ITEMS: usize = 32;
@@ -50,13 +50,11 @@ impl State {
             (Subject::Name(name), _) => self.own_local(name).is_some(),
             (subject, _) => matches!(subject, Subject::Left | Subject::Right),
         };
-        let ends_dfn = cursor.kind == BodyKind::Dfn
-            && matches!(cursor.body.lines[cursor.line].role, Role::Statement | Role::Guarded);
         let steps = match &code.ops[*at..] {
             [Op::Assign(target, false, _), ..] => matches!(**target,
                 Target::Pattern(Pattern::Name(name)) if Subject::Name(name) == *subject)
             .then_some(2)?,
-            _ if !ends_dfn || code.is_assignment => return None,
+            _ if !cursor.can_end_dfn() || code.is_assignment => return None,
             [Op::End] => 2,
             [between @ .., Op::Apply(extent), Op::End] => {
                 2 + self.steps_to_tail_call(between, extent[0].is_some())?

@@ -7,7 +7,7 @@ use crate::apl::error::{self, Result};
 use crate::apl::function::{Function, Item, Kind};
 use crate::apl::operators::{self, Call, Progress};
 use crate::apl::primitives::{Primitive, signal};
-use crate::apl::syntax::{Body, Op, Role, Site};
+use crate::apl::syntax::{Body, Op, Site};
 
 /// A function of this many may take long enough for earlier output to be missed.
 const MANY_ITEMS: usize = 1 << 16;
@@ -49,8 +49,7 @@ impl State {
         };
         let [Task::Code(cursor, code, at), rest @ ..] = self.own_tasks() else { return false };
         matches!(code.ops[*at], Op::End)
-            && cursor.kind == BodyKind::Dfn
-            && matches!(cursor.body.lines[cursor.line].role, Role::Statement | Role::Guarded)
+            && cursor.can_end_dfn()
             && rest.iter().all(|task| matches!(task, Task::Compound(_)))
             && !frame.is_guarded()
     }

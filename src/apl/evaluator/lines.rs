@@ -12,6 +12,15 @@ use crate::apl::syntax::{Code, Op, Pattern, Role, Site, Subject, Target, parse};
 /// A statement whose names keep changing class is parsed anew.
 const MOST_PARSES_KEPT: usize = 4;
 
+impl Cursor {
+    /// Whether its line is one whose value a dfn can return, unlike a guard's condition.
+    #[inline(always)]
+    pub(super) fn can_end_dfn(&self) -> bool {
+        self.kind == BodyKind::Dfn
+            && matches!(self.body.lines[self.line].role, Role::Statement | Role::Guarded)
+    }
+}
+
 impl Evaluator<'_> {
     #[inline]
     pub(super) fn begin_line(&mut self, mut cursor: Cursor) -> Flow {

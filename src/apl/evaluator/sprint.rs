@@ -147,10 +147,8 @@ impl Evaluator<'_> {
         let (Kind::Dfn(closure, ..), [] | [Item::Value(_)]) = (&function.kind.kind, &*left) else {
             return false;
         };
-        let may_be_last = matches!(code.ops[then], Op::End)
-            && cursor.kind == BodyKind::Dfn
-            && function.kind.home < depth
-            && matches!(cursor.body.lines[cursor.line].role, Role::Statement | Role::Guarded);
+        let may_be_last =
+            matches!(code.ops[then], Op::End) && cursor.can_end_dfn() && function.kind.home < depth;
         let (parent, site, birth) = (closure.frame, function.site, state.step + 1);
         let own = state.frames.last_mut().filter(|_| may_be_last);
         if depth >= self.limits.depth
