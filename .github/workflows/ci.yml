@@ -16,4 +16,5 @@ jobs:
       - uses: Swatinem/rust-cache@v2
       - run: .ci/run
       - run: cargo test --locked --no-default-features
+      - run: cargo build --locked --release
       - run: cargo package --locked
