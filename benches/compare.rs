@@ -59,8 +59,9 @@ fn main() -> anyhow::Result<()> {
         println!("{program:14} {ratio:6.3}× {}", medians.iter().map(column).collect::<String>());
         ratios.push(ratio);
     }
-    let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
-    println!("{:14} {mean:6.3}×", "geometric mean");
+    ratios.sort_by(f64::total_cmp);
+    let middle = (ratios[(ratios.len() - 1) / 2] + ratios[ratios.len() / 2]) / 2.0;
+    println!("{:14} {middle:6.3}×\n{:14} {:6.3}×", "median", "worst", ratios[ratios.len() - 1]);
     Ok(())
 }
 

@@ -29,6 +29,11 @@ pub trait Cell: Clone + Default + PartialEq + Send + Sync + 'static {
         true
     }
 
+    /// Zeros that take no memory until they are used, if the system can give so many.
+    fn untouched(_count: usize) -> Option<Vec<Self>> {
+        None
+    }
+
     /// The memory that it holds outside itself.
     fn heap_bytes(&self) -> usize {
         0
@@ -79,6 +84,10 @@ macro_rules! wrapping_cell {
 
             fn times(&self, factor: &Self) -> Self {
                 self.wrapping_mul(*factor)
+            }
+
+            fn untouched(count: usize) -> Option<Vec<Self>> {
+                bytemuck::try_zeroed_vec(count).ok()
             }
 
             #[inline(always)]

@@ -116,10 +116,7 @@ impl<C: Cell> State for Brainfuck<C> {
         let (program, Some(counts)) = (&self.stepper.program, self.stepper.counts()) else {
             return Vec::new();
         };
-        let ops = program.files[file].ops.clone();
-        let [first, end] = [bytes.start, bytes.end].map(|offset| {
-            ops.start + program.offsets[ops.clone()].partition_point(|&at| (at as usize) < offset)
-        });
+        let [first, end] = [bytes.start, bytes.end].map(|offset| program.op_from(file, offset));
         counts.of(first..end).map(|(at, hits)| (program.span_of(at), hits)).collect()
     }
 

@@ -38,7 +38,7 @@ impl<C: Cell> Code for Brainfuck<C> {
     fn site_from(&self, file: usize, offset: usize) -> Option<Site> {
         let program = &self.stepper.program;
         let ops = program.files[file].ops.clone();
-        let earlier = program.offsets[ops.clone()].partition_point(|&at| at as usize <= offset);
+        let earlier = program.op_from(file, offset + 1) - ops.start;
         let takes_step =
             |at: usize| !matches!(program.ops[at].kind(), Kind::Declare | Kind::FileEnd);
         (ops.start + earlier.saturating_sub(1)..ops.end)

@@ -33,7 +33,7 @@ pub enum Engine {
     Step,
     /// The interpreter of optimised code
     Interp,
-    /// Native code, all compiled before the first step
+    /// Native code from the first step on, or in a huge program as soon as it is used
     #[cfg(feature = "jit")]
     Jit,
     /// `Interp`, but it also takes moves of a few steps, which is all that a quick test makes.

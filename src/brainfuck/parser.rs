@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::dialect::{Dialect, code_start};
-use super::program::{Kind, Loop, Op, Program};
+use super::program::{Kind, Loop, Op, Program, Stretch};
 use crate::source::text::grouped;
 use crate::source::{Diagnostic, SourceFile};
 
@@ -15,6 +15,10 @@ struct Parser<'a> {
     /// Indexes into the program's loops.
     open_loops: Vec<u32>,
     open_function: Option<usize>,
+    /// A run is added when it ends, as each of its operators says how many are left.
+    run: Option<(Kind, usize)>,
+    /// Where an operator would have to be to lengthen the last stretch.
+    stretch_end: Option<usize>,
 }
 
 /// Appends the file's operators. After an error, the caller drops what was appended.
@@ -24,31 +28,41 @@ pub fn parse(
     dialect: Dialect,
 ) -> Result<(), Diagnostic> {
     let text = source.text().as_bytes();
-    let operators = text.iter().filter(|&&byte| dialect.is_operator(byte)).count() + 1;
-    if program.ops.len() + operators > Op::MOST {
+    let room = Op::MOST - program.ops.len();
+    if text.len() >= room && text.iter().filter(|&&byte| dialect.is_operator(byte)).count() >= room
+    {
         let most = grouped(Op::MOST as u64);
         return Err(Diagnostic::new(format!("the files have over {most} operators"), source, 0));
     }
-    program.ops.reserve(operators);
-    program.offsets.reserve(operators);
-    let mut parser = Parser { program, source, open_loops: Vec::new(), open_function: None };
-    for offset in code_start(source.text())..text.len() {
-        let kind = match text[offset] {
+    program.ops.reserve(text.len() + 1);
+    let (open_loops, open_function, run, stretch_end) = Default::default();
+    let mut parser = Parser { program, source, open_loops, open_function, run, stretch_end };
+    let mut offset = code_start(source.text());
+    while let Some(&byte) = text.get(offset) {
+        let kind = match byte {
             b'+' => Kind::Plus,
             b'-' => Kind::Minus,
             b'<' => Kind::Left,
             b'>' => Kind::Right,
-            b'.' => Kind::Write,
-            b',' => Kind::Read,
-            _ if is_code(text, offset, dialect) => {
-                parser.other_operator(text[offset], offset)?;
+            _ => {
+                if is_code(text, offset, dialect) {
+                    parser.other_operator(byte, offset)?;
+                }
+                offset += 1;
                 continue;
             }
-            _ => continue,
         };
-        parser.push(kind, 0, offset);
+        let length = repeats_of(byte, &text[offset..]);
+        parser.lengthen_run(kind, offset, length);
+        offset += length;
     }
     parser.finish()
+}
+
+/// How many times the text starts with this byte. Compilers write runs of a million.
+fn repeats_of(byte: u8, text: &[u8]) -> usize {
+    let words = text.as_chunks::<8>().0.iter().take_while(|&&word| word == [byte; 8]).count();
+    words * 8 + text[words * 8..].iter().take_while(|&&other| other == byte).count()
 }
 
 pub fn is_code(text: &[u8], offset: usize, dialect: Dialect) -> bool {
@@ -58,14 +72,36 @@ pub fn is_code(text: &[u8], offset: usize, dialect: Dialect) -> bool {
 }
 
 impl Parser<'_> {
+    fn lengthen_run(&mut self, kind: Kind, offset: usize, length: usize) {
+        let earlier = self.run.take_if(|run| run.0 == kind).map_or(0, |run| run.1);
+        self.end_run();
+        self.place(self.program.ops.len() + earlier, offset, length);
+        self.run = Some((kind, earlier + length));
+    }
+
+    fn end_run(&mut self) {
+        if let Some((kind, length)) = self.run.take() {
+            self.program.ops.extend((0..length).map(|done| Op::new(kind, length - done)));
+        }
+    }
+
+    fn place(&mut self, first: usize, offset: usize, length: usize) {
+        if self.stretch_end.replace(offset + length) != Some(offset) {
+            self.program.stretches.push(Stretch { first: first as u32, offset: offset as u32 });
+        }
+    }
+
     fn push(&mut self, kind: Kind, argument: usize, offset: usize) {
+        self.place(self.program.ops.len(), offset, 1);
         self.program.ops.push(Op::new(kind, argument));
-        self.program.offsets.push(offset as u32);
     }
 
     fn other_operator(&mut self, byte: u8, offset: usize) -> Result<(), Diagnostic> {
+        self.end_run();
         let functions = self.program.functions.len();
         match (byte, self.program.ops.last_mut()) {
+            (b'.', _) => self.push(Kind::Write, 0, offset),
+            (b',', _) => self.push(Kind::Read, 0, offset),
             (b'[', _) => self.open_loop(offset)?,
             (b']', _) => self.close_loop(offset)?,
             (b'~', _) => self.tilde(offset)?,
@@ -105,6 +141,7 @@ impl Parser<'_> {
         };
         let open = self.program.loops[index as usize].open as usize;
         self.program.ops[open] = Op::new(Kind::Open, self.program.ops.len());
+        self.program.closings.push(index);
         self.push(Kind::Close, open, offset);
         Ok(())
     }
@@ -130,11 +167,12 @@ impl Parser<'_> {
     }
 
     fn finish(mut self) -> Result<(), Diagnostic> {
+        self.end_run();
         if let Some(open) = self.innermost_loop() {
             return Err(self.error("this `[` has no matching `]`", open));
         }
         if let Some(declare) = self.open_function {
-            let offset = self.program.offsets[declare] as usize;
+            let offset = self.program.offset_of(declare);
             return Err(self.error("this `~` opens a function that no `~` closes", offset));
         }
         self.push(Kind::FileEnd, 0, self.source.text().len());
@@ -144,7 +182,7 @@ impl Parser<'_> {
     /// The offset of its `[`.
     fn innermost_loop(&self) -> Option<usize> {
         let open = self.program.loops[*self.open_loops.last()? as usize].open;
-        Some(self.program.offsets[open as usize] as usize)
+        Some(self.program.offset_of(open as usize))
     }
 
     fn error(&self, message: &str, offset: usize) -> Diagnostic {

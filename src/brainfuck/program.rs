@@ -11,10 +11,11 @@ use crate::source::{Diagnostic, SourceFile, Span};
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     pub ops: Vec<Op>,
-    /// Where each operator starts in its file.
-    pub offsets: Vec<u32>,
+    pub stretches: Vec<Stretch>,
     /// In the order of their `[`.
     pub loops: Vec<Loop>,
+    /// Indexes into the loops, in the order of their `]`.
+    pub closings: Vec<u32>,
     /// Each function's operators, with its closing `~`.
     pub functions: Vec<Range<usize>>,
     pub files: Vec<LoadedFile>,
@@ -31,6 +32,13 @@ pub struct LoadedFile {
     pub functions: Range<usize>,
 }
 
+/// Operators that follow one another in their file, a byte each, up to the next stretch.
+#[derive(Clone, Copy, Debug)]
+pub struct Stretch {
+    pub first: u32,
+    pub offset: u32,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Loop {
     pub open: u32,
@@ -44,6 +52,7 @@ pub struct Op(u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
+    /// For these four, the argument is the length of the run of that operator from here on.
     Plus,
     Minus,
     Left,
@@ -160,9 +169,11 @@ impl Program {
         let (ops, functions) =
             self.files.last().map_or((0, 0), |file| (file.ops.end, file.functions.end));
         self.ops.truncate(ops);
-        self.offsets.truncate(ops);
+        self.stretches
+            .truncate(self.stretches.partition_point(|found| (found.first as usize) < ops));
         self.functions.truncate(functions);
         self.loops.truncate(self.loops.partition_point(|found| (found.open as usize) < ops));
+        self.closings.truncate(self.loops.len());
     }
 
     fn has_stack_file(&self) -> bool {
@@ -205,22 +216,47 @@ impl Program {
 
     /// The `[` of each loop around an operator, innermost first. A `[` is not yet in its loop.
     pub fn loops_around(&self, at: usize) -> impl Iterator<Item = usize> {
-        let latest = self.loops.partition_point(|found| (found.open as usize) < at).checked_sub(1);
+        let close = |found: &Loop| self.ops[found.open as usize].argument();
         let parent = |found: &Loop| found.parent.map(|index| self.loops[index as usize]);
-        std::iter::successors(latest.map(|index| self.loops[index]), parent)
-            .map(|found| found.open as usize)
-            .skip_while(move |&open| self.ops[open].argument() < at)
+        let opened = self.loops.partition_point(|found| (found.open as usize) < at).checked_sub(1);
+        let innermost = match opened.map(|index| self.loops[index]) {
+            // The last bracket before it is a `]`, so it is in whatever that loop is in.
+            Some(found) if close(&found) < at => {
+                let closed =
+                    self.closings.partition_point(|&index| close(&self.loops[index as usize]) < at);
+                parent(&self.loops[self.closings[closed - 1] as usize])
+            }
+            found => found,
+        };
+        std::iter::successors(innermost, parent).map(|found| found.open as usize)
+    }
+
+    /// Where an operator starts in its file.
+    pub fn offset_of(&self, at: usize) -> usize {
+        let after = self.stretches.partition_point(|found| found.first as usize <= at);
+        let Stretch { first, offset } = self.stretches[after - 1];
+        offset as usize + at - first as usize
+    }
+
+    /// The first operator of a file that starts at this offset or later.
+    pub fn op_from(&self, file: usize, offset: usize) -> usize {
+        let Range { mut start, mut end } = self.files[file].ops;
+        while start < end {
+            let middle = start.midpoint(end);
+            if self.offset_of(middle) < offset { start = middle + 1 } else { end = middle }
+        }
+        start
     }
 
     pub fn span_of(&self, at: usize) -> Span {
-        let (file, start) = (self.file_of(at), self.offsets[at] as usize);
+        let (file, start) = (self.file_of(at), self.offset_of(at));
         let last = match self.ops[at].kind() {
             Kind::FileEnd => return Span { file, start, end: start },
             Kind::CallOnNewTape => b'\\',
             Kind::CountSoFar => b'!',
             _ => return Span { file, start, end: start + 1 },
         };
-        let text = &self.sources[file].text().as_bytes()[start..self.offsets[at + 1] as usize];
+        let text = &self.sources[file].text().as_bytes()[start..self.offset_of(at + 1)];
         Span { file, start, end: start + memchr::memrchr(last, text).unwrap_or(0) + 1 }
     }
 

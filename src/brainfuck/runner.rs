@@ -2,6 +2,8 @@
 
 use std::cell::RefCell;
 use std::sync::Arc;
+use std::task::Poll;
+use std::time::Instant;
 
 use super::Options;
 use super::cell::Cell;
@@ -10,13 +12,15 @@ use super::expression::Expressions;
 use super::program::{Kind, Program};
 use super::stepper::Stepper;
 use crate::machine::{
-    Alarm, Assignment, Budget, Console, Fault, Goal, Machine, Scope, Site, Snapshot, Stop, Until,
+    Alarm, Assignment, Budget, Console, Fault, Goal, Machine, Mirror, Scope, Site, Snapshot, Stop,
+    Until,
 };
 use crate::source::{Diagnostic, SourceFile};
 
 pub struct Brainfuck<C> {
     pub stepper: Stepper<C>,
     engines: Engines,
+    mirror: Mirror<C>,
     pub expressions: RefCell<Expressions>,
 }
 
@@ -26,6 +30,7 @@ impl<C: Cell> Brainfuck<C> {
         Ok(Box::new(Self {
             stepper,
             engines: Engines::new(Tuning::of(options.engine)),
+            mirror: Mirror::new(C::heap_bytes),
             expressions: RefCell::default(),
         }))
     }
@@ -49,8 +54,7 @@ impl<C: Cell> Machine for Brainfuck<C> {
             Kind::Call | Kind::CallOnNewTape => Goal::DepthBelow(store.calls.len() + 1),
             Kind::Open => self.after_loop(*at),
             Kind::Plus | Kind::Minus | Kind::Left | Kind::Right => {
-                let run = program.ops[*at..].iter().take_while(|&&other| other == op).count();
-                Goal::Step(step + run as u64)
+                Goal::Step(step + op.argument() as u64)
             }
             _ => Goal::Step(step + 1),
         }
@@ -65,7 +69,11 @@ impl<C: Cell> Machine for Brainfuck<C> {
                 Goal::Arrive { site: Site(op.argument() as u32), depth }
             }
             (Kind::Plus | Kind::Minus | Kind::Left | Kind::Right, _) => {
-                let run = program.ops[..*at].iter().rev().take_while(|&&other| other == op).count();
+                let run = program.ops[..*at]
+                    .iter()
+                    .rev()
+                    .take_while(|other| other.kind() == op.kind())
+                    .count();
                 Goal::Step(step - run as u64)
             }
             _ => Goal::Step(*step),
@@ -112,12 +120,26 @@ impl<C: Cell> Machine for Brainfuck<C> {
 
     fn snapshot(&mut self, budget: &Budget, near: Option<&Snapshot>) -> Option<Snapshot> {
         let near = near.and_then(|near| near.0.downcast_ref());
-        Some(Snapshot(Box::new(self.stepper.save(budget, near)?)))
+        Some(Snapshot(Box::new(self.stepper.save(&mut self.mirror, budget, near)?)))
     }
 
     fn restore(&mut self, snapshot: &Snapshot) {
         if let Some(saved) = snapshot.0.downcast_ref() {
-            self.stepper.restore(saved);
+            self.stepper.restore(&mut self.mirror, saved);
         }
+    }
+
+    fn prepare_snapshot(
+        &mut self,
+        budget: &Budget,
+        near: &Snapshot,
+        deadline: Instant,
+    ) -> Poll<bool> {
+        self.stepper.save_cells(&mut self.mirror, budget, near.0.downcast_ref(), Some(deadline))
+    }
+
+    fn prepare_restore(&mut self, snapshot: &Snapshot, deadline: Instant) -> Poll<()> {
+        let Some(saved) = snapshot.0.downcast_ref() else { return Poll::Ready(()) };
+        self.stepper.restore_cells(&mut self.mirror, saved, Some(deadline))
     }
 }

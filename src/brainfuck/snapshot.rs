@@ -1,13 +1,19 @@
 //! Saves and restores the state of a run. The program is not part of it.
 
+use std::task::Poll;
+use std::time::Instant;
+
 use super::cell::Cell;
 use super::stepper::Stepper;
 use super::store::Window;
 use super::tally::Tallies;
-use crate::machine::{Budget, Lease, Pages};
+use crate::machine::{Budget, Lease, Mirror, Pages, Part};
 
 pub struct Saved<C> {
     cells: Pages<C>,
+    /// Where the first tape started, and the store's lift then.
+    start: usize,
+    lift: usize,
     stack: Pages<C>,
     outer_tapes: Pages<Window>,
     calls: Pages<u32>,
@@ -19,14 +25,51 @@ pub struct Saved<C> {
     _lease: Lease,
 }
 
+impl<C> Saved<C> {
+    fn cells_in(&self, lift: usize) -> Part<'_, C> {
+        Part { pages: &self.cells, start: self.start + lift - self.lift }
+    }
+}
+
 impl<C: Cell> Stepper<C> {
-    pub fn save(&self, budget: &Budget, near: Option<&Saved<C>>) -> Option<Saved<C>> {
-        let Self { store, at, loaded, step, .. } = self;
-        let cells = &store.cells[..store.tape.end];
+    pub fn save_cells(
+        &mut self,
+        mirror: &mut Mirror<C>,
+        budget: &Budget,
+        near: Option<&Saved<C>>,
+        deadline: Option<Instant>,
+    ) -> Poll<bool> {
+        let store = &mut self.store;
+        mirror.forget(store.changes.take());
+        let near = near.map(|near| near.cells_in(store.lift));
+        mirror.fill(&store.cells[..store.tape.end], store.window(0).start, near, budget, deadline)
+    }
+
+    pub fn restore_cells(
+        &mut self,
+        mirror: &mut Mirror<C>,
+        saved: &Saved<C>,
+        deadline: Option<Instant>,
+    ) -> Poll<()> {
+        let store = &mut self.store;
+        mirror.forget(store.changes.take());
+        mirror.restore(saved.cells_in(store.lift), &mut store.cells, deadline)
+    }
+
+    pub fn save(
+        &mut self,
+        mirror: &mut Mirror<C>,
+        budget: &Budget,
+        near: Option<&Saved<C>>,
+    ) -> Option<Saved<C>> {
         // Even if it would be shared, looking through more than this would stall the screen.
-        (size_of_val(cells) + size_of_val(&store.stack[..]) <= budget.most()).then_some(())?;
+        (size_of_val(&self.store.stack[..]) <= budget.most()).then_some(())?;
+        (self.save_cells(mirror, budget, near, None) == Poll::Ready(true)).then_some(())?;
+        let Self { store, at, loaded, step, .. } = &*self;
         Some(Saved {
-            cells: Pages::copy(cells, near.map(|near| &near.cells), budget, C::heap_bytes)?,
+            cells: mirror.copy(store.window(0).start, budget)?,
+            start: store.window(0).start,
+            lift: store.lift,
             stack: Pages::copy(&store.stack, near.map(|near| &near.stack), budget, C::heap_bytes)?,
             outer_tapes: Pages::copy(
                 &store.outer_tapes,
@@ -51,13 +94,16 @@ impl<C: Cell> Stepper<C> {
         })
     }
 
-    pub fn restore(&mut self, saved: &Saved<C>) {
+    pub fn restore(&mut self, mirror: &mut Mirror<C>, saved: &Saved<C>) {
+        let _: Poll<()> = self.restore_cells(mirror, saved, None);
         let store = &mut self.store;
-        saved.cells.copy_to(&mut store.cells);
         saved.stack.copy_to(&mut store.stack);
         saved.outer_tapes.copy_to(&mut store.outer_tapes);
         saved.calls.copy_to(&mut store.calls);
         store.tape = saved.tape;
+        store.shift_tapes(0, store.lift - saved.lift);
+        store.cells.truncate(store.tape.end);
+        mirror.forget(store.tape.end - 1..usize::MAX);
         store.recount();
         if let Some(tallies) = &mut self.tallies {
             *tallies = Tallies::default();

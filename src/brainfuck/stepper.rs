@@ -11,7 +11,7 @@ use crate::machine::{Console, Fault, Stop};
 use crate::source::text::counted;
 
 /// A program and the whole state of its run.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Stepper<C> {
     pub program: Arc<Program>,
     pub options: Options,

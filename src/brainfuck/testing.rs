@@ -15,10 +15,22 @@ const IDIOMS: &[&str] = &[
     "[>[-]<-]", "[>[->+>+<<]>>[-<<+>>]<<<-]", "[->-[>+>>]>[+[-<+>]>+>>]<<<<<]", "[[-]>+<]",
     "[->+<[->+<[->+<[->+<[-]]]]]", "[-[-[-[->+<]]]]", "[->>+<<]>[-<+>]>[-<+>]<<",
     "+++++[[->+<]+>-]", "++++++[->++++++++<]>[[->+<]+>-]<", "+>+>+>+>+>+<<<", "[-<+>>+<]<<",
+    "[-]+++[>[-]++++[>[-]+++++[->+<]<-]<-]",
 ];
 
 fn moves(by: i32) -> String {
     if by < 0 { "<" } else { ">" }.repeat(by.unsigned_abs() as usize)
+}
+
+/// Tests in a row, each of which counts down and runs its case at zero, in several idioms.
+fn switch() -> impl Strategy<Value = String> {
+    let idiom =
+        select(&[(">>-<<[>]>+[-", ">+]<<-"), ("<<->>[<]<+[-", "<+]>>-"), ("-[", "[-]]")][..]);
+    let cases = prop::collection::vec(select(&["", "", ">>>+<<<", ".", "<+>"][..]), 7..11);
+    (idiom, cases, 0..12usize).prop_map(|((before, after), cases, chosen)| {
+        let cases: String = cases.iter().map(|case| format!("{before}{case}{after}")).collect();
+        format!("<<[-]>[-]>[-]>[-]>[-]<<{}{cases}", "+".repeat(chosen))
+    })
 }
 
 fn code(has_stack: bool) -> impl Strategy<Value = String> {
@@ -44,6 +56,7 @@ fn code(has_stack: bool) -> impl Strategy<Value = String> {
         8 => "[-+]{1,3}|\\+{1,9}|[<>]{1,3}",
         1 => "[.,#]",
         5 => select(IDIOMS).prop_map(str::to_owned),
+        1 => switch(),
         2 => select(extras).prop_map(str::to_owned),
     ];
     let piece = leaf.prop_recursive(4, 40, 5, |inner| {

@@ -215,3 +215,20 @@ fn hits_are_those_of_counting_each_step() {
     }
     assert!(machine.step() > 80);
 }
+
+#[test]
+fn the_loops_around_an_operator_are_found_without_climbing() {
+    let program =
+        super::program::Program::of(&[crate::testing::file("a.b", "+[[[-]][+]>[[]]<]-")], None)
+            .unwrap();
+    let (mut open, mut wanted) = (Vec::new(), Vec::new());
+    for (at, operator) in "+[[[-]][+]>[[]]<]-".bytes().enumerate() {
+        wanted.push(open.iter().rev().copied().collect::<Vec<_>>());
+        match operator {
+            b'[' => open.push(at),
+            b']' => drop(open.pop()),
+            _ => {}
+        }
+    }
+    assert!((0..wanted.len()).all(|at| program.loops_around(at).eq(wanted[at].iter().copied())));
+}

@@ -14,6 +14,9 @@ use crate::source::text::{grouped, printable};
 
 const CODE_COLUMNS: usize = 28;
 
+/// Enough of a loop to fill those columns, unless it is nearly all comment.
+const CODE_BYTES: usize = 64 << 10;
+
 #[derive(clap::Args)]
 pub struct Arguments {
     #[arg(required = true, value_name = "FILE")]
@@ -79,7 +82,8 @@ fn row(region: &Region, machine: &dyn Machine) -> [String; 5] {
     let place = format!("{}:{}", printable(source.short_name()), source.position(span.start));
     let (nested, what) = match region.kind {
         RegionKind::Loop => {
-            let tokens = machine.tokens(span.file, span.start..span.end);
+            let tokens =
+                machine.tokens(span.file, span.start..span.end.min(span.start + CODE_BYTES));
             let words = tokens.iter().map(|(token, _)| &source.text()[token.start..token.end]);
             let words: Vec<&str> = words.take(CODE_COLUMNS + 1).collect();
             let code = words.join(if words.iter().all(|word| word.len() == 1) { "" } else { " " });

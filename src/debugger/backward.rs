@@ -219,10 +219,10 @@ impl Debugger {
     fn find_output(&mut self, byte: usize) -> Result<Phase, OutOfTime> {
         let checkpoint = self.history.checkpoint_before_output(byte);
         if self.console.output().len() > byte || self.machine.step() < checkpoint {
-            self.history.restore(checkpoint, &mut *self.machine, &mut self.console);
+            self.restore(checkpoint)?;
         }
         while self.console.output().len() <= byte {
-            self.pace.check()?;
+            self.keep_pace()?;
             let stop = self.leg(&Until { written: byte + 1, ..Until::default() });
             if !self.catch_up() && stop != Stop::Paused {
                 break;
@@ -254,7 +254,7 @@ impl Debugger {
 
     fn scan(&mut self, scan: &mut Scan, sought: Sought) -> Result<(), OutOfTime> {
         while self.machine.step() < scan.until.step {
-            self.pace.check()?;
+            self.keep_pace()?;
             let stop = self.leg(&scan.until);
             let step = self.machine.step();
             self.note_changes(scan, sought, false);

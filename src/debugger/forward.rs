@@ -43,12 +43,12 @@ impl Debugger {
     pub(super) fn run_forward(&mut self, motion: &Forward) -> Result<Reason, OutOfTime> {
         let until = self.until(motion);
         if until.traps.is_empty() && until.depth_below == 0 {
-            self.approach(until.step.max(self.machine.step()));
+            self.approach(until.step.max(self.machine.step()))?;
         }
         let mut watched =
             if motion.honour == Honour::Breakpoints { self.watched() } else { Vec::new() };
         loop {
-            self.pace.check()?;
+            self.keep_pace()?;
             if self.console.output().len() >= until.written {
                 let most = self.settings.most_output;
                 return Ok(Reason::Fault(Fault(format!(

@@ -1,5 +1,6 @@
 //! The past, as checkpoints and a log of edits. Any moment is a checkpoint and a replay away.
 
+use std::task::{Poll, ready};
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
@@ -33,6 +34,12 @@ pub struct History {
     /// The memory that the last checkpoint added.
     snapshot_bytes: usize,
     pub furthest: u64,
+    /// Whether the present is worth a checkpoint before one is due.
+    is_wanted: bool,
+    /// The time and the memory that an unfinished checkpoint has taken.
+    begun: Option<(Duration, usize)>,
+    /// The step of the checkpoint that the machine is half way to.
+    restoring: Option<u64>,
 }
 
 struct Checkpoint {
@@ -77,6 +84,9 @@ impl History {
             spacing: SPACING,
             snapshot_bytes: 0,
             furthest: 0,
+            is_wanted: false,
+            begun: None,
+            restoring: None,
         }
     }
 
@@ -100,12 +110,32 @@ impl History {
         self.checkpoints[after - 1].step
     }
 
+    pub fn restoring(&self) -> Option<u64> {
+        self.restoring
+    }
+
+    /// A restore that may have to be taken up again, before the machine is of any other use.
+    pub fn restore_by(
+        &mut self,
+        deadline: Instant,
+        step: u64,
+        machine: &mut dyn Machine,
+        console: &mut Console,
+    ) -> Poll<()> {
+        let checkpoint = &self.checkpoints[self.index_before(step)];
+        self.restoring = Some(checkpoint.step);
+        ready!(machine.prepare_restore(&checkpoint.snapshot, deadline));
+        self.restore(step, machine, console);
+        Poll::Ready(())
+    }
+
     /// Goes to the last checkpoint that is not after this step.
     pub fn restore(&mut self, step: u64, machine: &mut dyn Machine, console: &mut Console) {
         let checkpoint = &self.checkpoints[self.index_before(step)];
         machine.restore(&checkpoint.snapshot);
         console.seek(checkpoint.cursor);
         (self.applied, self.unsaved) = (checkpoint.edits, Duration::ZERO);
+        (self.restoring, self.begun, self.is_wanted) = (None, None, false);
         self.apply_edits(machine);
     }
 
@@ -166,22 +196,44 @@ impl History {
         self.spacing.saturating_sub(self.unsaved)
     }
 
-    /// For a moment that will soon be wanted again: saves it if that beats replaying to it.
-    pub fn keep_at_hand(&mut self, machine: &mut dyn Machine, console: &Console) {
-        if self.unsaved > self.snapshot_time * 2 {
-            self.save(machine, console);
-        }
+    /// For a moment that will soon be wanted again: it is saved if that beats replaying to it.
+    pub fn keep_at_hand(&mut self) {
+        self.is_wanted = self.unsaved > self.snapshot_time * 2;
     }
 
-    pub fn save(&mut self, machine: &mut dyn Machine, console: &Console) {
+    #[cfg(test)]
+    pub fn want_checkpoint(&mut self) {
+        self.is_wanted = true;
+    }
+
+    /// Takes a checkpoint if one is due, or goes on with it.
+    pub fn save_by(
+        &mut self,
+        deadline: Instant,
+        machine: &mut dyn Machine,
+        console: &Console,
+    ) -> Poll<()> {
+        if !self.is_wanted && !self.time_to_checkpoint().is_zero() {
+            return Poll::Ready(());
+        }
         let (step, start) = (machine.step(), Instant::now());
         if self.checkpoint_before(step) < step {
             let room = self.budget.most().saturating_sub(self.snapshot_bytes.saturating_mul(2));
-            while self.len() > 1 && (self.len() >= MOST_CHECKPOINTS || self.budget.used() > room) {
+            while self.begun.is_none()
+                && self.len() > 1
+                && (self.len() >= MOST_CHECKPOINTS || self.budget.used() > room)
+            {
                 self.thin(step);
             }
-            let (before, used) = (self.index_before(step), self.budget.used());
-            match machine.snapshot(&self.budget, Some(&self.checkpoints[before].snapshot)) {
+            let (earlier, used) = self.begun.take().unwrap_or((Duration::ZERO, self.budget.used()));
+            let before = self.index_before(step);
+            let near = &self.checkpoints[before].snapshot;
+            let Poll::Ready(may_fit) = machine.prepare_snapshot(&self.budget, near, deadline)
+            else {
+                self.begun = Some((earlier + start.elapsed(), used));
+                return Poll::Pending;
+            };
+            match may_fit.then(|| machine.snapshot(&self.budget, Some(near))).flatten() {
                 Some(snapshot) => {
                     let (edits, cursor) = (self.applied, console.cursor());
                     self.checkpoints
@@ -194,12 +246,13 @@ impl History {
                 }
                 None => self.snapshot_bytes = 0,
             }
-            self.snapshot_time = start.elapsed();
+            self.snapshot_time = earlier + start.elapsed();
             let new_bytes = self.budget.used().saturating_sub(used) as u64;
             let for_copying = Duration::from_nanos(new_bytes * NANOSECONDS_PER_NEW_BYTE);
             self.spacing = SPACING.max(self.snapshot_time * RUN_PER_SNAPSHOT).max(for_copying);
         }
-        self.unsaved = Duration::ZERO;
+        (self.unsaved, self.is_wanted) = (Duration::ZERO, false);
+        Poll::Ready(())
     }
 
     /// Drops the checkpoint whose gap would be least for its distance from the present.

@@ -218,7 +218,7 @@ impl Debugger {
 
     pub fn go_back(&mut self, sought: Sought) {
         self.settle();
-        self.keep_at_hand();
+        self.history.keep_at_hand();
         self.motion = Some(Motion::Backward(Box::new(Backward::new(self.machine.step(), sought))));
     }
 
@@ -240,7 +240,7 @@ impl Debugger {
     pub fn search_progress(&self) -> Option<f64> {
         match &self.motion {
             Some(Motion::Backward(search)) => Some(search.progress(self.machine.step())),
-            _ => None,
+            _ => self.history.restoring().map(|_| 0.0),
         }
     }
 
@@ -251,10 +251,10 @@ impl Debugger {
         };
         self.frames_up = 0;
         self.pace.start(slice);
-        let outcome = match &mut motion {
+        let outcome = self.finish_chores().and_then(|()| match &mut motion {
             Motion::Forward(forward) => self.run_forward(forward),
             Motion::Backward(search) => self.run_backward(search),
-        };
+        });
         self.revision += 1;
         match outcome {
             Err(OutOfTime) => self.motion = Some(motion),
@@ -275,6 +275,10 @@ impl Debugger {
     pub fn interrupt(&mut self) {
         match &self.motion {
             Some(Motion::Backward(search)) if let Some(back) = search.cancelled() => {
+                self.motion = Some(Motion::Backward(Box::new(back)));
+            }
+            Some(_) if let Some(step) = self.history.restoring() => {
+                let back = Backward::returning(step, Reason::Interrupted);
                 self.motion = Some(Motion::Backward(Box::new(back)));
             }
             Some(_) => self.stop(Reason::Interrupted),

@@ -1,5 +1,6 @@
 //! Runs the machine with history on, in slices of time.
 
+use std::task::Poll;
 use std::time::{Duration, Instant};
 
 use super::backward::Backward;
@@ -29,12 +30,41 @@ impl Pace {
     }
 
     /// Some work is always done first.
-    pub fn check(&self) -> Result<(), OutOfTime> {
+    fn check(&self) -> Result<(), OutOfTime> {
         if self.is_armed && Instant::now() >= self.deadline { Err(OutOfTime) } else { Ok(()) }
     }
 }
 
+fn in_time(work: Poll<()>) -> Result<(), OutOfTime> {
+    if work.is_ready() { Ok(()) } else { Err(OutOfTime) }
+}
+
 impl Debugger {
+    /// Before each leg: takes a checkpoint if one is due.
+    pub(super) fn keep_pace(&mut self) -> Result<(), OutOfTime> {
+        self.pace.check()?;
+        self.finish_chores()
+    }
+
+    pub(super) fn finish_chores(&mut self) -> Result<(), OutOfTime> {
+        match self.history.restoring() {
+            Some(step) => self.restore(step),
+            None => {
+                in_time(self.history.save_by(self.pace.deadline, &mut *self.machine, &self.console))
+            }
+        }
+    }
+
+    /// Goes to the last checkpoint that is not after this step.
+    pub(super) fn restore(&mut self, step: u64) -> Result<(), OutOfTime> {
+        in_time(self.history.restore_by(
+            self.pace.deadline,
+            step,
+            &mut *self.machine,
+            &mut self.console,
+        ))
+    }
+
     /// Runs the machine once. [`Self::catch_up`] must follow.
     pub(super) fn leg(&mut self, until: &Until) -> Stop {
         let (pace, start) = (&mut self.pace, Instant::now());
@@ -49,38 +79,28 @@ impl Debugger {
         stop
     }
 
-    /// Repeats the user's edits of this step, and takes a checkpoint if one is due.
-    /// Returns whether there were edits.
+    /// Repeats the user's edits of this step, and says whether there were any.
     pub(super) fn catch_up(&mut self) -> bool {
-        let was_edited = self.history.apply_edits(&mut *self.machine);
-        if self.history.time_to_checkpoint().is_zero() {
-            self.history.save(&mut *self.machine, &self.console);
-        }
-        was_edited
-    }
-
-    pub(super) fn keep_at_hand(&mut self) {
-        self.history.keep_at_hand(&mut *self.machine, &self.console);
+        self.history.apply_edits(&mut *self.machine)
     }
 
     /// Restores the checkpoint before this step, unless the machine is already nearer to it.
-    pub(super) fn approach(&mut self, step: u64) {
-        if !(self.history.checkpoint_before(step)..=step).contains(&self.machine.step()) {
-            self.history.restore(step, &mut *self.machine, &mut self.console);
-        }
+    pub(super) fn approach(&mut self, step: u64) -> Result<(), OutOfTime> {
+        let is_near = (self.history.checkpoint_before(step)..=step).contains(&self.machine.step());
+        if is_near { Ok(()) } else { self.restore(step) }
     }
 
     /// Goes to a moment that has been reached before.
     pub(super) fn seek(&mut self, step: u64) -> Result<(), OutOfTime> {
-        self.approach(step);
+        self.approach(step)?;
         while let Some(distance @ 1..) = step.checked_sub(self.machine.step()) {
-            self.pace.check()?;
+            self.keep_pace()?;
             let short = step - (distance / 32).min(LONGEST_RUN_UP);
             let stop = self.leg(&Until { step: short, ..Until::default() });
             if !self.catch_up() && stop != Stop::Paused {
                 break;
             } else if self.machine.step() == short && short < step {
-                self.keep_at_hand();
+                self.history.keep_at_hand();
             }
         }
         Ok(())

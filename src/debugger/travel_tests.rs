@@ -159,7 +159,7 @@ fn travel(
         }
         while real.is_moving() {
             real.advance(Duration::ZERO);
-            real.history.save(&mut *real.machine, &real.console);
+            real.history.want_checkpoint();
         }
         prop_assert!(
             wanted.is_none_or(|step| step as u64 == real.machine.step()),
@@ -263,4 +263,38 @@ fn an_interrupted_search_leaves_the_position() {
     debugger.interrupt();
     debugger.finish_move();
     assert_eq!((debugger.machine.step(), debugger.reason()), (5_000_000, &Reason::Interrupted));
+}
+
+#[test]
+fn a_tape_larger_than_the_history_has_checkpoints_and_is_restored_in_slices() {
+    for (text, way) in [("+[>+]", 1), ("+[<+]", -1)] {
+        let limits = Limits { memory: Size(24 << 20), ..Limits::default() };
+        let machine = load(&[file("a.b", text)], &Options { limits, ..Options::default() });
+        let mut debugger = Debugger::new(
+            machine.unwrap(),
+            Settings { history: Size(1 << 20), ..Settings::default() },
+        );
+        assert!(ask(&mut debugger, "continue").contains("--max-memory"));
+        let end = debugger.machine.step();
+        for step in [end - 1, 5, end / 2, end / 3, end - 2] {
+            debugger.go_to(step);
+            while debugger.is_moving() {
+                debugger.advance(Duration::ZERO);
+                // Calling off a restore must not leave half of one.
+                if step == end / 2 && debugger.history.restoring().is_some() {
+                    debugger.interrupt();
+                }
+            }
+            debugger.history.want_checkpoint();
+            let last = way * (debugger.machine.step() as i64 - 1).div_euclid(3);
+            let cell =
+                |index| debugger.machine.read(Slot { memory: 0, index }).unwrap().to_string();
+            assert_eq!(
+                [0, last / 2, last, last + way].map(cell),
+                ["1", "1", "1", "0"],
+                "{text} at {step}"
+            );
+        }
+        assert!(debugger.history.checkpoint_before(end) > end / 2);
+    }
 }

@@ -1,7 +1,7 @@
 //! Stops a running machine from another thread.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicI64, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::Duration;
@@ -9,7 +9,8 @@ use std::time::Duration;
 /// A request to pause soon.
 #[derive(Debug, Default)]
 pub struct Alarm {
-    rung: AtomicBool,
+    /// Zero, or the greatest number once it has rung.
+    floor: AtomicI64,
 }
 
 /// Rings an alarm after a delay. Steps cannot stand in for time: one may cost nothing or a lot.
@@ -20,11 +21,23 @@ pub struct Timer {
 
 impl Alarm {
     pub fn ring(&self) {
-        self.rung.store(true, Ordering::SeqCst);
+        self.floor.store(i64::MAX, Ordering::SeqCst);
     }
 
     pub fn has_rung(&self) -> bool {
-        self.rung.load(Ordering::Relaxed)
+        self.floor() != 0
+    }
+
+    /// An engine that stops when its fuel is below this obeys the alarm with no test of its own.
+    #[inline]
+    pub fn floor(&self) -> i64 {
+        self.floor.load(Ordering::Relaxed)
+    }
+
+    /// For native code.
+    #[cfg(feature = "jit")]
+    pub fn floor_address(&self) -> usize {
+        self.floor.as_ptr().expose_provenance()
     }
 }
 
@@ -53,7 +66,7 @@ impl Timer {
 
     /// Silences the alarm and sets it again.
     pub fn start(&self, delay: Duration) -> &Alarm {
-        self.alarm.rung.store(false, Ordering::SeqCst);
+        self.alarm.floor.store(0, Ordering::SeqCst);
         // The thread outlives the sender, so this cannot fail.
         let _ = self.delays.send(delay);
         &self.alarm

@@ -12,11 +12,13 @@ mod views;
 use std::collections::BTreeSet;
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
+use std::task::Poll;
+use std::time::Instant;
 
 pub use alarm::{Alarm, Timer};
 pub use console::{Console, Cursor, Pending, Reading};
 pub use report::{backtrace, describe_cells, describe_frame, empty_files, fault_report};
-pub use snapshot::{Budget, Lease, Pages, Snapshot};
+pub use snapshot::{Budget, Lease, Mirror, Pages, Part, Snapshot};
 pub use until::{Fault, Goal, Limits, Site, Slot, Stop, Traps, Until};
 pub use value::{Datum, Value};
 pub use views::{
@@ -72,6 +74,16 @@ pub trait Machine: Code + State {
 
     /// The snapshot must come from this machine.
     fn restore(&mut self, snapshot: &Snapshot);
+
+    /// Does the slow part of a snapshot, if there is time. Says whether one may fit the budget.
+    fn prepare_snapshot(&mut self, _: &Budget, _near: &Snapshot, _deadline: Instant) -> Poll<bool> {
+        Poll::Ready(true)
+    }
+
+    /// Likewise. Until a restore follows, the machine may be shown, but its values mean nothing.
+    fn prepare_restore(&mut self, _: &Snapshot, _deadline: Instant) -> Poll<()> {
+        Poll::Ready(())
+    }
 }
 
 /// Questions about the program's text.

@@ -1,19 +1,22 @@
 //! One stay in the fast engines: it fuels them, grows the tape for them, and does the rare
 //! large jobs at which they stop.
 
-use smallvec::SmallVec;
-
 use super::plan::FastCode;
+use super::view::{View, watched_places};
 use super::{Stint, Surroundings};
 use crate::brainfuck::cell::Cell;
-use crate::brainfuck::interpreter::{Scanned, View, interpret};
-use crate::brainfuck::ir::{Action, Block, Ir, Node, Scan};
+use crate::brainfuck::interpreter::interpret;
+use crate::brainfuck::ir::{Action, Block, Ir, Node, Over, Reach};
 use crate::brainfuck::stepper::Stepper;
-use crate::brainfuck::store::Window;
 use crate::machine::{Alarm, Console, Fault, Until};
 
-/// Without a clock, fuel is turns of loops, and a turn is worth many steps.
-const STEPS_PER_TURN: u64 = 16;
+/// Without a clock, fuel is turns of loops, and its end is the only look at the alarm.
+const MOST_TURNS: u64 = 1 << 18;
+
+const FENCE_GROWTH: usize = 16;
+
+/// A scan of this many cells takes a few milliseconds.
+const WIDEST_FENCE: usize = 1 << 26;
 
 pub struct Burst<'a, C> {
     pub stepper: &'a mut Stepper<C>,
@@ -21,7 +24,8 @@ pub struct Burst<'a, C> {
     pub until: &'a Until,
     pub alarm: &'a Alarm,
     pub last_step: u64,
-    pub slice: u64,
+    pub most_fuel: u64,
+    pub fence: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,6 +48,9 @@ impl<C: Cell> Burst<'_, C> {
             };
             let Some(stopped) = self.stint(code, node, runner) else { return Ok(()) };
             node = stopped;
+            if runner == Runner::Native {
+                self.sample_repeats(code, node);
+            }
             if self.alarm.has_rung() || self.console.needs_attention(self.until.written) {
                 return Ok(());
             }
@@ -58,14 +65,20 @@ impl<C: Cell> Burst<'_, C> {
     fn stint(&mut self, code: &mut FastCode, node: usize, runner: Runner) -> Option<usize> {
         let (variant, first) = (&code.ir.variant, &code.ir.nodes[node]);
         let (clock, owed) = (variant.clock, u64::from(first.owed));
-        let slice = if clock { self.slice } else { self.slice.div_ceil(STEPS_PER_TURN) };
+        let most = if clock { self.most_fuel } else { self.most_fuel.min(MOST_TURNS) };
         let fuel = self.steps_left().checked_sub(variant.slack).filter(|&left| left > 0)?;
-        let fuel = (fuel.min(slice) + owed) as i64;
-        self.make_margin(&code.ir, node).then_some(())?;
-        let (base, watched) = (self.base(first), self.watched());
+        let fuel = (fuel + owed).min(most.max(owed + 1)) as i64;
+        let margin = code.ir.margin(node).shifted(-first.pointer);
+        (!variant.grows || self.stepper.store.try_surround(margin)).then_some(())?;
+        let open = self.stepper.store.open_around(margin.widened(self.fence));
+        if code.has_calls {
+            self.stepper.store.changes.everywhere();
+        }
+        let (base, watched) =
+            (self.base(first), watched_places(&self.stepper.store, &variant.traps));
         self.stepper.step -= owed;
-        let Self { stepper, console, until, .. } = self;
-        let mut around = Surroundings { stepper, console, until, watched: &watched };
+        let Self { stepper, console, until, alarm, .. } = self;
+        let mut around = Surroundings { stepper, console, until, alarm, open, watched: &watched };
         let stint = Stint { node, base, fuel };
         let last = match runner {
             Runner::Interpreter => {
@@ -73,6 +86,9 @@ impl<C: Cell> Burst<'_, C> {
             }
             Runner::Native => code.run_native(stint, &mut around),
         };
+        if last.base.abs_diff(base) >= self.fence {
+            self.fence = (self.fence * FENCE_GROWTH).min(WIDEST_FENCE);
+        }
         let steps = (fuel - last.fuel) as u64 + u64::from(code.ir.nodes[last.node].owed);
         // Without a clock the count means nothing, but it must still show progress.
         let steps = steps.max(u64::from(!clock && last != stint));
@@ -80,41 +96,39 @@ impl<C: Cell> Burst<'_, C> {
         Some(last.node)
     }
 
+    /// Native code leaves out the repeats that did not pay at first. If that has changed, it will
+    /// mostly be found at their loop's `]`.
+    fn sample_repeats(&mut self, code: &mut FastCode, close: usize) {
+        let Action::Close { open, .. } = code.ir.nodes[close].action else { return };
+        for (node, index) in code.ir.nodes[open as usize + 1..].iter().zip(open as usize + 1..) {
+            let Action::Repeat(repeat) = &node.action else { break };
+            if repeat.over == Over::Loop
+                && let Some((turns, _)) = self.view(node, repeat.turn.reach, &[]).turns(repeat)
+            {
+                code.heat.note_sample(index, turns);
+            }
+        }
+    }
+
     fn steps_left(&self) -> u64 {
         self.last_step - self.stepper.step
     }
 
-    fn make_margin(&mut self, ir: &Ir, node: usize) -> bool {
-        let margin = ir.margin(node).shifted(-ir.nodes[node].pointer);
-        !ir.variant.grows
-            || self.stepper.store.try_surround(-margin.low as usize, margin.high as usize)
-    }
-
     fn base(&self, node: &Node) -> isize {
-        let Window { start, pointer, .. } = self.stepper.store.tape;
-        (pointer - start) as isize - node.pointer as isize
-    }
-
-    fn watched(&self) -> SmallVec<[isize; 4]> {
-        let store = &self.stepper.store;
-        let slots = self.until.traps.slots.iter();
-        let places =
-            slots.filter_map(|slot| store.place_of(store.window_with_id(slot.memory)?, slot.index));
-        places.map(|place| place as isize - store.tape.start as isize).collect()
+        self.stepper.store.tape.pointer as isize - node.pointer as isize
     }
 
     fn arrive(&mut self, node: &Node, base: isize, steps: u64) {
-        let tape = &mut self.stepper.store.tape;
-        tape.pointer = tape.start.wrapping_add_signed(base + node.pointer as isize);
+        self.stepper.store.tape.pointer = (base + node.pointer as isize) as usize;
         self.stepper.step += steps;
         self.stepper.go_to(node.at as usize);
     }
 
-    fn view<'a>(&'a mut self, node: &Node, watched: &'a [isize]) -> View<'a, C> {
-        let (base, Window { start, end, .. }) = (self.base(node), self.stepper.store.tape);
-        let tallies =
-            self.stepper.tallies.as_mut().map_or(&mut [][..], |tallies| &mut tallies.loops);
-        View { cells: &mut self.stepper.store.cells[start..end], base, watched, tallies }
+    fn view<'a>(&'a mut self, node: &Node, reach: Reach, watched: &'a [usize]) -> View<'a, C> {
+        let (base, Stepper { store, tallies, .. }) = (self.base(node), &mut *self.stepper);
+        let open = store.open_around(reach.shifted(-node.pointer));
+        let tallies = tallies.as_mut().map_or(&mut [][..], |tallies| &mut tallies.loops);
+        View { cells: &mut store.cells, open, base, watched, tallies }
     }
 
     /// Does what the interpreter stopped at. Returns where to go on, unless the stepper must.
@@ -122,11 +136,11 @@ impl<C: Cell> Burst<'_, C> {
         let node = &ir.nodes[index];
         let is_done = match &node.action {
             Action::Block(block) => self.block(ir, index, block)?,
-            Action::Scan(scan) => self.scan(ir, index, scan),
-            Action::Repeat(repeat) if repeat.rungs.is_some() => true,
+            Action::Repeat(repeat) if repeat.over != Over::Loop => true,
             Action::Repeat(repeat) => {
-                let (watched, left, clock) = (self.watched(), self.steps_left(), ir.variant.clock);
-                let mut view = self.view(node, &watched);
+                let watched = watched_places(&self.stepper.store, &ir.variant.traps);
+                let (left, clock) = (self.steps_left(), ir.variant.clock);
+                let mut view = self.view(node, repeat.turn.reach, &watched);
                 let (turns, steps) = view.turns(repeat).unwrap_or((0, 1));
                 let turns = if clock { turns.min(left / steps) } else { turns };
                 view.repeat(repeat, turns);
@@ -137,6 +151,7 @@ impl<C: Cell> Burst<'_, C> {
             | Action::Close { .. }
             | Action::Move(_)
             | Action::Tick
+            | Action::Case(_)
             | Action::Enter => {
                 return Ok(Some(index));
             }
@@ -147,12 +162,14 @@ impl<C: Cell> Burst<'_, C> {
 
     fn block(&mut self, ir: &Ir, index: usize, block: &Block) -> Result<bool, Fault> {
         let node = &ir.nodes[index];
-        if !self.make_margin(ir, index) {
+        let reach = block.reach.shifted(-node.pointer);
+        if !self.stepper.store.try_surround(reach) {
             return Ok(false);
         }
-        let (watched, left) = (self.watched(), self.steps_left());
-        let view = self.view(node, &watched);
-        if !view.has(block.reach) || view.is_watched(block.touched()) {
+        let (watched, left) =
+            (watched_places(&self.stepper.store, &ir.variant.traps), self.steps_left());
+        let view = self.view(node, block.reach, &watched);
+        if view.is_watched(block.touched()) {
             return Ok(false);
         }
         let steps = view.steps(block).map(|steps| if ir.variant.clock { steps } else { 1 });
@@ -162,35 +179,12 @@ impl<C: Cell> Burst<'_, C> {
         if heap_bytes > 0 {
             // Making room may trim the tape.
             self.stepper.store.admit(heap_bytes)?;
-            if !self.make_margin(ir, index) || !self.view(node, &[]).has(block.reach) {
+            if !self.stepper.store.try_surround(reach) {
                 return Ok(false);
             }
         }
-        self.view(node, &[]).write(block, results);
+        self.view(node, block.reach, &[]).write(block, results);
         self.arrive(&ir.nodes[index + 1], self.base(node), steps);
         Ok(true)
-    }
-
-    fn scan(&mut self, ir: &Ir, index: usize, scan: &Scan) -> bool {
-        let node = &ir.nodes[index];
-        while self.steps_left() > 0 && self.make_margin(ir, index) {
-            let most = (self.steps_left() - 1) / scan.steps_per_turn;
-            let mut view = self.view(node, &[]);
-            let Scanned { turns, has_ended } = view.measure(scan, node.pointer, most);
-            if !has_ended && scan.tally.is_some() {
-                break;
-            }
-            view.scan(scan, node.pointer, turns);
-            let (base, steps) = (view.base, turns * scan.steps_per_turn);
-            if has_ended {
-                self.arrive(&ir.nodes[index + 1], base, steps + 1);
-                return true;
-            } else if turns == 0 {
-                break;
-            }
-            // To be before the `]` is the same as to be before the `[`.
-            self.arrive(&Node::new(Action::Leave, scan.close as usize, node.pointer), base, steps);
-        }
-        false
     }
 }

@@ -1,10 +1,12 @@
 //! What the interpreter has seen of the program, for the JIT to go by.
 
+const FEWEST_TURNS_MISSED: u64 = 16;
+
 #[derive(Clone, Debug, Default)]
 pub struct Heat {
     /// For the first node of each body, and each `Enter`.
     pub visits: Vec<u32>,
-    /// For each repeat, the turns that it has saved.
+    /// For each repeat, the turns that it has saved. For a scan, 1 if it has ever been long.
     pub saved: Vec<u32>,
     /// Where native code can take over.
     pub is_native: Vec<bool>,
@@ -12,6 +14,9 @@ pub struct Heat {
     pub patience: u32,
     /// Whether a visit is what stopped the interpreter.
     pub has_stopped: bool,
+    /// Whether the last compilation left out one that has since been needed.
+    pub lacks_a_repeat: bool,
+    pub lacks_a_scan: bool,
 }
 
 impl Heat {
@@ -42,6 +47,22 @@ impl Heat {
         self.patience = self.patience.saturating_sub(1);
         self.has_stopped = self.is_native[node] || self.patience == 0;
         self.has_stopped
+    }
+
+    pub fn note_long_scan(&mut self, node: usize) {
+        self.lacks_a_scan |= std::mem::replace(&mut self.saved[node], 1) == 0;
+    }
+
+    /// For a repeat that could take this many turns where native code happened to pause.
+    pub fn note_sample(&mut self, node: usize, turns: u64) {
+        if turns >= FEWEST_TURNS_MISSED && !self.pays(node) {
+            (self.saved[node], self.lacks_a_repeat) = (u32::MAX, true);
+        }
+    }
+
+    /// Whether the repeat has saved enough turns to be worth its tests. A loop has two at most.
+    pub fn pays(&self, node: usize) -> bool {
+        self.saved[node] >= self.visits[node].max(self.visits[node - 1]) / 2
     }
 
     pub fn save(&mut self, node: usize, turns: u64) {

@@ -6,20 +6,23 @@
 mod burst;
 mod heat;
 mod plan;
-mod shortcut;
+pub mod search;
+mod shortcuts;
 #[cfg(test)]
 mod tests;
+pub mod view;
 
 pub use heat::Heat;
 #[cfg(feature = "jit")]
 pub use plan::Compiling;
 pub use plan::Tuning;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::TapeShape;
 use super::cell::Cell;
-use super::ir::{Variant, Width};
+use super::ir::{Ir, Reach, Variant, Width};
 use super::stepper::Stepper;
 use crate::machine::{Alarm, Console, Site, Slot, Stop, Until};
 use plan::Plan;
@@ -37,7 +40,7 @@ pub struct Engines {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stint {
     pub node: usize,
-    /// Counted from the start of the current tape.
+    /// A place in the cells, or near them.
     pub base: isize,
     /// It stops at the first look at the clock that would make this negative.
     pub fuel: i64,
@@ -48,8 +51,27 @@ pub struct Surroundings<'a, C> {
     pub stepper: &'a mut Stepper<C>,
     pub console: &'a mut Console,
     pub until: &'a Until,
-    /// The watched cells, counted from the start of the current tape.
-    pub watched: &'a [isize],
+    pub alarm: &'a Alarm,
+    /// The places of the current tape that it may use.
+    pub open: Range<usize>,
+    /// Those of the watched cells.
+    pub watched: &'a [usize],
+}
+
+impl<C: Cell> Surroundings<'_, C> {
+    /// Fast code checks only its moves, so it is safe only from a start that has the routine's
+    /// margin or, if the tape does not grow, the pointer's own cell.
+    pub fn check(&self, ir: &Ir, stint: Stint) {
+        let (store, pointer) = (&self.stepper.store, ir.nodes[stint.node].pointer);
+        let Reach { low, high } =
+            if ir.variant.grows { ir.margin(stint.node) } else { Reach::at(pointer) };
+        let is_open = |cell| self.open.contains(&((stint.base + cell as isize) as usize));
+        assert!(is_open(low) && is_open(high), "fast code was entered without its margin");
+        assert!(
+            store.tape.start <= self.open.start
+                && self.open.end <= store.tape.end.min(store.cells.len())
+        );
+    }
 }
 
 impl Engines {
@@ -91,16 +113,25 @@ impl Engines {
                 return Stop::Fault(limits.out_of_steps());
             }
             let step = stepper.step;
-            if !has_burst
-                && let Some(plan) = &mut plan
-                && let Err(fault) = plan.leap(stepper, until, console, alarm, last_step)
-            {
-                return Stop::Fault(fault);
+            if let Some(plan) = &mut plan {
+                // Fast code has just refused to go on from here.
+                if !has_burst
+                    && let Err(fault) = plan.leap(stepper, until, console, alarm, last_step)
+                {
+                    return Stop::Fault(fault);
+                }
+                has_burst = stepper.step > step;
+                if !has_burst {
+                    plan.take_shortcut(stepper, last_step);
+                }
             }
-            has_burst = stepper.step > step;
-            if !has_burst && let Err(stop) = stepper.execute(console) {
+            if stepper.step == step
+                && let Err(stop) = stepper.execute(console)
+            {
                 return stop;
             }
+            #[cfg(test)]
+            tests::WORK.set(tests::WORK.get() + 1);
             let pauses = alarm.has_rung()
                 || console.needs_attention(until.written)
                 || stepper.store.calls.len() < until.depth_below

@@ -4,10 +4,11 @@ use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
 use super::burst::Burst;
-use super::{Heat, Stint, Surroundings, shortcut};
+use super::shortcuts::Shortcuts;
+use super::{Heat, Stint, Surroundings};
 use crate::brainfuck::cell::Cell;
 use crate::brainfuck::interpreter::{Bytecode, lower};
-use crate::brainfuck::ir::{Ir, Variant};
+use crate::brainfuck::ir::{Ir, MOST_FUEL, Variant};
 #[cfg(feature = "jit")]
 use crate::brainfuck::jit::Tier;
 use crate::brainfuck::optimize::optimize;
@@ -32,8 +33,11 @@ pub struct Tuning {
     pub compiling: Compiling,
     /// See [`Variant::slack`]. A toll must fit in 16 bits.
     pub slack: u64,
-    /// The steps between two looks at the alarm: a few milliseconds at worst.
-    pub slice: u64,
+    /// The most steps of one stay in an engine.
+    pub most_fuel: u64,
+    /// How far fast code may move the pointer before it comes back for more room. That bounds the
+    /// time of a scan, and the cells that the next checkpoint must look through.
+    pub fence: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +56,7 @@ pub struct Plan {
     options: Options,
     tuning: Tuning,
     stage: Stage,
+    shortcuts: Shortcuts,
 }
 
 enum Stage {
@@ -65,6 +70,8 @@ pub struct FastCode {
     pub ir: Arc<Ir>,
     pub bytecode: Bytecode,
     pub heat: Heat,
+    /// If so, a stay may change cells beyond its fence.
+    pub has_calls: bool,
     #[cfg(feature = "jit")]
     pub tier: Option<Tier>,
 }
@@ -84,7 +91,7 @@ impl Tuning {
             #[cfg(any(test, fuzzing))]
             Engine::EagerInterp => return Self { slack: 12, ..Self::of(Engine::Interp) },
         };
-        Self { warm_up, compiling, slack: 60_000, slice: 1 << 22 }
+        Self { warm_up, compiling, slack: 60_000, most_fuel: MOST_FUEL, fence: 1 << 14 }
     }
 }
 
@@ -93,7 +100,7 @@ impl FastCode {
     /// Also starts compiling, or takes up what has been compiled, when it is time.
     pub fn is_native(&mut self, node: usize) -> bool {
         self.heat.patience = self.heat.patience.saturating_sub(VISITS_PER_HANDOVER);
-        if let Some(tier) = self.tier.as_mut().filter(|_| self.heat.patience == 0) {
+        if let Some(tier) = &mut self.tier {
             tier.review(&mut self.heat);
         }
         self.heat.is_native[node]
@@ -122,12 +129,19 @@ impl Plan {
         options: Options,
         mut tuning: Tuning,
     ) -> Self {
-        if !cfg!(feature = "jit") || !variant.grows || variant.width.0.is_none() {
+        if !cfg!(feature = "jit") || variant.width.0.is_none() {
             tuning.compiling = Compiling::Never;
         }
         let operators = program.ops.len().min(MOST_OPERATORS_AT_ONCE) as u64;
         let stage = Stage::Cold(tuning.warm_up.unwrap_or_default() * operators);
-        Self { program: Arc::clone(program), variant, options, tuning, stage }
+        Self {
+            program: Arc::clone(program),
+            variant,
+            options,
+            tuning,
+            stage,
+            shortcuts: Shortcuts::default(),
+        }
     }
 
     /// Takes many steps at once if it can from here, but none past `last_step`.
@@ -144,8 +158,8 @@ impl Plan {
         match &mut self.stage {
             Stage::Ready(code) if is_far => {
                 if let Some(node) = code.ir.entry(stepper.at) {
-                    let slice = self.tuning.slice;
-                    return Burst { stepper, console, until, alarm, last_step, slice }
+                    let Tuning { most_fuel, fence, .. } = self.tuning;
+                    return Burst { stepper, console, until, alarm, last_step, most_fuel, fence }
                         .run(code, node);
                 }
             }
@@ -157,10 +171,17 @@ impl Plan {
             }
             _ => {}
         }
-        if is_far {
-            shortcut::take(stepper, &self.variant, last_step);
-        }
         Ok(())
+    }
+
+    #[inline]
+    pub fn take_shortcut<C: Cell>(&mut self, stepper: &mut Stepper<C>, last_step: u64) {
+        self.shortcuts.take(
+            stepper,
+            &self.variant,
+            last_step - stepper.step,
+            self.tuning.fence * 64,
+        );
     }
 
     #[cold]
@@ -188,10 +209,11 @@ impl Plan {
         let (ir, heat) = (Arc::new(ir), Heat::new(bytecode.starts.len()));
         Stage::Ready(Box::new(FastCode {
             #[cfg(feature = "jit")]
-            tier: Tier::new(&ir, self.options.io, self.tuning.compiling),
+            tier: Tier::new(&ir, self.options, self.tuning.compiling),
             ir,
             bytecode,
             heat,
+            has_calls: !self.program.functions.is_empty(),
         }))
     }
 }

@@ -4,6 +4,7 @@ use proptest::prelude::*;
 
 use super::plan::Compiling;
 use super::*;
+use crate::brainfuck::ir::MOST_FUEL;
 use crate::brainfuck::program::Program;
 use crate::brainfuck::testing::{any_options, any_program};
 use crate::brainfuck::{CellSize, Engine, Options};
@@ -11,6 +12,11 @@ use crate::machine::{Limits, Traps, Value};
 use crate::testing::{file, seeded};
 
 const MOST_STEPS: u64 = 30_000;
+
+thread_local! {
+    /// How often the stepper has had the state: a step, a shortcut or a stay in fast code each.
+    pub static WORK: std::cell::Cell<u64> = const { std::cell::Cell::new(0) };
+}
 
 /// Where to stop next. The numbers are taken round what there is.
 #[derive(Clone, Debug)]
@@ -71,8 +77,20 @@ fn any_tuning() -> impl Strategy<Value = Tuning> {
     let compiling = prop_oneof![2 => Just(Compiling::Never), 2 => Just(Compiling::AtOnce), 1 => Just(Compiling::WhenHot(5))];
     #[cfg(not(feature = "jit"))]
     let compiling = Just(Compiling::Never);
-    (compiling, prop_oneof![4..40u64, Just(3000)], prop_oneof![1..200u64, Just(1 << 22)])
-        .prop_map(|(compiling, slack, slice)| Tuning { warm_up: Some(0), compiling, slack, slice })
+    (
+        compiling,
+        prop_oneof![4..40u64, Just(3000)],
+        prop_oneof![1..200u64, Just(MOST_FUEL)],
+        prop_oneof![1..40usize, Just(1 << 17)],
+        prop_oneof![3 => Just(0), 1 => 1..9u64],
+    )
+        .prop_map(|(compiling, slack, most_fuel, fence, warm_up)| Tuning {
+            warm_up: Some(warm_up),
+            compiling,
+            slack,
+            most_fuel,
+            fence,
+        })
 }
 
 impl<C: Cell> Runner<C> {
@@ -89,7 +107,12 @@ impl<C: Cell> Runner<C> {
     }
 
     fn run(&mut self, until: &Until) -> Picture {
+        self.stepper.store.changes.take();
+        let before = self.stepper.store.cells.clone();
         let stop = self.engines.run(&mut self.stepper, until, &mut self.console, &Alarm::default());
+        let changed = self.stepper.store.changes.take();
+        let mut pairs = before.iter().zip(&self.stepper.store.cells).enumerate();
+        assert!(pairs.all(|(place, (old, new))| old == new || changed.contains(&place)));
         let Stepper { store, at, step, .. } = &self.stepper;
         let windows = || store.outer_tapes.iter().chain([&store.tape]);
         Picture {
@@ -202,4 +225,74 @@ fn a_target_billions_of_steps_inside_one_loop_is_met() {
         Runner::<u64>::new("-[->++<]", &Options::default(), Tuning::of(Engine::Auto)).unwrap();
     let picture = runner.run(&Until { step: 2 + 6 * 1_000_000_000_000, ..Until::default() });
     assert_eq!(picture.tapes[0].2[1].1.to_string(), "2000000000000");
+}
+
+/// The state at a step, and the work of getting there from the last one.
+fn work_to<C: Cell>(runner: &mut Runner<C>, step: u64) -> (Picture, u64) {
+    WORK.set(0);
+    (runner.run(&Until { step, ..Until::default() }), WORK.get())
+}
+
+/// Four deep, with a long run in the innermost loop.
+fn nest() -> String {
+    format!("-[>[-]-[>[-]-[>[-]-[-{}+{}]<-]<-]<-]", ">".repeat(500), "<".repeat(500))
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn any_moment_of_a_nest_is_reached_and_left_with_little_work(
+        steps in prop::collection::btree_set((0..42u32, any::<u64>()).prop_map(|(bits, step)| step >> (63 - bits)), 1..5),
+        engine in prop::sample::select(&[Engine::Auto, Engine::Interp, Engine::EagerJit][..]),
+    ) {
+        let new = || Runner::<u8>::new(&nest(), &Options::default(), Tuning::of(engine)).unwrap();
+        let mut runner = new();
+        for step in steps.into_iter().chain([u64::MAX]) {
+            let (picture, work) = work_to(&mut runner, step);
+            prop_assert!(work < 3 * nest().len() as u64, "{work} to step {step}");
+            prop_assert_eq!(picture, work_to(&mut new(), step).0);
+        }
+        // Each loop turns 255 times.
+        let turns = |body: u64| 1 + 255 * (body + 1);
+        let around = |inner: u64, cleared: u64| turns(1 + cleared + 1 + inner + 2);
+        prop_assert_eq!(runner.stepper.step, 1 + around(around(around(turns(1002), 1), 1), 1));
+    }
+
+    /// With the warm-up's own steps, whatever the program.
+    #[test]
+    fn the_default_engine_leaves_the_stepper_little_more_than_a_forced_one_does(
+        text in any_program(),
+        wide in any::<bool>(),
+    ) {
+        fn work<C: Cell>(text: &str, engine: Engine) -> u64 {
+            let mut runner = Runner::<C>::new(text, &Options::default(), Tuning::of(engine)).unwrap();
+            work_to(&mut runner, 200_000).1
+        }
+        let work = if wide { work::<u32> } else { work::<u8> };
+        prop_assert!(work(&text, Engine::Auto) <= work(&text, Engine::Interp) + 8 * text.len() as u64);
+    }
+}
+
+#[test]
+fn a_pause_inside_a_scan_is_left_with_little_work() {
+    let text = "-[[->+<]+>-]<[<]";
+    let mut runner =
+        Runner::<u16>::new(text, &Options::default(), Tuning::of(Engine::Auto)).unwrap();
+    let end = work_to(&mut runner, u64::MAX).0.clock[1];
+    let mut runner =
+        Runner::<u16>::new(text, &Options::default(), Tuning::of(Engine::Auto)).unwrap();
+    work_to(&mut runner, end - 130_000);
+    let (picture, work) = work_to(&mut runner, u64::MAX);
+    assert!(work < 10 && picture.clock[1] == end, "{work}");
+}
+
+#[test]
+fn a_ring_s_seam_settles_where_the_program_does_not_go() {
+    let options = Options { tape: TapeShape::Ring(400), ..Options::default() };
+    let text = format!("{}[<]<+[>>[>]<[<]<]", ">+".repeat(390));
+    let mut runner = Runner::<u8>::new(&text, &options, Tuning::of(Engine::Interp)).unwrap();
+    work_to(&mut runner, 200_000);
+    let (settled, fixed) = (work_to(&mut runner, 20_000_000).1, work_to(&mut runner, 20_400_000).1);
+    assert!(settled < 2 * fixed, "{settled} against {fixed}");
 }

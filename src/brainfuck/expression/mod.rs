@@ -91,6 +91,7 @@ impl Expressions {
         let place = store.reach(tape, index).map_err(|fault| fault.0)?;
         let text = match value {
             Some(value) => {
+                store.changes.add(place..place + 1);
                 store.cells[place] = value;
                 format!("tape[{index}] = {}", store.cells[place].to_number())
             }

@@ -151,7 +151,7 @@ pub enum Code {
         low: Offset,
         high: Offset,
     },
-    /// Tallies a `]`, if the fuel covers the toll of the `Close` that follows.
+    /// Tallies a `]`, and takes the toll in place of the `Close` that follows, which thus never leaves.
     Count {
         tally: u32,
         toll: u16,
@@ -205,7 +205,8 @@ pub fn lower(ir: &Ir, measures_heat: bool) -> Bytecode {
             Action::Close { kind, tally, .. } => {
                 let checked = if *kind == LoopKind::Once { 0 } else { toll };
                 codes.extend(tally.map(|tally| Code::Count { tally, toll: checked }));
-                let here = codes.len();
+                let (here, toll) =
+                    (codes.len(), if tally.is_some() { toll - checked } else { toll });
                 let body = bodies.pop().unwrap_or_default();
                 let jump = body as i32 - here as i32;
                 if *kind != LoopKind::Once {
@@ -228,7 +229,7 @@ pub fn lower(ir: &Ir, measures_heat: bool) -> Bytecode {
             Action::Peek => codes.push(Code::Peek { cell, pops: false }),
             Action::Pop => codes.push(Code::Peek { cell, pops: true }),
             Action::CountLoaded => codes.push(Code::CountLoaded { cell }),
-            Action::Enter => {
+            Action::Enter | Action::Case(_) => {
                 codes.extend(measures_heat.then_some(Code::Heat { node: index as u32 }))
             }
             Action::Call(_) | Action::Return | Action::Leave => codes.push(Code::Leave),

@@ -1,40 +1,36 @@
 //! Runs the IR on any cell size and tape. It does what is quick, and leaves at anything else.
 
 mod bytecode;
-mod evaluate;
-mod search;
 
 pub use bytecode::{Bytecode, lower};
-pub use evaluate::{Scanned, View};
 
 use super::cell::Cell;
-use super::engines::{Heat, Stint, Surroundings};
+use super::engines::view::{Scanned, View};
+use super::engines::{Heat, Stint, Surroundings, search};
 use super::io;
-use super::ir::{Action, Ir, Offset, Scan};
-use super::store::Window;
+use super::ir::{Action, Ir, MOST_FUEL, Offset, Over, Scan};
 use bytecode::{Code, Multiple};
-
-/// More turns than this cost more fuel than there ever is, and sums of such costs still fit.
-const MOST_TURNS_CHARGED: u64 = 1 << 31;
 
 /// Most scans are over before a vector search would have begun.
 const SHORT_SCAN: i64 = 16;
 
-/// The tape must have the margin of the stint's routine, if it is one that grows.
+/// # Panics
+/// Unless [`Surroundings::check`] holds.
 pub fn interpret<C: Cell>(
     (ir, bytecode): (&Ir, &Bytecode),
     heat: &mut Heat,
     stint: Stint,
     around: &mut Surroundings<C>,
 ) -> Stint {
-    let Window { start, end, .. } = around.stepper.store.tape;
-    let (size, length) = (size_of::<C>(), end - start);
-    let tape = around.stepper.store.cells[start..end].as_mut_ptr();
-    let margin = ir.margin(stint.node);
+    around.check(ir, stint);
+    let (size, length, open) =
+        (size_of::<C>(), around.stepper.store.cells.len(), around.open.clone());
+    let (tape, margin, alarm) =
+        (around.stepper.store.cells.as_mut_ptr(), ir.margin(stint.node), around.alarm);
     let (lowest, span) = match ir.variant.grows {
         true => (
-            tape.wrapping_offset(-margin.low as isize).addr(),
-            (length - 1 - (margin.high - margin.low) as usize) * size,
+            tape.wrapping_add(open.start).wrapping_offset(-margin.low as isize).addr(),
+            (open.len() - 1 - (margin.high - margin.low) as usize) * size,
         ),
         false => (0, usize::MAX),
     };
@@ -42,8 +38,8 @@ pub fn interpret<C: Cell>(
     let index_of = |base: *mut C| base.addr().wrapping_sub(tape.addr()) as isize / size as isize;
     let mut base = tape.wrapping_offset(stint.base);
     let (mut fuel, mut quoted, mut register) = (stint.fuel, 0, C::default());
-    let mut code = bytecode.codes[bytecode.starts[stint.node] as usize..].as_ptr();
     let first_code = bytecode.codes.as_ptr();
+    let mut code = first_code.wrapping_add(bytecode.starts[stint.node] as usize);
     let node_of = |code: *const Code| {
         bytecode.nodes[(code.addr() - first_code.addr()) / size_of::<Code>()] as usize
     };
@@ -51,7 +47,7 @@ pub fn interpret<C: Cell>(
     macro_rules! cell {
         ($offset:expr) => {{
             let place = base.wrapping_offset($offset as isize);
-            debug_assert!((index_of(place) as usize) < length);
+            debug_assert!(open.contains(&(index_of(place) as usize)));
             // SAFETY: the cell is within the routine's margin, which every move checks; or, on a
             // tape that does not grow, it is the pointer's or within the block's `Bounds`.
             unsafe { &mut *place }
@@ -67,9 +63,10 @@ pub fn interpret<C: Cell>(
     }
     macro_rules! view {
         () => {
-            // SAFETY: these are the tape's cells, and no other reference to them is alive.
+            // SAFETY: these are the store's cells, and no other reference to them is alive.
             View {
                 cells: unsafe { std::slice::from_raw_parts_mut(tape, length) },
+                open: open.clone(),
                 base: index_of(base),
                 watched: around.watched,
                 tallies: around
@@ -126,8 +123,9 @@ pub fn interpret<C: Cell>(
             }
         };
     }
+    let is_out = |fuel: i64, toll: u16| fuel - i64::from(toll) < alarm.floor();
     let price = |turns: &C, steps: u16| {
-        turns.to_u64().unwrap_or_default().min(MOST_TURNS_CHARGED) as i64 * i64::from(steps)
+        turns.to_u64().unwrap_or_default().min(MOST_FUEL) as i64 * i64::from(steps)
     };
 
     let node = 'run: loop {
@@ -166,13 +164,15 @@ pub fn interpret<C: Cell>(
             }
             Code::Evaluate => {
                 let mut view = view!();
-                let Some(left) = evaluate(ir, node_of(code), &mut view, fuel, heat) else {
+                let Some((left, next)) = evaluate(ir, node_of(code), &mut view, fuel, heat) else {
                     break node_of(code);
                 };
                 (fuel, base) = (left, tape.wrapping_offset(view.base));
                 if !has_margin(base) {
-                    break node_of(code) + 1;
+                    break next;
                 }
+                code = first_code.wrapping_add(bytecode.starts[next] as usize);
+                continue;
             }
             Code::Scan { cell, stride, then, toll, steps } => {
                 let (from, mut turns) = (base, 0);
@@ -185,6 +185,9 @@ pub fn interpret<C: Cell>(
                     }
                     if !has_margin(base) {
                         break false;
+                    }
+                    if turns == i64::from(Scan::UNROLLED) {
+                        heat.note_long_scan(node_of(code));
                     }
                     if turns == SHORT_SCAN && stride.abs() <= search::LONGEST_VECTOR_STRIDE as i16 {
                         let more = skip(view!(), cell, stride.into());
@@ -226,7 +229,7 @@ pub fn interpret<C: Cell>(
                     jump!(jump);
                 }
             }
-            Code::Close { toll, .. } | Code::Tick { toll } if fuel < toll.into() => {
+            Code::Close { toll: toll @ 1.., .. } | Code::Tick { toll } if is_out(fuel, toll) => {
                 break node_of(code);
             }
             Code::Close { cell, jump, toll } => {
@@ -237,7 +240,7 @@ pub fn interpret<C: Cell>(
             }
             Code::MoveAndClose { by, cell, jump, toll } => {
                 base = base.wrapping_offset(by as isize);
-                if !has_margin(base) || fuel < toll.into() {
+                if !has_margin(base) || is_out(fuel, toll) {
                     break node_of(code) + 1;
                 }
                 fuel -= i64::from(toll);
@@ -281,20 +284,23 @@ pub fn interpret<C: Cell>(
             }
             Code::CountLoaded { cell } => *cell!(cell) = C::from_i64(around.stepper.loaded as i64),
             Code::Bounds { low, high } => {
-                let is_on_tape = |cell| ((index_of(base) + cell as isize) as usize) < length;
+                let is_on_tape = |cell| open.contains(&((index_of(base) + cell as isize) as usize));
                 if !is_on_tape(low) || !is_on_tape(high) {
                     break node_of(code);
                 }
             }
             Code::Watch { low, high } => {
                 let range = index_of(base) + low as isize..=index_of(base) + high as isize;
-                let is_near = around.watched.iter().any(|place| range.contains(place));
+                let is_near = around.watched.iter().any(|&place| range.contains(&(place as isize)));
                 if is_near && view!().is_watched(ir.nodes[node_of(code)].touched()) {
                     break node_of(code);
                 }
             }
-            Code::Count { toll, .. } if fuel < toll.into() && toll > 0 => break node_of(code),
-            Code::Count { tally, .. } => view!().tallies[tally as usize] += 1,
+            Code::Count { toll, .. } if toll > 0 && is_out(fuel, toll) => break node_of(code),
+            Code::Count { tally, toll } => {
+                view!().tallies[tally as usize] += 1;
+                fuel -= i64::from(toll);
+            }
             Code::Heat { node } => {
                 if heat.visit(node as usize) {
                     break node as usize;
@@ -311,12 +317,12 @@ pub fn interpret<C: Cell>(
 #[inline(never)]
 fn skip<C: Cell>(view: View<C>, cell: Offset, stride: Offset) -> isize {
     let from = (view.base + cell as isize) as usize;
-    let room = if stride < 0 { from } else { view.cells.len() - 1 - from };
+    let room = if stride < 0 { from - view.open.start } else { view.open.end - 1 - from };
     let most = room / stride.unsigned_abs() as usize;
     search::search(view.cells, from, stride as isize, &C::default(), most) as isize
 }
 
-/// Returns the fuel that is left, or `None` if it did nothing.
+/// Returns the fuel that is left and the next node, or `None` if it did nothing.
 #[inline(never)]
 fn evaluate<C: Cell>(
     ir: &Ir,
@@ -324,7 +330,7 @@ fn evaluate<C: Cell>(
     view: &mut View<C>,
     fuel: i64,
     heat: &mut Heat,
-) -> Option<i64> {
+) -> Option<(i64, usize)> {
     let (node, clock) = (&ir.nodes[index], ir.variant.clock);
     let pay = |steps: u64| match clock {
         true => u64::try_from(fuel).ok()?.checked_sub(steps).map(|left| left as i64),
@@ -343,19 +349,29 @@ fn evaluate<C: Cell>(
                 .iter()
                 .all(|result| result.heap_bytes() == 0)
                 .then(|| view.write(block, results))?;
-            Some(left)
+            Some((left, index + 1))
         }
         Action::Repeat(repeat) => {
-            let Some((turns @ 1.., steps)) = view.turns(repeat) else { return Some(fuel) };
+            let Some((turns @ 1.., steps)) = view.turns(repeat) else {
+                return Some((fuel, index + 1));
+            };
             let left = pay(turns.saturating_mul(steps))?;
             view.repeat(repeat, turns);
             heat.save(index, turns);
-            Some(left)
+            let Over::Cases { next, .. } = repeat.over else { return Some((left, index + 1)) };
+            let case = ir.cases[next as usize + turns as usize];
+            view.base += (node.pointer - case.pointer) as isize;
+            Some((left, case.node as usize))
         }
         Action::Scan(scan) => {
             let Scanned { turns, has_ended } = view.measure(scan, node.pointer, u64::MAX);
+            if turns >= Scan::UNROLLED as u64 {
+                heat.note_long_scan(index);
+            }
             let left = pay(turns * scan.steps_per_turn + u64::from(ir.variant.toll(node)));
-            left.filter(|_| has_ended).inspect(|_| view.scan(scan, node.pointer, turns))
+            let left = left.filter(|_| has_ended)?;
+            view.scan(scan, node.pointer, turns);
+            Some((left, index + 1))
         }
         _ => None,
     }

@@ -36,9 +36,20 @@ pub struct Repeat {
     pub strides: Vec<(Offset, Linear)>,
     /// The cost and reach of one turn.
     pub turn: Block,
-    /// For nested tests and not a loop: it takes all the turns if they are at most this many, and
-    /// else none. The state is then the stepper's only after the `Open` that follows.
-    pub rungs: Option<u64>,
+    pub over: Over,
+}
+
+/// What a repeat's turns are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Over {
+    #[default]
+    Loop,
+    /// Nested tests. It takes all the turns if they are at most this many, and else none. The
+    /// state is then the stepper's only after the `Open` that follows.
+    Rungs(u64),
+    /// Tests in a row, of which this many are left. It goes on at the case that it gets to, counted
+    /// from the one that follows it, which has this number.
+    Cases { next: u32, left: u32 },
 }
 
 /// The cells that the pointer may visit, both ends included.
@@ -57,10 +68,39 @@ impl Block {
         self.writes.iter().map(|(cell, _)| *cell).chain(self.restored.iter().copied())
     }
 
+    pub fn shifted(&self, by: Offset) -> Self {
+        let charge = |old: &Charge| Charge { turns: old.turns.shifted(by), ..*old };
+        Self {
+            writes: shifted_writes(&self.writes, by),
+            restored: self.restored.iter().map(|cell| cell + by).collect(),
+            steps: self.steps,
+            charges: self.charges.iter().map(charge).collect(),
+            reach: self.reach.shifted(by),
+        }
+    }
+
     pub fn worst_steps(&self, width: Width) -> u64 {
         let worst = |charge: &Charge| charge.steps_per_turn.saturating_mul(width.largest());
         self.charges.iter().map(worst).fold(self.steps, u64::saturating_add)
     }
+}
+
+impl Repeat {
+    pub fn shifted(&self, by: Offset) -> Self {
+        let all = |sums: &[Linear]| sums.iter().map(|sum| sum.shifted(by)).collect();
+        Self {
+            zero: all(&self.zero),
+            nonzero: all(&self.nonzero),
+            limits: all(&self.limits),
+            strides: shifted_writes(&self.strides, by),
+            turn: self.turn.shifted(by),
+            over: self.over,
+        }
+    }
+}
+
+fn shifted_writes(writes: &[(Offset, Linear)], by: Offset) -> Vec<(Offset, Linear)> {
+    writes.iter().map(|(cell, sum)| (cell + by, sum.shifted(by))).collect()
 }
 
 impl Reach {
@@ -70,6 +110,26 @@ impl Reach {
 
     pub fn join(self, other: Self) -> Self {
         Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
+    #[cfg(feature = "jit")]
+    pub fn contains(self, other: Self) -> bool {
+        self.join(other) == self
+    }
+
+    pub fn widened(self, by: usize) -> Self {
+        Self { low: self.low - by as Offset, high: self.high + by as Offset }
+    }
+
+    #[cfg(feature = "jit")]
+    pub fn meet(self, other: Self) -> Self {
+        Self { low: self.low.max(other.low), high: self.high.min(other.high) }
+    }
+
+    /// The part up to a cell that is going this way.
+    #[cfg(feature = "jit")]
+    pub fn behind(self, cell: Offset, direction: Offset) -> Self {
+        if direction < 0 { Self { low: cell, ..self } } else { Self { high: cell, ..self } }
     }
 
     pub fn shifted(self, by: Offset) -> Self {

@@ -100,6 +100,11 @@ impl Linear {
         (self.terms.len() <= Self::MOST_TERMS).then_some(self)
     }
 
+    pub fn shifted(&self, by: Offset) -> Self {
+        let terms = self.terms.iter().map(|term| Term { cell: term.cell + by, ..*term });
+        Self { constant: self.constant, terms: terms.collect() }
+    }
+
     pub fn times(&self, factor: i64, width: Width) -> Option<Self> {
         Self::default().plus(self, factor, width)
     }

@@ -10,7 +10,9 @@ pub mod print;
 
 use std::sync::Arc;
 
-pub use block::{Block, Charge, Reach, Repeat};
+use rustc_hash::FxHashMap;
+
+pub use block::{Block, Charge, Over, Reach, Repeat};
 pub use linear::{Linear, Offset, Term, Width};
 
 use crate::machine::Traps;
@@ -18,14 +20,18 @@ use crate::machine::Traps;
 /// The index of the loop whose turns are to be counted, if they are.
 pub type Tally = Option<u32>;
 
+/// The most steps that fast code is given at once, so that no sum of costs can overflow.
+pub const MOST_FUEL: u64 = 1 << 40;
+
 #[derive(Debug)]
 pub struct Ir {
     pub variant: Variant,
     pub nodes: Vec<Node>,
     /// In the order of their nodes.
     pub routines: Vec<Routine>,
-    /// For each operator, one more than the node that starts there, or 0.
-    pub entries: Vec<u32>,
+    /// For an operator, the node that starts there.
+    pub entries: FxHashMap<u32, u32>,
+    pub cases: Vec<Case>,
     /// The first node of each function.
     #[cfg_attr(not(feature = "jit"), expect(dead_code))]
     pub functions: Vec<u32>,
@@ -89,6 +95,8 @@ pub enum Action {
     Return,
     /// An entry that is not a loop's.
     Enter,
+    /// Where a repeat over cases may land, and its number.
+    Case(u32),
     /// The stepper must take this operator.
     Leave,
 }
@@ -111,8 +119,6 @@ pub struct Scan {
     pub steps_per_turn: u64,
     /// Of the first turn.
     pub reach: Reach,
-    /// Its `]`.
-    pub close: u32,
     pub tally: Tally,
 }
 
@@ -123,11 +129,19 @@ pub struct Call {
     pub callee: Option<u32>,
 }
 
+/// Native code reads these.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct Case {
+    pub node: u32,
+    pub pointer: Offset,
+}
+
 /// A function, or a stretch of main code.
 #[derive(Clone, Copy, Debug)]
 pub struct Routine {
     pub first: u32,
-    /// On a growing tape, these cells exist whenever it runs. So only moves check the bounds.
+    /// All the cells that it may use. A growing tape has them whenever it runs, so only moves check the bounds.
     pub margin: Reach,
     /// Whether its base pointer ever moves.
     pub roams: bool,
@@ -135,7 +149,7 @@ pub struct Routine {
 
 impl Ir {
     pub fn entry(&self, at: usize) -> Option<usize> {
-        (self.entries[at] as usize).checked_sub(1)
+        self.entries.get(&(at as u32)).map(|&node| node as usize)
     }
 
     pub fn routine(&self, node: usize) -> Routine {
@@ -216,6 +230,8 @@ impl Scan {
     pub const LONGEST_STRIDE: Offset = 1 << 10;
     /// Cells that a vector load may read ahead.
     const VECTOR: Offset = 32;
+
+    pub const MOST_LOOKAHEAD: Offset = (Self::UNROLLED + 1) * Self::LONGEST_STRIDE + Self::VECTOR;
 
     fn lookahead(&self, pointer: Offset) -> Reach {
         let ahead = (Self::UNROLLED + 1) * self.stride + Self::VECTOR * self.stride.signum();

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use super::{Action, Block, Call, Ir, Linear, LoopKind, Offset};
+use super::{Action, Block, Call, Ir, Linear, LoopKind, Offset, Over};
 use crate::brainfuck::program::{Kind, Program};
 
 const SOURCE_COLUMNS: usize = 24;
@@ -31,13 +31,17 @@ pub fn optimised(program: &Program, ir: &Ir) -> String {
                 let tests: String = tests
                     .chain(repeat.nonzero.iter().map(|sum| format!(" if {sum} != 0")))
                     .collect();
-                let tests = repeat.rungs.map_or(tests, |rungs| format!(" if n <= {rungs}"));
+                let (what, tests) = match repeat.over {
+                    Over::Loop => ("turns", tests),
+                    Over::Rungs(rungs) => ("turns", format!(" if n <= {rungs}")),
+                    Over::Cases { left, .. } => ("cases", format!(", at most {left},{tests}")),
+                };
                 let limits: Vec<String> = repeat.limits.iter().map(Linear::to_string).collect();
                 let strides = repeat
                     .strides
                     .iter()
                     .map(|(cell, by)| format!("  {} += n * ({by})", Cell(*cell)));
-                [format!("skip n = min({}) turns{tests}", limits.join(", "))]
+                [format!("skip n = min({}) {what}{tests}", limits.join(", "))]
                     .into_iter()
                     .chain(strides)
                     .collect()
@@ -67,7 +71,7 @@ pub fn optimised(program: &Program, ir: &Ir) -> String {
             Action::Leave if program.ops[at].kind() == Kind::Declare => {
                 vec![page.function_heading(at)]
             }
-            Action::Tick | Action::Enter | Action::Leave => continue,
+            Action::Tick | Action::Case(_) | Action::Enter | Action::Leave => continue,
         };
         page.rows(at, end, &lines);
     }
@@ -79,7 +83,7 @@ pub fn parsed(program: &Program) -> String {
     let mut page = Page { program, text: String::new(), depth: 0 };
     let mut at = 0;
     while let Some(&op) = program.ops.get(at) {
-        let run = program.ops[at..].iter().take_while(|&&other| other == op).count();
+        let run = op.argument();
         let (line, length) = match op.kind() {
             Kind::Plus => (format!("add {run}"), run),
             Kind::Minus => (format!("add -{run}"), run),
@@ -134,7 +138,7 @@ impl Page<'_> {
         if code.len() > SOURCE_COLUMNS {
             code.replace_range(SOURCE_COLUMNS - 1.., "…");
         }
-        let mut place = source.position(program.offsets[at] as usize).to_string();
+        let mut place = source.position(program.offset_of(at)).to_string();
         for line in lines {
             self.depth -= usize::from(line.starts_with('}'));
             let indent = "  ".repeat(self.depth.min(MOST_INDENTS));

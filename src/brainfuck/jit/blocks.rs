@@ -3,14 +3,16 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
+use super::calls::Links;
 use super::emitter::{Emitter, WORD};
-use crate::brainfuck::ir::{Block, Linear, Offset, Repeat};
+use crate::brainfuck::ir::{Block, Linear, MOST_FUEL, Offset, Over, Repeat};
 
-/// Two numbers below this multiply to more than any fuel, and many such products still add up.
-const CLAMP: u64 = 1 << 28;
+/// Stands for any cost that no fuel covers.
+const TOO_MANY: u64 = MOST_FUEL + 1;
 
 impl Emitter<'_, '_> {
     pub fn block(&mut self, index: usize, block: &Block) {
+        self.require(block.reach, index);
         if self.ir.variant.is_heavy(block) {
             let steps = self.steps(block, block.steps + u64::from(self.ir.nodes[index].owed));
             let exit = self.exit(index);
@@ -34,8 +36,16 @@ impl Emitter<'_, '_> {
         }
     }
 
-    pub fn repeat(&mut self, index: usize, repeat: &Repeat) {
+    pub fn repeat(&mut self, index: usize, repeat: &Repeat, links: &Links) {
         let (past, before) = (self.builder.create_block(), self.recent.clone());
+        let (sure, may_not_apply) = (
+            self.sure,
+            !self.is_sure_of(repeat.turn.reach)
+                || !repeat.zero.is_empty()
+                || !repeat.nonzero.is_empty(),
+        );
+        self.jump_without(repeat.turn.reach, past);
+        self.sure = sure;
         for sum in &repeat.zero {
             let value = self.sum(sum, &[], None);
             self.jump_if(value, past);
@@ -51,16 +61,16 @@ impl Emitter<'_, '_> {
             turns = Some(turns.map_or(limit, |turns| self.ins().umin(turns, limit)));
         }
         let mut turns = turns.unwrap_or_else(|| self.ins().iconst(WORD, 0));
-        if let Some(rungs) = repeat.rungs {
+        if let Over::Cases { left, .. } = repeat.over {
+            let left = self.ins().iconst(WORD, i64::from(left));
+            turns = self.ins().umin(turns, left);
+        } else if let Over::Rungs(rungs) = repeat.over {
             let none = self.ins().iconst(WORD, 0);
             let fits = self.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, turns, rungs as i64);
             turns = self.ins().select(fits, turns, none);
         }
         if self.ir.variant.clock {
-            let each = self.steps(&repeat.turn, repeat.turn.steps.min(CLAMP));
-            let each = if repeat.turn.charges.is_empty() { each } else { self.clamp(each) };
-            let count = self.clamp_cell(turns);
-            let (steps, exit) = (self.ins().imul(each, count), self.exit(index));
+            let (steps, exit) = (self.steps_of_turns(&repeat.turn, turns), self.exit(index));
             self.pay(steps, exit);
         }
         for (cell, stride) in &repeat.strides {
@@ -75,7 +85,13 @@ impl Emitter<'_, '_> {
             let value = self.ins().iadd(value, total);
             self.store(*cell, value);
         }
-        if !repeat.zero.is_empty() || !repeat.nonzero.is_empty() {
+        if let Over::Cases { next, .. } = repeat.over {
+            self.add_to(self.base, self.bytes(self.ir.nodes[index].pointer).into());
+            let number = self.plus(turns, next.into());
+            self.jump_to_case(number, links);
+            self.builder.switch_to_block(past);
+            self.recent.clear();
+        } else if may_not_apply {
             self.jump(past);
             self.builder.switch_to_block(past);
             self.recent.retain(|held| before.contains(held));
@@ -84,11 +100,10 @@ impl Emitter<'_, '_> {
 
     /// The block's charges and a constant. A huge cost is only sure to be more than any fuel.
     fn steps(&mut self, block: &Block, constant: u64) -> Value {
-        let mut total = None;
+        let (mut total, constant) = (None, constant.min(TOO_MANY));
         for charge in &block.charges {
             let turns = self.unsigned(&charge.turns);
-            let turns = self.clamp_cell(turns);
-            let steps = self.times(turns, charge.steps_per_turn.min(CLAMP) as i64);
+            let steps = self.cost(turns, charge.steps_per_turn);
             total = Some(total.map_or(steps, |total| self.ins().iadd(total, steps)));
         }
         match total {
@@ -97,13 +112,29 @@ impl Emitter<'_, '_> {
         }
     }
 
-    fn clamp_cell(&mut self, word: Value) -> Value {
-        if self.ir.variant.width.largest() > CLAMP { self.clamp(word) } else { word }
+    fn steps_of_turns(&mut self, turn: &Block, turns: Value) -> Value {
+        if turn.charges.is_empty() {
+            return self.cost(turns, turn.steps);
+        }
+        let each = self.steps(turn, turn.steps);
+        let steps = self.ins().imul(each, turns);
+        let width = self.ir.variant.width;
+        if turn.worst_steps(width).saturating_mul(width.largest()) <= i64::MAX as u64 {
+            return steps;
+        }
+        let (carry, too_many) =
+            (self.ins().umulhi(each, turns), self.ins().iconst(WORD, TOO_MANY as i64));
+        let steps = self.ins().umin(steps, too_many);
+        self.ins().select(carry, too_many, steps)
     }
 
-    fn clamp(&mut self, word: Value) -> Value {
-        let most = self.ins().iconst(WORD, CLAMP as i64);
-        self.ins().umin(word, most)
+    fn cost(&mut self, mut turns: Value, each: u64) -> Value {
+        let most_turns = TOO_MANY.div_ceil(each);
+        if self.ir.variant.width.largest() > most_turns {
+            let most_turns = self.ins().iconst(WORD, most_turns as i64);
+            turns = self.ins().umin(turns, most_turns);
+        }
+        self.times(turns, each.min(TOO_MANY) as i64)
     }
 
     fn unsigned(&mut self, sum: &Linear) -> Value {

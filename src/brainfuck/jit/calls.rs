@@ -9,6 +9,7 @@ use cranelift_frontend::Switch;
 
 use super::context::field;
 use super::emitter::{Emitter, WORD, flags};
+use crate::brainfuck::TapeShape;
 use crate::brainfuck::ir::{Action, Call, Ir, Offset, Reach, Routine};
 use crate::brainfuck::store::{CALL_TAPE, Window};
 
@@ -34,8 +35,10 @@ const KEPT: [usize; 5] = [
 /// Where calls and returns can land.
 #[derive(Default)]
 pub struct Links {
-    /// Each hot `Enter` node.
+    /// Each hot `Enter` or `Case` node.
     pub enters: BTreeMap<usize, Landing>,
+    /// Takes the number of a case.
+    pub cases: Option<Block>,
     /// The hot functions, by number.
     functions: Vec<(u32, usize)>,
     /// By callee, the node of each call and the block that finishes it.
@@ -57,9 +60,10 @@ pub struct Landing {
 impl Emitter<'_, '_> {
     pub fn links(&mut self, is_hot: impl Fn(usize) -> bool) -> Links {
         let (ir, mut links) = (self.ir, Links::default());
-        for index in
-            (0..ir.nodes.len()).filter(|&at| ir.nodes[at].action == Action::Enter && is_hot(at))
-        {
+        links.cases = (!ir.cases.is_empty()).then(|| self.builder.create_block());
+        for index in (0..ir.nodes.len()).filter(|&at| {
+            matches!(ir.nodes[at].action, Action::Enter | Action::Case(_)) && is_hot(at)
+        }) {
             let (checked, sure) = (self.builder.create_block(), self.builder.create_block());
             links.enters.insert(index, Landing { checked, sure });
             if let Some(Action::Call(call)) = index.checked_sub(1).map(|at| &ir.nodes[at].action) {
@@ -84,20 +88,27 @@ impl Emitter<'_, '_> {
     /// Starts in the landing's checked block, and goes on in the other.
     pub fn enter_routine(&mut self, index: usize, landing: Landing) {
         let (exit, base) = (self.exit(index), self.var(self.base));
-        self.find_bounds(index);
-        for direction in [-1, 1] {
-            let is_past = self.is_past_the_margin(base, direction);
-            self.jump_if(is_past, exit);
+        self.sure = Reach::at(self.ir.nodes[index].pointer);
+        if self.ir.variant.grows {
+            self.find_bounds(index);
+            for direction in [-1, 1] {
+                let is_off = self.is_off_the_tape(base, 0, direction);
+                self.jump_if(is_off, exit);
+            }
         }
         self.jump(landing.sure);
         self.builder.switch_to_block(landing.sure);
-        if self.ir.routine(index).roams {
+        if self.ir.routine(index).roams || !self.ir.variant.grows {
             self.find_bounds(index);
         }
     }
 
     fn find_bounds(&mut self, index: usize) {
-        let margin = self.ir.margin(index);
+        // Without calls the tape stays the same, and the fence must hold.
+        if self.ir.functions.is_empty() {
+            return;
+        }
+        let margin = if self.ir.variant.grows { self.ir.margin(index) } else { Reach::at(0) };
         for (variable, field, cells) in [
             (self.lowest, field!(window.start), -margin.low),
             (self.highest, field!(window.end), -margin.high - 1),
@@ -113,11 +124,15 @@ impl Emitter<'_, '_> {
         let (node, exit) = (&self.ir.nodes[index], self.exit(index));
         let tape = call.arguments.map(|more| {
             let usual = call.callee.map_or(links.usual_tape, |number| tape_for(self.ir, number));
-            usual.join(Reach::at(more as Offset))
+            self.shaped(usual.join(Reach::at(more as Offset)))
         });
-        if tape.is_some_and(|tape| tape.high - tape.low >= MOST_TAPE_BYTES / self.bytes(1)) {
+        let arguments = Reach { low: 0, high: call.arguments.unwrap_or(0) as Offset };
+        if tape.is_some_and(|tape| {
+            tape.high - tape.low >= MOST_TAPE_BYTES / self.bytes(1) || !tape.contains(arguments)
+        }) {
             return self.jump(exit);
         }
+        self.require(arguments.shifted(node.pointer), index);
         let number = match call.callee {
             Some(number) => self.ins().iconst(WORD, i64::from(number)),
             None => {
@@ -138,11 +153,24 @@ impl Emitter<'_, '_> {
         match (tape, cells, call.arguments) {
             (Some(tape), Some(cells), Some(more)) => {
                 links.most_cells = links.most_cells.max(cells as usize);
-                self.open_tape((node.pointer, more as Offset), -tape.low, cells, top);
+                let length = if self.ir.variant.grows { cells } else { tape.high - tape.low + 1 };
+                self.open_tape((node.pointer, more as Offset), -tape.low, length, top);
             }
             _ => drop(self.add_to(self.base, self.bytes(node.pointer).into())),
         }
         self.jump_to_function(call.callee, number, tape, links);
+    }
+
+    /// The nearest to these cells that a new tape can have.
+    fn shaped(&self, wanted: Reach) -> Reach {
+        let count = |cells: usize| cells.min(MOST_TAPE_BYTES as usize + 1) as Offset;
+        match self.shape {
+            TapeShape::Infinite => wanted,
+            TapeShape::Bounded(cells) => Reach { low: 0, high: wanted.high.min(count(cells) - 1) },
+            TapeShape::Ring(cells) => {
+                Reach { low: 0, high: count(cells) - 1 }.shifted(-count(cells) / 2)
+            }
+        }
     }
 
     /// Returns the cells of the new tape: whole vectors of them.

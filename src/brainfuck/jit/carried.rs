@@ -1,7 +1,8 @@
 //! Chooses the cells that go round a loop, or out of a branch, in registers.
 
 use super::emitter::MOST_CELLS_HELD;
-use crate::brainfuck::ir::{Action, Ir, LoopKind, Node, Offset};
+use crate::brainfuck::ir::{Action, Ir, LoopKind, Node, Offset, Reach};
+use crate::brainfuck::store::PADDING;
 
 /// Longer loops have too many cells for registers.
 const MOST_PINNED_NODES: usize = 64;
@@ -13,9 +14,8 @@ const MOST_HANDED_ON: usize = 3;
 const NEARBY_NODES: usize = 6;
 
 /// The cells that a loop reads, if it stays in one place and has no loop in it.
-/// The body ends with its `Close`.
-pub fn pinned(body: &[Node]) -> Option<Vec<Offset>> {
-    let mut cells = Vec::new();
+pub fn pinned(ir: &Ir, first: usize, close: usize) -> Option<Vec<Offset>> {
+    let (body, mut cells) = (&ir.nodes[first..=close], Vec::new());
     for node in body {
         match &node.action {
             _ if body.len() > MOST_PINNED_NODES => return None,
@@ -31,16 +31,22 @@ pub fn pinned(body: &[Node]) -> Option<Vec<Offset>> {
             _ => return None,
         }
     }
+    cells.retain(|&cell| is_readable(ir, close, cell));
     Some(first_distinct(cells, MOST_CELLS_HELD))
 }
 
 /// The cells that are at hand at a `Close`, and that the code from `next` on soon reads.
 /// Loading one back would wait for the store that was just made.
 pub fn handed_on(ir: &Ir, close: usize, next: usize) -> Vec<Offset> {
-    let (at_hand, margin) = (used_before(&ir.nodes[..=close]), ir.margin(close));
-    // A path that lacks the cell loads it before any move, when only the margin is sure to exist.
-    let suits = |cell: &Offset| at_hand.contains(cell) && (margin.low..=margin.high).contains(cell);
+    let at_hand = used_before(&ir.nodes[..=close]);
+    let suits = |cell: &Offset| at_hand.contains(cell) && is_readable(ir, close, *cell);
     first_distinct(read_from(&ir.nodes, next).into_iter().filter(suits), MOST_HANDED_ON)
+}
+
+/// Whether a cell can be loaded at either of a loop's brackets, though no path may use it.
+fn is_readable(ir: &Ir, close: usize, cell: Offset) -> bool {
+    let padded = Reach::at(ir.nodes[close].pointer).widened(PADDING);
+    if ir.variant.grows { ir.margin(close) } else { padded }.contains(Reach::at(cell))
 }
 
 fn used_before(nodes: &[Node]) -> Vec<Offset> {

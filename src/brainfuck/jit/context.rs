@@ -10,7 +10,9 @@ pub const MOST_WATCHES: usize = 8;
 pub struct Context {
     pub base: usize,
     pub fuel: i64,
-    /// The least and greatest base that has the routine's margin.
+    /// See [`crate::machine::Alarm::floor`].
+    pub floor: usize,
+    /// The least and greatest base that has the routine's margin or, if the tape does not grow, its ends.
     pub lowest: usize,
     pub highest: usize,
     /// Its pointer is not kept up.

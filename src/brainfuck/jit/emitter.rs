@@ -1,10 +1,14 @@
 //! What all parts of the translation share: cells, fuel, bounds and ways out.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, MemFlagsData, Type, Value, types};
+use cranelift_codegen::ir::{
+    Block, BlockArg, InstBuilder, MemFlagsData, StackSlot, StackSlotData, StackSlotKind, Type,
+    Value, types,
+};
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, Variable};
 
 use super::context::field;
+use crate::brainfuck::TapeShape;
 use crate::brainfuck::ir::{Ir, Offset, Reach, Tally};
 
 pub const WORD: Type = types::I64;
@@ -24,12 +28,19 @@ pub struct Emitter<'a, 'b> {
     pub fuel: Variable,
     pub lowest: Variable,
     pub highest: Variable,
+    /// The address of the alarm's floor.
+    floor: Value,
+    pub shape: TapeShape,
+    /// If the tape does not grow, the cells that it is known to have.
+    pub sure: Reach,
     /// Cells whose values are at hand. Memory is always up to date as well.
     pub recent: Vec<(Offset, Value)>,
     /// Cells that stay in registers throughout a loop.
     pub pinned: Held,
     /// Takes the node.
     way_out: Block,
+    /// The base and the fuel on their way out.
+    parting: StackSlot,
     /// Filled in at the end, as only one block can be open.
     exits: Vec<Exit>,
 }
@@ -49,7 +60,11 @@ pub fn flags() -> MemFlagsData {
 
 impl<'a, 'b> Emitter<'a, 'b> {
     /// Starts the function. Also returns the number of the entry.
-    pub fn new(builder: &'a mut FunctionBuilder<'b>, ir: &'a Ir) -> (Self, Value) {
+    pub fn new(
+        builder: &'a mut FunctionBuilder<'b>,
+        ir: &'a Ir,
+        shape: TapeShape,
+    ) -> (Self, Value) {
         let start = builder.create_block();
         builder.append_block_params_for_function_params(start);
         builder.switch_to_block(start);
@@ -61,8 +76,14 @@ impl<'a, 'b> Emitter<'a, 'b> {
                 builder.def_var(variable, value);
                 variable
             });
+        let floor = builder.ins().load(WORD, flags(), context, field!(floor));
         let cell_type = ir.variant.width.0.and_then(|bits| Type::int(bits as u16)).unwrap_or(WORD);
         let way_out = builder.create_block();
+        let parting = builder.create_sized_stack_slot(StackSlotData::new(
+            StackSlotKind::ExplicitSlot,
+            2 * WORD.bytes(),
+            3,
+        ));
         let (recent, pinned, exits) = Default::default();
         (
             Self {
@@ -74,9 +95,13 @@ impl<'a, 'b> Emitter<'a, 'b> {
                 fuel,
                 lowest,
                 highest,
+                floor,
+                shape,
+                sure: Reach::default(),
                 recent,
                 pinned,
                 way_out,
+                parting,
                 exits,
             },
             entry,
@@ -94,6 +119,10 @@ impl<'a, 'b> Emitter<'a, 'b> {
         let node = self.builder.append_block_param(way_out, types::I32);
         self.builder.set_cold_block(way_out);
         self.builder.switch_to_block(way_out);
+        for (field, offset) in [(field!(base), 0), (field!(fuel), WORD.bytes() as i32)] {
+            let value = self.builder.ins().stack_load(WORD, WORD, self.parting, offset);
+            self.set(field, value);
+        }
         self.ins().return_(&[node]);
     }
 
@@ -218,8 +247,8 @@ impl<'a, 'b> Emitter<'a, 'b> {
 
     pub fn leave_with(&mut self, node: Value, base: Value, fuel: Value) {
         // As arguments, these would tie together the registers of the whole function.
-        self.set(field!(base), base);
-        self.set(field!(fuel), fuel);
+        self.builder.ins().stack_store(WORD, base, self.parting, 0);
+        self.builder.ins().stack_store(WORD, fuel, self.parting, WORD.bytes() as i32);
         self.builder.ins().jump(self.way_out, &[BlockArg::from(node)]);
     }
 
@@ -240,16 +269,18 @@ impl<'a, 'b> Emitter<'a, 'b> {
         self.jump_if(condition, block);
     }
 
-    /// Takes the node's toll, and stops before the node if the fuel does not cover it.
+    /// Takes the node's toll, and stops before the node if the fuel does not cover it or the alarm has rung.
     pub fn pay_toll(&mut self, node: usize) {
         let toll = i64::from(self.ir.variant.toll(&self.ir.nodes[node]));
         if toll > 0 || self.ir.variant.clock {
             let fuel = self.add_to(self.fuel, -toll);
-            let (is_out, exit) = (
-                self.ins().icmp_imm_s(IntCC::SignedLessThan, fuel, 0),
-                self.exit_with_refund(node, toll),
-            );
-            self.jump_if(is_out, exit);
+            let exit = self.exit_with_refund(node, toll);
+            // Without a clock, the fuel runs out often enough.
+            let floor = match self.ir.variant.clock {
+                true => self.builder.ins().load(WORD, flags(), self.floor, 0),
+                false => self.ins().iconst(WORD, 0),
+            };
+            self.jump_when((fuel, IntCC::SignedLessThan, floor), exit);
         }
     }
 
@@ -269,15 +300,6 @@ impl<'a, 'b> Emitter<'a, 'b> {
             let new = self.ins().iadd(old, turns);
             self.ins().store(flags(), new, tallies, offset);
         }
-    }
-
-    /// Whether a base that has gone this way has lost its margin.
-    pub fn is_past_the_margin(&mut self, base: Value, direction: Offset) -> Value {
-        let (test, bound) = match direction {
-            ..0 => (IntCC::SignedLessThan, self.var(self.lowest)),
-            _ => (IntCC::SignedGreaterThan, self.var(self.highest)),
-        };
-        self.ins().icmp(test, base, bound)
     }
 
     /// Goes to the block if a watched cell is in this range around an address.

@@ -4,8 +4,10 @@
 //! from the same node. Calls are jumps, with their frames in the store, so it can return anywhere.
 
 mod blocks;
+mod bounds;
 mod calls;
 mod carried;
+mod cases;
 mod context;
 mod emitter;
 mod native;
@@ -15,8 +17,9 @@ mod translate;
 
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
+use std::time::Instant;
 
-use super::IoMode;
+use super::Options;
 use super::cell::Cell;
 use super::engines::{Compiling, Heat, Stint, Surroundings};
 use super::ir::Ir;
@@ -28,58 +31,83 @@ const HOT: u32 = 4;
 /// Compiling takes about 10 kB for each body, so a huge program has only its hottest compiled.
 const MOST_BODIES: usize = 4000;
 
+/// These take about a tenth of a second to compile. A larger program is compiled as it gets hot.
+const MOST_NODES_AT_ONCE: usize = 10_000;
+
 /// Visits between two looks at whether the compiler is done.
 const PATIENCE: u32 = 2000;
-
-/// The interpreter makes about this many visits in the time that one hot body takes to compile.
-const VISITS_PER_BODY: u64 = 1000;
 
 /// The native code so far, and the decision to make more.
 pub struct Tier {
     ir: Arc<Ir>,
-    io: IoMode,
+    options: Options,
     native: Option<Native>,
-    job: Option<JoinHandle<Option<Native>>>,
+    /// With when it began.
+    job: Option<(JoinHandle<Option<Native>>, Instant)>,
     /// The visits before the first compilation, or `None` to compile everything at once.
     warm_up: Option<u32>,
+    /// Those that the interpreter must yet make before another look through the heat can pay.
     visits_to_wait: u64,
+    /// The compiler rests for as long as it has worked.
+    rests_until: Instant,
     hot_bodies: usize,
 }
 
 impl Tier {
-    pub fn new(ir: &Arc<Ir>, io: IoMode, compiling: Compiling) -> Option<Self> {
+    pub fn new(ir: &Arc<Ir>, options: Options, compiling: Compiling) -> Option<Self> {
         let warm_up = match compiling {
             _ if ir.variant.watches() > context::MOST_WATCHES => return None,
             Compiling::Never => return None,
             Compiling::WhenHot(visits) => Some(visits),
+            Compiling::AtOnce if ir.nodes.len() > MOST_NODES_AT_ONCE => Some(PATIENCE),
             Compiling::AtOnce => None,
         };
         let (ir, visits_to_wait) = (Arc::clone(ir), warm_up.unwrap_or_default().into());
-        Some(Self { ir, io, native: None, job: None, warm_up, visits_to_wait, hot_bodies: 0 })
+        let rests_until = Instant::now();
+        Some(Self {
+            ir,
+            options,
+            native: None,
+            job: None,
+            warm_up,
+            visits_to_wait,
+            rests_until,
+            hot_bodies: 0,
+        })
     }
 
+    /// Starts compiling, or takes up what has been compiled, when it is time.
     pub fn review(&mut self, heat: &mut Heat) {
+        if let Some((job, start)) = self.job.take_if(|(job, _)| job.is_finished()) {
+            self.install(job.join().ok().flatten(), heat);
+            self.rests_until = Instant::now() + start.elapsed();
+        }
+        if heat.patience > 0 && !heat.lacks_a_repeat {
+            return;
+        }
         let Some(warm_up) = self.warm_up else {
             heat.patience = u32::MAX;
             if self.native.is_none() {
-                self.install(Native::compile(&self.ir, self.io, None), heat);
+                self.install(Native::compile(&self.ir, self.options, None), heat);
             }
             return;
         };
         heat.patience = PATIENCE.min(warm_up);
         self.visits_to_wait = self.visits_to_wait.saturating_sub(heat.patience.into());
-        if let Some(job) = self.job.take_if(|job| job.is_finished()) {
-            self.install(job.join().ok().flatten(), heat);
-            self.visits_to_wait = self.hot_bodies.min(MOST_BODIES) as u64 * VISITS_PER_BODY;
-        } else if self.job.is_none() && self.visits_to_wait == 0 {
-            let hot_bodies = heat.visits.iter().filter(|&&visits| visits >= HOT).count();
-            self.visits_to_wait = u64::from(warm_up).max(heat.visits.len() as u64);
-            if hot_bodies > std::mem::replace(&mut self.hot_bodies, hot_bodies) {
-                let (ir, io, heat) = (Arc::clone(&self.ir), self.io, heat.hottest(MOST_BODIES));
-                self.job = thread::Builder::new()
-                    .spawn(move || Native::compile(&ir, io, Some(&heat)))
-                    .ok();
-            }
+        let is_wanted = self.visits_to_wait == 0 || heat.lacks_a_repeat;
+        if self.job.is_some() || !is_wanted || Instant::now() < self.rests_until {
+            return;
+        }
+        self.visits_to_wait = u64::from(warm_up).max(heat.visits.len() as u64);
+        let hot_bodies = heat.visits.iter().filter(|&&visits| visits >= HOT).count();
+        let lacks = [&mut heat.lacks_a_repeat, &mut heat.lacks_a_scan].map(std::mem::take);
+        if std::mem::replace(&mut self.hot_bodies, hot_bodies) < hot_bodies || lacks.contains(&true)
+        {
+            let (ir, options, heat) =
+                (Arc::clone(&self.ir), self.options, heat.hottest(MOST_BODIES));
+            let job =
+                thread::Builder::new().spawn(move || Native::compile(&ir, options, Some(&heat)));
+            self.job = job.ok().map(|job| (job, Instant::now()));
         }
     }
 

@@ -10,10 +10,11 @@ use cranelift_module::{Module, default_libcall_names};
 
 use super::context::{Context, Vector};
 use super::translate::{Translated, translate};
-use crate::brainfuck::IoMode;
+use crate::brainfuck::Options;
 use crate::brainfuck::cell::Cell;
 use crate::brainfuck::engines::{Heat, Stint, Surroundings};
-use crate::brainfuck::ir::Ir;
+use crate::brainfuck::ir::{Ir, Reach};
+use crate::brainfuck::store::PADDING;
 
 /// Output is handed to the console in pieces of this size.
 const OUTPUT_BYTES: usize = 4096;
@@ -29,7 +30,7 @@ pub struct Native {
 
 impl Native {
     /// Without any heat, compiles everything.
-    pub fn compile(ir: &Arc<Ir>, io: IoMode, heat: Option<&Heat>) -> Option<Self> {
+    pub fn compile(ir: &Arc<Ir>, options: Options, heat: Option<&Heat>) -> Option<Self> {
         let mut flags = settings::builder();
         // The IR is optimised already, and compiling sooner matters more than the rest would.
         flags.set("opt_level", "none").ok()?;
@@ -43,7 +44,7 @@ impl Native {
         context.func.signature.returns = vec![AbiParam::new(types::I32)];
         let mut scratch = FunctionBuilderContext::new();
         let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);
-        let translated = translate(&mut builder, ir, io, heat);
+        let translated = translate(&mut builder, ir, options, heat);
         builder.seal_all_blocks();
         builder.finalize(target);
         let id = module.declare_anonymous_function(&context.func.signature).ok()?;
@@ -65,18 +66,23 @@ impl Native {
         &self.translated.entries
     }
 
-    /// The tape must have the margin of the stint's routine.
+    /// # Panics
+    /// Unless [`Surroundings::check`] holds.
     pub fn run<C: Cell>(&self, stint: Stint, around: &mut Surroundings<C>) -> Stint {
         let Ok(entry) = self.entries().binary_search(&(stint.node as u32)) else { return stint };
         assert_eq!(C::BITS, self.ir.variant.width.0);
-        let Surroundings { stepper, console, until, watched } = around;
+        around.check(&self.ir, stint);
+        let Surroundings { stepper, console, until, alarm, open, watched } = around;
         let store = &mut stepper.store;
         store.try_keep_stale(self.translated.call_cells);
+        let mut margin = self.ir.margin(stint.node);
+        if !self.ir.variant.grows {
+            assert!(store.tape.start >= PADDING);
+            store.cells.reserve(PADDING);
+            margin = Reach::at(0);
+        }
         let (cells, size) = (store.cells.as_mut_ptr().expose_provenance(), size_of::<C>());
-        let address = |tape_start: usize, index: isize| {
-            cells.wrapping_add(tape_start.wrapping_add_signed(index).wrapping_mul(size))
-        };
-        let (margin, window) = (self.ir.margin(stint.node), store.tape);
+        let address = |place: isize| cells.wrapping_add_signed(place * size as isize);
         let mut output = smallvec::SmallVec::<[u8; OUTPUT_BYTES]>::new();
         let output_start = output.as_mut_ptr().expose_provenance();
         // The write that fills the console is left to the interpreter, which will pause.
@@ -85,11 +91,12 @@ impl Native {
         let (input_start, input_end) = (input.start.expose_provenance(), input.end.addr());
         let calls = Vector::lend(&mut store.calls, store.limits.depth);
         let mut context = Context {
-            base: address(window.start, stint.base),
+            base: address(stint.base),
             fuel: stint.fuel,
-            lowest: address(window.start, -margin.low as isize),
-            highest: address(window.end - 1, -margin.high as isize),
-            window,
+            floor: alarm.floor_address(),
+            lowest: address(open.start as isize - margin.low as isize),
+            highest: address(open.end as isize - 1 - margin.high as isize),
+            window: store.tape,
             cells,
             cell_count: store.cells.len(),
             stack: Vector::lend(&mut store.stack, usize::MAX),
@@ -107,9 +114,10 @@ impl Native {
             watched: Default::default(),
         };
         for (slot, &place) in context.watched.iter_mut().zip(*watched) {
-            *slot = address(window.start, place);
+            *slot = address(place as isize);
         }
         // SAFETY: the code checks each move against the margin, and each vector against its end.
+        // Without a margin it checks each block, and reads no further off than the padding.
         // It adds only plain numbers and windows, and the buffers stay where they are meanwhile.
         let node = unsafe {
             let node = (self.function)(&raw mut context, entry as u32);
@@ -122,7 +130,7 @@ impl Native {
         store.tape = context.window;
         console.consume(context.input.top - input_start);
         console.write(&output);
-        let base = context.base.wrapping_sub(address(context.window.start, 0)) as isize;
+        let base = context.base.wrapping_sub(cells) as isize;
         Stint { node: node as usize, base: base / size as isize, fuel: context.fuel }
     }
 }

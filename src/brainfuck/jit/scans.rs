@@ -18,6 +18,8 @@ const SHORT_SCAN: i32 = 4 * Scan::UNROLLED;
 struct Search {
     node: usize,
     pointer: Offset,
+    /// The cell furthest ahead that the last turn reaches.
+    lead: Offset,
     stride: Offset,
     wanted: i64,
     found: Block,
@@ -26,18 +28,35 @@ struct Search {
 }
 
 impl Emitter<'_, '_> {
-    pub fn scan(&mut self, index: usize, scan: &Scan) {
+    /// Most scans of compiled programs are branches in disguise, and get only the code for that.
+    pub fn scan(&mut self, index: usize, scan: &Scan, may_be_long: bool) {
         let node = &self.ir.nodes[index];
+        let lead = if scan.stride < 0 { scan.reach.low } else { scan.reach.high } - scan.stride;
+        self.require(scan.reach.behind(node.pointer, scan.stride), index);
+        self.sure = self.sure.behind(node.pointer, scan.stride);
         let (start, found, again) =
             (self.var(self.base), self.builder.create_block(), self.builder.create_block());
-        let exit = (self.ir.variant.clock || scan.bias != 0).then(|| self.exit(index));
+        let exit = (self.ir.variant.clock || scan.bias != 0 || !self.ir.variant.grows)
+            .then(|| self.exit(index));
         let wanted = scan.bias.wrapping_neg();
-        let search =
-            Search { node: index, pointer: node.pointer, stride: scan.stride, wanted, found, exit };
+        let search = Search {
+            node: index,
+            pointer: node.pointer,
+            lead,
+            stride: scan.stride,
+            wanted,
+            found,
+            exit,
+        };
         let first = self.cell(node.pointer);
         let past = self.builder.create_block();
-        self.found_unless(first, if exit.is_none() { past } else { found });
-        if self.bytes(scan.stride).abs() <= LONGEST_VECTOR_STRIDE {
+        self.found_unless(
+            first,
+            if self.ir.variant.clock || scan.bias != 0 { found } else { past },
+        );
+        if !may_be_long {
+            self.a_few(&search, again);
+        } else if self.bytes(scan.stride).abs() <= LONGEST_VECTOR_STRIDE {
             let base = self.var(self.base);
             let (far, near) = (
                 self.plus(base, self.bytes(SHORT_SCAN * scan.stride).into()),
@@ -99,6 +118,21 @@ impl Emitter<'_, '_> {
         self.builder.switch_to_block(next);
     }
 
+    /// Stops before the scan if it turns out to be long, for the interpreter to take note.
+    fn a_few(&mut self, search: &Search, again: Block) {
+        let (start, exit) =
+            (self.var(self.base), search.exit.unwrap_or_else(|| self.exit(search.node)));
+        let far = self.plus(start, self.bytes(Scan::UNROLLED * search.stride).into());
+        self.jump(again);
+        self.builder.switch_to_block(again);
+        let base = self.add_to(self.base, self.bytes(search.stride).into());
+        let cell = self.load(base, search.pointer);
+        let differs = self.ins().icmp_imm_s(IntCC::NotEqual, cell, search.wanted);
+        self.found_unless(differs, search.found);
+        let is_far = self.ins().icmp(IntCC::Equal, base, far);
+        self.ins().brif(is_far, exit, &[], again, &[]);
+    }
+
     /// Tests the cells after the one at the base. The last test is what goes on, since Cranelift
     /// puts a block that only checks the margin and jumps back far out of line.
     fn one_by_one(&mut self, search: &Search, next: Block) {
@@ -118,7 +152,7 @@ impl Emitter<'_, '_> {
     fn go_round(&mut self, search: &Search, again: Block) {
         let (base, exit) =
             (self.var(self.base), search.exit.unwrap_or_else(|| self.exit(search.node)));
-        let is_past = self.is_past_the_margin(base, search.stride);
+        let is_past = self.is_off_the_tape(base, search.lead, search.stride);
         self.ins().brif(is_past, exit, &[], again, &[]);
     }
 

@@ -6,9 +6,9 @@ use cranelift_frontend::FunctionBuilder;
 use super::calls::Links;
 use super::emitter::{Emitter, Held};
 use super::{HOT, carried};
-use crate::brainfuck::IoMode;
 use crate::brainfuck::engines::Heat;
-use crate::brainfuck::ir::{Action, Ir, LoopKind, Offset, Tally};
+use crate::brainfuck::ir::{Action, Ir, LoopKind, Offset, Over, Reach, Tally};
+use crate::brainfuck::{IoMode, Options};
 
 pub struct Translated {
     /// The node of each entry, in order.
@@ -22,6 +22,7 @@ struct Translator<'a, 'b> {
     io: IoMode,
     heat: Option<&'a Heat>,
     links: Links,
+    next_moves: Vec<u32>,
     entries: Vec<(u32, Block)>,
     loops: Vec<OpenLoop>,
     /// Whether control can get here.
@@ -32,34 +33,51 @@ struct Translator<'a, 'b> {
 
 struct OpenLoop {
     header: Option<Header>,
-    /// Where the `[` jumps to, and the cells at hand there.
-    skip: Option<(Block, Vec<(Offset, Value)>)>,
+    skip: Option<Skip>,
     handed_out: Held,
     was_hot: bool,
 }
 
+/// Where a `[` jumps to, and what is known there.
+struct Skip {
+    block: Block,
+    recent: Vec<(Offset, Value)>,
+    sure: Reach,
+}
+
 struct Header {
     block: Block,
+    sure: Reach,
     handed_on: Held,
 }
 
 pub fn translate(
     builder: &mut FunctionBuilder,
     ir: &Ir,
-    io: IoMode,
+    options: Options,
     heat: Option<&Heat>,
 ) -> Translated {
-    let (mut emit, entry) = Emitter::new(builder, ir);
+    let (mut emit, entry) = Emitter::new(builder, ir, options.tape);
     let dispatch = emit.builder.create_block();
     emit.jump(dispatch);
     let links = emit.links(|node| is_hot(heat, node));
     let (entries, loops) = Default::default();
-    let mut translator =
-        Translator { emit, io, heat, links, entries, loops, is_live: false, is_hot: false };
+    let mut translator = Translator {
+        emit,
+        io: options.io,
+        next_moves: next_moves(ir),
+        heat,
+        links,
+        entries,
+        loops,
+        is_live: false,
+        is_hot: false,
+    };
     (0..ir.nodes.len()).for_each(|index| translator.node(index));
 
     let Translator { mut emit, links, entries, .. } = translator;
     emit.finish_calls(&links);
+    emit.finish_cases(&links);
     emit.builder.switch_to_block(dispatch);
     let nowhere = emit.exit(0);
     let mut call = |block| emit.builder.func.dfg.block_call(block, &[]);
@@ -72,6 +90,19 @@ pub fn translate(
         entries: entries.iter().map(|entry| entry.0).collect(),
         call_cells: links.most_cells,
     }
+}
+
+/// For each node, the first from there on that may move the base pointer.
+fn next_moves(ir: &Ir) -> Vec<u32> {
+    let mut next = vec![u32::MAX; ir.nodes.len() + 1];
+    for (index, node) in ir.nodes.iter().enumerate().rev() {
+        let moves = matches!(
+            node.action,
+            Action::Move(_) | Action::Scan(_) | Action::Enter | Action::Case(_)
+        );
+        next[index] = if moves { index as u32 } else { next[index + 1] };
+    }
+    next
 }
 
 fn is_hot(heat: Option<&Heat>, node: usize) -> bool {
@@ -87,7 +118,7 @@ impl Translator<'_, '_> {
         match node.action {
             Action::Open { close, kind } => self.open(index, close as usize, kind),
             Action::Close { kind, tally, .. } => self.close(index, kind, tally),
-            Action::Enter => self.enter(index),
+            Action::Enter | Action::Case(_) => self.enter(index),
             _ if self.is_live => self.straight(index),
             _ => {}
         }
@@ -102,17 +133,16 @@ impl Translator<'_, '_> {
         }
         match &node.action {
             Action::Block(block) => emit.block(index, block),
-            Action::Repeat(repeat) if repeat.rungs.is_some() || pays(self.heat, emit.ir, index) => {
-                emit.repeat(index, repeat)
+            Action::Repeat(repeat)
+                if repeat.over != Over::Loop || self.heat.is_none_or(|heat| heat.pays(index)) =>
+            {
+                emit.repeat(index, repeat, &self.links)
             }
             Action::Repeat(_) => {}
-            Action::Scan(scan) => emit.scan(index, scan),
-            Action::Move(by) => {
-                let base = emit.add_to(emit.base, emit.bytes(*by).into());
-                let (is_past, exit) = (emit.is_past_the_margin(base, *by), emit.exit(index + 1));
-                emit.jump_if(is_past, exit);
-                emit.recent.iter_mut().for_each(|held| held.0 -= by);
+            Action::Scan(scan) => {
+                emit.scan(index, scan, self.heat.is_none_or(|heat| heat.saved[index] > 0))
             }
+            Action::Move(by) => emit.move_base(index, *by),
             Action::Tick => emit.pay_toll(index),
             Action::Write if self.io == IoMode::Bytes => emit.write(index),
             Action::Read if self.io == IoMode::Bytes => emit.read(index),
@@ -180,7 +210,7 @@ impl Translator<'_, '_> {
             emit.fill(&handed_out);
             let taken = if self.is_hot { body } else { emit.exit(index + 1) };
             emit.ins().brif(cell, taken, &[], past, &[]);
-            (past, emit.recent.clone())
+            Skip { block: past, recent: emit.recent.clone(), sure: emit.sure }
         });
         self.is_live &= self.is_hot;
         if self.is_live {
@@ -193,12 +223,21 @@ impl Translator<'_, '_> {
     /// Starts a loop that can turn, which is also an entry.
     fn head(&mut self, first: usize, close: usize) -> Header {
         let emit = &mut self.emit;
-        let pinned = carried::pinned(&emit.ir.nodes[first..=close]);
+        let pinned = carried::pinned(emit.ir, first, close);
         let cells =
             if pinned.is_some() { Vec::new() } else { carried::handed_on(emit.ir, close, first) };
         let (pinned, handed_on) = (emit.declare(pinned.unwrap_or_default()), emit.declare(cells));
         let (entry, block) = (emit.builder.create_block(), emit.builder.create_block());
+        let pointer = Reach::at(emit.ir.nodes[first].pointer);
+        if !self.is_live {
+            emit.sure = pointer;
+        }
+        let sure = emit.sure_throughout(
+            &emit.ir.nodes[first..=close],
+            (self.next_moves[first] as usize) < close,
+        );
         let start = |emit: &mut Emitter| {
+            emit.require(sure, first);
             emit.fill(&pinned);
             emit.fill(&handed_on);
             emit.jump(block);
@@ -209,13 +248,14 @@ impl Translator<'_, '_> {
         }
         emit.builder.set_cold_block(entry);
         emit.builder.switch_to_block(entry);
-        emit.recent.clear();
+        (emit.recent, emit.sure) = (Vec::new(), pointer);
         start(emit);
         emit.builder.switch_to_block(block);
+        emit.sure = sure;
         emit.take_up(&handed_on);
         (emit.pinned, self.is_live) = (pinned, true);
         self.entries.push((first as u32, entry));
-        Header { block, handed_on }
+        Header { block, sure, handed_on }
     }
 
     fn close(&mut self, index: usize, kind: LoopKind, tally: Tally) {
@@ -224,13 +264,20 @@ impl Translator<'_, '_> {
             self.leave(index);
         }
         let is_reached = self.is_live || skip.is_some();
-        let (past, recent) = match (skip, self.is_live) {
-            (Some((past, recent)), false) => (past, recent),
-            (Some((past, mut recent)), true) => {
-                recent.retain(|held| self.emit.recent.contains(held));
-                (past, recent)
+        if let Some(header) = header.as_ref().filter(|_| self.is_live) {
+            self.emit.require(header.sure, index);
+        }
+        let Skip { block: past, recent, sure } = match (skip, self.is_live) {
+            (Some(skip), false) => skip,
+            (Some(mut skip), true) => {
+                skip.recent.retain(|held| self.emit.recent.contains(held));
+                Skip { sure: skip.sure.meet(self.emit.sure), ..skip }
             }
-            (None, _) => (self.emit.builder.create_block(), Vec::new()),
+            (None, _) => Skip {
+                block: self.emit.builder.create_block(),
+                recent: Vec::new(),
+                sure: self.emit.sure,
+            },
         };
         match header.filter(|_| self.is_live) {
             Some(header) => {
@@ -252,17 +299,10 @@ impl Translator<'_, '_> {
         if kind != LoopKind::Once {
             self.emit.pinned.clear();
         }
-        (self.emit.recent, self.is_hot) = (recent, was_hot);
+        (self.emit.recent, self.emit.sure, self.is_hot) = (recent, sure, was_hot);
         if is_reached {
             self.join(past);
             self.emit.take_up(&handed_out);
         }
     }
-}
-
-/// Whether a repeat has saved enough turns to be worth its tests.
-fn pays(heat: Option<&Heat>, ir: &Ir, index: usize) -> bool {
-    let is_first = |&at: &usize| matches!(ir.nodes[at - 1].action, Action::Open { .. });
-    let header = (1..=index).rfind(is_first).unwrap_or(index);
-    heat.is_none_or(|heat| heat.saved[index] >= heat.visits[header] / 2)
 }

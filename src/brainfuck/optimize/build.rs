@@ -8,6 +8,9 @@ use crate::brainfuck::ir::{
 use crate::brainfuck::program::{Kind, Program};
 use crate::machine::Site;
 
+/// No deeper nest becomes one block. That bounds the work of finding its loops again, one by one.
+const DEEPEST_CLOSED: usize = 64;
+
 struct Builder<'a> {
     program: &'a Program,
     variant: &'a Variant,
@@ -38,16 +41,8 @@ struct OpenLoop {
 
 /// Jumps are left unlinked.
 pub fn build(program: &Program, variant: &Variant) -> Vec<Node> {
-    let mut builder = Builder {
-        program,
-        variant,
-        nodes: vec![Node::new(Action::Enter, 0, 0)],
-        pending: Pending { draft: Draft::new(0, variant), at: 0, pointer: 0 },
-        pointer: 0,
-        loops: Vec::new(),
-        emitted: 0,
-        last_move: None,
-    };
+    let mut builder = Builder::new(program, variant, 0);
+    builder.nodes.push(Node::new(Action::Enter, 0, 0));
     let mut at = 0;
     while at < program.ops.len() {
         let next_trap =
@@ -63,11 +58,37 @@ pub fn build(program: &Program, variant: &Variant) -> Vec<Node> {
     builder.nodes
 }
 
-impl Builder<'_> {
+/// A loop's body, if it makes one block, and how far it moves the pointer.
+pub fn body(program: &Program, variant: &Variant, close: usize) -> Option<(Block, Offset)> {
+    let mut at = program.ops[close].argument() + 1;
+    if variant.traps.sites.range(Site(at as u32)..=Site(close as u32)).next().is_some() {
+        return None;
+    }
+    let mut builder = Builder::new(program, variant, at);
+    while at < close && builder.nodes.is_empty() {
+        at = builder.read(at, close);
+    }
+    builder.nodes.is_empty().then(|| (builder.pending.draft.finish(), builder.pointer))
+}
+
+impl<'a> Builder<'a> {
+    fn new(program: &'a Program, variant: &'a Variant, at: usize) -> Self {
+        Self {
+            program,
+            variant,
+            nodes: Vec::new(),
+            pending: Pending { draft: Draft::new(0, variant), at, pointer: 0 },
+            pointer: 0,
+            loops: Vec::new(),
+            emitted: 0,
+            last_move: None,
+        }
+    }
+
     /// Reads an operator, or a run of one that stops short of `end`. Returns the next.
     fn read(&mut self, at: usize, end: usize) -> usize {
         let op = self.program.ops[at];
-        let run = || self.program.ops[at..end].iter().take_while(|&&other| other == op).count();
+        let run = || op.argument().min(end - at);
         match op.kind() {
             Kind::Plus => return self.add(at, run(), 1),
             Kind::Minus => return self.add(at, run(), -1),
@@ -177,6 +198,9 @@ impl Builder<'_> {
     fn open(&mut self, at: usize) {
         let before = Some(Box::new(self.restart(at + 1, Vec::new())));
         self.loops.push(OpenLoop { at, counter: self.pointer, before, node: 0 });
+        if self.loops.len() - self.emitted > DEEPEST_CLOSED {
+            self.flush();
+        }
     }
 
     fn close(&mut self, at: usize) {
@@ -224,7 +248,7 @@ impl Builder<'_> {
         if self.pointer != counter {
             let scan = loops::scan(&body, counter, self.pointer - counter, variant)?;
             self.reopen_what_came_before()?;
-            self.emit(Action::Scan(Box::new(Scan { close: close as u32, tally, ..scan })), at);
+            self.emit(Action::Scan(Box::new(Scan { tally, ..scan })), at);
             self.last_move = Some(self.nodes.len() - 1);
             self.restart(close + 1, vec![(counter, 0)]);
         } else if let Some(mut product) = loops::multiplication(&body, counter, variant.width) {

@@ -4,7 +4,7 @@
 //! calls and heavy blocks look at the clock anyway. A tick goes wherever the steps since the
 //! last look could pass the slack.
 
-use crate::brainfuck::ir::{Action, LoopKind, Node, Variant};
+use crate::brainfuck::ir::{Action, LoopKind, Node, Over, Variant};
 
 pub fn place_ticks(nodes: Vec<Node>, variant: &Variant) -> Vec<Node> {
     let mut placed = Vec::with_capacity(nodes.len());
@@ -15,11 +15,15 @@ pub fn place_ticks(nodes: Vec<Node>, variant: &Variant) -> Vec<Node> {
             Action::Block(block) if variant.is_heavy(block) => (0, 0),
             Action::Block(block) => (block.steps as u32, block.worst_steps(variant.width)),
             // It stands in for its `Open`, as no tick may come between them.
-            Action::Repeat(repeat) if repeat.rungs.is_some() => (0, 1),
-            Action::Move(_) | Action::Repeat(_) | Action::Enter | Action::Leave => (0, 0),
+            Action::Repeat(repeat) if matches!(repeat.over, Over::Rungs(_)) => (0, 1),
+            Action::Move(_)
+            | Action::Repeat(_)
+            | Action::Case(_)
+            | Action::Enter
+            | Action::Leave => (0, 0),
             _ => (1, 1),
         };
-        let is_tied = matches!(placed.last(), Some(Node { action: Action::Repeat(last), .. }) if last.rungs.is_some());
+        let is_tied = matches!(placed.last(), Some(Node { action: Action::Repeat(last), .. }) if matches!(last.over, Over::Rungs(_)));
         if unseen + worst > variant.slack && !is_tied {
             placed.push(Node { action: Action::Tick, owed, ..node });
             (owed, unseen) = (0, 0);

@@ -1,7 +1,7 @@
 //! `[-X[-X[-X[ … ]]]]` counts a cell down through nested tests, which a processor cannot predict.
 //! A repeat put before it does the whole descent at once, if the cell runs out on the way.
 
-use crate::brainfuck::ir::{Action, Block, Linear, LoopKind, Node, Repeat, Width};
+use crate::brainfuck::ir::{Action, Block, Linear, LoopKind, Node, Over, Repeat, Width};
 
 /// Fewer tests cost no more than the repeat.
 const FEWEST_RUNGS: usize = 3;
@@ -37,7 +37,7 @@ pub fn add_repeats(nodes: Vec<Node>, width: Width) -> Vec<Node> {
 }
 
 /// For each `Open`, where its `Close` is.
-fn closes(nodes: &[Node]) -> Vec<usize> {
+pub fn closes(nodes: &[Node]) -> Vec<usize> {
     let (mut closes, mut opens) = (vec![0; nodes.len()], Vec::new());
     for (at, node) in nodes.iter().enumerate() {
         match node.action {
@@ -58,7 +58,7 @@ fn descent(open: &Node, rung: &Node, rungs: usize, width: Width) -> Option<Repea
         limits: vec![Linear::cell(open.pointer).times(per_unit, width)?],
         strides: block.writes.iter().map(stride).collect::<Option<_>>()?,
         turn: Block { steps: block.steps + 2, ..(**block).clone() },
-        rungs: Some(rungs as u64),
+        over: Over::Rungs(rungs as u64),
         ..Repeat::default()
     })
 }

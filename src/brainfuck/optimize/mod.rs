@@ -7,17 +7,33 @@ mod ladders;
 mod link;
 mod loops;
 mod repeat;
+mod switches;
 
-use super::ir::{Ir, Variant};
+use super::ir::{Ir, Repeat, Scan, Variant};
 use super::program::Program;
+
+/// How to take many turns of a loop from its `]`, with the base pointer at the cell that it tests.
+pub enum Turns {
+    Steady(Repeat),
+    Scan(Scan),
+}
 
 pub fn optimize(program: &Program, variant: Variant) -> Ir {
     let mut nodes = build::build(program, &variant);
     if !variant.counts {
         nodes = ladders::add_repeats(nodes, variant.width);
+        nodes = switches::add_repeats(nodes, &variant);
     }
     if variant.clock {
         nodes = clock::place_ticks(nodes, &variant);
     }
     link::link(nodes, program, variant)
+}
+
+/// There are some for every loop that the IR has no way into.
+pub fn turns(program: &Program, variant: &Variant, close: usize) -> Option<Turns> {
+    match build::body(program, variant, close)? {
+        (body, 0) => loops::steady_turns(&body, 0, variant).map(Turns::Steady),
+        (body, stride) => loops::scan(&body, 0, stride, variant).map(Turns::Scan),
+    }
 }

@@ -42,13 +42,26 @@ pub fn repeats(body: &[Node], counter: Offset, variant: &Variant) -> Vec<Repeat>
     found
 }
 
+/// For code that ends with a test, the way through that fails the test and comes back to the cell
+/// that it began at, which is the repeat's cell 0.
+pub fn failed_test(nodes: &[Node], tested: Offset, variant: &Variant) -> Option<Repeat> {
+    let draft = Draft::new(0, variant);
+    let mut open = vec![Path { draft, tests: Vec::new(), shift: -nodes[0].pointer, next: 0 }];
+    loop {
+        let whole = open.pop()?.follow(nodes, &mut open).filter(|path| path.shift + tested == 0);
+        if let Some(repeat) = whole.and_then(|path| path.test(tested, true)?.close(variant)) {
+            return Some(repeat);
+        }
+    }
+}
+
 impl Path {
     /// Goes on to the end of the body, and notes the branches not taken.
     fn follow(mut self, body: &[Node], others: &mut Vec<Self>) -> Option<Self> {
         while let Some(node) = body.get(self.next) {
             self.next += 1;
             match &node.action {
-                Action::Block(block) => self.draft.append(&shifted(block, self.shift))?,
+                Action::Block(block) => self.draft.append(&block.shifted(self.shift))?,
                 Action::Move(by) => self.shift += by,
                 Action::Repeat(_) => {}
                 Action::Close { kind: LoopKind::Once, .. } => self.draft.block.steps += 1,
@@ -165,15 +178,4 @@ fn past_the_loop(body: &[Node], first: usize) -> usize {
         depth == 0
     };
     body[first..].iter().position(is_last).map_or(body.len(), |last| first + last + 1)
-}
-
-fn shifted(block: &Block, by: Offset) -> Block {
-    let mut block = block.clone();
-    let sums = block.writes.iter_mut().map(|(_, sum)| sum);
-    let sums = sums.chain(block.charges.iter_mut().map(|charge| &mut charge.turns));
-    sums.flat_map(|sum| &mut sum.terms).for_each(|term| term.cell += by);
-    let cells = block.writes.iter_mut().map(|(cell, _)| cell).chain(&mut block.restored);
-    cells.for_each(|cell| *cell += by);
-    block.reach = block.reach.shifted(by);
-    block
 }

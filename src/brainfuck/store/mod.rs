@@ -2,13 +2,19 @@
 //!
 //! The tapes are windows, end to end, on one vector, so a call reuses the cells of the last one.
 
+mod changes;
 mod places;
+mod ring;
 mod room;
 
+use std::ops::Range;
+
+pub use changes::Changes;
 use room::reserve_one;
 
 use super::TapeShape;
 use super::cell::Cell;
+use super::ir::{Reach, Scan};
 use crate::machine::{Fault, Limits};
 
 /// The cells left of cell 0, and from it on, that a tape starts with.
@@ -16,9 +22,12 @@ use crate::machine::{Fault, Limits};
 pub const CALL_TAPE: (usize, usize) = (4, 28);
 const MAIN_TAPE: (usize, usize) = (256, 3840);
 
-#[derive(Clone, Debug)]
+/// A tape that does not grow has this many cells before it, which native code may read in vain.
+pub const PADDING: usize = Scan::MOST_LOOKAHEAD as usize;
+
+#[derive(Debug)]
 pub struct Store<C> {
-    /// Past the current tape's end lie the stale cells of finished calls.
+    /// Those before the first tape, and past the current one, are stale.
     pub cells: Vec<C>,
     pub tape: Window,
     /// The tapes of callers, outermost first.
@@ -30,6 +39,12 @@ pub struct Store<C> {
     pub limits: Limits,
     /// At least what big cells hold outside the vectors.
     heap_bytes: usize,
+    pub changes: Changes,
+    /// The cells that were put before the first tape when it became large, for it to grow into.
+    pub lift: usize,
+    /// Of the memory that came with the lift, all that was ever used. The rest is still zero.
+    touched: Range<usize>,
+    turning: ring::Turning,
 }
 
 /// One tape. Its positions are indexes into [`Store::cells`].
@@ -55,15 +70,20 @@ pub enum Side {
 
 impl<C: Cell> Store<C> {
     pub fn new(shape: TapeShape, limits: Limits) -> Result<Self, Fault> {
+        let start = Self::first_place(shape);
         let mut store = Self {
-            cells: Vec::new(),
-            tape: Window::default(),
+            cells: vec![C::default(); start],
+            tape: Window { start, end: start, ..Window::default() },
             outer_tapes: Vec::new(),
             stack: Vec::new(),
             calls: Vec::new(),
             shape,
             limits,
             heap_bytes: 0,
+            changes: Changes::default(),
+            lift: 0,
+            touched: 0..0,
+            turning: ring::Turning::default(),
         };
         let needed = store.least_cells(1);
         let spare = store.spare_bytes().checked_sub(needed.saturating_mul(size_of::<C>()));
@@ -71,11 +91,16 @@ impl<C: Cell> Store<C> {
         Ok(store)
     }
 
+    fn first_place(shape: TapeShape) -> usize {
+        if shape == TapeShape::Infinite { 0 } else { PADDING }
+    }
+
     pub fn cell(&self) -> &C {
         &self.cells[self.tape.pointer]
     }
 
     pub fn cell_mut(&mut self) -> &mut C {
+        self.changes.add(self.tape.pointer..self.tape.pointer + 1);
         &mut self.cells[self.tape.pointer]
     }
 
@@ -91,23 +116,11 @@ impl<C: Cell> Store<C> {
 
     #[cold]
     fn shift_past_the_edge(&mut self, side: Side) -> Result<(), Fault> {
-        let tape = self.outer_tapes.len();
+        let way = if side == Side::Left { -1 } else { 1 };
+        self.turn_ring(Reach::at(0).join(Reach::at(way)));
         let index = self.index_of(&self.tape, self.tape.pointer);
-        self.tape.pointer = self.reach(tape, index + if side == Side::Left { -1 } else { 1 })?;
-        if matches!(self.shape, TapeShape::Ring(_)) {
-            self.centre_ring();
-        }
+        self.tape.pointer = self.reach(self.outer_tapes.len(), index + i64::from(way))?;
         Ok(())
-    }
-
-    /// Turns a ring so that the seam is as far from the pointer as it can be.
-    pub fn centre_ring(&mut self) {
-        let Window { start, end, pointer, zero, .. } = self.tape;
-        let cells = end - start;
-        let turn = (pointer - start + cells - cells / 2) % cells;
-        self.cells[start..end].rotate_left(turn);
-        self.tape.pointer = start + cells / 2;
-        self.tape.zero = start + (zero - start + cells - turn) % cells;
     }
 
     pub fn push(&mut self) -> Result<(), Fault> {
@@ -128,7 +141,8 @@ impl<C: Cell> Store<C> {
         if heap_bytes > 0 {
             self.admit(heap_bytes)?;
         }
-        self.cells[self.tape.pointer].add(&self.stack[self.stack.len() - 1]);
+        let top = self.stack[self.stack.len() - 1].clone();
+        self.cell_mut().add(&top);
         Ok(())
     }
 
@@ -229,10 +243,17 @@ impl<C: Cell> Store<C> {
     }
 
     fn clear(&mut self, start: usize, end: usize) {
-        let stale_end = end.min(self.cells.len());
-        self.cells[start..stale_end].fill(C::default());
-        if end > stale_end {
-            self.cells.resize(end, C::default());
+        self.changes.add(start..end);
+        let Range { start: first, end: last } = self.touched;
+        self.touched = first.min(start)..last.max(end);
+        let length = self.cells.len();
+        if end <= first {
+            return;
+        } else if start == length && last <= length && end <= 2 * self.lift {
+            // SAFETY: the lift allocated twice its size in zeros, and these are as they were.
+            return unsafe { self.cells.set_len(end) };
         }
+        self.cells[start..end.min(length)].fill(C::default());
+        self.cells.resize(end.max(length), C::default());
     }
 }

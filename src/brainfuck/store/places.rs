@@ -1,8 +1,8 @@
 //! Finds a tape, and a cell of it by the user's index.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
-use super::{Cell, Store, TapeShape, Window};
+use super::{Cell, Reach, Store, TapeShape, Window};
 use crate::machine::{Fault, Value};
 
 impl<C: Cell> Store<C> {
@@ -66,6 +66,15 @@ impl<C: Cell> Store<C> {
         };
         let place = window.start.checked_add(usize::try_from(from_start).ok()?)?;
         (place < window.end).then_some(place)
+    }
+
+    /// The places around the pointer, as far as the tape has them, for the caller to change.
+    pub fn open_around(&mut self, reach: Reach) -> Range<usize> {
+        let Window { start, end, pointer, .. } = self.tape;
+        let place = |cell: i32| pointer.saturating_add_signed(cell as isize);
+        let open = start.max(place(reach.low))..end.min(place(reach.high) + 1);
+        self.changes.add(open.clone());
+        open
     }
 
     pub fn get(&self, window: &Window, index: i64) -> C {

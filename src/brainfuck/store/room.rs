@@ -4,11 +4,14 @@
 //! to what it needs. So the step at which memory runs out depends on the state alone, and not on
 //! how eagerly an engine made room.
 
-use super::{Cell, Side, Store, TapeShape, Window};
-use crate::machine::Fault;
+use super::{Cell, Reach, Side, Store, TapeShape, Window};
+use crate::machine::{Fault, Pages};
 
 /// Tapes double until this size. Adding more at once would stall a key press.
-const MOST_BYTES_ADDED_RIGHT: usize = 8 << 20;
+const MOST_BYTES_ADDED: usize = 4 << 20;
+
+/// More address space than this, on each side of the tape, is likely to be refused.
+const MOST_BYTES_LIFTED: u64 = 8 << 30;
 
 impl<C: Cell> Store<C> {
     /// The place of a cell, after growing the tape to it.
@@ -36,51 +39,83 @@ impl<C: Cell> Store<C> {
 
     /// How many cells a growing tape gets beyond its need.
     fn extra(&self, tape: usize, side: Side, spare_cells: usize) -> usize {
+        let Window { start, end, .. } = *self.window(tape);
         let most = match side {
-            Side::Right => (spare_cells / 2).min(MOST_BYTES_ADDED_RIGHT / size_of::<C>()),
-            // Growing left moves every cell, so it is done as seldom as the others allow.
-            Side::Left if self.stack.is_empty() && self.calls.is_empty() => spare_cells,
-            Side::Left => spare_cells / 2,
+            // This moves every cell, so it is done as seldom as the others allow.
+            Side::Left if tape > 0 || start == 0 && C::BITS.is_none() => spare_cells / 2,
+            _ => (spare_cells / 2).min(MOST_BYTES_ADDED / size_of::<C>()),
         };
-        (self.window(tape).end - self.window(tape).start).min(most)
+        (end - start).min(most)
+    }
+
+    /// Moves the tapes to the middle of as much untouched memory as they could come to need, so
+    /// that growing never moves them again. The system gives such memory only as it is used.
+    fn lift(&mut self) {
+        let bytes = usize::try_from(self.limits.memory.0.min(MOST_BYTES_LIFTED)).unwrap_or(0);
+        let lift = (bytes / size_of::<C>()).next_multiple_of(Pages::<C>::ITEMS);
+        let Some(mut cells) =
+            C::untouched(lift.saturating_mul(2)).filter(|_| lift > self.cells.len())
+        else {
+            return;
+        };
+        cells.truncate(lift);
+        cells.append(&mut self.cells);
+        (self.touched, self.cells, self.lift) = (lift..cells.len(), cells, lift);
+        self.shift_tapes(0, lift);
+        self.changes.everywhere();
+    }
+
+    /// Adds to every place in the windows from this one on.
+    pub fn shift_tapes(&mut self, first: usize, by: usize) {
+        for tape in first..=self.outer_tapes.len() {
+            let Window { start, end, pointer, zero, .. } = self.window_mut(tape);
+            [start, end, pointer, zero].into_iter().for_each(|place| *place += by);
+        }
     }
 
     fn widen(&mut self, tape: usize, side: Side, count: usize) {
+        let is_large = (self.cells.len() + count) * size_of::<C>() > MOST_BYTES_ADDED;
+        if is_large && self.lift == 0 && self.shape == TapeShape::Infinite {
+            self.lift();
+        }
+        let start = self.window(0).start;
+        if (tape, side) == (0, Side::Left) && start >= count {
+            self.window_mut(0).start -= count;
+            return self.clear(start - count, start);
+        }
         let (top, window) = (self.tape.end, *self.window(tape));
         let gap = if side == Side::Left { window.start } else { window.end };
         self.clear(top, top + count);
         self.cells[gap..top + count].rotate_right(count);
-        for later in tape..=self.outer_tapes.len() {
-            let window = self.window_mut(later);
-            window.end += count;
-            if later > tape {
-                window.start += count;
-            }
-            if later > tape || side == Side::Left {
-                window.pointer += count;
-                window.zero += count;
-            }
+        self.changes.add(gap..top + count);
+        self.shift_tapes(if side == Side::Left { tape } else { tape + 1 }, count);
+        match side {
+            Side::Left => self.window_mut(tape).start -= count,
+            Side::Right => self.window_mut(tape).end += count,
         }
     }
 
-    /// Grows the tape to have these cells on each side of the pointer, if memory is plentiful.
-    pub fn try_surround(&mut self, left: usize, right: usize) -> bool {
-        let Window { start, end, pointer, .. } = self.tape;
-        let missing =
-            [left.saturating_sub(pointer - start), right.saturating_sub(end - 1 - pointer)];
-        if missing == [0, 0] {
-            return true;
-        }
-        for (side, missing) in [Side::Left, Side::Right].into_iter().zip(missing) {
+    /// Gives the pointer these cells around it, if the tape can have them and memory is plentiful.
+    pub fn try_surround(&mut self, reach: Reach) -> bool {
+        let (tape, Window { start, end, pointer, zero, .. }) = (self.outer_tapes.len(), self.tape);
+        let left = (reach.low.min(0).unsigned_abs() as usize).saturating_sub(pointer - start);
+        let right = (reach.high.max(0) as usize).saturating_sub(end - 1 - pointer);
+        let room_right = match self.shape {
+            _ if left + right == 0 => return true,
+            TapeShape::Infinite => usize::MAX,
+            TapeShape::Bounded(cells) if left == 0 && right <= zero + cells - end => {
+                zero + cells - end
+            }
+            _ => return self.turn_ring(reach),
+        };
+        for (side, missing, room) in
+            [(Side::Left, left, usize::MAX), (Side::Right, right, room_right)]
+        {
             let Some(spare) = (self.spare_bytes() / size_of::<C>()).checked_sub(missing) else {
                 return false;
             };
             if missing > 0 {
-                self.widen(
-                    self.outer_tapes.len(),
-                    side,
-                    missing + self.extra(self.outer_tapes.len(), side, spare),
-                );
+                self.widen(tape, side, room.min(missing + self.extra(tape, side, spare)));
             }
         }
         true
@@ -91,7 +126,7 @@ impl<C: Cell> Store<C> {
     pub fn try_keep_stale(&mut self, count: usize) {
         let missing = (self.tape.end + count).saturating_sub(self.cells.len());
         if missing > 0 && missing <= self.spare_bytes() / size_of::<C>() / 2 {
-            self.cells.resize(self.tape.end + count, C::default());
+            self.clear(self.cells.len(), self.tape.end + count);
         }
     }
 
@@ -103,7 +138,8 @@ impl<C: Cell> Store<C> {
     }
 
     pub fn spare_bytes(&self) -> usize {
-        let reserved = (self.cells.len() + self.stack.capacity()) * size_of::<C>()
+        let reserved = (self.cells.len() - self.window(0).start + self.stack.capacity())
+            * size_of::<C>()
             + self.outer_tapes.capacity() * size_of::<Window>()
             + self.calls.capacity() * size_of::<u32>()
             + self.heap_bytes;
@@ -120,7 +156,7 @@ impl<C: Cell> Store<C> {
 
     /// Cuts each tape down to cell 0, the pointer, the cells in use and those between them.
     fn compact(&mut self) {
-        let mut top = 0;
+        let mut top = Self::first_place(self.shape);
         for tape in 0..=self.outer_tapes.len() {
             let old = *self.window(tape);
             let (mut first, mut last) = (old.start, old.end - 1);
@@ -129,14 +165,19 @@ impl<C: Cell> Store<C> {
                 first = (first..low).find(|&place| !self.cells[place].is_zero()).unwrap_or(low);
                 last = (high..=last).rfind(|&place| !self.cells[place].is_zero()).unwrap_or(high);
             }
+            if tape == 0 && self.lift > 0 {
+                top = first;
+            }
             let (gap, end) = (first - top, top + last + 1 - first);
             if gap > 0 {
                 (top..end).for_each(|place| self.cells.swap(place, place + gap));
+                self.changes.everywhere();
             }
             *self.window_mut(tape) =
                 Window { start: top, end, pointer: old.pointer - gap, zero: old.zero - gap, ..old };
             top = end;
         }
+        self.changes.add(top..usize::MAX);
         self.cells.truncate(top);
         self.stack.shrink_to_fit();
         self.calls.shrink_to_fit();

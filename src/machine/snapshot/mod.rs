@@ -1,8 +1,12 @@
 //! Copies of a machine's state, which share what has not changed and count their memory.
 
+mod mirror;
+
 use std::any::Any;
 use std::cell::Cell;
 use std::rc::Rc;
+
+pub use mirror::{Mirror, Part};
 
 /// Small enough that a change copies little, large enough that the table of pages is small.
 const PAGE_BYTES: usize = 8 << 10;
@@ -61,8 +65,25 @@ impl Drop for Lease {
     }
 }
 
+impl<T: Clone + PartialEq> Page<T> {
+    /// One of the candidates, if it has these items.
+    fn of(
+        items: &[T],
+        candidates: [Option<&Rc<Self>>; 2],
+        budget: &Budget,
+        outside: fn(&T) -> usize,
+    ) -> Option<Rc<Self>> {
+        if let Some(same) = candidates.into_iter().flatten().find(|page| *page.items == *items) {
+            return Some(Rc::clone(same));
+        }
+        let bytes = size_of_val(items) + items.iter().map(outside).sum::<usize>();
+        let lease = budget.lease(bytes + 2 * size_of::<Self>())?;
+        Some(Rc::new(Self { items: items.into(), _lease: lease }))
+    }
+}
+
 impl<T: Clone + PartialEq> Pages<T> {
-    const ITEMS: usize = PAGE_BYTES / size_of::<T>();
+    pub const ITEMS: usize = PAGE_BYTES / size_of::<T>();
 
     /// Shares the pages that are as in `near`, or as the page before.
     /// `outside` is the memory that an item holds outside itself. `None` if over the budget.
@@ -77,15 +98,7 @@ impl<T: Clone + PartialEq> Pages<T> {
             (budget.lease(count * size_of::<usize>())?, Vec::<Rc<Page<T>>>::with_capacity(count));
         for (number, items) in items.chunks(Self::ITEMS).enumerate() {
             let candidates = [near.and_then(|near| near.pages.get(number)), pages.last()];
-            let same = candidates.into_iter().flatten().find(|page| *page.items == *items).cloned();
-            pages.push(match same {
-                Some(page) => page,
-                None => {
-                    let bytes = size_of_val(items) + items.iter().map(outside).sum::<usize>();
-                    let lease = budget.lease(bytes + 2 * size_of::<Page<T>>())?;
-                    Rc::new(Page { items: items.into(), _lease: lease })
-                }
-            });
+            pages.push(Page::of(items, candidates, budget, outside)?);
         }
         Some(Self { pages, _table: table })
     }

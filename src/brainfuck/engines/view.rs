@@ -1,18 +1,25 @@
 //! Carries out blocks, repeats and scans straight from the IR, whatever their size.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use super::search::search;
 use crate::brainfuck::cell::Cell;
-use crate::brainfuck::ir::{Block, Linear, Offset, Reach, Repeat, Scan};
+use crate::brainfuck::ir::{Block, Linear, Offset, Over, Reach, Repeat, Scan};
+use crate::brainfuck::store::Store;
+use crate::machine::Traps;
 
 /// The current tape, seen from a base pointer.
 pub struct View<'a, C> {
+    /// Those of all tapes.
     pub cells: &'a mut [C],
+    /// The places that it may use.
+    pub open: Range<usize>,
     /// It may itself be off the tape.
     pub base: isize,
     /// The places of the watched cells.
-    pub watched: &'a [isize],
+    pub watched: &'a [usize],
     pub tallies: &'a mut [u64],
 }
 
@@ -22,18 +29,28 @@ pub struct Scanned {
     pub has_ended: bool,
 }
 
-impl<C: Cell> View<'_, C> {
+pub fn watched_places<C: Cell>(store: &Store<C>, traps: &Traps) -> SmallVec<[usize; 4]> {
+    let slots = traps.slots.iter();
+    slots
+        .filter_map(|slot| store.place_of(store.window_with_id(slot.memory)?, slot.index))
+        .collect()
+}
+
+impl<'a, C: Cell> View<'a, C> {
+    pub fn new(cells: &'a mut [C], open: Range<usize>, base: isize, watched: &'a [usize]) -> Self {
+        Self { cells, open, base, watched, tallies: &mut [] }
+    }
+
     fn place(&self, cell: Offset) -> usize {
         (self.base + cell as isize) as usize
     }
 
     pub fn has(&self, reach: Reach) -> bool {
-        self.place(reach.low) < self.cells.len() && self.place(reach.high) < self.cells.len()
+        self.open.contains(&self.place(reach.low)) && self.open.contains(&self.place(reach.high))
     }
 
     pub fn is_watched(&self, mut cells: impl Iterator<Item = Offset>) -> bool {
-        !self.watched.is_empty()
-            && cells.any(|cell| self.watched.contains(&(self.place(cell) as isize)))
+        !self.watched.is_empty() && cells.any(|cell| self.watched.contains(&self.place(cell)))
     }
 
     fn sum(&self, sum: &Linear) -> C {
@@ -75,8 +92,14 @@ impl<C: Cell> View<'_, C> {
             && repeat.nonzero.iter().all(|sum| !self.sum(sum).is_zero())
             && !self.is_watched(repeat.turn.touched());
         let limits = applies.then_some(&repeat.limits)?.iter();
-        let turns = limits.filter_map(|sum| self.sum(sum).to_u64()).min()?;
-        let turns = Some(turns).filter(|&turns| repeat.rungs.is_none_or(|rungs| turns <= rungs))?;
+        // A big counter that has passed zero sets no limit.
+        let most = if C::BITS.is_some() { u64::MAX } else { i64::MAX as u64 };
+        let turns = limits.filter_map(|sum| self.sum(sum).to_u64()).fold(most, u64::min);
+        let turns = match repeat.over {
+            Over::Loop => turns,
+            Over::Rungs(rungs) => Some(turns).filter(|&turns| turns <= rungs)?,
+            Over::Cases { left, .. } => turns.min(left.into()),
+        };
         Some((turns, self.steps(&repeat.turn)?))
     }
 
@@ -94,8 +117,8 @@ impl<C: Cell> View<'_, C> {
             return Scanned { turns: 0, has_ended };
         }
         let room = match scan.stride {
-            ..0 => self.place(scan.reach.low),
-            _ => self.cells.len() - 1 - self.place(scan.reach.high),
+            ..0 => self.place(scan.reach.low) - self.open.start,
+            _ => self.open.end - 1 - self.place(scan.reach.high),
         };
         let most = most.min((room / scan.stride.unsigned_abs() as usize) as u64 + 1);
         let (second, wanted) =
