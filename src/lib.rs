@@ -8,6 +8,8 @@
 //! # Ok::<(), retape::Error>(())
 //! ```
 
+#![deny(clippy::print_stdout, clippy::print_stderr)]
+
 mod apl;
 mod brainfuck;
 mod cli;
@@ -17,6 +19,7 @@ mod forth;
 mod machine;
 mod repl;
 mod source;
+mod system;
 #[cfg(test)]
 mod testing;
 mod tui;

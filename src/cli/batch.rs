@@ -2,11 +2,12 @@
 
 use std::io::{self, BufRead, Write};
 
-use super::{Status, complain};
+use super::Status;
 use crate::debugger::{Debugger, Reason, Reply};
 use crate::machine::fault_report;
 use crate::source::text::printable;
 use crate::source::{Unmarked, decode};
+use crate::system::streams::{ProgramOutput, complain, say};
 
 /// A failed command is reported, and the others still run.
 pub fn run(
@@ -17,10 +18,10 @@ pub fn run(
     let typed = reads_commands.then(|| Unmarked::new(io::stdin().lock()).split(b'\n'));
     // Lines that end in CR alone arrive together.
     let typed = typed.into_iter().flatten().flat_map(|piece| match piece {
-        Ok(bytes) => decode(bytes).0.lines().map(|line| Ok(line.to_owned())).collect(),
+        Ok(bytes) => decode(bytes).lines().map(|line| Ok(line.to_owned())).collect(),
         Err(error) => vec![Err(error)],
     });
-    let mut stdout = io::stdout().lock();
+    let mut stdout = ProgramOutput::open();
     debugger.finish_move();
     let mut status = Status::Success;
     for line in setup.into_iter().map(Ok).chain(typed) {
@@ -50,7 +51,7 @@ pub fn run(
                 continue;
             }
         };
-        lines.iter().try_for_each(|line| writeln!(stdout, "{}", printable(line)))?;
+        lines.iter().try_for_each(|line| say(printable(line)))?;
     }
     Ok(status)
 }

@@ -1,13 +1,13 @@
 //! `retape check`
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::language::LanguageArguments;
-use super::{Status, complain, config, report};
+use super::language::{LanguageArguments, read_program};
+use super::{Status, config, report};
 use crate::source::SourceFile;
 use crate::source::text::printable;
+use crate::system::streams::{complain, say};
 use crate::{brainfuck, forth};
 
 #[derive(clap::Args)]
@@ -23,11 +23,18 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     let language = arguments.language.completed(&arguments.files, config::load().language)?;
     let mut files = language.read(&[])?;
     for path in &arguments.files {
-        match SourceFile::read(path) {
-            Ok(file) => files.push(Arc::new(file)),
-            Err(error) => status = report(&error.into()),
+        match read_program(path) {
+            Ok(file) => files.push(file),
+            Err(error) => status = report(&error),
         }
     }
+    if language.is_forth() {
+        files = forth::with_includes(files);
+    }
+    files
+        .iter()
+        .filter_map(|file| file.doubt())
+        .for_each(|doubt| complain(format_args!("warning: {doubt}")));
     let alone = |file: &Arc<SourceFile>| {
         let machine = language.load(std::slice::from_ref(file))?;
         Ok(format!("{}: ok, {}", printable(file.name()), machine.describe_file(0)[0]))
@@ -35,13 +42,13 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     let verdicts = if language.is_brainfuck() {
         brainfuck::check(&files, &language.options())
     } else if language.is_forth() {
-        forth::check(&forth::with_includes(files))
+        forth::check(&files)
     } else {
         files.iter().map(alone).collect()
     };
     for verdict in verdicts {
         match verdict {
-            Ok(summary) => writeln!(io::stdout(), "{summary}")?,
+            Ok(summary) => say(summary)?,
             Err(diagnostic) => {
                 complain(diagnostic);
                 status = status.max(Status::Failure);

@@ -8,9 +8,16 @@ use toml::{Spanned, Value};
 
 use super::debug::SessionArguments;
 use super::language::LanguageArguments;
-use crate::source::SourceFile;
 use crate::source::text::printable;
+use crate::source::{Position, SourceFile};
+use crate::system::streams::complain;
 use crate::tui::{Look, parse_toml};
+
+/// Each costs a parse, and a file with more is no config.
+const MOST_MISTAKES: usize = 30;
+
+/// In lines.
+const LONGEST_VALUE: usize = 30;
 
 type Table = BTreeMap<Spanned<String>, Value>;
 
@@ -49,7 +56,7 @@ pub fn load() -> Config {
     config
         .problems
         .iter()
-        .for_each(|problem| super::complain(format_args!("warning: {}", printable(problem))));
+        .for_each(|problem| complain(format_args!("warning: {}", printable(problem))));
     config
 }
 
@@ -62,6 +69,7 @@ pub fn parse_options<T: Args + FromArgMatches>(words: &[String]) -> Result<T, cl
 
 impl Config {
     fn read(&mut self, file: &SourceFile) -> anyhow::Result<()> {
+        let file = &self.without_bad_lines(file);
         let (top, Tables { options, keys }): (Table, _) = (parse_toml(file)?, parse_toml(file)?);
         let mut outcomes = Vec::new();
         for (name, value) in &top {
@@ -86,6 +94,30 @@ impl Config {
         });
         self.problems.extend(problems);
         Ok(())
+    }
+
+    /// Reports each line that keeps the file from parsing, and empties it. A heading is mended, so
+    /// that the settings under it do not join the table above.
+    fn without_bad_lines(&mut self, file: &SourceFile) -> SourceFile {
+        let mut lines: Vec<String> = file.text().lines().map(|line| format!("{line}\n")).collect();
+        let parse = |lines: &[String]| toml::from_str::<Tables>(&lines.concat());
+        for _ in 0..MOST_MISTAKES {
+            let Err(error) = parse(&lines) else { break };
+            let mended = file.with_text(lines.concat());
+            let found = mended.position(error.span().map_or(0, |span| span.start));
+            // The parser may notice an open bracket or quote only some lines later.
+            let mut earlier = (0..found.line.min(lines.len())).rev().take(LONGEST_VALUE);
+            let Some(bad) = earlier.find(|&line| parse(&lines[..line]).is_ok()) else { break };
+            let place =
+                if bad + 1 == found.line { found } else { Position { line: bad + 1, column: 1 } };
+            self.problems.push(format!("{}:{place}: {}", file.name(), error.message()));
+            let heading = lines[bad].trim_start().strip_prefix('[').and_then(|rest| {
+                rest.split(|c: char| !c.is_ascii_alphabetic()).find(|word| !word.is_empty())
+            });
+            let heading = heading.map(|name| format!("[{name}]\n"));
+            lines[bad] = heading.filter(|heading| *heading != lines[bad]).unwrap_or("\n".into());
+        }
+        file.with_text(lines.concat())
     }
 
     fn set_theme(&mut self, theme: &str) -> Result<(), String> {

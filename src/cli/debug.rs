@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, anyhow, ensure};
+use anyhow::{Context, anyhow, bail, ensure};
 
 use super::examples::{self, EXAMPLES};
 use super::language::{LanguageArguments, warn_if_empty};
@@ -12,6 +12,7 @@ use super::{Status, batch, config};
 use crate::debugger::{Debugger, Recording, Settings};
 use crate::source::text::{Size, printable};
 use crate::source::{SourceFile, read_limited};
+use crate::system::streams::output_is_a_terminal;
 use crate::tui::{self, App, Look, Terminal};
 
 #[derive(clap::Args)]
@@ -60,14 +61,12 @@ pub struct SessionArguments {
 pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
     let config = config::load();
     arguments.session = arguments.session.or(config.session);
-    if arguments.input.is_none()
-        && arguments.input_text.is_none()
-        && let [path] = &arguments.files[..]
+    if let [path] = &arguments.files[..]
         && Recording::is_at(path)
     {
         arguments.recording = arguments.files.pop();
     }
-    let has_screen = !arguments.batch && io::stdout().is_terminal();
+    let has_screen = !arguments.batch && output_is_a_terminal();
     let mut language =
         arguments.language.clone().completed(&arguments.files, config.language.clone())?;
     let new_file = arguments.files.pop_if(|path| has_screen && could_be_made(path));
@@ -149,7 +148,13 @@ impl Arguments {
 
     /// Replaces the language options with the recording's.
     fn reopen(&self, path: &Path, language: &mut LanguageArguments) -> anyhow::Result<Debugger> {
-        ensure!(self.language.words().is_empty(), "a recording has its own language options");
+        let inputs =
+            [("--input", self.input.is_some()), ("--input-text", self.input_text.is_some())];
+        let inputs = inputs.into_iter().filter(|input| input.1).map(|input| input.0.to_owned());
+        if let Some(word) = inputs.chain(self.language.words()).next() {
+            let option = word.split('=').next().unwrap_or_default();
+            bail!("{option} cannot be used with a recording, which has its own input and options");
+        }
         let recording = Recording::read(path).map_err(anyhow::Error::msg)?;
         let reopen = || {
             *language = config::parse_options(&recording.options)

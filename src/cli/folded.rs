@@ -4,6 +4,11 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::machine::{Machine, Traps, Until};
+use crate::source::text::printable;
+use crate::system::files::Kind;
+
+pub const KIND: Kind =
+    Kind { name: "a file of folded stacks", is_one: is_folded, may_stream: true };
 
 /// Deeper calls count towards their caller, or the text would grow with the square of the depth.
 const DEEPEST: usize = 256;
@@ -36,7 +41,7 @@ impl CallTree {
         self.path.truncate(depth + 1);
         while self.path.len() <= depth {
             let (caller, fresh) = (self.path[self.path.len() - 1], self.nodes.len());
-            let name = machine.frame(self.path.len()).name.replace(';', "；");
+            let name = printable(&machine.frame(self.path.len()).name).replace(';', "；");
             self.path.push(*self.nodes[caller].callees.entry(name).or_insert(fresh));
             if self.path.last() == Some(&fresh) {
                 self.nodes.push(Node::default());
@@ -58,4 +63,16 @@ impl CallTree {
         }
         text
     }
+}
+
+/// The last line may be cut short.
+fn is_folded(head: &str) -> bool {
+    let is_stack = |line: &str| {
+        line.rsplit_once(' ').is_some_and(|(chain, steps)| {
+            chain.split(';').next() == Some("main") && steps.parse::<u64>().is_ok()
+        })
+    };
+    head.rsplit_once('\n').is_some_and(|(whole, rest)| {
+        whole.lines().all(is_stack) && (rest.starts_with("main") || "main".starts_with(rest))
+    })
 }

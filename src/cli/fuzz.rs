@@ -45,7 +45,7 @@ fn ask<'a>(debugger: &mut Debugger, lines: impl IntoIterator<Item = &'a str>) ->
 /// A source in the language of this file name. Its end must be the same the second time.
 pub fn source(name: &str, bytes: &[u8]) {
     const TO_THE_END: [&str; 3] = ["goto end", "state", "backtrace"];
-    if let Some(mut debugger) = open(name, &decode(bytes.to_vec()).0, &[])
+    if let Some(mut debugger) = open(name, &decode(bytes.to_vec()), &[])
         && let Some(first) = ask(&mut debugger, TO_THE_END)
         && ask(&mut debugger, ["reverse-step", "reverse-next", "goto 0", "next", "goto 0"])
             .is_some()

@@ -1,6 +1,5 @@
 //! `retape ir`
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::ensure;
@@ -8,6 +7,7 @@ use anyhow::ensure;
 use super::language::LanguageArguments;
 use super::{Status, config};
 use crate::brainfuck::{self, Stage};
+use crate::system::streams::say_all;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -35,6 +35,6 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
         "only Brainfuck is optimised; `retape run --tree` shows how APL is parsed"
     );
     let text = brainfuck::show(&language.read(&arguments.files)?, &language.options(), stage)?;
-    io::stdout().write_all(text.as_bytes())?;
+    say_all(&text)?;
     Ok(Status::Success)
 }

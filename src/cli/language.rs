@@ -14,7 +14,8 @@ use crate::debugger::{Loader, Recording};
 use crate::forth;
 use crate::machine::{Limits, Machine, empty_files};
 use crate::source::text::{Size, parse_count};
-use crate::source::{Diagnostic, ReadError, SourceFile, Unmarked};
+use crate::source::{Diagnostic, SourceFile, Unmarked};
+use crate::system::streams::complain;
 
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Language")]
@@ -84,11 +85,6 @@ impl Language {
 impl LanguageArguments {
     /// Fills in what the files' names decide, then the config, then chance.
     pub fn completed(mut self, paths: &[PathBuf], config: Self) -> anyhow::Result<Self> {
-        if let Some(path) =
-            paths.iter().find(|path| Recording::is_at(path)).map(|path| path.display())
-        {
-            bail!("{path} is a recording, not a program; `retape {path}` opens it");
-        }
         let mut known = paths.iter().filter_map(|path| Some((path, Language::of(path)?)));
         if let Some((first, language)) = known.next().filter(|_| self.lang.is_none()) {
             if let Some((other, _)) = known.find(|(_, other)| *other != language) {
@@ -201,8 +197,8 @@ impl LanguageArguments {
     }
 
     /// After the standard library, if that was asked for, and before any that they include.
-    pub fn read(&self, paths: &[PathBuf]) -> Result<Vec<Arc<SourceFile>>, ReadError> {
-        let files = paths.iter().map(|path| SourceFile::read(path).map(Arc::new));
+    pub fn read(&self, paths: &[PathBuf]) -> anyhow::Result<Vec<Arc<SourceFile>>> {
+        let files = paths.iter().map(|path| read_program(path));
         let library = (self.std && self.is_brainfuck()).then(brainfuck::standard_library);
         let files = library.map(Ok).into_iter().chain(files).collect::<Result<_, _>>()?;
         Ok(if self.is_forth() { forth::with_includes(files) } else { files })
@@ -225,8 +221,16 @@ impl LanguageArguments {
     }
 }
 
+pub fn read_program(path: &Path) -> anyhow::Result<Arc<SourceFile>> {
+    let (file, name) = (SourceFile::read(path)?, path.display());
+    if Recording::is_in(file.text()) {
+        bail!("{name} is a recording, not a program; `retape --recording {name}` opens it");
+    }
+    Ok(Arc::new(file))
+}
+
 pub fn warn_if_empty(machine: &dyn Machine) {
     for warning in empty_files(machine) {
-        super::complain(format_args!("warning: {warning}"));
+        complain(format_args!("warning: {warning}"));
     }
 }

@@ -1,12 +1,11 @@
 //! What the command says of itself: examples for `--help`, the man page and shell completions.
 
-use std::io::{self, Write};
-
 use clap::CommandFactory;
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, bold, roman};
 
 use super::{CommandLine, Status};
+use crate::system::streams::say_all;
 
 /// A subcommand, its arguments, and what that does.
 #[rustfmt::skip]
@@ -50,7 +49,7 @@ pub fn examples(subcommand: &str) -> String {
 pub fn completions(shell: clap_complete::Shell) -> anyhow::Result<Status> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut CommandLine::command(), "retape", &mut script);
-    io::stdout().write_all(&script)?;
+    say_all(&String::from_utf8_lossy(&script))?;
     Ok(Status::Success)
 }
 
@@ -105,7 +104,7 @@ pub fn man_page() -> anyhow::Result<Status> {
         entry(&mut rest, name.to_owned(), meaning.to_owned());
     }
     rest.to_writer(&mut page)?;
-    io::stdout().write_all(&page)?;
+    say_all(&String::from_utf8_lossy(&page))?;
     Ok(Status::Success)
 }
 

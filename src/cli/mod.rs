@@ -16,16 +16,18 @@ mod repl;
 mod run;
 
 use std::ffi::OsString;
-use std::io::{self, Write};
+use std::io;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
 use crate::source::Diagnostic;
+use crate::system::streams::{self, complain};
+use crate::system::with_deep_stack;
 
 /// A terminal visual debugger for Brainfuck, APL and Forth
 #[derive(Parser)]
-#[command(name = "retape", version, args_conflicts_with_subcommands = true, after_help = manual::examples(""))]
+#[command(name = "retape", bin_name = "retape", version, args_conflicts_with_subcommands = true, after_help = manual::examples(""))]
 struct CommandLine {
     #[command(subcommand)]
     command: Option<Command>,
@@ -76,11 +78,11 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let arguments = match CommandLine::try_parse_from(arguments) {
         Ok(arguments) => arguments,
         Err(error) => {
-            let _ = error.print();
+            streams::show_usage(&error);
             return ExitCode::from(error.exit_code() as u8);
         }
     };
-    let outcome = match arguments.command.unwrap_or(Command::Debug(arguments.debug)) {
+    let work = || match arguments.command.unwrap_or(Command::Debug(arguments.debug)) {
         Command::Debug(arguments) => debug::main(arguments),
         Command::Run(arguments) => run::main(arguments),
         Command::Repl(arguments) => repl::main(arguments),
@@ -90,6 +92,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Completions { shell } => manual::completions(shell),
         Command::Man => manual::man_page(),
     };
+    let outcome = with_deep_stack(work).unwrap_or_else(|error| Err(error.into()));
     ExitCode::from(outcome.unwrap_or_else(|error| report(&error)) as u8)
 }
 
@@ -103,9 +106,4 @@ fn report(error: &anyhow::Error) -> Status {
         complain(format_args!("error: {error:#}"));
         Status::Unusable
     }
-}
-
-/// Unlike `eprintln`, does not panic when standard error is closed.
-fn complain(message: impl std::fmt::Display) {
-    let _ = writeln!(io::stderr(), "{message}");
 }

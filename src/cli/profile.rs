@@ -4,13 +4,14 @@ use std::cmp::Reverse;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use super::folded::CallTree;
+use super::folded::{self, CallTree};
 use super::language::LanguageArguments;
 use super::run::run_to_the_end;
 use super::{Status, config};
 use crate::machine::{Machine, Region, RegionKind, Until};
-use crate::source;
 use crate::source::text::{grouped, printable};
+use crate::system::files::Output;
+use crate::system::streams::{ProgramOutput, say};
 
 const CODE_COLUMNS: usize = 28;
 
@@ -37,9 +38,13 @@ pub struct Arguments {
 pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     let language = arguments.language.completed(&arguments.files, config::load().language)?;
     let mut machine = language.load(&language.read(&arguments.files)?)?;
+    let folded = arguments.folded.as_deref();
+    if let Some(path) = folded {
+        Output { path, kind: &folded::KIND, sources: machine.files() }.check()?;
+    }
     machine.count(true);
     let mut tree = arguments.folded.is_some().then(|| CallTree::new(&*machine));
-    let mut stdout = io::stdout().lock();
+    let mut stdout = ProgramOutput::open();
     let output: &mut dyn Write = if arguments.output { &mut stdout } else { &mut io::sink() };
     let status =
         run_to_the_end(
@@ -51,11 +56,11 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
                 None => Until::default(),
             },
         )?;
-    if let Some((path, mut tree)) = arguments.folded.zip(tree) {
+    if let Some((path, mut tree)) = folded.zip(tree) {
         tree.follow(&*machine);
-        source::save(&path, tree.folded().as_bytes()).map_err(anyhow::Error::msg)?;
+        Output { path, kind: &folded::KIND, sources: machine.files() }.write(&tree.folded())?;
     }
-    writeln!(stdout, "{} steps", grouped(machine.step()))?;
+    say(format_args!("{} steps", grouped(machine.step())))?;
     let mut regions = machine.regions();
     regions.sort_by_key(|region| Reverse(region.own_steps));
     for (kind, heading) in
@@ -66,11 +71,8 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
             hottest.take(arguments.top).map(|region| row(region, &*machine)).collect();
         let nested = if kind == RegionKind::Loop { "with inner" } else { "" };
         if !rows.is_empty() {
-            write!(
-                stdout,
-                "\n{}",
-                table(["share", "own steps", nested, heading[0], heading[1]], &rows)
-            )?;
+            let table = table(["share", "own steps", nested, heading[0], heading[1]], &rows);
+            say(format_args!("\n{}", table.trim_end()))?;
         }
     }
     Ok(status)

@@ -1,17 +1,18 @@
 //! `retape repl`
 
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::ensure;
 
 use super::debug::SessionArguments;
-use super::language::LanguageArguments;
-use super::{Status, complain, config};
+use super::language::{LanguageArguments, read_program};
+use super::{Status, config};
 use crate::debugger::Debugger;
 use crate::repl::{self, Host};
 use crate::source::SourceFile;
+use crate::system::streams::{complain, output_is_a_terminal};
 use crate::tui::{App, Look, Terminal};
 
 #[derive(clap::Args)]
@@ -69,9 +70,13 @@ impl Host for Workbench {
         self.open(self.language.read(&[])?)
     }
 
+    fn read(&self, path: &Path) -> anyhow::Result<Arc<SourceFile>> {
+        read_program(path)
+    }
+
     fn debug(&mut self, debugger: &mut Debugger) -> anyhow::Result<()> {
         ensure!(
-            io::stdin().is_terminal() && io::stdout().is_terminal(),
+            io::stdin().is_terminal() && output_is_a_terminal(),
             "the debugger needs a terminal"
         );
         let lent = std::mem::replace(debugger, self.fresh()?);

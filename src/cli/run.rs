@@ -1,6 +1,6 @@
 //! `retape run`
 
-use std::io::{self, BufRead, Write};
+use std::io::{BufRead, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -8,10 +8,11 @@ use std::time::{Duration, Instant};
 use anyhow::Context;
 
 use super::language::{LanguageArguments, warn_if_empty};
-use super::{Status, complain, config};
+use super::{Status, config};
 use crate::machine::{Console, Machine, Stop, Timer, Until, fault_report};
 use crate::source::SourceFile;
 use crate::source::text::grouped;
+use crate::system::streams::{ProgramOutput, complain, complain_all};
 
 /// Output waits no longer than this, which looks immediate.
 const FLUSH_DELAY: Duration = Duration::from_millis(25);
@@ -45,10 +46,12 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     let mut machine = language.load(&files)?;
     warn_if_empty(&*machine);
     let loading = started.elapsed();
-    let status =
-        run_to_the_end(&mut *machine, language.standard_input(), &mut io::stdout().lock(), |_| {
-            Until { clock: arguments.stats, ..Until::default() }
-        })?;
+    let status = run_to_the_end(
+        &mut *machine,
+        language.standard_input(),
+        &mut ProgramOutput::open(),
+        |_| Until { clock: arguments.stats, ..Until::default() },
+    )?;
     let running = started.elapsed() - loading;
     if arguments.time {
         complain(format_args!("time: {running:.3?} to run, {loading:.3?} to load"));
@@ -81,7 +84,7 @@ pub fn run_to_the_end(
         let written = stdout.write_all(console.output()).and_then(|()| stdout.flush());
         written.context("cannot write the output")?;
         console.forget_past();
-        io::stderr().write_all(console.take_notes().as_bytes())?;
+        complain_all(&console.take_notes());
         match stop {
             Stop::Paused => {}
             Stop::Input => {

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::Debugger;
 use crate::machine::Site;
-use crate::source::Position;
 use crate::source::text::{counted, printable};
+use crate::source::{Position, paths};
 
 impl Debugger {
     /// `file:line:column`, without the file's folders.
@@ -26,7 +26,7 @@ impl Debugger {
             )
         })?;
         let file = match name {
-            Some(name) => self.file_named(name)?,
+            Some(name) => self.file_named(paths::unquoted(name))?,
             None => self.current_file(),
         };
         let source = &self.machine.sources()[file];

@@ -2,7 +2,6 @@
 //!
 //! The first line is `retape recording VERSION CHECKSUM`, and the rest is JSON.
 
-use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -11,12 +10,15 @@ use serde::{Deserialize, Serialize};
 use super::history::Edit;
 use super::{Bookmark, Breakpoint, Breakpoints, Debugger, GivenInput, Honour, Reason, Target};
 use crate::machine::{Goal, Label, Reading, Site, Slot};
-use crate::source::text::{printable, unescape};
+use crate::source::text::{printable, printable_json, unescape};
 use crate::source::{self, Origin, SourceFile};
+use crate::system::files::{self, Kind, Output};
 
 const HEADING: &str = "retape recording ";
 const VERSION: u32 = 1;
 const MOST_BYTES: u64 = 2 << 30;
+
+const KIND: Kind = Kind { name: "a recording", is_one: Recording::is_in, may_stream: false };
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -91,15 +93,24 @@ enum Place {
 impl Recording {
     /// A pipe is not looked at, as that would take its first bytes.
     pub fn is_at(path: &Path) -> bool {
-        let mut head = [0; HEADING.len()];
-        path.is_file()
-            && std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok()
-            && head == HEADING.as_bytes()
+        path.is_file() && files::head_of(path).is_ok_and(|head| Self::is_in(&head))
+    }
+
+    /// UTF-16 without a byte-order mark reads as text with a NUL beside each letter.
+    pub fn is_in(text: &str) -> bool {
+        let letters = text.chars().filter(|&c| c != '\0').skip_while(|c| c.is_whitespace());
+        letters.take(HEADING.len()).eq(HEADING.chars())
     }
 
     pub fn read(path: &Path) -> Result<Self, String> {
-        let bytes = source::read_limited(path, MOST_BYTES).map_err(|error| error.to_string())?;
-        Self::parse(&source::decode(bytes).0)
+        let mut bytes =
+            source::read_limited(path, MOST_BYTES).map_err(|error| error.to_string())?;
+        match bytes[..] {
+            [0, ..] => drop(bytes.splice(..0, *b"\xFE\xFF")),
+            [_, 0, ..] => drop(bytes.splice(..0, *b"\xFF\xFE")),
+            _ => {}
+        }
+        Self::parse(source::decode(bytes).trim_start())
             .map_err(|problem| format!("{} {problem}", printable(&path.display().to_string())))
     }
 
@@ -145,14 +156,12 @@ fn checksum(body: &str) -> String {
 impl Debugger {
     /// Replaces only another recording.
     pub(super) fn save_recording(&self, path: &Path) -> Result<(), String> {
-        if path.metadata().is_ok_and(|old| old.len() > 0)
-            && path.is_file()
-            && !Recording::is_at(path)
-        {
-            return Err(format!("{} is not a recording, so it was left alone", path.display()));
-        }
         let body = serde_json::to_string(&self.recording()).map_err(|error| error.to_string())?;
-        source::save(path, format!("{HEADING}{VERSION} {}\n{body}\n", checksum(&body)).as_bytes())
+        let body = printable_json(&body);
+        let output = Output { path, kind: &KIND, sources: self.machine.files() };
+        output
+            .write(&format!("{HEADING}{VERSION} {}\n{body}\n", checksum(&body)))
+            .map_err(|error| error.to_string())
     }
 
     fn recording(&self) -> Recording {

@@ -8,6 +8,7 @@ use serde_json::value::RawValue;
 use super::{Debugger, Reason};
 use crate::machine::{Layout, Value};
 use crate::source::Span;
+use crate::source::text::printable_json;
 
 #[derive(Serialize)]
 struct State<'a> {
@@ -74,7 +75,7 @@ impl Debugger {
         let cells =
             machine.used_cells(depth).into_iter().map(|(index, value)| (index, Number(value)));
         let tape = machine.memory(depth).filter(|memory| memory.layout == Layout::Tape);
-        serde_json::to_string(&State {
+        let json = serde_json::to_string(&State {
             status: match self.reason {
                 _ if machine.site().is_none() => "finished",
                 Reason::Input => "input",
@@ -87,7 +88,8 @@ impl Debugger {
             stack: stack.map(Number).collect(),
             frames: (0..=depth).map(frame).collect(),
             output: String::from_utf8_lossy(self.console.output()),
-        })
+        })?;
+        Ok(printable_json(&json))
     }
 
     fn place(&self, span: Option<Span>) -> Place<'_> {

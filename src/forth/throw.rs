@@ -1,7 +1,7 @@
 //! Why a word could not do its work.
 
 use super::address::Cell;
-use crate::source::text::printable;
+use crate::source::text;
 
 pub const ABORT: Cell = -1;
 pub const ABORT_WITH_TEXT: Cell = -2;
@@ -70,7 +70,7 @@ pub fn throw_with(code: Cell, detail: impl Into<String>) -> Trouble {
 
 pub fn quoted(name: &[u8]) -> String {
     let name = String::from_utf8_lossy(&name[..name.len().min(4 * QUOTED_CHARACTERS)]);
-    format!("`{}`", printable(&name.chars().take(QUOTED_CHARACTERS).collect::<String>()))
+    text::quoted(&name.chars().take(QUOTED_CHARACTERS).collect::<String>())
 }
 
 impl Throw {

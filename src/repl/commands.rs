@@ -1,13 +1,14 @@
 //! The REPL's `:` commands.
 
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::io;
+use std::path::PathBuf;
 
 use anyhow::{Context, bail, ensure};
 
 use super::{Repl, complain};
-use crate::source::{self, SourceFile};
+use crate::source::paths;
+use crate::system::files;
+use crate::system::streams;
 
 /// Entries that are waiting to be saved.
 pub struct Transcript {
@@ -67,7 +68,7 @@ impl Repl<'_> {
                 "{} has appeared; `:s FILE` gives another name",
                 path.display()
             );
-            source::save(path, text.as_bytes()).map_err(anyhow::Error::msg)?;
+            files::save_source(path, text.as_bytes())?;
             self.tell(&format!("saved {}", path.display()))?;
         }
         self.transcript = None;
@@ -75,20 +76,11 @@ impl Repl<'_> {
     }
 }
 
-/// Splits at spaces that are not within quotes.
-fn paths(text: &str) -> Vec<&Path> {
-    let parts = text.split('"').enumerate();
-    let words = parts.flat_map(|(number, part)| {
-        if number % 2 == 1 { vec![part] } else { part.split_whitespace().collect() }
-    });
-    words.map(Path::new).collect()
-}
-
 fn load(repl: &mut Repl, names: &str) -> anyhow::Result<()> {
     ensure!(!names.is_empty(), "usage: :load FILE...");
-    for path in paths(names) {
-        match SourceFile::read(path) {
-            Ok(file) => repl.enter(&Arc::new(file))?,
+    for path in paths::several(names) {
+        match repl.host.read(&path) {
+            Ok(file) => repl.enter(&file)?,
             Err(error) => complain(error),
         }
     }
@@ -100,7 +92,7 @@ fn save(repl: &mut Repl, name: &str) -> anyhow::Result<()> {
         ensure!(repl.transcript.is_some(), "nothing is being recorded; `:s FILE` starts");
         return repl.save_transcript();
     }
-    let path = PathBuf::from(name.trim_matches('"'));
+    let path = paths::one(name);
     if path.exists() {
         bail!("{name} is there already; choose another name");
     }
@@ -149,9 +141,9 @@ fn debug(repl: &mut Repl, _: &str) -> anyhow::Result<()> {
 }
 
 fn help(_: &mut Repl, _: &str) -> anyhow::Result<()> {
-    Ok(COMMANDS
-        .iter()
-        .try_for_each(|command| writeln!(io::stdout(), "{:15} {}", command.usage, command.help))?)
+    Ok(COMMANDS.iter().try_for_each(|command| {
+        streams::say(format_args!("{:15} {}", command.usage, command.help))
+    })?)
 }
 
 fn quit(repl: &mut Repl, _: &str) -> anyhow::Result<()> {

@@ -2,23 +2,24 @@
 
 use std::io::{self, BufRead, BufReader, IsTerminal, Read};
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
-use rustyline::{Editor, Event, EventHandler};
+use rustyline::{Behavior, Config, Editor, Event, EventHandler};
 
 use super::glyphs::{Backtick, Names};
 use crate::machine::Glyph;
-use crate::machine::long_step::Lookout;
 use crate::source::{MAX_SOURCE_BYTES, Unmarked, decode};
+use crate::system::signals::{Catcher, Signal};
+use crate::system::streams;
 
 pub struct Lines {
+    /// With a person there. It displaces the editor's own catching of Ctrl-C, which would keep one
+    /// that was meant for a run, and give up a line for it when the window is next resized.
+    catcher: Option<Catcher>,
     editor: Option<Editor<Names, FileHistory>>,
     pipe: Unmarked<BufReader<io::Stdin>>,
     history: Option<PathBuf>,
-    interrupted: Arc<AtomicBool>,
     /// The rest of a paste, which arrives whole.
     waiting: std::vec::IntoIter<String>,
 }
@@ -31,10 +32,11 @@ pub enum Line<T = String> {
 
 impl Lines {
     pub fn open(history: Option<PathBuf>, glyphs: Vec<Glyph>) -> anyhow::Result<Self> {
-        let mut editor = io::stdin().is_terminal().then(Editor::new).transpose()?;
-        let interrupted = Arc::default();
+        let is_interactive = io::stdin().is_terminal();
+        let open = |behavior| Editor::with_config(Config::builder().behavior(behavior).build());
+        let mut editor = is_interactive.then(editors_screen).flatten().map(open).transpose()?;
+        let catcher = is_interactive.then(|| Catcher::of(&[Signal::Interrupt])).transpose()?;
         if let Some(editor) = &mut editor {
-            signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(&interrupted))?;
             if !glyphs.is_empty() {
                 editor.bind_sequence(
                     Event::Any,
@@ -46,22 +48,11 @@ impl Lines {
             let _ = history.as_ref().map(|path| editor.load_history(path));
         }
         let pipe = Unmarked::new(BufReader::new(io::stdin()));
-        Ok(Self { editor, pipe, history, interrupted, waiting: Default::default() })
+        Ok(Self { catcher, editor, pipe, history, waiting: Default::default() })
     }
 
     pub fn is_interactive(&self) -> bool {
-        self.editor.is_some()
-    }
-
-    /// Whether Ctrl-C was pressed since the last time.
-    pub fn take_interruption(&self) -> bool {
-        self.interrupted.swap(false, Ordering::SeqCst)
-    }
-
-    /// Lets Ctrl-C call off a long step.
-    pub fn look_out(&self) -> Lookout {
-        let interrupted = Arc::clone(&self.interrupted);
-        Lookout::post(move || interrupted.load(Ordering::SeqCst))
+        self.catcher.is_some()
     }
 
     /// Without its line end.
@@ -70,7 +61,7 @@ impl Lines {
             return Ok(Line::Text(line));
         }
         let text = match self.next(prompt)? {
-            Line::Text(bytes) => decode(bytes).0,
+            Line::Text(bytes) => decode(bytes),
             Line::Interrupted => return Ok(Line::Interrupted),
             Line::End => return Ok(Line::End),
         };
@@ -91,6 +82,9 @@ impl Lines {
 
     fn next(&mut self, prompt: &str) -> anyhow::Result<Line<Vec<u8>>> {
         let Some(editor) = &mut self.editor else {
+            if self.catcher.is_some() {
+                streams::complain_all(prompt);
+            }
             let mut bytes = Vec::new();
             self.pipe.by_ref().take(MAX_SOURCE_BYTES).read_until(b'\n', &mut bytes)?;
             return Ok(if bytes.is_empty() { Line::End } else { Line::Text(bytes) });
@@ -106,6 +100,18 @@ impl Lines {
             Err(error) => Err(error.into()),
         }
     }
+}
+
+/// Where the editor can draw, if anywhere. Standard output may be a file.
+fn editors_screen() -> Option<Behavior> {
+    if streams::output_is_a_terminal() {
+        return Some(Behavior::Stdio);
+    }
+    // On these, and without a terminal of its own, it writes its prompt to standard output.
+    let is_plain =
+        std::env::var("TERM").is_ok_and(|name| ["dumb", "cons25", "emacs"].contains(&&*name));
+    let has_own = cfg!(windows) || std::fs::File::open("/dev/tty").is_ok();
+    (has_own && !is_plain).then_some(Behavior::PreferTerm)
 }
 
 impl Drop for Lines {

@@ -5,14 +5,17 @@ mod glyphs;
 mod lines;
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::debugger::{Debugger, Honour, Mark, Reason};
+use crate::machine::long_step::Lookout;
 use crate::machine::{Glyph, Goal, describe_cells, fault_report};
 use crate::source::SourceFile;
 use crate::source::text::{counted, printable};
+use crate::system::signals::Signal;
+use crate::system::streams::{self, ProgramOutput};
 use commands::Transcript;
 use lines::{Line, Lines};
 
@@ -27,6 +30,8 @@ const ITEMS_SHOWN: usize = 5;
 pub trait Host {
     fn fresh(&mut self) -> anyhow::Result<Debugger>;
 
+    fn read(&self, path: &Path) -> anyhow::Result<Arc<SourceFile>>;
+
     fn debug(&mut self, debugger: &mut Debugger) -> anyhow::Result<()>;
 }
 
@@ -34,6 +39,7 @@ struct Repl<'a> {
     debugger: Debugger,
     host: &'a mut dyn Host,
     lines: Lines,
+    output: ProgramOutput,
     /// The moment before each entry, and how long the transcript was.
     undo: Vec<(Mark, usize)>,
     entries: usize,
@@ -55,6 +61,7 @@ pub fn run(
         lines: Lines::open(history, debugger.machine().glyphs())?,
         debugger,
         host,
+        output: ProgramOutput::open(),
         undo: Vec::new(),
         entries: 0,
         printed: 0,
@@ -63,18 +70,12 @@ pub fn run(
         transcript: None,
         is_done: false,
     };
-    if repl.lines.is_interactive() {
-        writeln!(
-            io::stdout(),
-            "retape {}: :h lists the commands, :q quits",
-            env!("CARGO_PKG_VERSION")
-        )?;
-        let glyphs = repl.debugger.machine().glyphs();
-        if let Some(Glyph { text, key: Some(key), name }) =
-            glyphs.iter().find(|glyph| !glyph.text.is_ascii())
-        {
-            writeln!(io::stdout(), "type {text} as `{key}, or as {name} and Tab")?;
-        }
+    repl.tell(&format!("retape {}: :h lists the commands, :q quits", env!("CARGO_PKG_VERSION")))?;
+    let glyphs = repl.debugger.machine().glyphs();
+    if let Some(Glyph { text, key: Some(key), name }) =
+        glyphs.iter().find(|glyph| !glyph.text.is_ascii())
+    {
+        repl.tell(&format!("type {text} as `{key}, or as {name} and Tab"))?;
     }
     repl.run_to_the_end()?;
     while !repl.is_done {
@@ -84,7 +85,7 @@ pub fn run(
 }
 
 fn complain(problem: impl std::fmt::Display) {
-    let _ = writeln!(io::stderr(), "error: {}", printable(&problem.to_string()));
+    streams::complain(format_args!("error: {}", printable(&problem.to_string())));
 }
 
 impl Repl<'_> {
@@ -120,7 +121,8 @@ impl Repl<'_> {
         let before =
             (self.debugger.mark(), self.transcript.as_ref().map_or(0, |saved| saved.text.len()));
         if let Err(diagnostic) = self.debugger.append(file) {
-            return Ok(writeln!(io::stderr(), "{diagnostic}")?);
+            streams::complain(diagnostic);
+            return Ok(());
         }
         self.undo.push(before);
         if let Some(transcript) = self.transcript.as_mut().filter(|_| file.is_typed()) {
@@ -130,21 +132,21 @@ impl Repl<'_> {
         self.run_to_the_end()?;
         if self.is_timing {
             let steps = counted(self.debugger.machine().step() - step, "step");
-            writeln!(io::stderr(), "time: {:.3?}, {steps}", start.elapsed())?;
+            streams::complain(format_args!("time: {:.3?}, {steps}", start.elapsed()));
         }
         Ok(self.show_state()?)
     }
 
     /// A fault or Ctrl-C leaves the machine where it is, for `:debug` to show.
     fn run_to_the_end(&mut self) -> anyhow::Result<()> {
-        self.lines.take_interruption();
-        let _lookout = self.lines.look_out();
+        Signal::Interrupt.take();
+        let _lookout = Lookout::post(|| Signal::Interrupt.has_come());
         self.debugger.go(Goal::End, Honour::Nothing);
         self.debugger.keep_notes(true);
         while self.debugger.is_moving() {
             self.debugger.advance(SLICE);
             self.print_output()?;
-            if self.lines.take_interruption() {
+            if Signal::Interrupt.take() {
                 self.is_mid_line = true;
                 self.debugger.interrupt();
             } else if !self.debugger.is_moving() && *self.debugger.reason() == Reason::Input {
@@ -155,15 +157,12 @@ impl Repl<'_> {
         self.end_the_line()?;
         self.is_done |= self.debugger.machine().has_quit();
         match self.debugger.reason() {
-            Reason::Fault(fault) => {
-                writeln!(io::stderr(), "{}", fault_report(self.debugger.machine(), fault))?
-            }
+            Reason::Fault(fault) => streams::complain(fault_report(self.debugger.machine(), fault)),
             Reason::Finished => {}
-            _ => writeln!(
-                io::stderr(),
+            _ => streams::complain(format_args!(
                 "{}; :debug looks inside, :undo takes it back",
                 self.debugger.describe_stop()
-            )?,
+            )),
         }
         Ok(())
     }
@@ -171,17 +170,18 @@ impl Repl<'_> {
     fn print_output(&mut self) -> io::Result<()> {
         let output = self.debugger.console().output();
         if let Some(new @ [.., last]) = output.get(self.printed..) {
-            io::stdout().write_all(new)?;
-            io::stdout().flush()?;
+            self.output.write_all(new)?;
+            self.output.flush()?;
             (self.printed, self.is_mid_line) = (output.len(), *last != b'\n');
         }
-        io::stderr().write_all(self.debugger.take_notes().as_bytes())
+        streams::complain_all(&self.debugger.take_notes());
+        Ok(())
     }
 
     /// The line editor would draw its prompt over an unfinished line.
     fn end_the_line(&mut self) -> io::Result<()> {
-        if std::mem::take(&mut self.is_mid_line) && self.lines.is_interactive() {
-            writeln!(io::stdout())?;
+        if std::mem::take(&mut self.is_mid_line) {
+            self.tell("")?;
         }
         Ok(())
     }
@@ -213,10 +213,11 @@ impl Repl<'_> {
 
     /// For people only: a script wants just the program's output.
     fn tell(&self, text: &str) -> io::Result<()> {
-        if self.lines.is_interactive() {
-            writeln!(io::stdout(), "{}", printable(text))
-        } else {
-            Ok(())
+        match self.lines.is_interactive() {
+            true if streams::output_is_a_terminal() => streams::say(printable(text))?,
+            true => streams::complain(printable(text)),
+            false => {}
         }
+        Ok(())
     }
 }

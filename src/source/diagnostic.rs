@@ -77,7 +77,7 @@ impl fmt::Display for Diagnostic {
             .with_message(printable(&self.message))
             .with_labels(vec![Label::primary((), excerpt.mark.clone())])
             .with_notes(self.notes.clone())
-            .with_notes_iter(self.file.doubt().map(str::to_owned));
+            .with_notes_iter(self.file.doubt());
         let text = term::emit_into_string(&term::Config::default(), &excerpt, &report);
         f.write_str(text.map_err(|_| fmt::Error)?.trim_end())
     }

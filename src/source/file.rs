@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use super::encoding::{TextFormat, decode};
+use super::encoding::{Misfit, TextFormat};
 use super::text::{Size, printable};
 
 /// Keeps every offset within 32 bits, even after Windows-1252 triples in UTF-8.
@@ -89,7 +89,7 @@ impl SourceFile {
     }
 
     fn from_bytes(name: String, bytes: Vec<u8>) -> Self {
-        let (text, format) = decode(bytes);
+        let (text, format) = TextFormat::decode(bytes);
         Self { name, text, origin: Origin::Given, path: None, format, index: OnceLock::new() }
     }
 
@@ -100,7 +100,9 @@ impl SourceFile {
             text,
             path: self.path.clone(),
             index: OnceLock::new(),
-            ..*self
+            origin: self.origin,
+            // What an edit has left of the file's bytes is not known until it is saved.
+            format: TextFormat::default(),
         }
     }
 
@@ -109,22 +111,34 @@ impl SourceFile {
         Self { path: Some(path), ..self.with_text(self.text.clone()) }
     }
 
-    pub(super) fn doubt(&self) -> Option<&'static str> {
-        self.format.doubt(&self.text)
+    /// What these bytes hold, once they are saved in this one's place.
+    pub fn saved_as(&self, path: PathBuf, bytes: Vec<u8>) -> Self {
+        Self { path: Some(path), origin: self.origin, ..Self::from_bytes(self.name.clone(), bytes) }
+    }
+
+    /// Where and why the text may not be what its author meant.
+    pub fn doubt(&self) -> Option<String> {
+        let (offset, doubt) = self.format.doubt(&self.text)?;
+        Some(format!("{}: {doubt}", self.describe(offset)))
     }
 
     pub fn path(&self) -> Option<&Path> {
         self.path.as_deref()
     }
 
-    /// In the encoding and with the line ends that the file had.
-    pub fn encode(&self) -> Result<Vec<u8>, String> {
-        self.format.encode(&self.text).map_err(|(offset, character)| {
-            format!(
-                "not saved: the file's Windows-1252 has no `{character}`, which is at {}",
-                self.position(offset)
-            )
+    /// The file with another text, and all that was not edited as it was.
+    pub fn encode(&self, text: &str) -> Result<Vec<u8>, String> {
+        self.format.encode(&self.text, text).map_err(|misfit| match misfit {
+            Misfit::Character(offset, character) => {
+                let place = self.with_text(text.to_owned()).position(offset);
+                format!("Windows-1252 has no `{character}`, at {place}")
+            }
+            Misfit::Irregular => "Saving would change bytes that you did not edit".to_owned(),
         })
+    }
+
+    pub fn encode_afresh(&self, text: &str) -> Vec<u8> {
+        self.format.encode_afresh(text)
     }
 
     /// The path as the user gave it.

@@ -3,15 +3,14 @@
 mod diagnostic;
 mod encoding;
 mod file;
-mod save;
+pub mod paths;
 mod stream;
 pub mod text;
 mod tracker;
 
 pub use diagnostic::Diagnostic;
 pub use encoding::decode;
-pub use file::{MAX_SOURCE_BYTES, Origin, Position, ReadError, SourceFile, read_limited};
-pub use save::save;
+pub use file::{MAX_SOURCE_BYTES, Origin, Position, SourceFile, read_limited};
 pub use stream::Unmarked;
 pub use tracker::Tracker;
 

@@ -16,6 +16,46 @@ pub fn printable(text: &str) -> String {
     text.chars().map(visible).collect()
 }
 
+/// The same for a text that is meant to have line ends and tabs.
+pub fn printable_lines(text: &str) -> String {
+    text.chars().map(|c| if matches!(c, '\n' | '\t') { c } else { visible(c) }).collect()
+}
+
+/// The same JSON, with escapes for what a terminal would obey.
+pub fn printable_json(json: &str) -> String {
+    let mut text = String::with_capacity(json.len());
+    for character in json.chars() {
+        if visible(character) == character {
+            text.push(character);
+        } else {
+            text += &format!("\\u{:04x}", u32::from(character));
+        }
+    }
+    text
+}
+
+/// In backticks, with the name of the first character in it that looks like another, or like none.
+pub fn quoted(word: &str) -> String {
+    let named = word.chars().find_map(|character| Some((character, lookalike(character)?)));
+    let note =
+        named.map(|(character, name)| format!(" (U+{:04X} is {name})", u32::from(character)));
+    format!("`{}`{}", printable(word), note.unwrap_or_default())
+}
+
+fn lookalike(character: char) -> Option<&'static str> {
+    Some(match character {
+        '\u{a0}' | '\u{2007}' | '\u{202f}' => "a no-break space",
+        '\u{200b}' | '\u{2060}' => "a zero-width space",
+        '\u{feff}' => "a byte-order mark",
+        '\u{ad}' => "a soft hyphen",
+        '\u{200c}'..='\u{200f}' => "invisible",
+        '\u{2010}'..='\u{2015}' | '\u{2212}' => "not the plain `-`",
+        '‘' | '’' | '“' | '”' => "a curly quote",
+        _ if character.is_whitespace() && !character.is_ascii() => "not the plain space",
+        _ => return None,
+    })
+}
+
 /// The character itself, or a stand-in one column wide.
 pub fn visible(character: char) -> char {
     const CONTROL_PICTURES: u32 = 0x2400;

@@ -1,5 +1,6 @@
 //! Follows places in a text through an edit of it.
 
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use similar::{Algorithm, DiffOp, capture_diff_slices_deadline};
@@ -10,6 +11,7 @@ const PATIENCE: Duration = Duration::from_millis(200);
 pub struct Tracker {
     /// What is in both texts, in order: its old offset, its new one, and its length.
     kept: Vec<(usize, usize, usize)>,
+    is_exact: bool,
 }
 
 impl Tracker {
@@ -27,22 +29,56 @@ impl Tracker {
                 old_at + bytes(&old_lines[change.old_range()]),
                 new_at + bytes(&new_lines[change.new_range()]),
             );
-            let (old, new) = (&old.as_bytes()[old_at..old_end], &new.as_bytes()[new_at..new_end]);
-            for part in capture_diff_slices_deadline(Algorithm::Myers, old, new, deadline) {
-                if let DiffOp::Equal { old_index, new_index, len } = part {
-                    kept.push((old_at + old_index, new_at + new_index, len));
-                }
+            if let DiffOp::Equal { .. } = change {
+                kept.push((old_at, new_at, old_end - old_at));
+            } else {
+                kept.extend(
+                    shared(&old[old_at..old_end], &new[new_at..new_end], deadline)
+                        .map(|(old, new, length)| (old_at + old, new_at + new, length)),
+                );
             }
             (old_at, new_at) = (old_end, new_end);
         }
-        Self { kept }
+        Self { kept, is_exact: deadline > Some(Instant::now()) }
+    }
+
+    /// If not, some of what is in both texts may have been missed.
+    pub fn is_exact(&self) -> bool {
+        self.is_exact
+    }
+
+    /// Where these bytes are now, if the edit has left them alone.
+    pub fn kept(&self, bytes: Range<usize>) -> Option<Range<usize>> {
+        let start = self.follow(bytes.start);
+        let &(old, _, length) = self.part_at(bytes.start)?;
+        (bytes.end <= old + length).then_some(start..start + bytes.len())
+    }
+
+    fn part_at(&self, offset: usize) -> Option<&(usize, usize, usize)> {
+        self.kept[..self.kept.partition_point(|&(old, ..)| old <= offset)].last()
     }
 
     /// A place that was deleted goes to where the deletion was.
     pub fn follow(&self, offset: usize) -> usize {
-        let before = &self.kept[..self.kept.partition_point(|&(old, ..)| old <= offset)];
-        before.last().map_or(0, |&(old, new, length)| new + (offset - old).min(length))
+        self.part_at(offset).map_or(0, |&(old, new, length)| new + (offset - old).min(length))
     }
+}
+
+/// The runs of whole characters that are in both: the offset in each, and the length.
+fn shared(
+    old: &str,
+    new: &str,
+    deadline: Option<Instant>,
+) -> impl Iterator<Item = (usize, usize, usize)> {
+    let [old, new] = [old, new].map(|text| text.chars().collect::<Vec<_>>());
+    let bytes = |characters: &[char]| characters.iter().map(|c| c.len_utf8()).sum::<usize>();
+    let (mut old_at, mut new_at) = (0, 0);
+    let parts = capture_diff_slices_deadline(Algorithm::Myers, &old, &new, deadline);
+    parts.into_iter().filter_map(move |part| {
+        let found = (old_at, new_at, bytes(&old[part.old_range()]));
+        (old_at, new_at) = (old_at + found.2, new_at + bytes(&new[part.new_range()]));
+        matches!(part, DiffOp::Equal { .. }).then_some(found)
+    })
 }
 
 #[test]

@@ -3,16 +3,17 @@
 use std::cmp::Reverse;
 
 use super::app::App;
+use super::editing::Leave;
 use super::keymap::{Action, Move};
 use super::menu::{Choice, Menu};
 use super::panes::PaneId;
 use super::popup::Popup;
 use super::prompt::{Prompt, Purpose};
-use super::signals;
 use super::theme::BUILT_IN;
 use crate::debugger::{Honour, Reply};
 use crate::machine::{Goal, Region, RegionKind, Site};
 use crate::source::text::{counted, printable};
+use crate::system::signals;
 
 impl App {
     pub(super) fn perform(&mut self, action: Action) {
@@ -87,7 +88,8 @@ impl App {
             Action::SnapBack => self.panes.snap_back(&self.debugger),
             Action::Wider => self.panes.tape.change_row_width(1),
             Action::Narrower => self.panes.tape.change_row_width(-1),
-            Action::Suspend => signals::request_suspension(),
+            Action::Suspend if signals::can_suspend() => signals::request_suspension(),
+            Action::Suspend => self.message = Some(Err("there is no shell to suspend to".into())),
         }
     }
 
@@ -99,7 +101,8 @@ impl App {
             Some(Choice::Theme(name)) => self.run_command(&format!("theme {name}")),
             Some(Choice::Edit) => self.open_editor(),
             Some(Choice::Reload(file)) => self.reload(file),
-            Some(Choice::Overwrite(file)) => drop(self.save(file, true)),
+            Some(Choice::Overwrite(file)) => drop(self.save(file, Leave::Overwrite)),
+            Some(Choice::SaveAfresh(file)) => drop(self.save(file, Leave::Reencode)),
             Some(Choice::SaveAndQuit) => self.save_and_quit(),
             Some(Choice::Quit) => self.is_done = true,
             Some(Choice::Nothing) | None => {}

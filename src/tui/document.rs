@@ -5,7 +5,8 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use super::textarea::TextBox;
-use crate::source::{self, SourceFile};
+use crate::source::SourceFile;
+use crate::system::files;
 
 pub struct Document {
     /// The text that needs no saving: as last read or written.
@@ -58,13 +59,21 @@ impl Document {
         std::mem::replace(&mut self.stamp, stamp) != stamp && self.differs_on_disk()
     }
 
-    pub fn save(&mut self) -> Result<(), String> {
+    /// What the file is to hold, or why that would take more than the edits.
+    pub fn encode(&self) -> Result<Vec<u8>, String> {
+        self.saved.encode(self.source().text())
+    }
+
+    pub fn encode_afresh(&self) -> Vec<u8> {
+        self.saved.encode_afresh(self.source().text())
+    }
+
+    pub fn save(&mut self, bytes: Vec<u8>) -> Result<(), String> {
         if self.saved.is_typed() {
             return Err("an entry has no file; Esc applies the change".to_owned());
         }
-        let (path, source) = (self.path(), self.source());
-        source::save(&path, &source.encode()?)?;
-        self.saved = Arc::new(source.at(path));
+        files::save_source(&self.path(), &bytes).map_err(|error| error.to_string())?;
+        self.saved = Arc::new(self.saved.saved_as(self.path(), bytes));
         Ok(())
     }
 

@@ -28,6 +28,14 @@ pub const HINTS: [(&str, &str); 9] = [
     ("Shift-←→", "select"), ("^C ^X ^V", "copy, cut, paste"), ("^A", "all"), ("^Q", "quit"),
 ];
 
+/// What the user has let a save do, each after being asked about the one before.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Leave {
+    None,
+    Overwrite,
+    Reencode,
+}
+
 impl App {
     /// For a file that does not exist yet.
     pub fn offer_to_start(&mut self) {
@@ -62,7 +70,7 @@ impl App {
         match key.code {
             KeyCode::Esc => self.close_editor(),
             KeyCode::F(1) => self.list_glyphs(),
-            KeyCode::Char('s') if key.control => drop(self.save(file, false)),
+            KeyCode::Char('s') if key.control => drop(self.save(file, Leave::None)),
             KeyCode::Char('f') if key.control => {
                 self.prompt = Some(Prompt::new(Purpose::Search, ""))
             }
@@ -200,10 +208,10 @@ impl App {
     }
 
     /// Returns whether it is saved.
-    pub(super) fn save(&mut self, file: usize, overwrites: bool) -> bool {
+    pub(super) fn save(&mut self, file: usize, leave: Leave) -> bool {
         let document = &mut self.documents[file];
         let name = document.path().display().to_string();
-        if !overwrites && document.differs_on_disk() {
+        if leave == Leave::None && document.differs_on_disk() {
             let items = [
                 ("Do not save", Choice::Nothing),
                 ("Overwrite it", Choice::Overwrite(file)),
@@ -212,7 +220,17 @@ impl App {
             self.menu = Some(Menu::new(format!("{name} on disk has other text"), items));
             return false;
         }
-        let outcome = document.save();
+        let bytes = match document.encode() {
+            Ok(bytes) => bytes,
+            Err(_) if leave == Leave::Reencode => document.encode_afresh(),
+            Err(misfit) => {
+                let afresh = "Save all of it as UTF-8, with one kind of line end";
+                let items = [("Do not save", Choice::Nothing), (afresh, Choice::SaveAfresh(file))];
+                self.menu = Some(Menu::new(misfit, items));
+                return false;
+            }
+        };
+        let outcome = document.save(bytes);
         match &outcome {
             Ok(()) => self.apply_and_say(&format!("saved {name}; ")),
             Err(problem) => self.message = Some(Err(problem.clone())),
@@ -243,6 +261,6 @@ impl App {
 
     pub(super) fn save_and_quit(&mut self) {
         self.is_done = (0..self.documents.len())
-            .all(|file| !self.documents[file].is_unsaved() || self.save(file, false));
+            .all(|file| !self.documents[file].is_unsaved() || self.save(file, Leave::None));
     }
 }

@@ -83,7 +83,7 @@ fn a_failed_save_leaves_the_file_and_the_text_whole() {
         .types("e語")
         .keys("Ctrl-S")
         .shows("Windows-1252 has no `語")
-        .keys("Backspace")
+        .keys("Enter Backspace")
         .types("mine");
     let mut permissions = path.metadata().unwrap().permissions();
     permissions.set_readonly(true);
@@ -122,4 +122,14 @@ fn the_editor_helps_with_glyphs_and_finds_forths_mistakes() {
     driver.keys("e").types("`").lacks("SYNTAX").types("i").shows("⍳3");
     driver.keys("F1").shows("A backtick and a key").keys("Esc").shows("F1 glyphs");
     open("a.fs", "1").keys("e").types(": t nosuch ; ").shows("unknown word");
+}
+
+#[test]
+fn a_save_changes_only_what_was_edited_or_asks() {
+    let (_folder, path, mut driver) = on_disk(b"\xEF\xBB\xBF+\xFF\r\n-\n.\r\n");
+    driver.types("e>").keys("Ctrl-S").shows("saved").keys("Down").types("<").keys("Ctrl-S");
+    assert_eq!(fs::read(&path).unwrap(), b"\xEF\xBB\xBF>+\xFF\r\n-<\n.\r\n");
+    let (_folder, path, mut driver) = on_disk(b"+\xDF\r\n");
+    driver.types("e語").keys("Ctrl-S").shows("Do not save").keys("Down Enter").shows("saved");
+    assert_eq!(fs::read_to_string(&path).unwrap(), "語+ß\r\n");
 }

@@ -28,6 +28,7 @@ pub enum Choice {
     Edit,
     Reload(usize),
     Overwrite(usize),
+    SaveAfresh(usize),
     SaveAndQuit,
     Quit,
 }

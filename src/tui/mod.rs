@@ -9,7 +9,6 @@ mod editing;
 #[cfg(test)]
 mod editing_tests;
 mod editor;
-mod events;
 #[cfg(test)]
 mod forth_tests;
 mod keymap;
@@ -21,7 +20,6 @@ mod player;
 mod popup;
 mod prompt;
 mod scroll;
-mod signals;
 mod terminal;
 #[cfg(test)]
 mod tests;

@@ -94,7 +94,7 @@ impl Screen for Welcome<'_> {
             }
             Some(Action::Move(direction)) => self.list.go(direction, self.examples.len(), 5),
             Some(Action::Command("quit") | Action::Interrupt) => self.choice = Some(None),
-            Some(Action::Suspend) => super::signals::request_suspension(),
+            Some(Action::Suspend) => crate::system::signals::request_suspension(),
             _ => {}
         }
     }

@@ -29,3 +29,16 @@ fn a_mistake_is_reported_with_its_line_and_the_rest_holds() {
     let ran = Folder::with(&[("config.toml", "\n[keys")]).run(&["run", "-e", "+."], "");
     assert!(ran.status == 0 && ran.stderr.contains("config.toml:2:"), "{ran:?}");
 }
+
+#[test]
+fn a_syntax_error_costs_only_its_line() {
+    for (text, place) in [
+        ("theme = dusk\n[options]\nio = 'numbers'", ":1:"),
+        ("[options]\ncells = [8,\nio = 'numbers'", ":2:"),
+        ("[keys]\nstep = 'x\n[options\nio = 'numbers'", ":3:"),
+        ("keys = 3\n[options]\nio = 'numbers'\nio = 'bytes'", ":4:"),
+    ] {
+        let ran = Folder::with(&[("config.toml", text)]).run(&["run", "-e", "-."], "");
+        assert!(ran.stdout == "255\n" && ran.stderr.contains(place), "{ran:?}");
+    }
+}

@@ -5,13 +5,14 @@ use std::path::Path;
 /// Each folder of `src`, and the others that it may name.
 const LAYERS: &[(&str, &[&str])] = &[
     ("source", &[]),
+    ("system", &["source"]),
     ("machine", &["source"]),
     ("brainfuck", &["machine", "source"]),
     ("apl", &["machine", "source"]),
     ("forth", &["machine", "source"]),
-    ("debugger", &["machine", "source"]),
-    ("repl", &["debugger", "machine", "source"]),
-    ("tui", &["debugger", "machine", "source"]),
+    ("debugger", &["machine", "system", "source"]),
+    ("repl", &["debugger", "machine", "system", "source"]),
+    ("tui", &["debugger", "machine", "system", "source"]),
 ];
 
 fn check(path: &Path, allowed: &[&str]) {

@@ -3,6 +3,7 @@
 mod cli;
 mod config;
 mod examples;
+mod files;
 mod forth;
 mod layers;
 #[cfg(unix)]

@@ -47,11 +47,45 @@ fn the_welcome_screen_opens_an_example() {
 #[test]
 fn suspension_and_termination_restore_the_terminal() {
     let folder = Folder::with(&[("a.b", "+[>+]")]);
+    let mut pty = Pty::start(&folder, "set -m; $RETAPE a.b; echo suspended; read line; fg");
+    pty.sees("step 0").send("\x1a").sees("suspended").is_restored();
+    pty.send("\r").sees("step 0").send("q").is_restored();
     let mut pty = Pty::start(&folder, "exec $RETAPE a.b");
-    pty.sees("step 0").send("\x1a").is_restored();
-    std::thread::sleep(Duration::from_millis(300));
-    pty.signal("CONT").sees("step 0").send("c").sees("running").signal("TERM").is_restored();
+    pty.sees("step 0")
+        .send("\x1a")
+        .sees("no shell")
+        .signal("TSTP")
+        .resize(10, 30)
+        .sees("too small");
+    pty.resize(24, 80).send("c").sees("running").signal("TERM").is_restored();
     assert!(!pty.child.wait().unwrap().success());
+}
+
+#[test]
+fn half_an_escape_sequence_stops_nothing() {
+    let folder = Folder::with(&[("a.b", "+[]")]);
+    for keys in ["\x1b[", "\x1bO", "\x1b[E", "\x1b[200~x"] {
+        let mut pty = Pty::start(&folder, "exec $RETAPE a.b");
+        pty.sees("step 0").send("c").sees("running").send(keys);
+        std::thread::sleep(Duration::from_millis(100));
+        pty.signal("TERM").is_restored();
+    }
+    let mut pty = Pty::start(&folder, "exec $RETAPE a.b");
+    pty.sees("step 0").send("c").sees("running").send("\x1b[\x03").sees("interrupted");
+}
+
+#[test]
+fn the_repl_keeps_its_line_and_its_prompts_to_itself() {
+    let folder = Folder::with(&[]);
+    let mut pty = Pty::start(&folder, "exec $RETAPE repl --io numbers");
+    pty.sees("quits\n>").send("+.[]\r").sees("\n1").send("\x03").sees("[1]\n>");
+    pty.send("+++").sees("> +++").resize(24, 70).settled();
+    pty.send("+\r").sees("[5]");
+    for term in ["xterm", "dumb"] {
+        let mut pty = Pty::start(&folder, &format!("TERM={term} $RETAPE repl --io numbers >out"));
+        pty.sees("quits\n>").send("++.\r").sees("[2]\n>").send(":q\r").child.wait().unwrap();
+        assert_eq!(std::fs::read_to_string(folder.path("out")).unwrap(), "2\n");
+    }
 }
 
 #[test]

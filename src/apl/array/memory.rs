@@ -1,6 +1,7 @@
 //! Keeps arrays within `--max-memory`.
 //!
-//! No primitive may ask for more than the limit. Between steps the evaluator measures all that
+//! No primitive may ask for more than the limit, nor for much at once that would not fit beside what
+//! the program holds. Between steps the evaluator measures all that
 //! the program holds, whenever enough has been made for that to have passed the limit.
 
 use std::cell::Cell;
@@ -10,6 +11,8 @@ use crate::source::text::Size;
 
 thread_local! {
     static LIMIT: Cell<usize> = const { Cell::new(1 << 30) };
+    /// At least what is left beside the program's arrays, and whether more than that was asked for.
+    static SPARE: Cell<(usize, bool)> = const { Cell::new((usize::MAX, false)) };
     /// The bytes of the arrays made since the evaluator last asked.
     static MADE: Cell<Made> = const { Cell::new(Made { all: 0, small: 0 }) };
 }
@@ -26,10 +29,32 @@ const TEMPORARIES: usize = 3;
 
 const SMALL_BYTES: usize = 512;
 
+/// A buffer of up to one part in this many of the limit is made without looking at what is spare.
+const SMALL_PART: usize = 16;
+
 const FOR_THE_DEBUGGER: usize = 64 << 20;
 
 pub fn set_limit(bytes: usize) {
     LIMIT.set(bytes);
+}
+
+/// Also says whether the work was refused a buffer because so little is spare.
+#[inline]
+pub fn within<T>(spare: usize, work: impl FnOnce() -> T) -> (T, bool) {
+    SPARE.set((spare, false));
+    (work(), SPARE.replace((usize::MAX, false)).1)
+}
+
+/// Refuses this many bytes at once, unless they fit.
+pub fn afford(bytes: usize) -> Result<()> {
+    let (spare, _) = SPARE.get();
+    if bytes > LIMIT.get() {
+        return Err(full());
+    } else if bytes > spare && bytes > LIMIT.get() / SMALL_PART {
+        SPARE.set((spare, true));
+        return Err(full());
+    }
+    Ok(())
 }
 
 pub fn take_made() -> usize {
@@ -63,8 +88,8 @@ pub fn note(bytes: usize) -> Result<()> {
 /// An empty vector with room for this many.
 pub fn room<T>(count: usize) -> Result<Vec<T>> {
     let mut items = Vec::new();
-    let bytes = count.checked_mul(size_of::<T>()).filter(|&bytes| bytes <= LIMIT.get());
-    bytes.and_then(|_| items.try_reserve_exact(count).ok()).ok_or_else(full)?;
+    afford(count.saturating_mul(size_of::<T>()))?;
+    items.try_reserve_exact(count).map_err(|_| full())?;
     #[cfg(target_os = "linux")]
     ask_for_huge_pages(&mut items);
     Ok(items)

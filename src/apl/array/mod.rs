@@ -212,6 +212,12 @@ impl Value {
         }
     }
 
+    /// The same, but it stays as it is if it must be copied, since that may fail.
+    pub fn take_with_shape(&mut self, shape: &[usize]) -> Result<Self> {
+        if self.unshared().is_some() { std::mem::take(self) } else { self.clone() }
+            .with_shape(shape)
+    }
+
     /// For a change in place, which must keep the count of items and their depth.
     pub fn unshared(&mut self) -> Option<&mut Array> {
         if let Self::Array(array) = self { Rc::get_mut(array) } else { None }

@@ -40,10 +40,14 @@ pub fn picture(value: &Value, settings: &Settings) -> Result<Picture> {
         _ if value.is_empty() => Picture::blank(0, grid.lines()),
         Kind::Chars => text(&value.slice()?, &grid),
         kind if kind != Kind::Items && value.rank() <= 1 => {
-            let mut line = String::new();
+            let (mut line, mut length) = (String::new(), 0);
+            let own = value.bytes(&mut Default::default());
             for item in value.items() {
                 let number = scalar(&item, settings.precision);
-                memory::note((number.len() + 1) * size_of::<char>())?;
+                length += number.len() + 1;
+                // The array, the text and the picture are all there at the end.
+                memory::afford(own + length * (1 + size_of::<char>()))?;
+                memory::note(number.len() + 1)?;
                 line.extend([if line.is_empty() { "" } else { " " }, &number]);
             }
             Ok(Picture::line(&line))

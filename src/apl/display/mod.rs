@@ -19,6 +19,7 @@ use super::function::{self, Item, Operator};
 use super::program::Program;
 use super::settings::{Settings, WIDEST};
 use super::syntax::Code;
+use crate::source::text::printable;
 
 /// Each line ends in a line end.
 pub fn item(item: &Item, settings: &Settings, program: &Program) -> Result<String> {
@@ -46,7 +47,9 @@ pub fn item(item: &Item, settings: &Settings, program: &Program) -> Result<Strin
 }
 
 pub fn syntax_tree(code: &Code, settings: &Settings, program: &Program) -> Result<String> {
-    Ok(trimmed(syntax::tree(code, &Painter { settings, program, marked: None })?.lines()))
+    let tree = syntax::tree(code, &Painter { settings, program, marked: None })?;
+    // It goes out with the program's output, but the program did not ask to print it.
+    Ok(trimmed(tree.lines().map(|line| printable(&line))))
 }
 
 /// What is too wide goes on below, indented, and if it `keeps_words`, from a blank column.

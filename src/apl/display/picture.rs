@@ -18,7 +18,8 @@ impl Picture {
     }
 
     pub fn line(text: &str) -> Self {
-        let cells: Vec<char> = text.chars().collect();
+        let mut cells = Vec::with_capacity(text.chars().count());
+        cells.extend(text.chars());
         Self { width: cells.len(), height: 1, cells }
     }
 

@@ -47,7 +47,7 @@ impl Evaluator<'_> {
     pub(super) fn read(&mut self, system: System, site: Site) -> Result<()> {
         let bytes = self.console.pending().bytes;
         let (end, is_over) = (first_line(bytes), bytes.is_empty());
-        let line = &*decode(bytes[..end.map_or(bytes.len(), |(line, _)| line)].to_vec()).0;
+        let line = &*decode(bytes[..end.map_or(bytes.len(), |(line, _)| line)].to_vec());
         match system {
             _ if is_over => {
                 self.console.consume_to_the_end();

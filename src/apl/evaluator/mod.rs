@@ -217,10 +217,14 @@ impl State {
 
     /// Finds the true headroom. Returns whether it is within the limit.
     fn measure(&mut self, limits: Limits) -> bool {
-        let mut seen = FxHashSet::default();
-        let held = self.values().map(|value| value.bytes(&mut seen)).sum::<usize>() as u64;
+        let held = self.held_bytes();
         self.headroom = limits.memory.0.saturating_sub(held).try_into().unwrap_or(usize::MAX);
         held <= limits.memory.0
+    }
+
+    fn held_bytes(&self) -> u64 {
+        let mut seen = FxHashSet::default();
+        self.values().map(|value| value.bytes(&mut seen)).sum::<usize>() as u64
     }
 
     /// The memory that it holds, besides its arrays.
@@ -293,18 +297,29 @@ impl Evaluator<'_> {
     }
 
     /// `None` if it was called off, and then it has drawn no random numbers.
+    ///
+    /// The headroom is only a least figure. Work that wants more is done again with the true one.
     #[inline]
-    fn attempt<T>(&mut self, work: impl FnOnce(&mut Settings) -> T) -> Option<T> {
-        let (seed, settings) = (self.state.settings.seed, &mut self.state.settings);
-        if self.credit == 0 {
-            // It is on the way to the next step, which the debugger must see to judge a pause.
-            return Some(work(settings));
-        }
-        let result = long_step::attempt(|| work(settings));
-        if result.is_none() {
+    fn attempt<T>(&mut self, mut work: impl FnMut(&mut Settings) -> T) -> Option<T> {
+        self.state.charge_for_arrays();
+        let (seed, mut spare, mut is_exact) =
+            (self.state.settings.seed, self.state.headroom, false);
+        loop {
+            let settings = &mut self.state.settings;
+            let (result, lacks_room) = memory::within(spare, || match self.credit {
+                // It is on the way to the next step, which the debugger must see to judge a pause.
+                0 => Some(work(settings)),
+                _ => long_step::attempt(|| work(settings)),
+            });
+            if result.is_some() && (!lacks_room || is_exact) {
+                return result;
+            }
             settings.seed = seed;
+            drop(result?);
+            memory::take_made();
+            let left = self.limits.memory.0.saturating_sub(self.state.held_bytes());
+            (spare, is_exact) = (left.try_into().unwrap_or(usize::MAX), true);
         }
-        result
     }
 
     #[inline]

@@ -45,12 +45,12 @@ pub fn ravel(of: Arguments) -> Result<Value> {
             shape.insert(axes[0], merged);
         }
     }
-    std::mem::take(of.right).with_shape(&shape)
+    of.right.take_with_shape(&shape)
 }
 
 pub fn table(of: Arguments) -> Result<Value> {
     let shape = [of.right.tally(), of.right.shape().iter().skip(1).product()];
-    std::mem::take(of.right).with_shape(&shape)
+    of.right.take_with_shape(&shape)
 }
 
 pub fn catenate(left: &mut Value, of: Arguments) -> Result<Value> {

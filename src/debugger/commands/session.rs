@@ -3,6 +3,7 @@
 use super::data::describe_label;
 use super::travel::describe_bookmark;
 use super::{COMMANDS, Command, Debugger, Outcome, Reply};
+use crate::source::paths;
 use crate::source::text::{Size, counted, unescape};
 
 pub const TOPICS: &[&str] =
@@ -33,7 +34,7 @@ pub fn restart(debugger: &mut Debugger, _: &str) -> Outcome {
 }
 
 pub fn theme(_: &mut Debugger, name: &str) -> Outcome {
-    Ok(Reply::Theme(name.to_owned()))
+    Ok(Reply::Theme(paths::one(name).display().to_string()))
 }
 
 pub fn quit(_: &mut Debugger, _: &str) -> Outcome {

@@ -1,11 +1,10 @@
 //! The commands that go back in time, and those that keep a moment.
 
-use std::path::Path;
-
 use super::moves::count_or;
 use super::{Debugger, Outcome, Reply};
 use crate::debugger::{Bookmark, Honour, Sought};
 use crate::machine::Goal;
+use crate::source::paths;
 use crate::source::text::{counted, grouped, parse_count};
 
 const CHANGES_LISTED: usize = 20;
@@ -97,8 +96,9 @@ pub fn save(debugger: &mut Debugger, path: &str) -> Outcome {
     if debugger.is_moving() {
         return Err("the program is running; interrupt it first".into());
     }
-    let at_home = path.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
-    debugger.save_recording(at_home.as_deref().unwrap_or(Path::new(path)))?;
+    let path = paths::one(path);
+    debugger.save_recording(&path)?;
+    let path = &path.display().to_string();
     let is_plain = path.chars().all(|c| c.is_alphanumeric() || "/._-~".contains(c));
     let path =
         if is_plain { path.to_owned() } else { format!("'{}'", path.replace('\'', r"'\''")) };

@@ -1,10 +1,16 @@
 //! Takes over the terminal, runs the event loop, and gives the terminal back.
 
+#[cfg(any(test, not(unix)))]
+mod console;
+mod events;
+#[cfg(unix)]
+mod tty;
+
 use std::cell::Cell;
 use std::io::{self, BufWriter, Stdout};
 use std::rc::Rc;
-use std::sync::Once;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
 use crossterm::event::{
@@ -15,10 +21,11 @@ use crossterm::{cursor, execute};
 use ratatui::backend::CrosstermBackend;
 use ratatui::buffer::Buffer;
 
-use super::events::Events;
 use super::keymap::Key;
-use super::signals::{self, Signals};
 use crate::machine::long_step::Lookout;
+use crate::system::signals::{Catcher, Signal};
+use crate::system::streams::{self, screen};
+use events::Events;
 
 /// Thirty frames a second, while something is going on.
 const FRAME: Duration = Duration::from_millis(33);
@@ -26,7 +33,17 @@ const FRAME: Duration = Duration::from_millis(33);
 /// How late a signal may be noticed.
 const LONGEST_SLEEP: Duration = Duration::from_millis(250);
 
-static IS_TAKEN: AtomicBool = AtomicBool::new(false);
+/// The signals that wait for the terminal to be given back.
+const OBEYED: [Signal; 4] = [Signal::Interrupt, Signal::Terminate, Signal::Quit, Signal::Suspend];
+
+static HOLDER: Mutex<Option<Holder>> = Mutex::new(None);
+
+/// The thread that has taken the terminal.
+struct Holder {
+    thread: ThreadId,
+    /// Those of other threads, which the program survives. They are told once they can be read.
+    panics: Vec<String>,
+}
 
 pub trait Screen {
     fn draw(&mut self, buffer: &mut Buffer);
@@ -58,7 +75,7 @@ pub trait Screen {
 
 pub struct Terminal {
     inner: ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>,
-    signals: Signals,
+    _catcher: Catcher,
     events: Events,
 }
 
@@ -68,12 +85,15 @@ impl Terminal {
         HOOK.call_once(|| {
             let report = std::panic::take_hook();
             std::panic::set_hook(Box::new(move |panic| {
-                give_back();
-                report(panic);
+                if !put_off(panic) {
+                    give_back();
+                    report(panic);
+                }
             }));
         });
-        let inner = ratatui::Terminal::new(CrosstermBackend::new(BufWriter::new(io::stdout())))?;
-        let terminal = Self { inner, signals: Signals::catch()?, events: Events::default() };
+        let inner = ratatui::Terminal::new(CrosstermBackend::new(BufWriter::new(screen())))?;
+        let terminal =
+            Self { inner, _catcher: Catcher::of(&Signal::ALL)?, events: Events::open()? };
         take()?;
         Ok(terminal)
     }
@@ -84,10 +104,9 @@ impl Terminal {
         let shows_work = Rc::new(Cell::new(false));
         let _lookout = self.look_out(screen.urgent_keys(), Rc::clone(&shows_work));
         while !screen.is_done() {
-            self.signals.obey_fatal(give_back)?;
-            if self.signals.wants_suspension() {
+            if let Some(signal) = OBEYED.into_iter().find(|signal| signal.take()) {
                 give_back();
-                signals::suspend()?;
+                signal.obey()?;
                 take()?;
                 self.inner.clear()?;
                 is_stale = true;
@@ -116,7 +135,8 @@ impl Terminal {
 
     /// A long step also gives way once, so that the screen can say how to interrupt it.
     fn look_out(&self, urgent: Vec<Key>, shows_work: Rc<Cell<bool>>) -> Lookout {
-        let (events, has_signal) = (self.events.clone(), self.signals.probe());
+        let (events, has_signal) =
+            (self.events.clone(), || OBEYED.into_iter().any(Signal::has_come));
         Lookout::post(move || {
             !shows_work.get() || has_signal() || events.include(&urgent).unwrap_or(true)
         })
@@ -131,22 +151,42 @@ impl Drop for Terminal {
     }
 }
 
+fn holder() -> MutexGuard<'static, Option<Holder>> {
+    HOLDER.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Returns whether the panic is on another thread than the screen's, and so has been kept for later.
+fn put_off(panic: &impl ToString) -> bool {
+    let mut holder = holder();
+    let other = holder.as_mut().filter(|holder| holder.thread != thread::current().id());
+    other.map(|holder| holder.panics.push(panic.to_string())).is_some()
+}
+
 fn take() -> io::Result<()> {
     terminal::enable_raw_mode()?;
-    IS_TAKEN.store(true, Ordering::SeqCst);
-    execute!(io::stdout(), EnterAlternateScreen, cursor::Hide)?;
+    *holder() = Some(Holder { thread: thread::current().id(), panics: Vec::new() });
+    execute!(screen(), EnterAlternateScreen, cursor::Hide)?;
     // Old Windows consoles have no bracketed paste, and do without.
-    let _ = execute!(io::stdout(), EnableBracketedPaste);
-    let _ = execute!(io::stdout(), EnableMouseCapture);
+    let _ = execute!(screen(), EnableBracketedPaste);
+    let _ = execute!(screen(), EnableMouseCapture);
     Ok(())
 }
 
 /// Errors are dropped: the terminal may be gone, and each part is worth trying.
 fn give_back() {
-    if IS_TAKEN.swap(false, Ordering::SeqCst) {
-        let _ = execute!(io::stdout(), DisableMouseCapture);
-        let _ = execute!(io::stdout(), DisableBracketedPaste);
-        let _ = execute!(io::stdout(), LeaveAlternateScreen, cursor::Show);
+    let taken = holder().take();
+    if let Some(Holder { panics, .. }) = taken {
+        let _ = execute!(screen(), DisableMouseCapture);
+        let _ = execute!(screen(), DisableBracketedPaste);
+        let _ = execute!(screen(), LeaveAlternateScreen, cursor::Show);
         let _ = terminal::disable_raw_mode();
+        panics.into_iter().for_each(streams::complain);
     }
+}
+
+#[test]
+fn only_the_screens_own_thread_gives_the_terminal_back_for_a_panic() {
+    *holder() = Some(Holder { thread: thread::current().id(), panics: Vec::new() });
+    assert!(thread::spawn(|| put_off(&"compiling")).join().unwrap() && !put_off(&"drawing"));
+    assert_eq!(holder().take().unwrap().panics, ["compiling"]);
 }
