@@ -13,10 +13,13 @@
 mod apl;
 mod brainfuck;
 mod cli;
+mod commands;
 mod debugger;
 mod embed;
 mod forth;
 mod machine;
+#[cfg(test)]
+mod probe_tests;
 mod repl;
 mod source;
 mod system;

@@ -255,6 +255,14 @@ impl Function {
         own.into_iter().flatten().chain(named_at.iter().copied())
     }
 
+    /// Whether any of those is wanted, told quickly where none is.
+    #[inline(always)]
+    pub fn may_pass(&self, is_wanted: impl Fn(Site) -> bool) -> bool {
+        is_wanted(self.site)
+            || is_wanted(self.kind.written_at) && self.entry_sites().any(&is_wanted)
+            || self.kind.named_at.iter().any(|&site| is_wanted(site))
+    }
+
     pub fn derive(operator: Operator, left: Item, right: Item, site: Site) -> Result<Self> {
         let operator = match operator {
             Operator::Dop(closure) => return Self::new(Kind::Dfn(closure, left, right), site),

@@ -1,28 +1,32 @@
 //! APL as a [`Machine`].
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::Options;
-use super::evaluator::{AFTER, Evaluator, Halt, Next, State};
-use super::function::{Item, Kind};
+use super::evaluator::{AFTER, Evaluator, Halt, Next, Probing, Scout, State};
+use super::function::Kind;
 use super::program::Program;
 use super::settings::Settings;
 use super::tally::Tally;
 use super::{snapshot, views};
 use crate::machine::{
-    Alarm, Assignment, Budget, Console, Fault, Goal, Limits, Machine, Scope, Site, Snapshot, Stop,
-    Until,
+    Alarm, Armed, Assignment, Budget, Console, Fault, Goal, Happening, Limits, Machine, Probes,
+    Scope, Site, Snapshot, Stop, Trigger, Until,
 };
 use crate::source::{Diagnostic, SourceFile};
 
 /// Steps on single numbers do not look at the alarm, so they come in batches of this many.
 const BATCH: u64 = 1 << 14;
 
+const THROW: Trigger = Trigger::Catch(Happening::Throw);
+
 pub struct Apl {
     pub program: Program,
     pub state: State,
     pub limits: Limits,
     pub tally: Option<Tally>,
+    probing: Probing,
 }
 
 impl Apl {
@@ -33,32 +37,52 @@ impl Apl {
             state,
             limits: options.limits,
             tally: None,
+            probing: Probing::default(),
         }
     }
 
-    fn take_steps(&mut self, steps: u64, console: &mut Console, alarm: &Alarm) -> Halt {
-        Evaluator {
-            credit: steps.min(BATCH),
-            last_step: self.state.step + steps,
-            state: &mut self.state,
-            program: &self.program,
-            console,
-            alarm,
-            limits: self.limits,
+    /// `moments` are those that it judges.
+    fn evaluator<'a>(
+        &'a mut self,
+        armed: &'a mut Armed,
+        moments: Range<u64>,
+        depth_below: usize,
+        console: &'a mut Console,
+        alarm: &'a Alarm,
+    ) -> Evaluator<'a> {
+        let mut evaluator =
+            Evaluator::new(&mut self.state, &self.program, console, alarm, self.limits);
+        if !armed.probes.is_empty() || depth_below > 0 {
+            self.probing.take_up(&armed.probes, &self.program);
+            evaluator.take_along(Scout {
+                probing: &self.probing,
+                armed,
+                moments,
+                depth_below,
+                shown: views::shown,
+                is_global: Default::default(),
+            });
         }
-        .run()
+        evaluator
     }
 
-    /// Goes up to the next step, so that there is one to show.
-    fn settle(&mut self) {
-        self.take_steps(0, &mut Console::default(), &Alarm::default());
-    }
-
-    /// For when something must be looked at after each step.
-    fn take_one_step(&mut self, console: &mut Console, alarm: &Alarm) -> Halt {
+    fn take_steps(
+        &mut self,
+        steps: u64,
+        until: &Until,
+        armed: &mut Armed,
+        console: &mut Console,
+        alarm: &Alarm,
+    ) -> Halt {
         let (step, own) = (self.state.step, self.tally.as_ref().and_then(|_| self.state.site()));
         let counted = own.map(|own| (own, self.state.sites().collect::<Vec<_>>()));
-        let halt = self.take_steps(1, console, alarm);
+        let mut evaluator =
+            self.evaluator(armed, step + 1..until.step, until.depth_below, console, alarm);
+        let steps = if counted.is_some() || evaluator.waits_for_a_name() { 1 } else { steps };
+        (evaluator.credit, evaluator.last_step) = (steps.min(BATCH), step + steps);
+        evaluator.begin_turns();
+        let halt = evaluator.run();
+        drop(evaluator);
         if let Some((tally, (own, sites))) =
             self.tally.as_mut().zip(counted).filter(|_| self.state.step > step)
         {
@@ -67,26 +91,60 @@ impl Apl {
         halt
     }
 
+    /// Goes up to the next step, so that there is one to show.
+    fn settle(&mut self) {
+        Evaluator::new(
+            &mut self.state,
+            &self.program,
+            &mut Console::default(),
+            &Alarm::default(),
+            self.limits,
+        )
+        .run();
+    }
+
+    /// Tries the next step on a copy, to see whether it fails.
+    fn is_about_to_throw(&mut self) -> bool {
+        let (state, tally) = (self.state.clone(), self.tally.take());
+        let mut armed = Armed::new(&Probes::new(vec![THROW.into()], &[]), 0);
+        let until = Until { step: state.step + 1, ..Until::default() };
+        self.take_steps(1, &until, &mut armed, &mut Console::default(), &Alarm::default());
+        (self.state, self.tally) = (state, tally);
+        !armed.events.is_empty()
+    }
+
+    fn judge_throw(&mut self, armed: &mut Armed) {
+        let step = self.state.step;
+        if armed.probes.has(THROW) && self.is_about_to_throw() {
+            self.evaluator(armed, step..step + 1, 0, &mut Console::default(), &Alarm::default())
+                .throw();
+        }
+    }
+
     fn after(&self, site: u32) -> Goal {
         Goal::Arrive { site: Site(site | AFTER), depth: self.state.frames.len() }
     }
 }
 
 impl Machine for Apl {
-    fn run(&mut self, until: &Until, console: &mut Console, alarm: &Alarm) -> Stop {
-        let is_careful = !until.traps.is_empty() || until.depth_below > 0 || self.tally.is_some();
-        let watched = |apl: &Self| {
-            until.traps.slots.iter().map(|&slot| apl.item_in(slot)).collect::<Vec<_>>()
-        };
-        let (before, last) = (watched(self), until.step.min(self.limits.last_step()));
+    fn run_armed(
+        &mut self,
+        until: &Until,
+        armed: &mut Armed,
+        console: &mut Console,
+        alarm: &Alarm,
+    ) -> Stop {
+        let last = until.step.min(self.limits.last_step());
         loop {
             let step = self.state.step;
             let halt = match last.saturating_sub(step) {
                 _ if self.state.site().is_none() => Halt::Finished,
                 0 if step < until.step => return self.limits.out_of_steps().into(),
                 0 => return Stop::Paused,
-                _ if is_careful => self.take_one_step(console, alarm),
-                steps => self.take_steps(steps, console, alarm),
+                _ if self.state.frames.len() < until.depth_below => {
+                    self.take_steps(1, until, armed, console, alarm)
+                }
+                steps => self.take_steps(steps, until, armed, console, alarm),
             };
             match (halt, &self.state.next) {
                 (Halt::Fault, Next::Fault(fault)) => return Fault(fault.0.to_string()).into(),
@@ -94,22 +152,30 @@ impl Machine for Apl {
                 (Halt::Finished, _) => return Stop::Finished,
                 _ => {}
             }
-            let has_changed = |(old, new): (&Option<Item>, Option<Item>)| match (old, new) {
-                (Some(old), Some(new)) => !old.is_identical(&new),
-                (old, new) => old.is_some() != new.is_some(),
-            };
-            let is_trapped = || {
-                self.state.frames.len() < until.depth_below
-                    || self.state.sites().any(|site| until.traps.sites.contains(&Site(site)))
-                    || before.iter().zip(watched(self)).any(has_changed)
-            };
-            if alarm.has_rung()
+            if !armed.events.is_empty() {
+                // It may have paused before it could find that the next step fails.
+                if self.state.step < until.step {
+                    self.judge_throw(armed);
+                }
+                return Stop::Paused;
+            } else if alarm.has_rung()
                 || console.needs_attention(until.written)
-                || (is_careful && is_trapped())
+                || self.state.frames.len() < until.depth_below
             {
                 return Stop::Paused;
             }
         }
+    }
+
+    fn judge(&mut self, armed: &mut Armed) {
+        let step = self.state.step;
+        self.evaluator(armed, step..step + 1, 0, &mut Console::default(), &Alarm::default())
+            .judge();
+        self.judge_throw(armed);
+    }
+
+    fn knows_of(&self, happening: Happening) -> bool {
+        happening != Happening::Overflow
     }
 
     fn step_over(&self) -> Goal {

@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use super::cell::Cell;
-use super::expression::KEYWORDS;
+use super::expression;
 use super::program::Kind;
 use super::runner::Brainfuck;
 use super::stepper::Stepper;
 use super::store::Window;
+use super::terms::KEYWORDS;
 use crate::machine::{Frame, Layout, Memory, Region, Scope, Site, Slot, State, Value};
 use crate::source::Span;
 
@@ -125,15 +126,15 @@ impl<C: Cell> State for Brainfuck<C> {
     }
 
     fn check_expression(&self, text: &str, scope: Scope) -> Result<(), String> {
-        self.expressions.borrow_mut().check(text, scope)
+        expression::check(text, scope)
     }
 
     fn evaluate(&self, text: &str, scope: Scope) -> Result<Value, String> {
-        self.expressions.borrow_mut().evaluate(text, &self.stepper, scope)
+        expression::evaluate(text, &self.stepper, scope)
     }
 
     fn locate(&self, text: &str, scope: Scope) -> Result<Slot, String> {
-        self.expressions.borrow_mut().locate(text, &self.stepper, scope)
+        expression::locate(text, &self.stepper, scope)
     }
 
     fn keywords(&self) -> &'static [&'static str] {

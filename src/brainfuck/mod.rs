@@ -14,12 +14,15 @@ mod listing;
 mod optimize;
 mod options;
 mod parser;
+mod probing;
 mod program;
 mod runner;
+mod scout;
 mod snapshot;
 mod stepper;
 mod store;
 mod tally;
+mod terms;
 #[cfg(test)]
 pub mod testing;
 #[cfg(test)]
@@ -86,7 +89,7 @@ pub fn show(
         clock,
         slack: engines::Tuning::of(options.engine).slack,
         grows: options.tape == TapeShape::Infinite,
-        traps: Arc::default(),
+        probing: Arc::default(),
         dumps: None,
         counts: false,
     };

@@ -92,6 +92,13 @@ impl CellSize {
 }
 
 impl TapeShape {
+    pub fn indexes(self) -> std::ops::RangeInclusive<i64> {
+        match self {
+            Self::Infinite => -(Self::MOST_CELLS as i64)..=Self::MOST_CELLS as i64,
+            Self::Bounded(cells) | Self::Ring(cells) => 0..=cells as i64 - 1,
+        }
+    }
+
     /// Keeps sums of indexes far from overflow.
     pub const MOST_CELLS: usize = isize::MAX as usize >> 8;
 }

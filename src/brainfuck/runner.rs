@@ -1,6 +1,5 @@
 //! The Brainfuck machine: runs until it is told to stop.
 
-use std::cell::RefCell;
 use std::sync::Arc;
 use std::task::Poll;
 use std::time::Instant;
@@ -8,12 +7,12 @@ use std::time::Instant;
 use super::Options;
 use super::cell::Cell;
 use super::engines::{Engines, Tuning};
-use super::expression::Expressions;
+use super::expression;
 use super::program::{Kind, Program};
 use super::stepper::Stepper;
 use crate::machine::{
-    Alarm, Assignment, Budget, Console, Fault, Goal, Machine, Mirror, Scope, Site, Snapshot, Stop,
-    Until,
+    Alarm, Armed, Assignment, Budget, Console, Fault, Goal, Happening, Machine, Mirror, Scope,
+    Site, Snapshot, Stop, Until,
 };
 use crate::source::{Diagnostic, SourceFile};
 
@@ -21,7 +20,6 @@ pub struct Brainfuck<C> {
     pub stepper: Stepper<C>,
     engines: Engines,
     mirror: Mirror<C>,
-    pub expressions: RefCell<Expressions>,
 }
 
 impl<C: Cell> Brainfuck<C> {
@@ -31,7 +29,6 @@ impl<C: Cell> Brainfuck<C> {
             stepper,
             engines: Engines::new(Tuning::of(options.engine)),
             mirror: Mirror::new(C::heap_bytes),
-            expressions: RefCell::default(),
         }))
     }
 
@@ -43,8 +40,22 @@ impl<C: Cell> Brainfuck<C> {
 }
 
 impl<C: Cell> Machine for Brainfuck<C> {
-    fn run(&mut self, until: &Until, console: &mut Console, alarm: &Alarm) -> Stop {
-        self.engines.run(&mut self.stepper, until, console, alarm)
+    fn run_armed(
+        &mut self,
+        until: &Until,
+        armed: &mut Armed,
+        console: &mut Console,
+        alarm: &Alarm,
+    ) -> Stop {
+        self.engines.run(&mut self.stepper, until, armed, console, alarm)
+    }
+
+    fn judge(&mut self, armed: &mut Armed) {
+        self.engines.judge(&self.stepper, armed);
+    }
+
+    fn knows_of(&self, happening: Happening) -> bool {
+        happening != Happening::Throw
     }
 
     fn step_over(&self) -> Goal {
@@ -85,7 +96,7 @@ impl<C: Cell> Machine for Brainfuck<C> {
     }
 
     fn assign(&mut self, text: &str, scope: Scope) -> Result<Assignment, String> {
-        self.expressions.get_mut().assign(text, &mut self.stepper, scope)
+        expression::assign(text, &mut self.stepper, scope)
     }
 
     fn append(&mut self, file: &Arc<SourceFile>) -> Result<(), Diagnostic> {

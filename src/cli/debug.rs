@@ -29,6 +29,9 @@ pub struct Arguments {
     /// No screen: run the -x commands, or lines from standard input, and exit
     #[arg(long)]
     batch: bool,
+    /// With --batch, print each answer or error as one line of JSON
+    #[arg(long, requires = "batch")]
+    json: bool,
     /// The program's input
     #[arg(long, value_name = "FILE", conflicts_with = "input_text")]
     input: Option<PathBuf>,
@@ -99,8 +102,8 @@ pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
     let look = arguments.session.look(config.look)?;
     if arguments.batch {
         let debugger = debugger.context("--batch needs a file to debug")?;
-        warn_if_empty(debugger.machine());
-        return batch::run(debugger, commands, arguments.commands.is_empty());
+        warn_if_empty(debugger.view());
+        return batch::run(debugger, commands, arguments.commands.is_empty(), arguments.json);
     }
     ensure!(
         has_screen,

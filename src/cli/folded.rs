@@ -1,9 +1,8 @@
 //! The steps of each chain of calls, in the folded form that flame-graph tools read.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
-use crate::machine::{Machine, Traps, Until};
+use crate::machine::{Armed, Machine, Probes, Trigger, Until};
 use crate::source::text::printable;
 use crate::system::files::Kind;
 
@@ -18,7 +17,6 @@ pub struct CallTree {
     /// The node of each frame.
     path: Vec<usize>,
     step: u64,
-    entries: Arc<Traps>,
 }
 
 #[derive(Default)]
@@ -28,12 +26,18 @@ struct Node {
 }
 
 impl CallTree {
-    pub fn new(machine: &dyn Machine) -> Self {
-        let entries = Arc::new(Traps { sites: machine.entries(), slots: Vec::new() });
-        Self { nodes: vec![Node::default()], path: vec![0], step: 0, entries }
+    pub fn new() -> Self {
+        Self { nodes: vec![Node::default()], path: vec![0], step: 0 }
     }
 
-    /// Takes in a pause. Returns where the next must be: at the next call or return.
+    /// What makes the machine pause at each call.
+    pub fn probes() -> Armed {
+        let mut armed = Armed::new(&Probes::new(vec![Trigger::Entry.into()], &[]), 0);
+        armed.gauges[0].deepest = DEEPEST as u64;
+        armed
+    }
+
+    /// Takes in a pause. Returns where the next must be: at the next return.
     pub fn follow(&mut self, machine: &dyn Machine) -> Until {
         let depth = machine.depth().min(DEEPEST);
         self.nodes[self.path[self.path.len() - 1]].steps += machine.step() - self.step;
@@ -47,7 +51,7 @@ impl CallTree {
                 self.nodes.push(Node::default());
             }
         }
-        Until { depth_below: depth, traps: Arc::clone(&self.entries), ..Until::default() }
+        Until { depth_below: depth, ..Until::default() }
     }
 
     pub fn folded(&self) -> String {

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use super::config::parse_options;
 use super::examples::EXAMPLES;
 use super::language::LanguageArguments;
+use crate::commands;
 use crate::debugger::{Debugger, Recording, Settings};
 use crate::source::{SourceFile, decode};
 
@@ -33,11 +34,11 @@ fn open(name: &str, text: &str, options: &[&str]) -> Option<Debugger> {
 /// Returns all that the commands said, unless one had to be given up.
 fn ask<'a>(debugger: &mut Debugger, lines: impl IntoIterator<Item = &'a str>) -> Option<String> {
     let answer = |line| {
-        let (reply, start) = (debugger.execute(line), Instant::now());
+        let (reply, start) = (commands::execute(debugger, line), Instant::now());
         while debugger.is_moving() && start.elapsed() < PATIENCE {
             debugger.advance(PATIENCE);
         }
-        (!debugger.is_moving()).then(|| format!("{reply:?} {:?}\n", debugger.report()))
+        (!debugger.is_moving()).then(|| format!("{reply:?} {:?}\n", commands::report(debugger)))
     };
     lines.into_iter().map(answer).collect()
 }

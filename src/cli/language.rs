@@ -12,7 +12,7 @@ use crate::apl;
 use crate::brainfuck::{self, CellSize, Dialect, EndOfInput, Engine, IoMode, Options, TapeShape};
 use crate::debugger::{Loader, Recording};
 use crate::forth;
-use crate::machine::{Limits, Machine, empty_files};
+use crate::machine::{Limits, Machine, View, empty_files};
 use crate::source::text::{Size, parse_count};
 use crate::source::{Diagnostic, SourceFile, Unmarked};
 use crate::system::streams::complain;
@@ -229,7 +229,7 @@ pub fn read_program(path: &Path) -> anyhow::Result<Arc<SourceFile>> {
     Ok(Arc::new(file))
 }
 
-pub fn warn_if_empty(machine: &dyn Machine) {
+pub fn warn_if_empty(machine: &dyn View) {
     for warning in empty_files(machine) {
         complain(format_args!("warning: {warning}"));
     }

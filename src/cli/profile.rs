@@ -8,7 +8,7 @@ use super::folded::{self, CallTree};
 use super::language::LanguageArguments;
 use super::run::run_to_the_end;
 use super::{Status, config};
-use crate::machine::{Machine, Region, RegionKind, Until};
+use crate::machine::{Armed, Machine, Region, RegionKind, Until};
 use crate::source::text::{grouped, printable};
 use crate::system::files::Output;
 use crate::system::streams::{ProgramOutput, say};
@@ -43,19 +43,19 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
         Output { path, kind: &folded::KIND, sources: machine.files() }.check()?;
     }
     machine.count(true);
-    let mut tree = arguments.folded.is_some().then(|| CallTree::new(&*machine));
+    let mut tree = arguments.folded.is_some().then(CallTree::new);
     let mut stdout = ProgramOutput::open();
     let output: &mut dyn Write = if arguments.output { &mut stdout } else { &mut io::sink() };
-    let status =
-        run_to_the_end(
-            &mut *machine,
-            language.standard_input(),
-            output,
-            |machine| match &mut tree {
-                Some(tree) => tree.follow(machine),
-                None => Until::default(),
-            },
-        )?;
+    let status = run_to_the_end(
+        &mut *machine,
+        language.standard_input(),
+        output,
+        if tree.is_some() { CallTree::probes() } else { Armed::default() },
+        |machine| match &mut tree {
+            Some(tree) => tree.follow(machine),
+            None => Until::default(),
+        },
+    )?;
     if let Some((path, mut tree)) = folded.zip(tree) {
         tree.follow(&*machine);
         Output { path, kind: &folded::KIND, sources: machine.files() }.write(&tree.folded())?;

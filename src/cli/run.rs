@@ -9,7 +9,7 @@ use anyhow::Context;
 
 use super::language::{LanguageArguments, warn_if_empty};
 use super::{Status, config};
-use crate::machine::{Console, Machine, Stop, Timer, Until, fault_report};
+use crate::machine::{Armed, Console, Machine, Stop, Timer, Until, fault_report};
 use crate::source::SourceFile;
 use crate::source::text::grouped;
 use crate::system::streams::{ProgramOutput, complain, complain_all};
@@ -50,6 +50,7 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
         &mut *machine,
         language.standard_input(),
         &mut ProgramOutput::open(),
+        Armed::default(),
         |_| Until { clock: arguments.stats, ..Until::default() },
     )?;
     let running = started.elapsed() - loading;
@@ -70,6 +71,7 @@ pub fn run_to_the_end(
     machine: &mut dyn Machine,
     mut stdin: impl BufRead,
     stdout: &mut dyn Write,
+    mut armed: Armed,
     mut until: impl FnMut(&dyn Machine) -> Until,
 ) -> anyhow::Result<Status> {
     let (mut console, timer) = (Console::default(), Timer::new());
@@ -80,7 +82,8 @@ pub fn run_to_the_end(
             timer.start(FLUSH_DELAY);
         }
         let until = Until { written: FLUSH_BYTES, ..until(machine) };
-        let stop = machine.run(&until, &mut console, timer.alarm());
+        let stop = machine.run_armed(&until, &mut armed, &mut console, timer.alarm());
+        armed.events.clear();
         let written = stdout.write_all(console.output()).and_then(|()| stdout.flush());
         written.context("cannot write the output")?;
         console.forget_past();

@@ -1,304 +1,165 @@
-//! Moves backwards. Each is a search: replay a window of the past, and note the last moment in
-//! it that would have stopped the program. If there is none, try the window before.
+//! Moves backwards. Each is a search: replay a window of the past and count each probe's hits in it.
+//! If none would have stopped the program, try the window before.
 
-use std::sync::Arc;
+use std::rc::Rc;
 
-use super::forward::{Honour, Watched};
-use super::replay::OutOfTime;
-use super::{Debugger, Reason};
-use crate::machine::{Goal, Slot, Stop, Until, Value};
+use super::inquiries;
+use super::points::Roster;
+use super::reason::{Hit, Reason};
+use super::search::{Traveller, Window, Windows};
+use crate::machine::{Armed, Detail, Event, Goal, Slot, Stop, Until};
 
-/// Most searches end close by, where a long window would meet a hot breakpoint countless times.
-const FIRST_WINDOW: u64 = 1024;
-const WINDOW_GROWTH: u64 = 8;
-
-pub struct Backward {
-    /// Where the move began.
-    pub start: u64,
-    /// The calls in progress there, once it has looked.
-    start_depth: Option<usize>,
-    sought: Sought,
-    /// It goes no further back.
-    floor: u64,
-    /// The moments from here on have been searched.
-    searched: u64,
-    window: u64,
-    phase: Phase,
-    /// Newest first.
-    changes: Vec<Changed>,
+/// The points that a move honours.
+#[derive(Default)]
+pub struct Stoppers {
+    pub roster: Rc<Roster>,
+    /// The hits that each has yet to pass. The move takes off those that it passes.
+    pub ignored: Vec<u64>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sought {
-    Goal(Goal, Honour),
-    /// Where `reverse-next` ends, which only the step before can tell.
-    StepOver,
-    Origin(Slot),
-    /// Lists this many, and goes nowhere.
-    Changes(Slot, usize),
-    Output(usize),
-}
+/// A probe's event, and the moment that has it.
+type Found = (u64, usize);
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Changed {
-    /// The moment before the change, or for the user's, the moment with it.
-    pub step: u64,
-    /// `None` for a change by the user.
-    pub place: Option<String>,
-    pub old: Value,
-    pub new: Value,
-}
-
-enum Phase {
-    Plan,
-    Seek(u64),
-    Scan(Scan),
-    /// Visits each change from this one on, to see which operator made it.
-    Describe(usize),
-    Land(u64, Reason),
-}
-
-struct Scan {
-    first: u64,
-    until: Until,
-    watched: Vec<Watched>,
-    last_stop: Option<(u64, Reason)>,
-    /// Oldest first.
-    changes: Vec<Changed>,
-}
-
-impl Backward {
-    pub fn new(start: u64, sought: Sought) -> Self {
-        let (floor, phase) = match sought {
-            Sought::Goal(Goal::Step(step), Honour::Nothing) => {
-                (step, Phase::Land(step, Reason::Arrived))
-            }
-            Sought::Goal(Goal::Step(step), _) => (step, Phase::Plan),
-            Sought::Origin(slot) | Sought::Changes(slot, _) => (slot.memory, Phase::Plan),
-            _ => (0, Phase::Plan),
+pub async fn to_goal(traveller: &mut Traveller, goal: Goal, stoppers: &mut Stoppers) -> Reason {
+    let (floor, blank) =
+        (if let Goal::Step(step) = goal { step } else { 0 }, stoppers.roster.armed_for(goal));
+    let landing = |(step, probe): Found| {
+        step - u64::from(blank.probes.list()[probe].trigger.is_about_the_last_step())
+    };
+    let mut windows = Windows::new(floor..=traveller.start, false);
+    while !blank.probes.is_empty()
+        && let Some(window) = windows.next(traveller)
+    {
+        let (mut counted, mut last_failure) = (blank.clone(), None);
+        let note = |at: &Traveller, failure: Event| {
+            last_failure = Some((at.step(), failure.probe));
+            true
         };
-        Self {
-            start,
-            start_depth: None,
-            sought,
-            floor,
-            searched: start,
-            window: FIRST_WINDOW,
-            phase,
-            changes: Vec::new(),
+        traveller.survey(window, &mut counted, note).await;
+        let found = last_stops(traveller, window, &blank, &counted, &stoppers.ignored).await;
+        let Some(last) = found
+            .into_iter()
+            .chain(last_failure)
+            .max_by_key(|&found| (landing(found), std::cmp::Reverse(found.1)))
+        else {
+            pass(stoppers, &counted);
+            continue;
+        };
+        if stoppers
+            .ignored
+            .iter()
+            .zip(&counted.gauges)
+            .any(|(&ignored, gauge)| ignored.min(gauge.hits) > 0)
+        {
+            let mut passed = blank.clone();
+            traveller
+                .survey(
+                    Window { from: landing(last), has_ends: (true, window.has_ends.1), ..window },
+                    &mut passed,
+                    |_, _| true,
+                )
+                .await;
+            pass(stoppers, &passed);
         }
+        let hit = describe(traveller, last, &blank, &stoppers.roster).await;
+        traveller.visit(landing(last)).await;
+        return hit.map_or(Reason::Arrived, Reason::Hit);
     }
-
-    /// Goes to a moment, and stops there for this reason.
-    pub fn returning(step: u64, reason: Reason) -> Self {
-        Self {
-            phase: Phase::Land(step, reason),
-            ..Self::new(step, Sought::Goal(Goal::Step(step), Honour::Nothing))
-        }
-    }
-
-    /// The way back from a move that was called off, unless it is that already.
-    pub fn cancelled(&self) -> Option<Self> {
-        let is_cancelled = matches!(self.phase, Phase::Land(_, Reason::Interrupted));
-        (!is_cancelled).then(|| Self::returning(self.start, Reason::Interrupted))
-    }
-
-    /// From 0 to 1, if it goes the whole way.
-    pub fn progress(&self, present: u64) -> f64 {
-        match self.phase {
-            Phase::Land(step, _) => present as f64 / step.max(present).max(1) as f64,
-            _ => {
-                (self.start - self.searched) as f64
-                    / self.start.saturating_sub(self.floor).max(1) as f64
-            }
-        }
-    }
-
-    fn honours_breakpoints(&self) -> bool {
-        matches!(self.sought, Sought::Goal(_, Honour::Breakpoints))
-    }
+    traveller.land(floor).await;
+    Reason::Arrived
 }
 
-impl Debugger {
-    pub(super) fn run_backward(&mut self, search: &mut Backward) -> Result<Reason, OutOfTime> {
-        loop {
-            search.phase = match &mut search.phase {
-                Phase::Plan => self.plan(search)?,
-                &mut Phase::Seek(first) => {
-                    self.seek(first)?;
-                    Phase::Scan(self.begin_scan(search))
-                }
-                Phase::Scan(scan) => {
-                    self.scan(scan, search.sought)?;
-                    search.changes.extend(scan.changes.drain(..).rev());
-                    search.searched = scan.first;
-                    match scan.last_stop.take() {
-                        Some((step, reason)) if self.counts(&reason) => Phase::Land(step, reason),
-                        Some((step, _)) => {
-                            (search.searched, search.window) = (step, FIRST_WINDOW);
-                            Phase::Plan
-                        }
-                        None => Phase::Plan,
-                    }
-                }
-                &mut Phase::Describe(number) => match search.changes.get_mut(number) {
-                    Some(change) => {
-                        self.seek(change.step)?;
-                        change.place = change
-                            .place
-                            .take()
-                            .and(self.machine.site())
-                            .map(|site| self.place_of(site));
-                        Phase::Describe(number + 1)
-                    }
-                    None => Phase::Land(
-                        search.start,
-                        Reason::Listed(std::mem::take(&mut search.changes)),
-                    ),
-                },
-                Phase::Land(step, reason) => {
-                    self.seek(*step)?;
-                    return Ok(reason.clone());
-                }
-            }
-        }
-    }
+fn pass(stoppers: &mut Stoppers, counted: &Armed) {
+    stoppers
+        .ignored
+        .iter_mut()
+        .zip(&counted.gauges)
+        .for_each(|(ignored, gauge)| *ignored = ignored.saturating_sub(gauge.hits));
+}
 
-    fn plan(&mut self, search: &mut Backward) -> Result<Phase, OutOfTime> {
-        let is_exhausted = search.searched <= search.floor;
-        Ok(match search.sought {
-            Sought::Output(byte) => self.find_output(byte)?,
-            Sought::StepOver if !is_exhausted => {
-                let depth = *search.start_depth.get_or_insert(self.machine.depth());
-                self.seek(search.start - 1)?;
-                let goal = self.step_back_over(depth);
-                *search = Backward::new(search.start, Sought::Goal(goal, Honour::Breakpoints));
-                Phase::Plan
+/// For each probe, the last hit that it does not ignore. Only one that ignores some needs a replay.
+async fn last_stops(
+    traveller: &mut Traveller,
+    window: Window,
+    blank: &Armed,
+    counted: &Armed,
+    ignored: &[u64],
+) -> Vec<Found> {
+    let mut found = Vec::new();
+    for (probe, gauge) in counted.gauges.iter().enumerate() {
+        match ignored.get(probe).copied().unwrap_or(0) {
+            ignored if gauge.hits <= ignored => {}
+            0 => found.push((gauge.last, probe)),
+            ignored => {
+                let mut armed = blank.clone();
+                armed.gauges[probe].passes = gauge.hits - ignored - 1;
+                let note = |at: &Traveller, event: Event| {
+                    let is_it = event.probe == probe && !matches!(event.detail, Detail::Failure(_));
+                    found.extend(is_it.then(|| (at.step(), probe)));
+                    !is_it
+                };
+                traveller.survey(window, &mut armed, note).await;
             }
-            Sought::Changes(_, most) if is_exhausted || search.changes.len() >= most => {
-                search.changes.truncate(most);
-                Phase::Describe(0)
-            }
-            Sought::Origin(slot) if is_exhausted || !search.changes.is_empty() => {
-                match search.changes.first() {
-                    Some(change) => Phase::Land(change.step, Reason::Origin(slot, change.clone())),
-                    None => {
-                        self.seek(search.start)?;
-                        let was_passed = slot.memory > 0
-                            && self.machine.read(slot).is_some_and(|value| !value.is_zero());
-                        match was_passed {
-                            true => Phase::Land(slot.memory - 1, Reason::Passed(slot)),
-                            false => Phase::Land(search.start, Reason::Unchanged(slot)),
-                        }
-                    }
-                }
-            }
-            Sought::Goal(Goal::End, _) if self.breakpoints.traps().is_empty() => {
-                Phase::Land(0, Reason::Arrived)
-            }
-            _ if is_exhausted => Phase::Land(search.floor, Reason::Arrived),
-            _ => {
-                let checkpoint = self.history.checkpoint_before(search.searched - 1);
-                let first =
-                    search.searched.saturating_sub(search.window).max(checkpoint).max(search.floor);
-                search.window = search.window.saturating_mul(WINDOW_GROWTH);
-                Phase::Seek(first)
-            }
-        })
+        }
     }
+    found
+}
 
-    /// If the next step leaves calls, it goes back to the outermost of them.
-    fn step_back_over(&self, depth: usize) -> Goal {
-        let call = (depth < self.machine.depth()).then(|| self.machine.frame(depth).site);
-        match (self.machine.step_back_over(), call.flatten()) {
-            (Goal::Step(_), Some(site)) => Goal::Arrive { site, depth },
-            (goal, _) => goal,
-        }
-    }
+/// Has the event again, for its details.
+async fn describe(
+    traveller: &mut Traveller,
+    (step, probe): Found,
+    blank: &Armed,
+    roster: &Roster,
+) -> Option<Hit> {
+    let (mut armed, mut events) = (blank.clone(), Vec::new());
+    let is_after = blank.probes.list()[probe].trigger.is_about_the_last_step();
+    let window = Window { from: step - u64::from(is_after), to: step, has_ends: (!is_after, true) };
+    armed.gauges[probe].passes = 0;
+    let note = |_: &Traveller, event: Event| {
+        events.extend((event.probe == probe).then_some(event));
+        true
+    };
+    traveller.survey(window, &mut armed, note).await;
+    Hit::among(&events, roster)
+}
 
-    fn find_output(&mut self, byte: usize) -> Result<Phase, OutOfTime> {
-        let checkpoint = self.history.checkpoint_before_output(byte);
-        if self.console.output().len() > byte || self.machine.step() < checkpoint {
-            self.restore(checkpoint)?;
-        }
-        while self.console.output().len() <= byte {
-            self.keep_pace()?;
-            let stop = self.leg(&Until { written: byte + 1, ..Until::default() });
-            if !self.catch_up() && stop != Stop::Paused {
-                break;
-            }
-        }
-        Ok(Phase::Land(self.machine.step().saturating_sub(1), Reason::Wrote(byte)))
-    }
+/// Where `reverse-next` ends, which only the step before can tell.
+pub async fn over(traveller: &mut Traveller, stoppers: &mut Stoppers) -> Reason {
+    let Some(before) = traveller.start.checked_sub(1) else { return Reason::Arrived };
+    let depth = traveller.machine.depth();
+    traveller.visit(before).await;
+    // If that step leaves calls, it goes back to the outermost of them.
+    let call = (depth < traveller.machine.depth()).then(|| traveller.machine.frame(depth).site);
+    let goal = match (traveller.machine.step_back_over(), call.flatten()) {
+        (Goal::Step(_), Some(site)) => Goal::Arrive { site, depth },
+        (goal, _) => goal,
+    };
+    to_goal(traveller, goal, stoppers).await
+}
 
-    fn begin_scan(&mut self, search: &Backward) -> Scan {
-        let (mut until, mut watched) =
-            (Until { step: search.searched, ..Until::default() }, Vec::new());
-        if search.honours_breakpoints() {
-            (until.traps, watched) = (Arc::clone(self.breakpoints.traps()), self.watched());
-        }
-        match search.sought {
-            Sought::Goal(Goal::Arrive { site, .. }, _) => {
-                Arc::make_mut(&mut until.traps).sites.insert(site);
-            }
-            Sought::Origin(slot) | Sought::Changes(slot, _) => {
-                Arc::make_mut(&mut until.traps).slots.push(slot);
-                watched.push(Watched { id: 0, slot, value: self.machine.read(slot) });
-            }
-            _ => {}
-        }
-        let first = self.machine.step();
-        let last_stop = self.would_stop_here(search.sought).map(|reason| (first, reason));
-        Scan { first, until, watched, last_stop, changes: Vec::new() }
-    }
+pub async fn to_origin(traveller: &mut Traveller, slot: Slot) -> Reason {
+    let was_passed =
+        slot.memory > 0 && traveller.machine.read(slot).is_some_and(|value| !value.is_zero());
+    let (step, reason) = match inquiries::changes(traveller, slot, 1).await.pop() {
+        Some(change) => (change.step, Reason::Origin(slot, change)),
+        None if was_passed => (slot.memory - 1, Reason::Passed(slot)),
+        None => (traveller.start, Reason::Unchanged(slot)),
+    };
+    traveller.visit(step).await;
+    reason
+}
 
-    fn scan(&mut self, scan: &mut Scan, sought: Sought) -> Result<(), OutOfTime> {
-        while self.machine.step() < scan.until.step {
-            self.keep_pace()?;
-            let stop = self.leg(&scan.until);
-            let step = self.machine.step();
-            self.note_changes(scan, sought, false);
-            let was_edited = self.catch_up();
-            if was_edited {
-                self.note_changes(scan, sought, true);
-            } else if stop != Stop::Paused {
-                break;
-            }
-            if step < scan.until.step
-                && let Some(reason) = self.would_stop_here(sought)
-            {
-                scan.last_stop = Some((step, reason));
-            }
-        }
-        Ok(())
+pub async fn to_output(traveller: &mut Traveller, byte: usize) -> Reason {
+    let checkpoint = traveller.history.checkpoint_before_output(byte);
+    if traveller.console.output().len() > byte || traveller.step() < checkpoint {
+        traveller.insist(|timeline| timeline.restore(checkpoint)).await;
     }
-
-    fn note_changes(&self, scan: &mut Scan, sought: Sought, by_the_user: bool) {
-        let step = self.machine.step().saturating_sub(u64::from(!by_the_user));
-        for watched in &mut scan.watched {
-            let Some((old, new)) = watched.update(self.machine()) else { continue };
-            let most = match sought {
-                Sought::Changes(_, most) => most,
-                Sought::Origin(_) => 1,
-                _ => {
-                    let reason = Reason::Watch { id: watched.id, slot: watched.slot, old, new };
-                    let stop = self.judge(watched.id, reason).filter(|_| !by_the_user);
-                    scan.last_stop = stop.map(|reason| (step, reason)).or(scan.last_stop.take());
-                    continue;
-                }
-            };
-            if scan.changes.len() >= most.saturating_mul(2) {
-                scan.changes.drain(..most);
-            }
-            scan.changes.push(Changed { step, place: (!by_the_user).then(String::new), old, new });
-        }
-    }
-
-    fn would_stop_here(&self, sought: Sought) -> Option<Reason> {
-        let Sought::Goal(goal, honour) = sought else { return None };
-        let ids = self.enabled_here().into_iter().filter(|_| honour == Honour::Breakpoints);
-        let hit = ids.into_iter().find_map(|id| self.judge(id, Reason::Breakpoint(id)));
-        hit.or((matches!(goal, Goal::Arrive { .. }) && self.has_reached(goal))
-            .then_some(Reason::Arrived))
-    }
+    let until = Until { written: byte + 1, ..Until::default() };
+    while traveller.console.output().len() <= byte
+        && traveller.insist(|timeline| timeline.leg(&until, &mut Armed::default())).await
+            == Stop::Paused
+    {}
+    traveller.visit(traveller.step().saturating_sub(1)).await;
+    Reason::Wrote(byte)
 }

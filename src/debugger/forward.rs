@@ -1,157 +1,103 @@
-//! Moves forwards: runs the machine, and judges each of its pauses.
+//! Moves forwards: runs the machine with the points as probes, until one has an event.
 
-use std::sync::Arc;
+use std::rc::Rc;
 
-use super::replay::OutOfTime;
-use super::{Debugger, Reason};
-use crate::machine::{Fault, Goal, Machine, Scope, Slot, Stop, Until, Value};
+use super::points::{Counted, Points, Roster};
+use super::reason::{Hit, Reason};
+use super::timeline::{OutOfTime, Timeline};
+use crate::machine::{Armed, Fault, Goal, Label, Stop, Until};
+use crate::source::text::Size;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Honour {
-    Breakpoints,
+    Points,
     Nothing,
 }
 
-#[derive(Clone, Copy, Debug)]
 pub struct Forward {
     goal: Goal,
     honour: Honour,
-}
-
-/// An enabled watchpoint, and what its cell last held.
-pub struct Watched {
-    pub id: u32,
-    pub slot: Slot,
-    pub value: Option<Value>,
-}
-
-impl Watched {
-    /// The old and the new value, if the cell has changed since the last look.
-    pub fn update(&mut self, machine: &dyn Machine) -> Option<(Value, Value)> {
-        let old = std::mem::replace(&mut self.value, machine.read(self.slot));
-        old.zip(self.value.clone()).filter(|(old, new)| old != new)
-    }
+    most_output: Size,
+    /// The user may change the points between two slices of time.
+    roster: Option<Rc<Roster>>,
+    armed: Armed,
 }
 
 impl Forward {
-    pub fn new(goal: Goal, honour: Honour) -> Self {
-        Self { goal, honour }
+    pub fn new(goal: Goal, honour: Honour, most_output: Size) -> Self {
+        Self { goal, honour, most_output, roster: None, armed: Armed::default() }
     }
-}
 
-impl Debugger {
-    pub(super) fn run_forward(&mut self, motion: &Forward) -> Result<Reason, OutOfTime> {
-        let until = self.until(motion);
-        if until.traps.is_empty() && until.depth_below == 0 {
-            self.approach(until.step.max(self.machine.step()))?;
+    pub fn advance(
+        &mut self,
+        timeline: &mut Timeline,
+        points: &mut Points,
+        labels: &[Label],
+    ) -> Result<Reason, OutOfTime> {
+        let (from, roster) = (
+            timeline.step(),
+            match self.honour {
+                Honour::Points => Rc::clone(points.stoppers(labels)),
+                Honour::Nothing => self.roster.clone().unwrap_or_default(),
+            },
+        );
+        if !self.roster.replace(Rc::clone(&roster)).is_some_and(|old| Rc::ptr_eq(&old, &roster)) {
+            self.armed = roster.armed_for(self.goal);
+            self.armed.skip(from);
         }
-        let mut watched =
-            if motion.honour == Honour::Breakpoints { self.watched() } else { Vec::new() };
+        for (probe, gauge) in self.armed.gauges.iter_mut().enumerate() {
+            let point = roster.ids.get(probe).and_then(|&id| points.get(id));
+            (gauge.hits, gauge.passes) = (0, point.map_or(0, |point| point.ignore));
+        }
+        let outcome = self.run(timeline, &roster);
+        for (&id, gauge) in roster.ids.iter().zip(&self.armed.gauges) {
+            points.pass(id, gauge.hits);
+            if let Some(hits) = points.get(id).and_then(|point| point.hits_at(from)) {
+                points.note_count(id, Counted { step: timeline.step(), hits: hits + gauge.hits });
+            }
+        }
+        for event in self.armed.events.drain(..) {
+            roster
+                .ids
+                .get(event.probe)
+                .into_iter()
+                .for_each(|&id| points.note_stop(id, &event.detail));
+        }
+        outcome
+    }
+
+    fn run(&mut self, timeline: &mut Timeline, roster: &Roster) -> Result<Reason, OutOfTime> {
+        let mut until = Until {
+            written: usize::try_from(self.most_output.0).unwrap_or(usize::MAX),
+            ..Until::default()
+        };
+        match self.goal {
+            Goal::Step(step) => until.step = step,
+            Goal::DepthBelow(depth) => until.depth_below = depth,
+            Goal::Arrive { .. } | Goal::End => {}
+        }
+        if self.armed.probes.is_empty() && until.depth_below == 0 {
+            timeline.approach(until.step.max(timeline.step()))?;
+        }
         loop {
-            self.keep_pace()?;
-            if self.console.output().len() >= until.written {
-                let most = self.settings.most_output;
-                return Ok(Reason::Fault(Fault(format!(
-                    "the output is over {most} (--max-memory)"
-                ))));
+            if timeline.console.output().len() >= until.written {
+                return Ok(Reason::Fault(Fault::too_much_output(self.most_output)));
             }
-            let before = self.machine.step();
-            let mut stop = self.leg(&until);
-            let mut reason = self.watchpoint_hit(&mut watched);
-            if self.catch_up() {
-                watched.iter_mut().for_each(|watched| drop(watched.update(self.machine())));
-                stop = Stop::Paused;
+            let stop = timeline.leg(&until, &mut self.armed)?;
+            if timeline.step() == until.step {
+                timeline.judge(&mut self.armed);
             }
-            if self.machine.step() > before && motion.honour == Honour::Breakpoints {
-                for id in self.enabled_here() {
-                    reason = reason
-                        .or(self.judge(id, Reason::Breakpoint(id)).filter(|hit| self.counts(hit)));
-                }
-            }
-            return Ok(match (reason, stop) {
-                (Some(reason), _) => reason,
+            let has_arrived =
+                timeline.step() >= until.step || timeline.machine.depth() < until.depth_below;
+            return Ok(match (Hit::among(&self.armed.events, roster), stop) {
+                (Some(hit), _) => Reason::Hit(hit),
                 (_, Stop::Input) => Reason::Input,
                 (_, Stop::Fault(fault)) => Reason::Fault(fault),
                 (_, Stop::Finished) => Reason::Finished,
-                (_, Stop::Paused) if self.has_reached(motion.goal) => Reason::Arrived,
-                (_, Stop::Paused) if self.console.needs_attention(usize::MAX) => {
-                    return Err(OutOfTime);
-                }
-                (_, Stop::Paused) => continue,
+                _ if has_arrived || !self.armed.events.is_empty() => Reason::Arrived,
+                _ if timeline.console.needs_attention(usize::MAX) => return Err(OutOfTime),
+                _ => continue,
             });
-        }
-    }
-
-    fn until(&self, motion: &Forward) -> Until {
-        let written = usize::try_from(self.settings.most_output.0).unwrap_or(usize::MAX);
-        let mut until = Until { written, ..Until::default() };
-        if motion.honour == Honour::Breakpoints {
-            until.traps = Arc::clone(self.breakpoints.traps());
-        }
-        match motion.goal {
-            Goal::Step(step) => until.step = step,
-            Goal::DepthBelow(depth) => until.depth_below = depth,
-            Goal::Arrive { site, .. } => drop(Arc::make_mut(&mut until.traps).sites.insert(site)),
-            Goal::End => {}
-        }
-        until
-    }
-
-    pub(super) fn has_reached(&self, goal: Goal) -> bool {
-        let machine = &self.machine;
-        match goal {
-            Goal::Step(step) => machine.step() >= step,
-            Goal::DepthBelow(depth) => machine.depth() < depth,
-            Goal::Arrive { site, depth } => {
-                machine.depth() <= depth && machine.sites().contains(&site)
-            }
-            Goal::End => false,
-        }
-    }
-
-    pub(super) fn watched(&self) -> Vec<Watched> {
-        let is_enabled = |id| self.breakpoints.get(id).is_some_and(|point| point.enabled);
-        let enabled = self.breakpoints.watchpoints().filter(|(id, _)| is_enabled(*id));
-        enabled.map(|(id, slot)| Watched { id, slot, value: self.machine.read(slot) }).collect()
-    }
-
-    fn watchpoint_hit(&mut self, watched: &mut [Watched]) -> Option<Reason> {
-        let mut first = None;
-        for watched in watched {
-            if let Some((old, new)) = watched.update(self.machine()) {
-                let reason = Reason::Watch { id: watched.id, slot: watched.slot, old, new };
-                first = first.or(self.judge(watched.id, reason).filter(|hit| self.counts(hit)));
-            }
-        }
-        first
-    }
-
-    pub(super) fn enabled_here(&self) -> Vec<u32> {
-        let here = self.machine.sites().into_iter().flat_map(|site| self.breakpoints.at(site));
-        here.filter(|(_, point)| point.enabled).map(|(id, _)| id).collect()
-    }
-
-    /// The reason, if the condition of this breakpoint or watchpoint holds.
-    pub(super) fn judge(&self, id: u32, reason: Reason) -> Option<Reason> {
-        match self.condition_holds(id) {
-            Ok(holds) => holds.then_some(reason),
-            Err(problem) => Some(Reason::BadCondition(id, problem)),
-        }
-    }
-
-    /// Counts a hit, and says whether it stops the program.
-    pub(super) fn counts(&mut self, reason: &Reason) -> bool {
-        match reason {
-            Reason::Breakpoint(id) | Reason::Watch { id, .. } => self.breakpoints.hit(*id),
-            _ => true,
-        }
-    }
-
-    fn condition_holds(&self, id: u32) -> Result<bool, String> {
-        let scope = Scope { frame: self.machine.depth(), labels: &self.labels };
-        match self.breakpoints.get(id).and_then(|point| point.condition.as_ref()) {
-            Some(condition) => self.machine.evaluate(condition, scope)?.truth(),
-            None => Ok(true),
         }
     }
 }

@@ -103,6 +103,10 @@ impl History {
         self.checkpoints[self.index_before(step)].step
     }
 
+    pub fn checkpoints_between(&self, one: u64, other: u64) -> usize {
+        self.index_before(one).abs_diff(self.index_before(other))
+    }
+
     /// The step of the last checkpoint at which this byte had not been written.
     pub fn checkpoint_before_output(&self, byte: usize) -> u64 {
         let after =

@@ -2,61 +2,66 @@
 
 use std::path::Path;
 
-use super::Debugger;
-use crate::machine::Site;
-use crate::source::text::{counted, printable};
-use crate::source::{Position, paths};
+use serde::Serialize;
 
-impl Debugger {
-    /// `file:line:column`, without the file's folders.
-    pub fn place_of(&self, site: Site) -> String {
-        let span = self.machine.span_of(site);
-        let file = &self.machine.sources()[span.file];
-        format!("{}:{}", printable(file.short_name()), file.position(span.start))
+use super::error::{Error, Result};
+use crate::machine::{Site, View};
+use crate::source::{Position, Span, paths};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Place {
+    pub file: String,
+    /// Without its folders.
+    #[serde(skip)]
+    pub short_name: String,
+    pub line: usize,
+    pub column: usize,
+}
+
+impl Place {
+    pub fn of(site: Site, view: &dyn View) -> Self {
+        Self::at(view.span_of(site), view)
     }
 
-    /// Reads `[FILE:]LINE[:COLUMN]` or a function's name.
-    pub(super) fn site_at(&self, location: &str) -> Result<Site, String> {
-        if let Some(site) = self.machine.function_site(location) {
-            return Ok(site);
+    pub fn at(span: Span, view: &dyn View) -> Self {
+        let file = &view.sources()[span.file];
+        let Position { line, column } = file.position(span.start);
+        Self {
+            file: file.name().to_owned(),
+            short_name: file.short_name().to_owned(),
+            line,
+            column,
         }
-        let (name, position) = split_location(location).ok_or_else(|| {
-            format!(
-                "`{location}` is neither [FILE:]LINE[:COLUMN] nor one of the program's functions"
-            )
-        })?;
-        let file = match name {
-            Some(name) => self.file_named(paths::unquoted(name))?,
-            None => self.current_file(),
-        };
-        let source = &self.machine.sources()[file];
-        if position.line == 0 || position.column == 0 {
-            return Err("lines and columns count from 1".to_owned());
-        }
-        let offset = source.offset(position).ok_or_else(|| {
-            let lines = counted(source.line_count() as u64, "line");
-            format!("line {} is past the end: {} has {lines}", position.line, source.name())
-        })?;
-        self.machine.site_from(file, offset).ok_or_else(|| {
-            format!("{}:{position} is past the end of the code in that file", source.name())
-        })
     }
+}
 
-    /// The file of the selected frame, or the last one at the end.
-    pub fn current_file(&self) -> usize {
-        let span = self.machine.frame(self.frame()).span;
-        span.map_or(self.machine.last_file(), |span| span.file)
+/// Reads `[FILE:]LINE[:COLUMN]` or a function's name.
+pub fn site_at(location: &str, current_file: usize, view: &dyn View) -> Result<Site> {
+    if let Some(site) = view.function_site(location) {
+        return Ok(site);
     }
+    let (name, position) =
+        split_location(location).ok_or_else(|| Error::NotALocation(location.to_owned()))?;
+    let file = name.map_or(Ok(current_file), |name| file_named(paths::unquoted(name), view))?;
+    let (source, line) = (&view.sources()[file], position.line);
+    if line == 0 || position.column == 0 {
+        return Err(Error::CountsFromOne);
+    }
+    let past_the_end =
+        || Error::PastTheEnd { file: source.name().to_owned(), line, lines: source.line_count() };
+    let offset = source.offset(position).ok_or_else(past_the_end)?;
+    view.site_from(file, offset)
+        .ok_or_else(|| Error::PastTheCode { file: source.name().to_owned(), position })
+}
 
-    fn file_named(&self, name: &str) -> Result<usize, String> {
-        let sources = self.machine.sources();
-        let exact = sources.iter().position(|file| file.name() == name);
-        let by_ending = || sources.iter().position(|file| Path::new(file.name()).ends_with(name));
-        exact.or_else(by_ending).ok_or_else(|| {
-            let names: Vec<&str> = sources.iter().map(|file| file.name()).collect();
-            format!("no file `{name}` is loaded, only {}", names.join(", "))
-        })
-    }
+fn file_named(name: &str, view: &dyn View) -> Result<usize> {
+    let names = || view.sources().iter().map(|file| file.name());
+    let by_ending = || names().position(|own| Path::new(own).ends_with(name));
+    let unknown = || Error::NoSuchFile {
+        name: name.to_owned(),
+        loaded: names().map(str::to_owned).collect(),
+    };
+    names().position(|own| own == name).or_else(by_ending).ok_or_else(unknown)
 }
 
 /// Reads from the right, since a file's name may have colons.

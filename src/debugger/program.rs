@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use super::Debugger;
 use super::history::{Change, History};
-use super::{Breakpoint, Breakpoints, Debugger, Reason, Target};
-use crate::machine::{Machine, Site};
+use super::points::{Point, Points};
+use super::reason::Reason;
+use crate::machine::{Machine, Site, Trigger};
 use crate::source::{Diagnostic, SourceFile, Tracker};
 
 /// Makes a machine from its first files.
@@ -21,43 +23,44 @@ pub struct Mark {
 impl Debugger {
     /// Adds a file, to run after the others.
     pub fn append(&mut self, file: &Arc<SourceFile>) -> Result<(), Diagnostic> {
-        self.machine.append(file)?;
-        let sites = self.machine.marked_sites(self.machine.files().len() - 1);
-        self.breakpoints.add_marks(sites, self.settings.marks);
+        self.timeline.machine.append(file)?;
+        let sites = self.timeline.machine.marked_sites(self.timeline.machine.files().len() - 1);
+        self.points.add_marks(sites, self.settings.marks);
+        self.points.forget_counts_from(self.timeline.step());
         self.stop(Reason::Arrived);
         Ok(())
     }
 
     /// Gives up whatever has yet to run.
     pub fn abandon(&mut self) {
-        if self.machine.site().is_some() {
-            let last = self.machine.files().len() - 1;
-            self.machine.abandon(last);
-            self.log(Change::Abandon(last));
+        if self.timeline.machine.site().is_some() {
+            let last = self.timeline.machine.files().len() - 1;
+            self.timeline.machine.abandon(last);
+            self.log_edit(Change::Abandon(last));
             self.stop(Reason::Finished);
         }
     }
 
     pub fn mark(&self) -> Mark {
         Mark {
-            step: self.machine.step(),
-            edits: self.history.applied(),
-            files: self.machine.files().len(),
+            step: self.timeline.machine.step(),
+            edits: self.timeline.history.applied(),
+            files: self.timeline.machine.files().len(),
         }
     }
 
     pub fn undo(&mut self, mark: Mark) {
-        let is_gone = |point: &Breakpoint| matches!(point.target, Target::Site(site) if self.machine.span_of(site).file >= mark.files);
+        let is_gone = |point: &Point| matches!(point.probe.trigger, Trigger::Site(site) if self.timeline.machine.span_of(site).file >= mark.files);
         let gone: Vec<u32> =
-            self.breakpoints.iter().filter(|(_, point)| is_gone(point)).map(|(id, _)| id).collect();
-        gone.into_iter().for_each(|id| self.breakpoints.remove(id));
-        self.machine.truncate(mark.files);
-        self.history.truncate(mark.step, mark.edits);
-        self.history.restore(mark.step, &mut *self.machine, &mut self.console);
+            self.points.iter().filter(|(_, point)| is_gone(point)).map(|(id, _)| id).collect();
+        gone.into_iter().for_each(|id| self.points.remove(id));
+        self.timeline.machine.truncate(mark.files);
+        self.timeline.history.truncate(mark.step, mark.edits);
+        self.timeline.restore_at_once(mark.step);
         self.go_to(mark.step);
         self.finish_move();
         self.drop_future();
-        self.console.drop_unread();
+        self.timeline.console.drop_unread();
     }
 
     /// A machine like this one, on other texts of its files.
@@ -74,37 +77,46 @@ impl Debugger {
 
     /// Restarts on a machine from [`Self::compile`]. Breakpoints follow their code, and the input stays.
     pub fn replace(&mut self, machine: Box<dyn Machine>) {
-        let old = std::mem::replace(&mut self.machine, machine);
-        let (new, files) = (&self.machine, 0..old.files().len());
+        let old = std::mem::replace(&mut self.timeline.machine, machine);
+        let (new, files) = (&self.timeline.machine, 0..old.files().len());
         let tracker =
             |file: usize| Tracker::new(old.files()[file].text(), new.files()[file].text());
         let trackers: Vec<Tracker> = files.clone().map(tracker).collect();
         let mut marks: Vec<Site> = files.flat_map(|file| new.marked_sites(file)).collect();
-        let mut points = Breakpoints::default();
-        for (id, point) in self.breakpoints.iter() {
-            let target = match point.target {
-                Target::Site(site) if !old.is_in_a_file(site) => None,
-                Target::Site(site) => {
+        let mut points = Points::default();
+        for (id, point) in self.points.iter() {
+            let trigger = match point.probe.trigger {
+                Trigger::Site(site) if !old.is_in_a_file(site) => None,
+                Trigger::Site(site) => {
                     let span = old.span_of(site);
                     let site = new.site_from(span.file, trackers[span.file].follow(span.start));
                     site.filter(|site| !point.marked || marks.binary_search(site).is_ok())
-                        .map(Target::Site)
+                        .map(Trigger::Site)
                 }
                 // Another run has other calls, so only the first memory is still the same one.
-                Target::Cell(slot) => (slot.memory == 0).then_some(point.target),
+                Trigger::Read(cells) | Trigger::Write(cells) if cells.memory != 0 => None,
+                trigger => Some(trigger),
             };
-            target.map(|target| points.insert(id, Breakpoint { target, ..point.clone() }));
+            if let Some(trigger) = trigger {
+                let mut point = point.clone();
+                point.probe.trigger = trigger;
+                points.insert(id, point);
+            }
         }
         marks.retain(|&site| !points.at(site).any(|(_, point)| point.marked));
         points.add_marks(marks, self.settings.marks);
-        self.breakpoints = points;
-        self.history = History::new(&mut *self.machine, self.history.budget.most());
-        self.machine.count(self.is_counting);
-        let (typed, has_ended) = (self.console.input().0.to_vec(), self.console.is_input_closed());
+        self.points = points;
+        let budget = self.timeline.history.budget.most();
+        self.timeline.history = History::new(&mut *self.timeline.machine, budget);
+        self.timeline.machine.count(self.is_counting);
+        let (typed, has_ended) =
+            (self.timeline.console.input().0.to_vec(), self.timeline.console.is_input_closed());
         self.restart();
-        self.console.queue_input(typed.strip_prefix(&self.given.bytes[..]).unwrap_or_default());
+        self.timeline
+            .console
+            .queue_input(typed.strip_prefix(&self.given.bytes[..]).unwrap_or_default());
         if has_ended {
-            self.console.close_input();
+            self.timeline.console.close_input();
         }
     }
 }

@@ -1,8 +1,10 @@
-//! Why the debugger stopped, and how to say so.
+//! Why the debugger stopped, and what it has found in the past.
 
-use super::{Changed, Debugger};
-use crate::machine::{Fault, Slot, Value};
-use crate::source::text::grouped;
+use serde::Serialize;
+
+use super::location::Place;
+use super::points::Roster;
+use crate::machine::{Detail, Event, Fault, Slot, Trigger, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Reason {
@@ -10,15 +12,7 @@ pub enum Reason {
     /// The move got where it was going.
     Arrived,
     Interrupted,
-    Breakpoint(u32),
-    /// The condition of this breakpoint or watchpoint could not be evaluated.
-    BadCondition(u32, String),
-    Watch {
-        id: u32,
-        slot: Slot,
-        old: Value,
-        new: Value,
-    },
+    Hit(Hit),
     /// The next step makes the cell's last change.
     Origin(Slot, Changed),
     /// The next step makes the cell's memory, with its value in it.
@@ -26,79 +20,69 @@ pub enum Reason {
     Unchanged(Slot),
     /// The next step writes this byte of the output.
     Wrote(usize),
-    /// The answer to `changes`, newest first.
-    Listed(Vec<Changed>),
     Input,
     Fault(Fault),
     Finished,
 }
 
-impl Reason {
-    /// A few words, for a badge.
-    pub fn brief(&self) -> String {
-        match self {
-            Self::Origin(..) | Self::Passed(_) | Self::Wrote(_) => "origin".to_owned(),
-            Self::Start | Self::Arrived | Self::Unchanged(_) | Self::Listed(_) => {
-                "paused".to_owned()
-            }
-            Self::Interrupted => "interrupted".to_owned(),
-            Self::Breakpoint(id) | Self::BadCondition(id, _) => format!("breakpoint {id}"),
-            Self::Watch { id, .. } => format!("watchpoint {id}"),
-            Self::Input => "waiting for input".to_owned(),
-            Self::Fault(_) => "fault".to_owned(),
-            Self::Finished => "finished".to_owned(),
-        }
-    }
+/// A point has stopped the program. If it was temporary, it is gone.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Hit {
+    pub id: u32,
+    pub trigger: Trigger,
+    pub detail: Detail,
 }
 
-impl Changed {
-    pub fn describe(&self) -> String {
-        let (step, place) = (grouped(self.step), self.place.as_deref().unwrap_or("set"));
-        format!("step {step}  {place}  {} → {}", self.old.brief(false), self.new.brief(false))
-    }
+/// The answer to a question about the past, which moves nothing.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Finding {
+    /// Newest first.
+    Changes(Vec<Changed>),
+    Count(u64),
+    /// The condition of a count could not be evaluated at this step.
+    Uncountable(u64, String),
+    /// Oldest first.
+    Log(Vec<Logged>),
+    /// Each enabled point now knows its hits.
+    Hits,
 }
 
-impl Debugger {
-    /// The answer to a move that has ended.
-    pub fn report(&self) -> Vec<String> {
-        match &self.reason {
-            Reason::Listed(changes) if !changes.is_empty() => {
-                changes.iter().map(Changed::describe).collect()
-            }
-            _ => [self.describe_stop()].into_iter().chain(self.displays()).collect(),
-        }
-    }
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Changed {
+    /// The moment before the change, or for the user's, the moment with it.
+    pub step: u64,
+    /// `None` for a change by the user.
+    pub place: Option<Place>,
+    pub old: Value,
+    pub new: Value,
+}
 
-    pub(super) fn describe_slot(&self, slot: Slot) -> String {
-        self.machine.name_of(slot).unwrap_or_else(|| format!("cell {}", slot.index))
-    }
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Logged {
+    pub step: u64,
+    pub id: u32,
+    pub expression: String,
+    pub value: Result<Value, String>,
+}
 
-    /// One line on where the program is and why.
-    pub fn describe_stop(&self) -> String {
-        let step = grouped(self.machine.step());
-        let place = self.machine.site().map_or("the end".to_owned(), |site| self.place_of(site));
-        let stop = format!("{} at {place}, step {step}", self.reason.brief());
-        let change = |slot: &Slot, old: &Value, new: &Value| {
-            format!("{}: {} → {}", self.describe_slot(*slot), old.brief(false), new.brief(false))
+impl Hit {
+    /// What the last step did comes first, and then the oldest point.
+    pub(super) fn among(events: &[Event], roster: &Roster) -> Option<Self> {
+        let hit = |event: &Event| {
+            let (id, trigger) =
+                (*roster.ids.get(event.probe)?, roster.probes.list()[event.probe].trigger);
+            Some(Self { id, trigger, detail: event.detail.clone() })
         };
-        match &self.reason {
-            Reason::Finished => format!("finished at step {step}"),
-            Reason::Fault(fault) => format!("{fault}: {stop}"),
-            Reason::BadCondition(_, problem) => format!("its condition fails, {problem}: {stop}"),
-            Reason::Origin(slot, Changed { place: None, old, new, .. }) => {
-                format!("{} by `set`, {stop}", change(slot, old, new))
-            }
-            Reason::Watch { slot, old, new, .. }
-            | Reason::Origin(slot, Changed { old, new, .. }) => {
-                format!("{}, {stop}", change(slot, old, new))
-            }
-            Reason::Passed(slot) => {
-                format!("{} is an argument of this call, {stop}", self.describe_slot(*slot))
-            }
-            Reason::Unchanged(slot) => format!("{} has never changed", self.describe_slot(*slot)),
-            Reason::Wrote(byte) => format!("output byte {}, {stop}", grouped(*byte as u64)),
-            Reason::Listed(changes) if changes.is_empty() => "it has never changed".to_owned(),
-            _ => stop,
-        }
+        events
+            .iter()
+            .filter_map(hit)
+            .min_by_key(|hit| (!hit.trigger.is_about_the_last_step(), hit.id))
+    }
+}
+
+impl Reason {
+    /// Whether something has gone wrong in the program or in a condition.
+    pub fn is_trouble(&self) -> bool {
+        matches!(self, Self::Fault(_) | Self::Hit(Hit { detail: Detail::Failure(_), .. }))
     }
 }

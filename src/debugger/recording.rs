@@ -7,15 +7,20 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::error::{self, Error};
+use super::forward::Honour;
 use super::history::Edit;
-use super::{Bookmark, Breakpoint, Breakpoints, Debugger, GivenInput, Honour, Reason, Target};
-use crate::machine::{Goal, Label, Reading, Site, Slot};
+use super::points::{Point, Points};
+use super::reason::Reason;
+use super::{Bookmark, Debugger, GivenInput};
+use crate::machine::{Cells, Goal, Happening, Label, Probe, Reading, Site, Slot, Trigger};
 use crate::source::text::{printable, printable_json, unescape};
 use crate::source::{self, Origin, SourceFile};
 use crate::system::files::{self, Kind, Output};
 
 const HEADING: &str = "retape recording ";
-const VERSION: u32 = 1;
+/// Version 2 adds kinds of points and drops their counts of hits, so one reader takes both.
+const VERSION: u32 = 2;
 const MOST_BYTES: u64 = 2 << 30;
 
 const KIND: Kind = Kind { name: "a recording", is_one: Recording::is_in, may_stream: false };
@@ -35,7 +40,7 @@ pub struct Recording {
     /// The part of the input that a restart keeps.
     given: (usize, bool),
     edits: Vec<Edit>,
-    points: Vec<Point>,
+    points: Vec<SavedPoint>,
     names: Vec<Label>,
     displays: Vec<String>,
     bookmarks: Vec<Bookmark>,
@@ -62,24 +67,26 @@ struct Input {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Point {
+struct SavedPoint {
     id: u32,
-    at: Place,
+    at: Target,
     condition: Option<String>,
     enabled: bool,
     temporary: bool,
     marked: bool,
     ignore: u64,
-    hits: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    logs: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-enum Place {
+enum Target {
     Source {
         file: usize,
         offset: usize,
     },
+    /// Only in version 1.
     Cell {
         memory: u64,
         index: i64,
@@ -88,6 +95,11 @@ enum Place {
     Generated {
         site: u32,
     },
+    Writes(Cells),
+    Reads(Cells),
+    Catch(Happening),
+    Calls,
+    Anywhere,
 }
 
 impl Recording {
@@ -119,8 +131,8 @@ impl Recording {
         let mut words =
             heading.strip_prefix(HEADING).ok_or("is not a retape recording")?.split_whitespace();
         match words.next().and_then(|word| word.parse::<u32>().ok()) {
-            Some(VERSION) => {}
-            Some(newer @ VERSION..) => {
+            Some(version) if (1..=VERSION).contains(&version) => {}
+            Some(newer @ 1..) => {
                 return Err(format!(
                     "is from a newer retape: its format is {newer}, and this one reads {VERSION}"
                 ));
@@ -155,13 +167,17 @@ fn checksum(body: &str) -> String {
 
 impl Debugger {
     /// Replaces only another recording.
-    pub(super) fn save_recording(&self, path: &Path) -> Result<(), String> {
-        let body = serde_json::to_string(&self.recording()).map_err(|error| error.to_string())?;
+    pub fn save_recording(&self, path: &Path) -> error::Result {
+        if self.is_moving() {
+            return Err(Error::Running);
+        }
+        let body =
+            serde_json::to_string(&self.recording()).expect("it has only text, numbers and lists");
         let body = printable_json(&body);
-        let output = Output { path, kind: &KIND, sources: self.machine.files() };
+        let output = Output { path, kind: &KIND, sources: self.timeline.machine.files() };
         output
             .write(&format!("{HEADING}{VERSION} {}\n{body}\n", checksum(&body)))
-            .map_err(|error| error.to_string())
+            .map_err(Error::Write)
     }
 
     fn recording(&self) -> Recording {
@@ -171,38 +187,49 @@ impl Debugger {
             typed: file.is_typed(),
             included: file.origin() == Origin::Included,
         };
-        let point = |(id, point): (u32, &Breakpoint)| {
-            let Breakpoint { target, condition, enabled, temporary, marked, ignore, hits } =
-                point.clone();
-            let at = match target {
-                Target::Site(site) if !self.machine.is_in_a_file(site) => {
-                    Place::Generated { site: site.0 }
+        let point = |(id, point): (u32, &Point)| {
+            let Point {
+                probe: Probe { trigger, condition },
+                logs,
+                enabled,
+                temporary,
+                marked,
+                ignore,
+                ..
+            } = point.clone();
+            let at = match trigger {
+                Trigger::Site(site) if !self.view().is_in_a_file(site) => {
+                    Target::Generated { site: site.0 }
                 }
-                Target::Site(site) => {
-                    let span = self.machine.span_of(site);
-                    Place::Source { file: span.file, offset: span.start }
+                Trigger::Site(site) => {
+                    let span = self.view().span_of(site);
+                    Target::Source { file: span.file, offset: span.start }
                 }
-                Target::Cell(Slot { memory, index }) => Place::Cell { memory, index },
+                Trigger::Write(cells) => Target::Writes(cells),
+                Trigger::Read(cells) => Target::Reads(cells),
+                Trigger::Catch(happening) => Target::Catch(happening),
+                Trigger::Entry => Target::Calls,
+                Trigger::Turn => Target::Anywhere,
             };
-            Point { id, at, condition, enabled, temporary, marked, ignore, hits }
+            SavedPoint { id, at, condition, enabled, temporary, marked, ignore, logs }
         };
         Recording {
             options: self.settings.options.clone(),
-            sources: self.machine.files().iter().map(source).collect(),
+            sources: self.timeline.machine.files().iter().map(source).collect(),
             first_sources: self.first_sources,
-            readings: self.machine.readings(),
+            readings: self.timeline.machine.readings(),
             input: Input {
-                text: self.console.input().0.escape_ascii().to_string(),
-                ends: self.console.is_input_closed(),
+                text: self.timeline.console.input().0.escape_ascii().to_string(),
+                ends: self.timeline.console.is_input_closed(),
             },
             given: (self.given.bytes.len(), self.given.ends),
-            edits: self.history.edits.clone(),
-            points: self.breakpoints.iter().map(point).collect(),
+            edits: self.timeline.history.edits.clone(),
+            points: self.points.iter().map(point).collect(),
             names: self.labels.clone(),
             displays: self.displays.clone(),
             bookmarks: self.bookmarks.clone(),
-            step: self.machine.step(),
-            furthest: self.history.furthest,
+            step: self.timeline.machine.step(),
+            furthest: self.timeline.history.furthest,
             is_stuck: matches!(self.reason, Reason::Fault(_) | Reason::Input),
         }
     }
@@ -213,33 +240,26 @@ impl Debugger {
             .map_err(|problem| format!("in its input, {problem}"))?;
         let given = input.get(..recording.given.0).ok_or("its input is too short")?;
         self.given = GivenInput { bytes: given.to_vec(), ends: recording.given.1 };
-        self.console.queue_input(&input);
+        self.timeline.console.queue_input(&input);
         if recording.input.ends {
-            self.console.close_input();
+            self.timeline.console.close_input();
         }
-        self.breakpoints = Breakpoints::default();
-        for Point { id, at, condition, enabled, temporary, marked, ignore, hits } in
+        self.points = Points::default();
+        for SavedPoint { id, at, condition, enabled, temporary, marked, ignore, logs } in
             recording.points
         {
-            let target = match at {
-                Place::Source { file, offset } => {
-                    let is_there = self
-                        .machine
-                        .files()
-                        .get(file)
-                        .is_some_and(|file| file.text().is_char_boundary(offset));
-                    let site = is_there.then(|| self.machine.site_from(file, offset)).flatten();
-                    Target::Site(site.ok_or(format!("breakpoint {id} is outside the code"))?)
-                }
-                Place::Generated { site } if self.machine.is_in_a_file(Site(site)) => {
-                    return Err(format!("breakpoint {id} is outside the code"));
-                }
-                Place::Generated { site } => Target::Site(Site(site)),
-                Place::Cell { memory, index } => Target::Cell(Slot { memory, index }),
-            };
-            self.breakpoints.insert(
+            let trigger =
+                self.trigger_of(at).ok_or(format!("breakpoint {id} is outside the program"))?;
+            self.points.insert(
                 id,
-                Breakpoint { target, condition, enabled, temporary, marked, ignore, hits },
+                Point {
+                    enabled,
+                    temporary,
+                    marked,
+                    ignore,
+                    logs,
+                    ..Point::new(trigger, condition)
+                },
             );
         }
         if !recording.edits.is_sorted_by_key(|edit| edit.step) {
@@ -247,13 +267,39 @@ impl Debugger {
         }
         (self.labels, self.displays, self.bookmarks) =
             (recording.names, recording.displays, recording.bookmarks);
-        (self.history.edits, self.history.furthest) = (recording.edits, recording.furthest);
-        self.machine.replay(recording.readings);
-        self.history.apply_edits(&mut *self.machine);
+        (self.timeline.history.edits, self.timeline.history.furthest) =
+            (recording.edits, recording.furthest);
+        self.timeline.machine.replay(recording.readings);
+        self.timeline.catch_up();
         self.go(
             Goal::Step(recording.step.saturating_add(recording.is_stuck.into())),
             Honour::Nothing,
         );
         Ok(())
+    }
+
+    fn trigger_of(&self, target: Target) -> Option<Trigger> {
+        let is_a_row =
+            |cells: &Cells| cells.last.checked_sub(cells.first).is_some_and(|span| span >= 0);
+        match target {
+            Target::Source { file, offset } => {
+                self.view()
+                    .files()
+                    .get(file)
+                    .filter(|file| file.text().is_char_boundary(offset))?;
+                self.view().site_from(file, offset).map(Trigger::Site)
+            }
+            Target::Generated { site } => {
+                (!self.view().is_in_a_file(Site(site))).then_some(Trigger::Site(Site(site)))
+            }
+            Target::Cell { memory, index } => {
+                Some(Trigger::Write(Cells::of(Slot { memory, index })))
+            }
+            Target::Writes(cells) => Some(cells).filter(is_a_row).map(Trigger::Write),
+            Target::Reads(cells) => Some(cells).filter(is_a_row).map(Trigger::Read),
+            Target::Catch(happening) => Some(Trigger::Catch(happening)),
+            Target::Calls => Some(Trigger::Entry),
+            Target::Anywhere => Some(Trigger::Turn),
+        }
     }
 }

@@ -3,10 +3,11 @@ use std::time::Duration;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::tests::{ask, check};
 use super::*;
 use crate::brainfuck::{self, Engine, Options};
-use crate::machine::{Alarm, Limits, Site, Slot, Stop, Until, Value};
+use crate::commands::execute;
+use crate::commands::tests::{ask, check};
+use crate::machine::{Alarm, Limits, Scope, Site, Slot, Stop, Trigger, Until, Value};
 use crate::testing::{debugger, file, load, seeded};
 
 const MOST_STEPS: u64 = 2500;
@@ -71,15 +72,16 @@ fn replay(
     slot: Slot,
 ) -> (Debugger, Vec<Moment>) {
     let (mut model, mut moments) = (open(language, text, Engine::Step, 0), Vec::new());
-    model.console.queue_input(like.console.input().0);
-    for step in 0..=like.machine.step() {
-        let stop = model.machine.run(
+    model.timeline.console.queue_input(like.timeline.console.input().0);
+    for step in 0..=like.timeline.machine.step() {
+        let timeline = &mut *model.timeline;
+        let stop = timeline.machine.run(
             &Until { step, ..Until::default() },
-            &mut model.console,
+            &mut timeline.console,
             &Alarm::default(),
         );
         assert!(matches!(stop, Stop::Paused | Stop::Finished));
-        let (machine, written) = (&mut model.machine, model.console.output().len());
+        let (machine, written) = (&mut timeline.machine, timeline.console.output().len());
         let unedited = machine.read(slot);
         for (_, text) in edits.iter().filter(|edit| edit.0 == step) {
             machine.assign(text, Scope { frame: machine.depth(), labels: &[] }).unwrap();
@@ -121,7 +123,7 @@ fn any_commands(language: &Language) -> impl Strategy<Value = Vec<String>> + use
     #[rustfmt::skip]
     let common = [
         "continue", "continue", "next", "finish", "goto end", "reverse-continue", "reverse-next", "reverse-finish",
-        "origin PLACE", "origin output 1", "changes PLACE",
+        "origin PLACE", "origin output 1", "changes PLACE", "info breakpoints", "info breakpoints",
     ];
     let fixed =
         common.iter().chain(language.commands).map(|line| line.replace("PLACE", language.place));
@@ -143,34 +145,42 @@ fn travel(
     lines: &[String],
     history: u64,
     engine: Engine,
-) -> Result<(), TestCaseError> {
+) -> std::result::Result<(), TestCaseError> {
     let (mut real, mut edits) = (open(language, text, engine, history), Vec::new());
-    let mut marks = real.machine.marked_sites(0);
+    let mut marks = real.timeline.machine.marked_sites(0);
     for line in lines {
-        let step = real.machine.step();
-        let slot = real.machine.locate(language.place, real.scope()).unwrap();
+        let step = real.timeline.machine.step();
+        let slot = real.locate(language.place).unwrap();
         let wanted = expected(line, &replay(language, text, &real, &edits, slot).1, &marks);
-        let is_done = real.execute(line).is_ok();
+        let is_done = execute(&mut real, line).is_ok();
         if let Some(edit) = line.strip_prefix("set ").filter(|_| is_done) {
             edits.retain(|old| old.0 <= step);
             edits.push((step, edit.to_owned()));
         } else if let Some(name) = line.strip_prefix("break ") {
-            marks.extend(real.machine.function_site(name));
+            marks.extend(real.timeline.machine.function_site(name));
         }
         while real.is_moving() {
             real.advance(Duration::ZERO);
-            real.history.want_checkpoint();
+            real.timeline.history.want_checkpoint();
         }
         prop_assert!(
-            wanted.is_none_or(|step| step as u64 == real.machine.step()),
+            wanted.is_none_or(|step| step as u64 == real.timeline.machine.step()),
             "{line}: {wanted:?}"
         );
-        let (mut model, _) = replay(language, text, &real, &edits, slot);
+        let (mut model, moments) = replay(language, text, &real, &edits, slot);
+        for (_, point) in real.points.iter() {
+            let is_hit = |moment: &&Moment| {
+                moment.sites.iter().any(|&site| point.probe.trigger == Trigger::Site(site))
+            };
+            let hits = point.hits_at(real.step());
+            prop_assert!(hits.map_or(!line.starts_with("info"), |hits| hits
+                == moments.iter().filter(is_hit).count() as u64));
+        }
         model.reason = real.reason.clone();
-        prop_assert_eq!(real.state_json().unwrap(), model.state_json().unwrap());
-        prop_assert_eq!(real.machine.read(slot), model.machine.read(slot));
-        prop_assert_eq!(real.console.input(), model.console.input());
-        prop_assert!(real.history.budget.used() as u64 <= history);
+        prop_assert_eq!(ask(&mut real, "state"), ask(&mut model, "state"));
+        prop_assert_eq!(real.timeline.machine.read(slot), model.timeline.machine.read(slot));
+        prop_assert_eq!(real.timeline.console.input(), model.timeline.console.input());
+        prop_assert!(real.timeline.history.budget.used() as u64 <= history);
     }
     Ok(())
 }
@@ -240,7 +250,7 @@ fn changes_are_listed_newest_first_and_nothing_moves() {
     let mut debugger = debugger("a.b", "+>+<\n-[-]>");
     ask(&mut debugger, "goto end");
     assert_eq!(ask(&mut debugger, "changes 0"), "step 4  a.b:2:1  1 → 0\nstep 0  a.b:1:1  0 → 1");
-    assert_eq!(debugger.machine.step(), 7);
+    assert_eq!(debugger.timeline.machine.step(), 7);
 }
 
 #[test]
@@ -257,12 +267,15 @@ fn input_is_read_again_and_a_fault_can_be_left() {
 fn an_interrupted_search_leaves_the_position() {
     let mut debugger = debugger("a.b", "+>+[]");
     ask(&mut debugger, "step 5000000");
-    debugger.execute("origin 0").unwrap();
+    execute(&mut debugger, "origin 0").unwrap();
     debugger.advance(Duration::ZERO);
-    assert!(debugger.search_progress().is_some() && debugger.execute("step").is_err());
+    assert!(debugger.search_progress().is_some() && execute(&mut debugger, "step").is_err());
     debugger.interrupt();
     debugger.finish_move();
-    assert_eq!((debugger.machine.step(), debugger.reason()), (5_000_000, &Reason::Interrupted));
+    assert_eq!(
+        (debugger.timeline.machine.step(), debugger.reason()),
+        (5_000_000, &Reason::Interrupted)
+    );
 }
 
 #[test]
@@ -275,26 +288,27 @@ fn a_tape_larger_than_the_history_has_checkpoints_and_is_restored_in_slices() {
             Settings { history: Size(1 << 20), ..Settings::default() },
         );
         assert!(ask(&mut debugger, "continue").contains("--max-memory"));
-        let end = debugger.machine.step();
+        let end = debugger.timeline.machine.step();
         for step in [end - 1, 5, end / 2, end / 3, end - 2] {
             debugger.go_to(step);
             while debugger.is_moving() {
                 debugger.advance(Duration::ZERO);
                 // Calling off a restore must not leave half of one.
-                if step == end / 2 && debugger.history.restoring().is_some() {
+                if step == end / 2 && debugger.timeline.history.restoring().is_some() {
                     debugger.interrupt();
                 }
             }
-            debugger.history.want_checkpoint();
-            let last = way * (debugger.machine.step() as i64 - 1).div_euclid(3);
-            let cell =
-                |index| debugger.machine.read(Slot { memory: 0, index }).unwrap().to_string();
+            debugger.timeline.history.want_checkpoint();
+            let last = way * (debugger.timeline.machine.step() as i64 - 1).div_euclid(3);
+            let cell = |index| {
+                debugger.timeline.machine.read(Slot { memory: 0, index }).unwrap().to_string()
+            };
             assert_eq!(
                 [0, last / 2, last, last + way].map(cell),
                 ["1", "1", "1", "0"],
                 "{text} at {step}"
             );
         }
-        assert!(debugger.history.checkpoint_before(end) > end / 2);
+        assert!(debugger.timeline.history.checkpoint_before(end) > end / 2);
     }
 }

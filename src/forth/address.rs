@@ -44,3 +44,34 @@ pub fn aligned(address: Cell) -> Cell {
 pub const fn flag(truth: bool) -> Cell {
     -(truth as Cell)
 }
+
+/// The bytes from one address up to another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stretch {
+    pub start: Cell,
+    pub end: Cell,
+}
+
+impl Stretch {
+    #[inline(always)]
+    pub fn new(start: Cell, length: Cell) -> Self {
+        Self { start, end: start.wrapping_add(length) }
+    }
+
+    /// The whole cells from the first address to the last.
+    pub fn of_cells(first: Cell, last: Cell) -> Self {
+        Self { start: first, end: last.saturating_sub((last - first) % CELL).saturating_add(CELL) }
+    }
+
+    #[inline(always)]
+    pub fn meets(self, other: Self) -> bool {
+        self.start.max(other.start) < self.end.min(other.end)
+    }
+
+    /// The addresses of its cells that have a byte of the other.
+    pub fn cells_in(self, other: Self) -> impl Iterator<Item = Cell> {
+        let first = self.start + (other.start.max(self.start) - self.start) / CELL * CELL;
+        let end = if self.meets(other) { self.end.min(other.end) } else { first };
+        (first..end).step_by(CELL as usize)
+    }
+}

@@ -41,7 +41,7 @@ impl Vm {
                 tally.retire(&self.dictionary, code);
             }
             self.dictionary_mut().truncate(first);
-            self.stale_from = self.stale_from.min(code);
+            (self.stale_from, self.has_forgotten) = (self.stale_from.min(code), true);
         }
         self.context.included.retain(|(_, words)| *words <= first.0 as usize);
         (self.registers.here, self.registers.latest) = (here, None);

@@ -40,6 +40,14 @@ impl Vm {
         })
     }
 
+    /// Every site whose breakpoint is hit here, some perhaps twice.
+    pub fn sites(&self) -> Option<[Site; 2]> {
+        Some(match (self.site()?, self.registers.ip) {
+            (site, INTERPRETER) => [site, quiet(site)],
+            (_, ip) => self.dictionary.sites_at(ip),
+        })
+    }
+
     pub fn find(&self, name: &[u8]) -> Option<WordId> {
         self.find_name(name).map(|id| self.dictionary.meaning(id))
     }
@@ -151,6 +159,16 @@ impl Vm {
             Meaning::Cells(only, None) => self.give_literals([only]),
             Meaning::Cells(low, Some(high)) => self.give_literals([low, high]),
         }
+    }
+
+    /// The word that the text interpreter is about to execute, if it is.
+    pub fn word_ahead(&self) -> Option<WordId> {
+        let name = self.parse_area().1.split(|&byte| is_space(byte)).next()?;
+        let Meaning::Word(id) = self.meaning(name).filter(|_| !self.registers.is_postponing)?
+        else {
+            return None;
+        };
+        (!self.is_compiling() || self.dictionary.is_immediate(id)).then_some(id)
     }
 
     fn meaning(&self, name: &[u8]) -> Option<Meaning> {

@@ -3,12 +3,14 @@
 use std::rc::Rc;
 
 use super::address::{
-    BASE, CELL, Cell, DATA, DATA_END, FIRST_HERE, HEAP, NAMES, STATE, TEXT, TO_IN, aligned, offset,
+    BASE, CELL, Cell, DATA, DATA_END, FIRST_HERE, HEAP, NAMES, STATE, Stretch, TEXT, TO_IN,
+    aligned, offset,
 };
+use super::heap::Heap;
 use super::throw::{
     BAD_ADDRESS, DICTIONARY_OVERFLOW, LONG_STRING, Outcome, Trouble, throw, throw_with,
 };
-use super::vm::Vm;
+use super::vm::{Overwritten, Vm};
 
 /// Programs use the bytes past `here` as scratch space. They are made when they are first used.
 const MARGIN: usize = 8 << 20;
@@ -63,12 +65,28 @@ impl Vm {
             return Err(throw_with(BAD_ADDRESS, format!("{address} can only be read")));
         }
         self.note_use(address);
+        self.note_overwriting(Stretch::new(address, length));
         let (bytes, start) = match address {
             HEAP.. => (&mut Rc::make_mut(&mut self.heap).bytes[..], HEAP),
             DATA.. => (&mut Rc::make_mut(&mut self.data)[..], DATA),
             _ => (self.registers.variables.as_flattened_mut(), BASE),
         };
         Ok(&mut bytes[offset(address, start)..][..length as usize])
+    }
+
+    #[inline]
+    fn note_overwriting(&mut self, bytes: Stretch) {
+        for &(probe, watched) in self.watched.iter().filter(|(_, watched)| watched.meets(bytes)) {
+            let start = watched.cells_in(bytes).next().unwrap_or(watched.start);
+            let old = watched.cells_in(bytes).map(|address| self.cell_or_zero(address)).collect();
+            self.overwritten.push(Overwritten { probe, start, old });
+        }
+    }
+
+    /// For moving or dropping a block, which changes bytes without a write.
+    pub fn heap_mut(&mut self) -> &mut Heap {
+        self.note_overwriting(Stretch { start: HEAP, end: Cell::MAX });
+        Rc::make_mut(&mut self.heap)
     }
 
     pub fn note_use(&mut self, address: Cell) {
@@ -81,6 +99,15 @@ impl Vm {
     pub fn cell(&self, address: Cell) -> Outcome<Cell> {
         let bytes = self.bytes(address, CELL)?;
         Ok(bytes.first_chunk().map_or(0, |bytes| Cell::from_le_bytes(*bytes)))
+    }
+
+    /// The cell at an address. Memory that is yet to be made will start as zeros.
+    pub fn cell_or_zero(&self, address: Cell) -> Cell {
+        self.cell(address).unwrap_or_else(|_| {
+            let byte =
+                |distance| self.bytes(address.wrapping_add(distance), 1).map_or(0, |byte| byte[0]);
+            Cell::from_le_bytes([0, 1, 2, 3, 4, 5, 6, 7].map(byte))
+        })
     }
 
     pub fn fetch(&mut self, address: Cell) -> Outcome<Cell> {

@@ -2,6 +2,7 @@
 
 use super::address::Cell;
 use super::throw::{BAD_NUMBER, DIVISION_BY_ZERO, OUT_OF_RANGE, Outcome, throw_with};
+use crate::machine::Value;
 
 pub type Double = i128;
 
@@ -13,6 +14,11 @@ pub enum Number {
 
 pub fn double(low: Cell, high: Cell) -> Double {
     Double::from(high) << 64 | Double::from(low as u64)
+}
+
+/// As the debugger takes it.
+pub fn shown(cell: Cell) -> Value {
+    Value::Number { number: cell.into(), bits: Some(Cell::BITS) }
 }
 
 pub fn halves(number: Double) -> [Cell; 2] {

@@ -7,7 +7,8 @@ use super::runner::Forth;
 use super::testing::{PRELUDE, any_program, any_words};
 use super::vm::Vm;
 use crate::machine::{
-    Alarm, Code, Console, Limits, Machine, Scope, Slot, State, Stop, Traps, Until, fault_report,
+    Alarm, Armed, Cells, Code, Console, Limits, Machine, Probe, Probes, Scope, Slot, State, Stop,
+    Trigger, Until, fault_report,
 };
 use crate::source::SourceFile;
 use crate::source::text::Size;
@@ -66,19 +67,19 @@ proptest! {
     ) {
         let ((mut fast, mut console), (mut plain, mut plain_console)) = (open(&text, memory), open(&text, memory));
         for &(steps, offset, watches, depth_below) in legs.iter().cycle() {
-            let sites = offset.and_then(|offset| fast.site_from(0, offset)).into_iter().collect();
-            let slots = Vec::from_iter(watches.then_some(Slot { memory: 0, index: FIRST_HERE }));
-            let traps = Arc::new(Traps { sites, slots });
+            let site = offset.and_then(|offset| fast.site_from(0, offset));
+            let watch = watches.then_some(Trigger::Write(Cells::of(Slot { memory: 0, index: FIRST_HERE })));
+            let mut armed = Armed::new(&Probes::new(site.map(Trigger::Site).into_iter().chain(watch).map(Probe::from).collect(), &[]), 0);
             let written = console.output().len() + 1 + steps as usize % 9;
-            let until = Until { step: fast.step() + steps, depth_below, traps, written, clock: true };
-            let (stop, watched) = (fast.run(&until, &mut console, &Alarm::default()), plain.vm.watched(FIRST_HERE));
+            let until = Until { step: fast.step() + steps, depth_below, written, clock: true };
+            let (stop, watched) = (fast.run_armed(&until, &mut armed, &mut console, &Alarm::default()), plain.vm.cell_or_zero(FIRST_HERE));
             while plain.step() < fast.step() {
                 prop_assert_eq!(plain.vm.step(&mut plain_console), Ok(()));
                 let must_pause = plain.step() >= until.step
                     || plain_console.output().len() >= written
                     || plain.depth() < depth_below
-                    || plain.sites().iter().any(|site| until.traps.sites.contains(site))
-                    || watches && plain.vm.watched(FIRST_HERE) != watched;
+                    || site.is_some_and(|site| plain.sites().contains(&site))
+                    || watches && plain.vm.cell_or_zero(FIRST_HERE) != watched;
                 prop_assert!(!must_pause || plain.step() == fast.step(), "it passed step {}", plain.step());
             }
             prop_assert_eq!(state(&fast.vm), state(&plain.vm));

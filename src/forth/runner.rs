@@ -3,28 +3,34 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::code::{FIRST_CODE, INTERPRETER};
+use super::code::FIRST_CODE;
 use super::fast::Fast;
-use super::sites::{ANY_CALL, quiet};
+use super::probing::{Probing, Scout};
 use super::tally::Tally;
 use super::views::Caches;
 use super::vm::Vm;
 use super::{snapshot, views};
 use crate::machine::{
-    Alarm, Assignment, Budget, Console, Goal, Limits, Machine, Reading, Scope, Site, Snapshot,
-    Stop, Until,
+    Alarm, Armed, Assignment, Budget, Console, Goal, Happening, Limits, Machine, Reading, Scope,
+    Snapshot, Stop, Until,
 };
 use crate::source::{Diagnostic, SourceFile};
 
 pub struct Forth {
     pub vm: Vm,
     fast: Fast,
+    pub probing: Probing,
     pub caches: Caches,
 }
 
 impl Forth {
     pub fn new(limits: Limits) -> Self {
-        Self { vm: Vm::new(limits), fast: Fast::default(), caches: Caches::default() }
+        Self {
+            vm: Vm::new(limits),
+            fast: Fast::new(),
+            probing: Probing::default(),
+            caches: Caches::default(),
+        }
     }
 
     /// For a change to the machine, which its views must follow.
@@ -32,60 +38,57 @@ impl Forth {
         self.caches.moment.take();
         &mut self.vm
     }
-
-    /// Every site whose breakpoint is hit here, some perhaps twice.
-    pub fn sites_here(&self) -> Option<[Site; 2]> {
-        Some(match (self.vm.site()?, self.vm.registers.ip) {
-            (site, INTERPRETER) => [site, quiet(site)],
-            (_, ip) => self.vm.dictionary.sites_at(ip),
-        })
-    }
-
-    #[inline(always)]
-    fn reason_to_stop(&self, until: &Until, console: &Console, alarm: &Alarm) -> Option<Stop> {
-        let is_trap = |site: &Site| until.traps.sites.contains(site);
-        let pauses = self.vm.registers.step >= until.step
-            || self.vm.calls.height < until.depth_below
-            || alarm.has_rung()
-            || console.needs_attention(until.written)
-            || !until.traps.sites.is_empty() && self.sites_here().iter().flatten().any(is_trap);
-        if self.vm.is_finished() { Some(Stop::Finished) } else { pauses.then_some(Stop::Paused) }
-    }
 }
 
 impl Machine for Forth {
-    fn run(&mut self, until: &Until, console: &mut Console, alarm: &Alarm) -> Stop {
-        let vm = self.change();
-        if vm.is_finished() {
+    fn run_armed(
+        &mut self,
+        until: &Until,
+        armed: &mut Armed,
+        console: &mut Console,
+        alarm: &Alarm,
+    ) -> Stop {
+        if self.change().is_finished() {
             return Stop::Finished;
-        } else if vm.registers.step >= until.step {
+        } else if self.vm.registers.step >= until.step {
             return Stop::Paused;
         }
-        let (last, depth) = (until.step.min(vm.limits.last_step()), vm.calls.height);
-        let watched: Vec<_> =
-            until.traps.slots.iter().map(|slot| (slot.index, vm.watched(slot.index))).collect();
-        let pauses_at_calls = until.traps.sites.contains(&ANY_CALL);
+        let (last, vm) = (until.step.min(self.vm.limits.last_step()), &mut self.vm);
+        let mut scout = Scout::new(&mut self.probing, armed, vm);
+        let reason_to_stop = |vm: &Vm, scout: &mut Scout, console: &Console| {
+            scout.look(vm, until.step);
+            let pauses = vm.registers.step >= until.step
+                || vm.calls.height < until.depth_below
+                || alarm.has_rung()
+                || console.needs_attention(until.written)
+                || scout.has_events();
+            if vm.is_finished() { Some(Stop::Finished) } else { pauses.then_some(Stop::Paused) }
+        };
         loop {
-            let vm = &mut self.vm;
             if vm.registers.step >= last {
                 return vm.limits.out_of_steps().into();
             }
-            if let Err(stop) = vm.step(console) {
+            if let Some(stop) =
+                scout.step(vm, console).err().or_else(|| reason_to_stop(vm, &mut scout, console))
+            {
                 return stop;
             }
-            let has_called = pauses_at_calls && vm.calls.height > depth;
-            let has_changed = watched.iter().any(|&(address, old)| vm.watched(address) != old);
-            let stop = self.reason_to_stop(until, console, alarm);
-            if let Some(stop) = stop.or((has_called || has_changed).then_some(Stop::Paused)) {
+            if vm.registers.ip >= FIRST_CODE
+                && vm.tally.is_none()
+                && self.fast.run(vm, &mut scout, console, until, last)
+                && let Some(stop) = reason_to_stop(vm, &mut scout, console)
+            {
                 return stop;
-            }
-            if self.vm.registers.ip >= FIRST_CODE && self.vm.tally.is_none() && !pauses_at_calls {
-                self.fast.run(&mut self.vm, console, until, last);
-                if let Some(stop) = self.reason_to_stop(until, console, alarm) {
-                    return stop;
-                }
             }
         }
+    }
+
+    fn judge(&mut self, armed: &mut Armed) {
+        Scout::new(&mut self.probing, armed, &mut self.vm).judge(&self.vm);
+    }
+
+    fn knows_of(&self, happening: Happening) -> bool {
+        happening != Happening::Overflow
     }
 
     fn step_over(&self) -> Goal {

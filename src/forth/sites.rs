@@ -14,9 +14,6 @@ pub const MOST_CODE: usize = GENERATED as usize - 2;
 
 pub const NOWHERE: Site = Site(u32::MAX);
 
-/// Stands for the start of every call.
-pub const ANY_CALL: Site = Site(u32::MAX - 1);
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Place {
     /// An offset into all the files, laid end to end.

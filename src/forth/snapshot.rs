@@ -67,6 +67,7 @@ pub fn take(vm: &Vm, budget: &Budget, near: Option<&Snapshot>) -> Option<Snapsho
 pub fn restore(vm: &mut Vm, snapshot: &Snapshot) {
     let saved: &Saved = snapshot.0.downcast_ref().expect("the snapshot is this machine's");
     (vm.registers, vm.context, vm.stale_from) = (saved.registers, saved.context.clone(), 0);
+    vm.has_forgotten = true;
     if let Some(tally) = &mut vm.tally {
         *tally = saved.tally.clone().unwrap_or_default();
     }

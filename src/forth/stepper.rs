@@ -18,13 +18,23 @@ impl Vm {
     /// If nothing catches its failure, the machine stays as it was.
     /// For that, every word makes its checks before its changes.
     pub fn step(&mut self, console: &mut Console) -> Result<(), Stop> {
+        self.try_step(console, true).map_err(|trouble| match trouble {
+            Trouble::Throw(thrown) => Fault(thrown.message()).into(),
+            _ => Stop::Input,
+        })
+    }
+
+    /// The same, where a `catch` may have to let a throw pass.
+    pub fn try_step(&mut self, console: &mut Console, catches: bool) -> Outcome {
         let (registers, input) = (self.registers, self.context.inputs.last().copied());
         let heights = (self.stack.height, self.returns.height, self.handlers.height);
         let site = self.tally.as_ref().and_then(|_| self.site());
         while let Err(trouble) = self.attempt(console) {
             self.output.clear();
             (self.stack.height, self.returns.height, self.next_word) = (heights.0, heights.1, None);
-            if let (Trouble::Throw(thrown), Some(handler)) = (&trouble, self.take_handler()) {
+            if catches
+                && let (Trouble::Throw(thrown), Some(handler)) = (&trouble, self.take_handler())
+            {
                 self.catch(Throw::clone(thrown), handler);
                 break;
             }
@@ -34,8 +44,7 @@ impl Vm {
             }
             match trouble {
                 Trouble::Short(bytes) => self.grow_data(bytes),
-                Trouble::Starved => return Err(Stop::Input),
-                Trouble::Throw(thrown) => return Err(Fault(thrown.message()).into()),
+                _ => return Err(trouble),
             }
         }
         self.flush(console);

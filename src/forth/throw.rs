@@ -6,7 +6,7 @@ use crate::source::text;
 pub const ABORT: Cell = -1;
 pub const ABORT_WITH_TEXT: Cell = -2;
 pub const STACK_OVERFLOW: Cell = -3;
-const STACK_UNDERFLOW: Cell = -4;
+pub const STACK_UNDERFLOW: Cell = -4;
 pub const RETURN_OVERFLOW: Cell = -5;
 const RETURN_UNDERFLOW: Cell = -6;
 pub const DICTIONARY_OVERFLOW: Cell = -8;

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use super::address::{BASE, Cell, DATA, FIRST_HERE, HOLD_END, offset};
+use super::address::{BASE, Cell, DATA, FIRST_HERE, HOLD_END, Stretch, offset};
 use super::code::{INTERPRETER, Ip};
 use super::compiler::Draft;
 use super::dictionary::{Dictionary, FORTH, WordId, Wordlist};
@@ -43,8 +43,21 @@ pub struct Vm {
     pub next_word: Option<WordId>,
     /// The code from here on may have a new meaning, so its fast form is out of date.
     pub stale_from: Ip,
+    /// Whether words may have gone, so that others can have their numbers.
+    pub has_forgotten: bool,
     /// Names that an expression in the debugger has besides the dictionary's.
     pub bindings: Vec<(String, Cell)>,
+    /// The bytes that probes watch for changes, each with its probe.
+    pub watched: Vec<(usize, Stretch)>,
+    /// Those that the present step may have changed.
+    pub overwritten: Vec<Overwritten>,
+}
+
+/// What some cells in a row held.
+pub struct Overwritten {
+    pub probe: usize,
+    pub start: Cell,
+    pub old: Vec<Cell>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -160,7 +173,10 @@ impl Vm {
             output: Vec::new(),
             next_word: None,
             stale_from: 0,
+            has_forgotten: false,
             bindings: Vec::new(),
+            watched: Vec::new(),
+            overwritten: Vec::new(),
         };
         vm.set_variable(BASE, 10);
         vm
@@ -183,6 +199,8 @@ impl Vm {
             output: Vec::new(),
             stale_from: 0,
             bindings: Vec::new(),
+            watched: Vec::new(),
+            overwritten: Vec::new(),
             ..*self
         }
     }

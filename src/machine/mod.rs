@@ -3,13 +3,13 @@
 mod alarm;
 mod console;
 pub mod long_step;
+mod probes;
 mod report;
 mod snapshot;
 mod until;
 mod value;
 mod views;
 
-use std::collections::BTreeSet;
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 use std::task::Poll;
@@ -17,9 +17,12 @@ use std::time::Instant;
 
 pub use alarm::{Alarm, Timer};
 pub use console::{Console, Cursor, Pending, Reading};
+pub use probes::{
+    Armed, Cells, Detail, Event, Failure, Gauge, Happening, Probe, Probes, Trigger, Verdict,
+};
 pub use report::{backtrace, describe_cells, describe_frame, empty_files, fault_report};
 pub use snapshot::{Budget, Lease, Mirror, Pages, Part, Snapshot};
-pub use until::{Fault, Goal, Limits, Site, Slot, Stop, Traps, Until};
+pub use until::{Fault, Goal, Limits, Site, Slot, Stop, Until};
 pub use value::{Datum, Value};
 pub use views::{
     Assignment, Excerpt, Exhibit, Frame, Glyph, Label, Layout, Memory, Region, RegionKind, Role,
@@ -28,13 +31,37 @@ pub use views::{
 
 use crate::source::{Diagnostic, Origin, SourceFile, Span};
 
+/// What a front end may read.
+pub trait View: Code + State {}
+
+impl<T: Code + State> View for T {}
+
 /// A program in mid-run. It is deterministic, never blocks, and keeps its frames on the heap.
-pub trait Machine: Code + State {
+pub trait Machine: View {
     /// Runs until one of the conditions holds, or the alarm rings.
     ///
     /// A machine may pause early, but never late, and it takes at least one step if it can.
     /// So the caller learns what happened by looking at the state.
-    fn run(&mut self, until: &Until, console: &mut Console, alarm: &Alarm) -> Stop;
+    fn run(&mut self, until: &Until, console: &mut Console, alarm: &Alarm) -> Stop {
+        self.run_armed(until, &mut Armed::default(), console, alarm)
+    }
+
+    /// The same, but it also pauses at the first moment that has an event.
+    ///
+    /// It judges every step that it takes, and every moment that it reaches before `until.step`.
+    fn run_armed(
+        &mut self,
+        until: &Until,
+        armed: &mut Armed,
+        console: &mut Console,
+        alarm: &Alarm,
+    ) -> Stop;
+
+    /// Fires the probes that are about the next step.
+    fn judge(&mut self, armed: &mut Armed);
+
+    /// Whether any step of the language does that.
+    fn knows_of(&self, happening: Happening) -> bool;
 
     /// Where `next` ends.
     fn step_over(&self) -> Goal;
@@ -123,12 +150,6 @@ pub trait Code {
     /// The names that start with `prefix`, at most `limit` of them.
     fn function_names(&self, prefix: &str, limit: usize) -> Vec<String>;
 
-    /// The traps that pause at the start of every call.
-    fn entries(&self) -> BTreeSet<Site> {
-        let names = self.function_names("", usize::MAX);
-        names.iter().filter_map(|name| self.function_site(name)).collect()
-    }
-
     /// Whether a word that looks like one of the REPL's commands is code.
     fn knows(&self, _word: &str) -> bool {
         false
@@ -169,6 +190,7 @@ pub trait State {
 
     /// Every site whose breakpoint is hit here: also one that stands for a line or a function
     /// that starts with the next step.
+    #[cfg(test)]
     fn sites(&self) -> Vec<Site> {
         self.site().into_iter().collect()
     }

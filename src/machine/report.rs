@@ -1,6 +1,6 @@
 //! Call frames and faults as text.
 
-use super::{Fault, Frame, Layout, Machine, Memory, Slot, Value};
+use super::{Fault, Frame, Layout, Memory, Slot, Value, View};
 use crate::source::text::{counted, printable};
 use crate::source::{Diagnostic, Origin};
 
@@ -8,7 +8,7 @@ use crate::source::{Diagnostic, Origin};
 const FRAMES_UNDER_A_FAULT: usize = 12;
 
 /// A line per frame, innermost first. Over the limit, the middle is left out.
-pub fn backtrace(machine: &dyn Machine, limit: usize) -> Vec<String> {
+pub fn backtrace(machine: &dyn View, limit: usize) -> Vec<String> {
     let depth = machine.depth();
     let line = |number: usize| describe_frame(machine, depth - number);
     if depth < limit {
@@ -20,7 +20,7 @@ pub fn backtrace(machine: &dyn Machine, limit: usize) -> Vec<String> {
 }
 
 /// Frames are numbered from the innermost, as in gdb.
-pub fn describe_frame(machine: &dyn Machine, frame: usize) -> String {
+pub fn describe_frame(machine: &dyn View, frame: usize) -> String {
     let Frame { name, span, detail, .. } = machine.frame(frame);
     let place = span.map(|span| machine.sources()[span.file].describe(span.start));
     let (number, place) = (machine.depth() - frame, place.as_deref().unwrap_or("the end"));
@@ -28,7 +28,7 @@ pub fn describe_frame(machine: &dyn Machine, frame: usize) -> String {
 }
 
 /// The cells within reach of a frame's pointer, without the zeros at either end, if it has a tape.
-pub fn describe_cells(machine: &dyn Machine, frame: usize, reach: i64) -> Option<String> {
+pub fn describe_cells(machine: &dyn View, frame: usize, reach: i64) -> Option<String> {
     let Memory { id, pointer, .. } =
         machine.memory(frame).filter(|memory| memory.layout == Layout::Tape)?;
     let cells: Vec<(i64, Value)> = (pointer - reach..=pointer + reach)
@@ -46,7 +46,7 @@ pub fn describe_cells(machine: &dyn Machine, frame: usize, reach: i64) -> Option
 }
 
 /// The fault, the line that it is on, and the frames.
-pub fn fault_report(machine: &dyn Machine, fault: &Fault) -> String {
+pub fn fault_report(machine: &dyn View, fault: &Fault) -> String {
     let Some(site) = machine.site() else {
         return format!("error: {fault}");
     };
@@ -57,7 +57,7 @@ pub fn fault_report(machine: &dyn Machine, fault: &Fault) -> String {
 }
 
 /// A line for each file without code, which is more likely a mistake than a program.
-pub fn empty_files(machine: &dyn Machine) -> impl Iterator<Item = String> {
+pub fn empty_files(machine: &dyn View) -> impl Iterator<Item = String> {
     let files =
         machine.files().iter().enumerate().filter(|(_, file)| file.origin() != Origin::Included);
     files.filter(|(number, _)| machine.site_from(*number, 0).is_none()).map(|(_, file)| {

@@ -1,8 +1,5 @@
 //! When a machine stops, and why.
 
-use std::collections::BTreeSet;
-use std::sync::Arc;
-
 use crate::source::text::{Size, counted};
 
 /// A place in the program where it can pause.
@@ -17,22 +14,13 @@ pub struct Slot {
     pub index: i64,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Traps {
-    /// Pause on arriving at one of these.
-    pub sites: BTreeSet<Site>,
-    /// Pause after one of these changes.
-    pub slots: Vec<Slot>,
-}
-
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Until {
     pub step: u64,
     /// Pause once the console has this many bytes of output.
     pub written: usize,
     /// Pause once fewer calls than this are in progress.
     pub depth_below: usize,
-    pub traps: Arc<Traps>,
     /// Whether anyone will ask for the step count. If not, a machine need not keep it.
     pub clock: bool,
 }
@@ -72,9 +60,9 @@ pub struct Limits {
     pub steps: Option<u64>,
 }
 
-impl Traps {
-    pub fn is_empty(&self) -> bool {
-        self.sites.is_empty() && self.slots.is_empty()
+impl Fault {
+    pub fn too_much_output(most: Size) -> Self {
+        Self(format!("the output is over {most} (--max-memory)"))
     }
 }
 
@@ -86,13 +74,7 @@ impl From<Fault> for Stop {
 
 impl Default for Until {
     fn default() -> Self {
-        Self {
-            step: u64::MAX,
-            written: usize::MAX,
-            depth_below: 0,
-            traps: Arc::default(),
-            clock: true,
-        }
+        Self { step: u64::MAX, written: usize::MAX, depth_below: 0, clock: true }
     }
 }
 

@@ -2,10 +2,13 @@
 
 use std::any::Any;
 use std::fmt;
+use std::ops::Range;
 use std::rc::Rc;
 
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
+use serde::{Serialize, Serializer};
+use serde_json::value::RawValue;
 
 #[derive(Clone, Debug)]
 pub enum Value {
@@ -30,21 +33,31 @@ pub trait Datum: Any + fmt::Debug {
     /// As `print` shows it, on any number of lines.
     fn full(&self) -> String;
 
-    /// As a condition, or why it cannot be one.
-    fn truth(&self) -> Result<bool, String>;
-
     fn is_same(&self, other: &dyn Datum) -> bool;
+
+    /// The parts that it unfolds into.
+    fn child_count(&self) -> usize {
+        0
+    }
+
+    /// With its index, as the language writes that.
+    fn child(&self, _number: usize) -> Option<(String, Value)> {
+        None
+    }
 }
 
 impl Value {
     /// Beyond this, writing a number out would stall the screen.
     const MOST_BITS_SHOWN: usize = 4096;
 
-    pub fn truth(&self) -> Result<bool, String> {
-        match self {
-            Self::Number { number, .. } => Ok(!number.is_zero()),
-            Self::Other(datum) => datum.truth(),
-        }
+    pub fn child_count(&self) -> usize {
+        if let Self::Other(datum) = self { datum.child_count() } else { 0 }
+    }
+
+    /// Those in this window, each with its index.
+    pub fn children(&self, window: Range<usize>) -> Vec<(String, Self)> {
+        let Self::Other(datum) = self else { return Vec::new() };
+        window.map_while(|number| datum.child(number)).collect()
     }
 
     /// Whether it is what new memory holds.
@@ -101,5 +114,16 @@ impl fmt::Display for Value {
             Self::Number { number, .. } => number.fmt(f),
             Self::Other(datum) => f.write_str(&datum.full()),
         }
+    }
+}
+
+/// A whole number is written out in full, however large. Anything else is a short string.
+impl Serialize for Value {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if let Self::Other(datum) = self {
+            return datum.brief().serialize(serializer);
+        }
+        let digits = RawValue::from_string(self.to_string());
+        digits.map_err(serde::ser::Error::custom)?.serialize(serializer)
     }
 }

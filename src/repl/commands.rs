@@ -39,7 +39,7 @@ impl Repl<'_> {
         let word = line.split_whitespace().next().unwrap_or_default();
         word.strip_prefix(':')
             .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_alphabetic()))
-            && !self.debugger.machine().knows(word)
+            && !self.debugger.view().knows(word)
     }
 
     /// Only a failure to write ends the REPL.

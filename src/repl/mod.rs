@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use crate::commands::describe;
 use crate::debugger::{Debugger, Honour, Mark, Reason};
 use crate::machine::long_step::Lookout;
 use crate::machine::{Glyph, Goal, describe_cells, fault_report};
@@ -58,7 +59,7 @@ pub fn run(
     history: Option<PathBuf>,
 ) -> anyhow::Result<bool> {
     let mut repl = Repl {
-        lines: Lines::open(history, debugger.machine().glyphs())?,
+        lines: Lines::open(history, debugger.view().glyphs())?,
         debugger,
         host,
         output: ProgramOutput::open(),
@@ -71,7 +72,7 @@ pub fn run(
         is_done: false,
     };
     repl.tell(&format!("retape {}: :h lists the commands, :q quits", env!("CARGO_PKG_VERSION")))?;
-    let glyphs = repl.debugger.machine().glyphs();
+    let glyphs = repl.debugger.view().glyphs();
     if let Some(Glyph { text, key: Some(key), name }) =
         glyphs.iter().find(|glyph| !glyph.text.is_ascii())
     {
@@ -98,7 +99,7 @@ impl Repl<'_> {
                 }
                 Line::Text(line) if text.is_empty() && line.trim().is_empty() => {}
                 Line::Text(line) => {
-                    nesting = self.debugger.machine().nesting(nesting, &line);
+                    nesting = self.debugger.view().nesting(nesting, &line);
                     text += &line;
                     text.push('\n');
                 }
@@ -128,10 +129,10 @@ impl Repl<'_> {
         if let Some(transcript) = self.transcript.as_mut().filter(|_| file.is_typed()) {
             transcript.text += file.text();
         }
-        let (start, step) = (Instant::now(), self.debugger.machine().step());
+        let (start, step) = (Instant::now(), self.debugger.step());
         self.run_to_the_end()?;
         if self.is_timing {
-            let steps = counted(self.debugger.machine().step() - step, "step");
+            let steps = counted(self.debugger.step() - step, "step");
             streams::complain(format_args!("time: {:.3?}, {steps}", start.elapsed()));
         }
         Ok(self.show_state()?)
@@ -155,13 +156,13 @@ impl Repl<'_> {
         }
         self.debugger.keep_notes(false);
         self.end_the_line()?;
-        self.is_done |= self.debugger.machine().has_quit();
+        self.is_done |= self.debugger.view().has_quit();
         match self.debugger.reason() {
-            Reason::Fault(fault) => streams::complain(fault_report(self.debugger.machine(), fault)),
+            Reason::Fault(fault) => streams::complain(fault_report(self.debugger.view(), fault)),
             Reason::Finished => {}
             _ => streams::complain(format_args!(
                 "{}; :debug looks inside, :undo takes it back",
-                self.debugger.describe_stop()
+                describe::stop(&self.debugger)
             )),
         }
         Ok(())
@@ -189,7 +190,7 @@ impl Repl<'_> {
     fn give_input(&mut self) -> anyhow::Result<()> {
         self.end_the_line()?;
         match self.lines.read_input()? {
-            Line::Text(bytes) => self.debugger.type_input(&bytes).map_err(anyhow::Error::msg)?,
+            Line::Text(bytes) => self.debugger.type_input(&bytes)?,
             Line::End => self.debugger.end_input(),
             Line::Interrupted => return Ok(()),
         }
@@ -198,7 +199,7 @@ impl Repl<'_> {
     }
 
     fn show_state(&self) -> io::Result<()> {
-        let machine = self.debugger.machine();
+        let machine = self.debugger.view();
         let mut parts = Vec::from_iter(describe_cells(machine, 0, CELLS_SHOWN));
         // What a fault has left on the stack may be given up with it.
         if machine.stack_len() > 0 && machine.memory(0).is_some() && machine.site().is_none() {

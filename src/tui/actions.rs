@@ -10,8 +10,8 @@ use super::panes::PaneId;
 use super::popup::Popup;
 use super::prompt::{Prompt, Purpose};
 use super::theme::BUILT_IN;
-use crate::debugger::{Honour, Reply};
-use crate::machine::{Goal, Region, RegionKind, Site};
+use crate::commands::{self, Refusal, Reply, Text};
+use crate::machine::{Region, RegionKind, Site};
 use crate::source::text::{counted, printable};
 use crate::system::signals;
 
@@ -30,7 +30,11 @@ impl App {
                 self.player.start();
             }
             Action::Origin if self.focus == PaneId::Output => {
-                self.run_command(&format!("origin output {}", self.panes.output.selected()));
+                let moved = self
+                    .debugger
+                    .check_not_searching()
+                    .and_then(|()| self.debugger.go_to_output(self.panes.output.selected() as u64));
+                self.show("origin", moved.map(|()| Reply::Moved).map_err(Refusal::from));
             }
             Action::Origin => self.run_on_selection("origin"),
             Action::Changes => self.run_on_selection("changes"),
@@ -50,19 +54,21 @@ impl App {
             Action::Breakpoint => {
                 let reply = match self.panes.points.selected_id(&self.debugger) {
                     Some(id) if self.focus == PaneId::Points => {
-                        self.debugger.execute(&format!("delete {id}"))
+                        commands::delete_points(&mut self.debugger, &[id])
                     }
-                    _ => self.cursor_site().and_then(|site| self.debugger.toggle_breakpoint(site)),
+                    _ => self
+                        .cursor_site()
+                        .and_then(|site| commands::toggle_breakpoint(&mut self.debugger, site)),
                 };
                 self.show("breakpoint", reply);
             }
             Action::ConditionalBreakpoint => match self.cursor_site() {
                 Ok(site) => self.open_prompt(Purpose::Condition(site), ""),
-                Err(problem) => self.message = Some(Err(problem)),
+                Err(refusal) => self.message = Some(Err(refusal.to_string())),
             },
             Action::RunToCursor => {
                 let reply = self.cursor_site().map(|site| {
-                    self.debugger.go(Goal::Arrive { site, depth: usize::MAX }, Honour::Breakpoints);
+                    self.debugger.run_to(site);
                     Reply::Moved
                 });
                 self.show("until", reply);
@@ -78,7 +84,7 @@ impl App {
             Action::Help => self.open_help(),
             Action::NextPane => self.cycle_focus(1),
             Action::PreviousPane => self.cycle_focus(PaneId::ALL.len() - 1),
-            Action::NextFile => self.panes.source.next_file(self.debugger.machine()),
+            Action::NextFile => self.panes.source.next_file(self.debugger.view()),
             Action::Zoom => self.zoomed = !self.zoomed,
             Action::Hex if self.focus == PaneId::Output => self.panes.output.hex ^= true,
             Action::Hex if self.debugger.memory().is_none() => {
@@ -96,9 +102,9 @@ impl App {
     pub(super) fn close_menu(&mut self, is_picked: bool) {
         let choice = self.menu.take().and_then(|menu| menu.selected().cloned());
         match choice.filter(|_| is_picked) {
-            Some(Choice::GoTo(step)) => self.run_command(&format!("goto {step}")),
+            Some(Choice::GoTo(step)) => self.go_to(step),
             Some(Choice::Show(span)) => self.panes.source.show(span),
-            Some(Choice::Theme(name)) => self.run_command(&format!("theme {name}")),
+            Some(Choice::Theme(name)) => self.choose_theme(&name),
             Some(Choice::Edit) => self.open_editor(),
             Some(Choice::Reload(file)) => self.reload(file),
             Some(Choice::Overwrite(file)) => drop(self.save(file, Leave::Overwrite)),
@@ -107,6 +113,11 @@ impl App {
             Some(Choice::Quit) => self.is_done = true,
             Some(Choice::Nothing) | None => {}
         }
+    }
+
+    pub(super) fn go_to(&mut self, step: u64) {
+        self.debugger.go_to(step);
+        self.show("goto", Ok(Reply::Moved));
     }
 
     pub(super) fn choose_theme(&mut self, name: &str) {
@@ -125,7 +136,7 @@ impl App {
 
     fn toggle_heat(&mut self) {
         if self.debugger.search_progress().is_none() {
-            self.debugger.count(!self.debugger.is_counting());
+            self.debugger.count_code(!self.debugger.is_counting());
             self.advance();
         }
     }
@@ -135,7 +146,7 @@ impl App {
         if !self.debugger.is_counting() {
             self.toggle_heat();
         }
-        let machine = self.debugger.machine();
+        let machine = self.debugger.view();
         let mut regions = machine.regions();
         // A function's steps would hide the loop that they were spent in.
         let has_loops =
@@ -186,7 +197,9 @@ impl App {
 
     fn open_help(&mut self) {
         let mut lines = self.look.keymap.help();
-        if let Ok(Reply::Lines(commands)) = self.debugger.execute("help") {
+        if let Ok(Reply::Answer(answer)) = commands::execute(&mut self.debugger, "help")
+            && let Text::Lines(commands) = answer.text
+        {
             lines.push(String::new());
             lines.extend(commands);
         }
@@ -205,9 +218,9 @@ impl App {
         self.panes.get(self.focus, &self.debugger).go(direction, &mut self.debugger);
     }
 
-    fn cursor_site(&self) -> Result<Site, String> {
-        let site = self.panes.source.site(self.debugger.machine());
-        site.ok_or_else(|| "there is no code at or after the cursor".to_owned())
+    fn cursor_site(&self) -> Result<Site, Refusal> {
+        let site = self.panes.source.site(self.debugger.view());
+        site.ok_or_else(|| "there is no code at or after the cursor".into())
     }
 
     /// With nothing selected, it asks what is meant.
@@ -219,13 +232,13 @@ impl App {
     }
 
     fn toggle_watch(&mut self) {
-        let (debugger, selection) =
-            (&self.debugger, self.panes.selection(&self.debugger, self.focus));
-        let slot =
-            selection.and_then(|text| debugger.machine().locate(&text, debugger.scope()).ok());
-        let existing = debugger.breakpoints().watchpoints().find(|(_, found)| Some(*found) == slot);
-        match existing {
-            Some((id, _)) => self.run_command(&format!("delete {id}")),
+        let selection = self.panes.selection(&self.debugger, self.focus);
+        let slot = selection.and_then(|text| self.debugger.locate(&text).ok());
+        match slot.and_then(|slot| self.debugger.points().watch_on(slot)) {
+            Some(id) => {
+                let reply = commands::delete_points(&mut self.debugger, &[id]);
+                self.show("watch", reply);
+            }
             None => self.run_on_selection("watch"),
         }
     }
@@ -234,7 +247,7 @@ impl App {
         if let Some(editor) = &self.editor {
             return self.documents[editor.file].draft().search(text);
         }
-        self.panes.source.search(text, self.debugger.machine())?;
+        self.panes.source.search(text, self.debugger.view())?;
         self.focus = PaneId::Source;
         Ok(())
     }

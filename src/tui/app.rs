@@ -19,8 +19,9 @@ use super::player::{Player, RateMeter};
 use super::popup::Popup;
 use super::prompt::{Prompt, Purpose};
 use super::terminal::Screen;
-use crate::debugger::{Breakpoint, Debugger, Honour, Loader, Reason, Reply, Sought, Target};
-use crate::machine::{Goal, empty_files};
+use crate::commands::{self, Line, Outcome, Refusal, Reply, Text, describe};
+use crate::debugger::{Debugger, Finding, Honour, Loader, Point, Reason};
+use crate::machine::{Goal, Trigger, empty_files};
 
 /// The machine runs this long between looks at the keyboard.
 const SLICE: Duration = Duration::from_millis(12);
@@ -45,7 +46,7 @@ pub struct App {
     /// The last stop was for typed input.
     pub(super) is_conversing: bool,
     /// Each waits until the move before it has ended.
-    pub(super) queued_commands: VecDeque<String>,
+    pub(super) queued_commands: VecDeque<Line>,
     pub(super) pipe: Option<Receiver<Vec<u8>>>,
     entered: Vec<(Purpose, String)>,
     pub(super) documents: Vec<Document>,
@@ -57,10 +58,10 @@ pub struct App {
 
 impl App {
     pub fn new(debugger: Debugger, look: Look, loader: Loader) -> Self {
-        let is_all_empty = debugger.machine().site().is_none() && debugger.furthest() == 0;
-        let message = empty_files(debugger.machine()).next().filter(|_| is_all_empty).map(Err);
+        let is_all_empty = debugger.view().site().is_none() && debugger.furthest() == 0;
+        let message = empty_files(debugger.view()).next().filter(|_| is_all_empty).map(Err);
         Self {
-            documents: debugger.machine().files().iter().map(Document::new).collect(),
+            documents: debugger.view().files().iter().map(Document::new).collect(),
             editor: None,
             loader,
             last_disk_check: Instant::now(),
@@ -96,7 +97,7 @@ impl App {
     }
 
     pub fn queue_commands(&mut self, commands: Vec<String>) {
-        self.queued_commands.extend(commands);
+        self.queued_commands.extend(commands.into_iter().map(Line::from));
     }
 
     /// It is read only as the program asks, so an endless pipe does no harm.
@@ -112,13 +113,13 @@ impl App {
     }
 
     pub(super) fn run_command(&mut self, line: &str) {
-        let reply = self.debugger.execute(line);
+        let reply = commands::execute(&mut self.debugger, line);
         self.show(line, reply);
     }
 
-    pub(super) fn show(&mut self, title: &str, reply: Result<Reply, String>) {
+    pub(super) fn show(&mut self, title: &str, reply: Outcome) {
         match reply {
-            Err(problem) => self.message = Some(Err(problem)),
+            Err(refusal) => self.message = Some(Err(refusal.to_string())),
             Ok(Reply::Quit) => self.ask_to_quit(),
             Ok(Reply::Theme(name)) => self.choose_theme(&name),
             Ok(Reply::Moved) => {
@@ -126,20 +127,58 @@ impl App {
                 self.rate = RateMeter::default();
                 self.advance();
             }
-            Ok(Reply::Verbatim(bytes)) => {
-                self.popup = Some(Popup::new(title, String::from_utf8_lossy(&bytes).lines()));
+            Ok(Reply::Script(lines)) => {
+                lines.into_iter().rev().for_each(|line| self.queued_commands.push_front(line))
             }
-            Ok(Reply::Lines(mut lines)) => match &lines[..] {
-                [line] if line.len() < 78 => self.message = lines.pop().map(Ok),
-                [] => {}
-                _ => self.popup = Some(Popup::new(title, lines)),
-            },
+            Ok(Reply::Answer(answer)) => {
+                self.show_text(title, answer.text);
+                self.debugger.refresh_hits();
+            }
+        }
+    }
+
+    fn show_text(&mut self, title: &str, text: Text) {
+        match text {
+            Text::Output(bytes) => {
+                self.popup = Some(Popup::new(title, String::from_utf8_lossy(&bytes).lines()))
+            }
+            Text::Json(json) => self.popup = Some(Popup::new(title, [json])),
+            Text::Lines(mut lines) if lines.len() == 1 && lines[0].len() < 78 => {
+                self.message = lines.pop().map(Ok)
+            }
+            Text::Lines(lines) => self.popup = Some(Popup::new(title, lines)),
+        }
+    }
+
+    /// Moments are listed so that one can be gone to.
+    fn show_finding(&mut self) {
+        let (title, moments): (_, Vec<_>) = match self.debugger.finding() {
+            None => return,
+            Some(Finding::Changes(changes)) => (
+                "Changes, newest first",
+                changes.iter().map(|it| (describe::change(it), it.step)).collect(),
+            ),
+            Some(Finding::Log(log)) => (
+                "Log, newest first",
+                log.iter().rev().map(|it| (describe::logged(it), it.step)).collect(),
+            ),
+            Some(Finding::Hits) => ("Breakpoints", Vec::new()),
+            Some(_) => ("Count", Vec::new()),
+        };
+        match moments.is_empty() {
+            true => self.show(title, commands::report(&self.debugger).map(Reply::from)),
+            false => {
+                self.menu = Some(Menu::new(
+                    title,
+                    moments.into_iter().map(|(row, step)| (row, Choice::GoTo(step))),
+                ))
+            }
         }
     }
 
     pub(super) fn advance(&mut self) {
         self.debugger.advance(SLICE);
-        self.rate.record(self.debugger.machine().step());
+        self.rate.record(self.debugger.step());
         if self.debugger.is_moving() {
             return;
         }
@@ -147,15 +186,13 @@ impl App {
         let was_conversing = self.is_conversing;
         self.is_conversing = *reason == Reason::Input && self.pipe.is_none();
         if !matches!(reason, Reason::Arrived | Reason::Input)
-            || self.debugger.machine().step() == 0 && self.player.is_backwards
+            || self.debugger.step() == 0 && self.player.is_backwards
         {
             self.player.stop();
         }
-        if let Reason::Listed(changes) = reason
-            && !changes.is_empty()
-        {
-            let items = changes.iter().map(|change| (change.describe(), Choice::GoTo(change.step)));
-            self.menu = Some(Menu::new("Changes, newest first", items));
+        self.show_finding();
+        if !self.player.is_playing() {
+            self.debugger.refresh_hits();
         }
         let has_unused_prompt = self.prompt.as_ref().is_some_and(|prompt| {
             was_conversing && prompt.purpose == Purpose::Input && prompt.line.text().is_empty()
@@ -263,22 +300,28 @@ impl App {
             self.entered.push(entry);
         }
         let reply = match prompt.purpose {
-            Purpose::Command => self.debugger.execute(&text),
-            Purpose::Search => self.search(&text).map(|()| Reply::Lines(Vec::new())),
-            Purpose::Condition(site) => {
-                self.debugger.add_point(Breakpoint::new(Target::Site(site), Some(text.clone())))
+            Purpose::Command => commands::execute(&mut self.debugger, &text),
+            Purpose::Search => {
+                self.search(&text).map(|()| Reply::Script(Vec::new())).map_err(Refusal::from)
             }
-            Purpose::Input => self.debugger.type_input(text.as_bytes()).map(|()| {
-                self.debugger.resume();
-                self.panes.output.snap_back();
-                // It stays open while the program answers, or the next line would be taken for keys.
-                self.prompt = self.debugger.is_moving().then(|| Prompt::new(Purpose::Input, ""));
-                Reply::Lines(Vec::new())
-            }),
+            Purpose::Condition(site) => commands::add_point(
+                &mut self.debugger,
+                Point::new(Trigger::Site(site), Some(text.clone())),
+            ),
+            Purpose::Input => {
+                self.debugger.type_input(text.as_bytes()).map_err(Refusal::from).map(|()| {
+                    self.debugger.resume();
+                    self.panes.output.snap_back();
+                    // It stays open while the program answers, or the next line would be taken for keys.
+                    self.prompt =
+                        self.debugger.is_moving().then(|| Prompt::new(Purpose::Input, ""));
+                    Reply::Script(Vec::new())
+                })
+            }
         };
         match reply {
             Err(problem) => {
-                prompt.problem = Some(problem);
+                prompt.problem = Some(problem.to_string());
                 self.prompt = Some(prompt);
             }
             reply => self.show(&text, reply),
@@ -314,19 +357,18 @@ impl Screen for App {
         } else if let Some(line) = self.queued_commands.pop_front() {
             // An error stays on show, whatever the later commands answer.
             let earlier = self.message.take().filter(Result::is_err);
-            self.run_command(&line);
-            let latest =
-                self.message.take().map(|m| m.map_err(|problem| format!("{line}: {problem}")));
+            self.run_command(&line.text);
+            let latest = self
+                .message
+                .take()
+                .map(|m| m.map_err(|problem| format!("{}: {problem}", line.label())));
             self.message = earlier.or(latest);
         } else if let Some(steps) = self.player.take_steps() {
-            let step = self.debugger.machine().step();
+            let step = self.debugger.step();
             if self.player.is_backwards {
-                self.debugger.go_back(Sought::Goal(
-                    Goal::Step(step.saturating_sub(steps)),
-                    Honour::Breakpoints,
-                ));
+                self.debugger.go_back(Goal::Step(step.saturating_sub(steps)), Honour::Points);
             } else {
-                self.debugger.go(Goal::Step(step + steps), Honour::Breakpoints);
+                self.debugger.go(Goal::Step(step + steps), Honour::Points);
             }
             self.advance();
         } else {

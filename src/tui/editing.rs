@@ -54,8 +54,7 @@ impl App {
                 Some(Err("the program made this code, so it has no file to edit".into()));
             return;
         }
-        let (source, draft) =
-            (&self.debugger.machine().sources()[file], self.documents[file].draft());
+        let (source, draft) = (&self.debugger.view().sources()[file], self.documents[file].draft());
         // A text that does not parse is taken up where it was left.
         if draft.has_text(source.text()) {
             let position = source.position(offset);
@@ -78,7 +77,7 @@ impl App {
             _ if self.documents[file].draft().press(
                 event,
                 page,
-                &self.debugger.machine().glyphs(),
+                &self.debugger.view().glyphs(),
             ) =>
             {
                 self.text_changed()
@@ -88,7 +87,7 @@ impl App {
     }
 
     fn list_glyphs(&mut self) {
-        let glyphs = self.debugger.machine().glyphs();
+        let glyphs = self.debugger.view().glyphs();
         let line = |glyph: &Glyph| Some(format!("{}  `{}  {}", glyph.text, glyph.key?, glyph.name));
         let mut lines: Vec<String> = glyphs.iter().filter_map(line).collect();
         lines.dedup();
@@ -128,7 +127,7 @@ impl App {
 
     /// A program may include more files as it runs.
     fn follow_files(&mut self) {
-        let new = self.debugger.machine().files().iter().skip(self.documents.len());
+        let new = self.debugger.view().files().iter().skip(self.documents.len());
         self.documents.extend(new.map(Document::new));
     }
 
@@ -184,7 +183,7 @@ impl App {
 
     /// Returns whether it restarted the program, which it does if the text is new and parses.
     fn apply(&mut self) -> Result<bool, Diagnostic> {
-        let (machine, running) = (self.compile()?, self.debugger.machine().files());
+        let (machine, running) = (self.compile()?, self.debugger.view().files());
         let is_new = machine.files().iter().zip(running).any(|(new, old)| new.text() != old.text());
         if is_new {
             self.player.stop();

@@ -9,7 +9,7 @@ use unicode_width::UnicodeWidthChar;
 use super::canvas::Canvas;
 use super::textarea::TextBox;
 use super::theme::Theme;
-use crate::machine::Machine;
+use crate::machine::View;
 use crate::source::Diagnostic;
 use crate::source::text::visible;
 
@@ -82,7 +82,7 @@ impl Editor {
         canvas: &mut Canvas,
         title: &str,
         text: &TextBox,
-        machine: &dyn Machine,
+        machine: &dyn View,
         theme: &Theme,
     ) {
         let (cursor, selection) = (text.cursor(), text.selection());

@@ -6,7 +6,6 @@ use ratatui::layout::Position;
 use super::app::App;
 use super::keymap::{Action, Move};
 use super::panes::timeline;
-use crate::debugger::Reply;
 
 const ROWS_PER_NOTCH: usize = 3;
 
@@ -50,8 +49,7 @@ impl App {
 
     fn drag(&mut self, at: Position) {
         let step = timeline::step_at(self.areas.timeline, at.x, &self.debugger);
-        self.debugger.go_to(step);
-        self.show("goto", Ok(Reply::Moved));
+        self.go_to(step);
     }
 
     fn wheel(&mut self, at: Position, direction: Move) {

@@ -6,6 +6,7 @@ use super::canvas::Canvas;
 use super::keymap::Key;
 use super::textarea::LineInput;
 use super::theme::Theme;
+use crate::commands;
 use crate::debugger::Debugger;
 use crate::machine::Site;
 
@@ -39,7 +40,7 @@ impl Prompt {
         match key.code {
             KeyCode::Tab if self.purpose == Purpose::Command => return self.complete(debugger),
             KeyCode::Up | KeyCode::Down => self.recall(history, key.code == KeyCode::Up),
-            _ => self.line.press(key, &debugger.machine().glyphs()),
+            _ => self.line.press(key, &debugger.view().glyphs()),
         }
         self.completions.clear();
     }
@@ -54,7 +55,7 @@ impl Prompt {
     /// The first Tab offers the candidates, and each one takes the next.
     fn complete(&mut self, debugger: &Debugger) {
         if self.completions.len() < 2 {
-            self.completions = debugger.complete(&self.line.text());
+            self.completions = commands::complete(debugger, &self.line.text());
         } else {
             self.completions.rotate_left(1);
         }

@@ -12,6 +12,7 @@ use super::menu::{Choice, Menu};
 use super::panes::{Context, PaneId, timeline};
 use super::player::abbreviated;
 use super::theme::Theme;
+use crate::commands::describe;
 use crate::debugger::Reason;
 use crate::machine::Layout;
 use crate::source::text::grouped;
@@ -41,14 +42,14 @@ impl App {
         }
         if let Some(editor) = &mut self.editor {
             let document = &mut self.documents[editor.file];
-            let name = self.debugger.machine().sources()[editor.file].short_name();
+            let name = self.debugger.view().sources()[editor.file].short_name();
             let title =
                 format!("Edit · {name}{}", if document.is_unsaved() { " · unsaved" } else { "" });
             editor.draw(
                 &mut Canvas::new(buffer, areas.body),
                 &title,
                 document.draft(),
-                self.debugger.machine(),
+                self.debugger.view(),
                 theme,
             );
         }
@@ -80,19 +81,19 @@ impl App {
         let debugger = &self.debugger;
         Needs {
             zoomed: self.zoomed.then_some(self.focus),
-            stack: debugger.machine().stack_len(),
+            stack: debugger.view().stack_len(),
             has_output: !debugger.console().output().is_empty(),
             has_labels: !debugger.labels().is_empty(),
             tall_data: debugger.memory().is_none_or(|memory| memory.layout != Layout::Tape),
-            points: debugger.breakpoints().len() + debugger.displays().count(),
-            has_locals: debugger.displays().count() == 0
-                && !debugger.machine().locals(debugger.frame(), 1).is_empty(),
+            points: debugger.points().len() + debugger.displays().len(),
+            has_locals: debugger.displays().len() == 0
+                && !debugger.view().locals(debugger.frame(), 1).is_empty(),
             tall_output: self.is_conversing && debugger.console().output().len() > 100,
         }
     }
 
     fn draw_header(&self, canvas: &mut Canvas) {
-        let (theme, machine) = (&self.look.theme, self.debugger.machine());
+        let (theme, machine) = (&self.look.theme, self.debugger.view());
         let reason = self.debugger.reason();
         let (badge, style) = if self.player.is_playing() && *reason != Reason::Input {
             let arrow = if self.player.is_backwards { "◀" } else { "▶" };
@@ -107,12 +108,12 @@ impl App {
             (format!("▶ running{}", rate.unwrap_or_default()), theme.good)
         } else {
             let (mark, style) = match reason {
-                Reason::Fault(_) | Reason::BadCondition(..) => ("✗", theme.error),
-                Reason::Breakpoint(_) | Reason::Watch { .. } => ("●", theme.mark),
+                _ if reason.is_trouble() => ("✗", theme.error),
+                Reason::Hit(_) => ("●", theme.mark),
                 Reason::Finished => ("■", theme.good),
                 _ => ("‖", theme.notice),
             };
-            (format!("{mark} {}", reason.brief()), style)
+            (format!("{mark} {}", describe::reason(reason)), style)
         };
         let step = format!("step {}", grouped(machine.step()));
         let x = canvas.put_right(canvas.width() - 1, 0, &step, theme.title);
@@ -138,7 +139,7 @@ impl App {
 
     fn draw_message(&self, canvas: &mut Canvas) {
         let (theme, debugger) = (&self.look.theme, &self.debugger);
-        let is_marked = |id| debugger.breakpoints().get(id).is_some_and(|point| point.marked);
+        let is_marked = |id| debugger.points().get(id).is_some_and(|point| point.marked);
         let is_one_of_many_marks = |id| is_marked(id) && is_marked(2);
         let (text, style) = match (&self.message, debugger.reason()) {
             (Some(Ok(text)), _) => (text.clone(), theme.text),
@@ -148,17 +149,17 @@ impl App {
                 None => return,
             },
             _ if debugger.is_moving() || self.player.is_playing() => return,
-            (None, Reason::Fault(_) | Reason::BadCondition(..)) => {
-                (format!("✗ {}", debugger.describe_stop()), theme.error)
+            (None, reason) if reason.is_trouble() => {
+                (format!("✗ {}", describe::stop(debugger)), theme.error)
             }
             (None, Reason::Start) => {
-                let facts = debugger.machine().describe_file(self.panes.source.file);
+                let facts = debugger.view().describe_file(self.panes.source.file);
                 (format!("paused before the first step · {}", facts.join(" · ")), theme.text)
             }
-            (None, Reason::Breakpoint(id)) if is_one_of_many_marks(*id) => {
-                (format!("{} · :disable passes every #", debugger.describe_stop()), theme.text)
+            (None, Reason::Hit(hit)) if is_one_of_many_marks(hit.id) => {
+                (format!("{} · :disable passes every #", describe::stop(debugger)), theme.text)
             }
-            (None, _) => (debugger.describe_stop(), theme.text),
+            (None, _) => (describe::stop(debugger), theme.text),
         };
         // The place is at the end, so a long message loses its middle.
         let tail = text
@@ -186,7 +187,7 @@ impl App {
         }
         if self.editor.is_some() && self.popup.is_none() {
             let mut hints = editing::HINTS.to_vec();
-            if !self.debugger.machine().glyphs().is_empty() {
+            if !self.debugger.view().glyphs().is_empty() {
                 hints.insert(2, ("F1", "glyphs"));
             }
             return hints.into_iter().map(|(key, what)| (key.to_owned(), what)).collect();
@@ -206,7 +207,7 @@ impl App {
             PaneId::Data if self.debugger.memory().is_none() => {
                 &[("hex", "picture"), ("down", "scroll"), ("end", "next value")]
             }
-            PaneId::Data if self.zoomed && self.debugger.machine().areas().is_empty() => {
+            PaneId::Data if self.zoomed && self.debugger.view().areas().is_empty() => {
                 &[("watch", "watch"), ("narrower", "narrower"), ("wider", "wider")]
             }
             PaneId::Data => &[

@@ -113,7 +113,9 @@ fn text_input_means_the_same_however_it_was_saved() {
 #[test]
 fn an_error_names_a_doubtful_encoding() {
     let folder = Folder::with(&[]);
-    for (bytes, wanted) in [(&b"\xE2\x8D\xB33 \xE9"[..], "0xE9 is not UTF-8"), (b"s#3\0]\0", "UTF-16")] {
+    for (bytes, wanted) in
+        [(&b"\xE2\x8D\xB33 \xE9"[..], "0xE9 is not UTF-8"), (b"s#3\0]\0", "UTF-16")]
+    {
         std::fs::write(folder.path("a.apl"), bytes).unwrap();
         let ran = folder.run(&["run", "a.apl"], "");
         assert!(ran.stderr.contains(wanted), "{ran:?}");

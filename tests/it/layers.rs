@@ -11,8 +11,9 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("apl", &["machine", "source"]),
     ("forth", &["machine", "source"]),
     ("debugger", &["machine", "system", "source"]),
-    ("repl", &["debugger", "machine", "system", "source"]),
-    ("tui", &["debugger", "machine", "system", "source"]),
+    ("commands", &["debugger", "machine", "source"]),
+    ("repl", &["commands", "debugger", "machine", "system", "source"]),
+    ("tui", &["commands", "debugger", "machine", "system", "source"]),
 ];
 
 fn check(path: &Path, allowed: &[&str]) {

@@ -1,6 +1,7 @@
 //! Arrays and functions as text.
 
 mod arrays;
+mod brief;
 mod fields;
 mod number;
 mod picture;
@@ -8,6 +9,7 @@ mod syntax;
 mod trees;
 
 pub use arrays::picture;
+pub use brief::{BRIEF, brief};
 pub use fields::format_in_fields;
 pub use number::scalar;
 pub use picture::Picture;

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::{Evaluator, Frame, State, Task};
 use crate::apl::array::{Array, Value};
-use crate::apl::function::{Item, Kind};
+use crate::apl::function::{Function, Item, Kind};
 use crate::apl::operators::Call;
 use crate::apl::syntax::{Op, Pattern, Subject, Target};
 
@@ -18,13 +18,14 @@ const FEWEST_ITEMS: usize = 32;
 const MOST_OPERATIONS: usize = 16;
 
 /// What holds the left argument of a catenation, besides the call.
-#[derive(Clone, Copy)]
 pub struct Holder {
     subject: Subject,
     /// From the catenation to when it lets go, both included.
     steps: u64,
     /// Of the array's own buffer.
     pub bytes: usize,
+    /// That of a tail call.
+    callee: Option<Function>,
 }
 
 impl State {
@@ -50,6 +51,7 @@ impl State {
             (Subject::Name(name), _) => self.own_local(name).is_some(),
             (subject, _) => matches!(subject, Subject::Left | Subject::Right),
         };
+        let mut callee = None;
         let steps = match &code.ops[*at..] {
             [Op::Assign(target, false, _), ..] => matches!(**target,
                 Target::Pattern(Pattern::Name(name)) if Subject::Name(name) == *subject)
@@ -57,16 +59,23 @@ impl State {
             _ if !cursor.can_end_dfn() || code.is_assignment => return None,
             [Op::End] => 2,
             [between @ .., Op::Apply(extent), Op::End] => {
-                2 + self.steps_to_tail_call(between, extent[0].is_some())?
+                let (function, steps) = self.steps_to_tail_call(between, extent[0].is_some())?;
+                callee = Some(function.clone());
+                2 + steps
             }
             _ => return None,
         };
         let holds = self.look_up(*subject).value().is_some_and(|held| held.is_identical(left));
-        (is_own && holds).then_some(Holder { subject: *subject, steps, bytes: array.data.bytes() })
+        (is_own && holds).then_some(Holder {
+            subject: *subject,
+            steps,
+            bytes: array.data.bytes(),
+            callee,
+        })
     }
 
     /// If these operations cannot fail, and leave a dfn ready to take the running one's frame.
-    fn steps_to_tail_call(&self, ops: &[Op], is_dyadic: bool) -> Option<u64> {
+    fn steps_to_tail_call(&self, ops: &[Op], is_dyadic: bool) -> Option<(&Function, u64)> {
         let (callee, steps) = match ops {
             [] if is_dyadic => {
                 let [.., Item::Value(_), callee] = &self.stack[..] else { return None };
@@ -90,7 +99,7 @@ impl State {
         let is_last = callee.kind.home < self.frames.len()
             && self.own_tasks().len() == 1
             && matches!(callee.kind(), Kind::Dfn(..));
-        is_last.then_some(steps)
+        is_last.then_some((callee, steps))
     }
 
     fn held_by(&mut self, subject: Subject) -> Option<&mut Value> {
@@ -104,14 +113,35 @@ impl State {
 }
 
 impl Evaluator<'_> {
+    /// Whether a probe could look at the holder after it has let go.
+    pub(super) fn is_probed_before(&self, holder: &Holder) -> bool {
+        let (Some(scout), Some(Task::Code(cursor, code, at))) =
+            (&self.scout, self.state.tasks.last())
+        else {
+            return false;
+        };
+        let probing = scout.probing;
+        let is_probed = |op: &Op| match *op {
+            Op::Load(subject, site) => {
+                self.is_marked(site) || !probing.reads.on(subject).is_empty()
+            }
+            Op::End => self.is_marked(cursor.body.sites.1),
+            _ => op.step_site().is_some_and(|site| self.is_marked(site)),
+        };
+        probing.minds_calls
+            || !probing.writes.on(holder.subject).is_empty()
+            || code.ops[*at..].iter().any(is_probed)
+            || holder.callee.iter().flat_map(Function::entry_sites).any(|site| self.is_marked(site))
+    }
+
     /// A copy at the end of each batch of steps would still make the whole quadratic.
-    pub(super) fn should_wait_for_credit(&self, holder: Holder) -> bool {
+    pub(super) fn should_wait_for_credit(&self, holder: &Holder) -> bool {
         self.credit <= holder.steps && self.state.step + holder.steps < self.last_step
     }
 
     /// Returns whether it has taken the step. It does so only where a copy would have fitted too,
     /// so that a program runs out of memory at the same step however it is run.
-    pub(super) fn append_in_place(&mut self, call: &mut Call, holder: Holder) -> bool {
+    pub(super) fn append_in_place(&mut self, call: &mut Call, holder: &Holder) -> bool {
         let state = &mut *self.state;
         state.charge_for_arrays();
         let copy = Array::OWN_BYTES + holder.bytes + call.right.len() * size_of::<Value>();

@@ -219,17 +219,24 @@ impl Evaluator<'_> {
     /// The assignment is the operation just before where the top task is.
     pub(super) fn store(&mut self) -> Flow {
         let Some(Task::Code(_, code, at)) = self.state.tasks.last() else { return Ok(()) };
-        let Op::Assign(target, _, site) = code.ops[at - 1].clone() else { return Ok(()) };
+        let op = code.ops[at - 1].clone();
+        let Op::Assign(ref target, _, site) = op else { return Ok(()) };
+        self.before_operation(&op, site, true);
         if self.credit == 0 {
             self.state.tasks.push(Task::Store);
             return Err(super::Halt::Paused);
         }
+        self.state.last_result = None;
         let result = self.pop();
+        let before = self.before_writing(Some(target));
         match self
-            .pop_selection(&target)
-            .and_then(|indexes| self.write(&target, &indexes, result, false))
+            .pop_selection(target)
+            .and_then(|indexes| self.write(target, &indexes, result, false))
         {
-            Ok(()) => self.stepped(),
+            Ok(()) => {
+                self.stepped();
+                self.after_writing(Some(target), before);
+            }
             Err(error) => self.fail(error, site, None),
         }
         Ok(())

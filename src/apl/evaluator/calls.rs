@@ -61,12 +61,18 @@ impl Evaluator<'_> {
         let (definition, is_busy) = (Rc::clone(&call.function.kind), self.state.busy.is_some());
         let is_step =
             definition.is_one_step || matches!(definition.kind, Kind::Dfn(..) | Kind::Primitive(_));
+        if self.scout.is_some() && !is_busy {
+            self.before_call(&call.function);
+        }
         let must_wait = match self.credit {
             0 => is_step || is_busy,
             _ => call.right.len() >= MANY_ITEMS && self.console.ask_to_be_shown(),
         };
         if must_wait {
             return self.pause_before(Next::Call(call));
+        }
+        if self.scout.is_some() && (is_step || is_busy) {
+            self.state.last_result = None;
         }
         match &definition.kind {
             Kind::Dfn(closure, ..) => return self.enter(call, &closure.body, closure.frame),
@@ -123,8 +129,8 @@ impl Evaluator<'_> {
         axis: Option<&crate::apl::array::Value>,
         mut call: Call,
     ) -> Flow {
-        let holder = self.state.last_holder(&call);
-        if let Some(holder) = holder {
+        let holder = self.state.last_holder(&call).filter(|holder| !self.is_probed_before(holder));
+        if let Some(holder) = &holder {
             if self.should_wait_for_credit(holder) {
                 return self.pause_before(Next::Call(call));
             } else if self.append_in_place(&mut call, holder) {
@@ -202,14 +208,21 @@ impl Evaluator<'_> {
             rare,
         });
         self.stepped();
+        if self.scout.is_some() {
+            self.after_entering(body.sites.0, body.name.map(|name| name.1));
+        }
         self.begin_line(Cursor { body: Rc::clone(body), line: 0, kind: BodyKind::Dfn })
     }
 
     #[inline]
     pub(super) fn leave(&mut self, result: Item) -> Flow {
+        if self.is_at_the_floor() {
+            self.credit = 1;
+        }
         self.state.pop_frame();
         self.state.stack.push(result);
         self.stepped();
+        self.after_changing_frames();
         Ok(())
     }
 }

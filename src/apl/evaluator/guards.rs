@@ -73,6 +73,7 @@ impl State {
 impl Evaluator<'_> {
     /// Goes to the innermost error guard for it, which is a step.
     pub(super) fn trap(&mut self, fault: Box<(Error, Site, Option<Call>)>) -> Flow {
+        let before = self.before_writing(None);
         let (state, number) = (&mut *self.state, fault.0.number());
         let guard = |(index, frame): (usize, &Frame)| {
             Some((
@@ -96,7 +97,11 @@ impl Evaluator<'_> {
             |body| Task::Lines(Cursor { body: Rc::clone(body), line, kind: BodyKind::Dfn });
         state.tasks.extend(frame.body().map(result));
         (state.busy, state.error_number) = (None, number);
+        if self.scout.as_ref().is_some_and(|scout| index + 1 < scout.depth_below) {
+            self.credit = 1;
+        }
         self.stepped();
+        self.after_writing(None, before);
         Ok(())
     }
 }

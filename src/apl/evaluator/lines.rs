@@ -42,7 +42,7 @@ impl Evaluator<'_> {
         });
         match usual {
             Some(code) => {
-                self.state.passed.push(code.site);
+                self.pass(code.site);
                 Some(code)
             }
             None => self.find_code(cursor),
@@ -89,7 +89,7 @@ impl Evaluator<'_> {
                     cursor.line += 1
                 }
                 Ok(code) => {
-                    state.passed.push(code.site);
+                    self.pass(code.site);
                     let shows_tree = self.program.shows_trees && cursor.kind == BodyKind::File;
                     return Some(if shows_tree { self.with_tree(code) } else { code });
                 }

@@ -4,13 +4,18 @@
 mod append;
 mod assign;
 mod calls;
+mod condition;
 mod console;
 mod guards;
 mod lines;
 mod names;
 mod ops;
 mod place;
+mod probing;
+mod scout;
+pub mod slots;
 mod sprint;
+mod trial;
 
 use std::rc::Rc;
 
@@ -18,6 +23,8 @@ use rustc_hash::FxHashSet;
 
 pub use names::Home;
 pub use place::AFTER;
+pub use probing::Probing;
+pub use scout::Scout;
 
 use super::array::{Value, memory};
 use super::error::Error;
@@ -26,7 +33,7 @@ use super::operators::{Call, Waiting};
 use super::program::Program;
 use super::settings::Settings;
 use super::syntax::{Body, Code, Name, Site};
-use crate::machine::{Alarm, Console, Limits, long_step};
+use crate::machine::{Alarm, Console, Happening, Limits, Trigger, long_step};
 
 /// The whole state of a run.
 #[derive(Clone, Debug)]
@@ -46,8 +53,9 @@ pub struct State {
     /// Inside a derived function that counts as one step: its call.
     pub busy: Option<Call>,
     /// The statements that have begun since the last step, and with [`AFTER`], what has ended.
+    /// At a pause it also has the variables that were read.
     passed: Vec<Site>,
-    /// Kept only at a pause: while it is held, its buffer cannot be used again.
+    /// Kept only up to the next step: while it is held, its buffer cannot be used again.
     pub last_result: Option<Value>,
     is_shy: bool,
     error_number: u32,
@@ -134,6 +142,13 @@ pub struct Evaluator<'a> {
     pub credit: u64,
     /// Credit will go on coming up to this step.
     pub last_step: u64,
+    scout: Option<Scout<'a>>,
+    /// The scout's, kept at hand.
+    marks: &'a [u32],
+    /// An event may end the run at any moment. These are the step of the state's last result, and
+    /// the sprint's last, with its number.
+    kept_at: u64,
+    last_number: (u64, f64),
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -238,7 +253,34 @@ impl State {
     }
 }
 
-impl Evaluator<'_> {
+impl<'a> Evaluator<'a> {
+    /// It has no credit yet.
+    pub fn new(
+        state: &'a mut State,
+        program: &'a Program,
+        console: &'a mut Console,
+        alarm: &'a Alarm,
+        limits: Limits,
+    ) -> Self {
+        Self {
+            kept_at: state.step,
+            last_number: (u64::MAX, 0.0),
+            state,
+            program,
+            console,
+            alarm,
+            limits,
+            credit: 0,
+            last_step: u64::MAX,
+            scout: None,
+            marks: &[],
+        }
+    }
+
+    pub fn take_along(&mut self, scout: Scout<'a>) {
+        (self.marks, self.scout) = (&scout.probing.marks, Some(scout));
+    }
+
     pub fn run(&mut self) -> Halt {
         memory::set_limit(self.limits.memory.0.try_into().unwrap_or(usize::MAX));
         memory::take_made();
@@ -246,6 +288,9 @@ impl Evaluator<'_> {
             self.state.last_result = None;
         }
         loop {
+            if self.scout.is_some() {
+                self.look_ahead();
+            }
             let flow = match std::mem::take(&mut self.state.next) {
                 Next::Task => self.go_on(),
                 Next::Call(call) => self.call(call),
@@ -256,9 +301,32 @@ impl Evaluator<'_> {
             };
             if let Err(halt) = flow {
                 self.state.charge_for_arrays();
+                match self.last_number {
+                    (step, number) if step == self.state.step => {
+                        self.state.last_result = Some(number.into())
+                    }
+                    _ if self.kept_at != self.state.step => self.state.last_result = None,
+                    _ => {}
+                }
                 return halt;
             }
         }
+    }
+
+    fn look_ahead(&mut self) {
+        match &self.state.next {
+            Next::Leave(_) => {
+                self.state.site().into_iter().for_each(|brace| self.before_leaving(brace))
+            }
+            Next::Show(..) => self.happen(Trigger::Catch(Happening::Output)),
+            _ => {}
+        }
+    }
+
+    #[inline(always)]
+    fn pass(&mut self, site: Site) {
+        self.state.passed.push(site);
+        self.touch(site);
     }
 
     fn go_on(&mut self) -> Flow {
@@ -279,7 +347,7 @@ impl Evaluator<'_> {
             }
             Some(Task::Store) => self.store(),
             Some(Task::Compound(function)) => {
-                self.state.passed.push(function.site | AFTER);
+                self.pass(function.site | AFTER);
                 Ok(())
             }
             None => {
@@ -324,24 +392,32 @@ impl Evaluator<'_> {
 
     #[inline]
     fn stepped(&mut self) {
-        self.state.step += 1;
-        self.state.passed.clear();
-        self.credit = self.credit.saturating_sub(1);
-        if self.credit == 0 {
+        self.tick();
+        if self.credit == 0 || self.scout.is_some() {
             self.keep_result();
         }
     }
 
-    #[cold]
+    /// For a step that cannot be the last, unless an event follows.
+    #[inline(always)]
+    fn tick(&mut self) {
+        self.state.step += 1;
+        self.state.passed.clear();
+        self.credit = self.credit.saturating_sub(1);
+    }
+
+    #[inline(never)]
     fn keep_result(&mut self) {
         let state = &mut *self.state;
         let own = state.stack.get(state.frames.last().map_or(0, |frame| frame.stack)..);
         state.last_result = own.and_then(|own| own.last()?.value()).cloned();
+        self.kept_at = state.step;
     }
 
     #[cold]
     fn fail(&mut self, error: Error, site: Site, call: Option<Call>) {
         self.state.next = Next::Fault(Box::new((error, site, call)));
+        self.throw();
     }
 
     /// The run goes on, since an error guard may take it.

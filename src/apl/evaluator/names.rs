@@ -57,6 +57,12 @@ impl State {
         }
     }
 
+    /// Or a global name without a value.
+    pub fn is_global_array(&self, subject: Subject) -> bool {
+        matches!(subject, Subject::Name(name) if matches!(self.home(name, self.frames.len()), Home::Global(_))
+            && matches!(self.at(Home::Global(name)), None | Some(Item::Nothing | Item::Value(_))))
+    }
+
     #[inline]
     pub fn look_up(&self, subject: Subject) -> Item {
         let found = match (subject, self.frames.last()) {

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::place::LOADED;
 use super::{Cursor, Evaluator, Flow, Halt, Next, Task};
 use crate::apl::array::{Value, memory};
 use crate::apl::error::{self, Result};
@@ -10,6 +11,7 @@ use crate::apl::operators::{Call, no_result};
 use crate::apl::primitives::{Primitive, Selection};
 use crate::apl::syntax::lexer::System;
 use crate::apl::syntax::{Class, Code, Extent, Op, Site, Subject};
+use crate::machine::Happening;
 
 impl Op {
     /// Where it is, if it is a step.
@@ -21,6 +23,18 @@ impl Op {
             | Self::Command(_, site)
             | Self::Write(_, site) => Some(*site),
             Self::System(System::Quad | System::QuoteQuad, site) => Some(*site),
+            _ => None,
+        }
+    }
+
+    pub fn happening(&self) -> Option<Happening> {
+        let is_console = |system| matches!(system, System::Quad | System::QuoteQuad);
+        match self {
+            Self::System(system, _) => is_console(*system).then_some(Happening::Input),
+            Self::Assign(target, ..) => {
+                target.has_system_name(is_console).then_some(Happening::Output)
+            }
+            Self::Write(..) => Some(Happening::Output),
             _ => None,
         }
     }
@@ -38,7 +52,17 @@ impl Evaluator<'_> {
         mut at: usize,
     ) -> Flow {
         loop {
-            let Some(first) = self.sprint(&mut cursor, &mut code, at) else { return Ok(()) };
+            let first = match self.scout {
+                Some(_) => self.sprint::<true>(&mut cursor, &mut code, at),
+                None => self.sprint::<false>(&mut cursor, &mut code, at),
+            };
+            let Some(first) = first else { return Ok(()) };
+            if let Op::Load(subject, _) = code.ops[first] {
+                self.load_watched(subject);
+                self.state.passed.extend(
+                    subject.number().filter(|_| self.credit == 0).map(|number| number | LOADED),
+                );
+            }
             let (op, state) = (&code.ops[first], &mut *self.state);
             at = first + 1;
             match op {
@@ -72,12 +96,15 @@ impl Evaluator<'_> {
                 }
                 _ if let Some(site) = op.step_site() => {
                     let op = op.clone();
+                    if self.scout.is_some() {
+                        self.before_operation(&op, site, false);
+                    }
                     let is_ready = self.credit > 0 && !self.lacks_input(&op);
                     self.state.tasks.push(Task::Code(cursor, code, at - usize::from(!is_ready)));
                     if !is_ready {
                         return Err(if self.credit == 0 { Halt::Paused } else { Halt::Input });
                     }
-                    match self.take_step(&op) {
+                    match self.take_watched_step(&op) {
                         Ok(()) => self.check_memory(site),
                         Err(error) => self.fail(error, site, None),
                     }
@@ -137,6 +164,20 @@ impl Evaluator<'_> {
 
     pub(super) fn pop_indexes(&mut self, given: &[bool]) -> Result<Vec<Option<Value>>> {
         given.iter().map(|&is_given| is_given.then(|| self.pop_value()).transpose()).collect()
+    }
+
+    #[inline]
+    fn take_watched_step(&mut self, op: &Op) -> Result<()> {
+        let (Some(_), Op::Assign(target, ..)) = (&self.scout, op) else {
+            return self.take_step(op);
+        };
+        self.state.last_result = None;
+        let (before, step) = (self.before_writing(Some(target)), self.state.step);
+        self.take_step(op)?;
+        if self.state.step > step {
+            self.after_writing(Some(target), before);
+        }
+        Ok(())
     }
 
     fn take_step(&mut self, op: &Op) -> Result<()> {

@@ -3,10 +3,14 @@
 use super::{Next, State, Task};
 use crate::apl::function::{Function, Item, Kind};
 use crate::apl::operators::Call;
-use crate::apl::syntax::{Body, Op, Site};
+use crate::apl::syntax::{Body, Op, Site, Subject};
+use crate::machine::Happening;
 
 /// With this bit, a site stands for the moment just after the train or operator there has ended.
 pub const AFTER: Site = 1 << 31;
+
+/// With this one, what was passed is no site, but the number of a variable that was read.
+pub const LOADED: Site = 1 << 30;
 
 impl State {
     /// The call that is the next step, or that has failed.
@@ -56,17 +60,35 @@ impl State {
         };
         let mut operands = Vec::new();
         if let Some(function) = self.call().map(|call| &call.function).or(modifier) {
-            operands.extend(function.entry_sites());
-            if function.kind.is_one_step {
-                add_operands(function, &mut operands);
-            }
+            for_sites_of(function, &mut |site| operands.push(site));
         }
         // A result is shown at the start of its statement, which has been passed already.
         let own = self.site().filter(|_| !matches!(self.next, Next::Show(..)));
         own.into_iter()
             .chain(operands)
             .chain(entry.into_iter().flatten())
-            .chain(self.passed.iter().copied())
+            .chain(self.passed.iter().copied().filter(|site| site & LOADED == 0))
+    }
+
+    /// The variables that were read on the way to the next step.
+    pub fn loaded(&self) -> impl Iterator<Item = Subject> {
+        self.passed
+            .iter()
+            .filter(|&site| site & LOADED != 0)
+            .map(|number| Subject::numbered(number & !LOADED))
+    }
+
+    /// What the next step does.
+    pub fn happening(&self) -> Option<Happening> {
+        match &self.next {
+            Next::Call(call) => {
+                matches!(call.function.kind(), Kind::Dfn(..)).then_some(Happening::Call)
+            }
+            Next::Leave(_) => Some(Happening::Return),
+            Next::Show(..) => Some(Happening::Output),
+            Next::Fault(_) => Some(Happening::Throw),
+            Next::Task => self.operation()?.happening(),
+        }
     }
 
     /// The tasks of the innermost frame, outermost first.
@@ -90,13 +112,21 @@ impl State {
     }
 }
 
-fn add_operands(function: &Function, sites: &mut Vec<Site>) {
-    // A function can hold the same operand many times over, so only the first few count.
-    const MOST: usize = 32;
-    if !matches!(function.kind(), Kind::Primitive(_)) && sites.len() < MOST {
+/// What a call of it passes, with the operands that have no step of their own.
+pub fn for_sites_of(function: &Function, visit: &mut impl FnMut(Site)) {
+    function.entry_sites().for_each(&mut *visit);
+    if function.kind.is_one_step {
+        for_operands(function, &mut 32, visit);
+    }
+}
+
+/// A function can hold the same operand many times over, so only the first few count.
+fn for_operands(function: &Function, left: &mut usize, visit: &mut impl FnMut(Site)) {
+    if !matches!(function.kind(), Kind::Primitive(_)) && *left > 0 {
         for operand in function.kind().parts().iter().filter_map(Item::function) {
-            sites.extend(operand.entry_sites());
-            add_operands(operand, sites);
+            *left = left.saturating_sub(1);
+            operand.entry_sites().for_each(&mut *visit);
+            for_operands(operand, left, visit);
         }
     }
 }

@@ -10,7 +10,7 @@ use std::rc::Rc;
 use super::{BodyKind, Cursor, Evaluator, Frame, Next, State, Task};
 use crate::apl::array::Value::{self, Number};
 use crate::apl::function::{Function, Item, Kind};
-use crate::apl::syntax::{Code, Op, Role, Subject};
+use crate::apl::syntax::{Code, Op, Role, Site, Subject};
 
 /// Makes room first, so that the item need not wait anywhere else.
 #[inline(always)]
@@ -54,26 +54,30 @@ impl State {
 
 impl Evaluator<'_> {
     /// Returns the first operation that it cannot do, or `None` if it has left the rest to a task.
-    pub(super) fn sprint(
+    pub(super) fn sprint<const IS_PROBED: bool>(
         &mut self,
         cursor: &mut Cursor,
         code: &mut Rc<Code>,
         mut at: usize,
     ) -> Option<usize> {
         while self.credit > 1 {
+            if IS_PROBED && !self.probe_operation(&code.ops[at], cursor, code) {
+                break;
+            }
             let state = &mut *self.state;
             match (&code.ops[at], &mut state.stack[..]) {
                 (op @ (Op::Push(_) | Op::Load(..)), _) => {
                     if let Some(mut number) = state.number_of(op) {
                         // A chain of scalar functions never touches the stack.
-                        while let [left, Op::Scalar(function, ..), ..] = &code.ops[at + 1..]
-                            && let Some(left) =
-                                self.state.number_of(left).filter(|_| self.credit > 1)
+                        while let [load, Op::Scalar(function, _, site, _), ..] = &code.ops[at + 1..]
+                            && let Some(left) = self.state.number_of(load)
+                            && self.credit > 1
+                            && (!IS_PROBED || self.probe_link(load, *site))
                             && let Some(result) =
                                 function.on_reals(left, number, self.state.settings.tolerance)
                         {
                             (number, at) = (result, at + 2);
-                            self.stepped();
+                            self.computed::<IS_PROBED>(result);
                         }
                         put(&mut self.state.stack, || Item::Value(Number(number)));
                     } else if let Op::Load(subject, site) = *op
@@ -93,11 +97,16 @@ impl Evaluator<'_> {
                 {
                     *right = result;
                     forget(state.stack.pop());
-                    self.stepped();
+                    self.computed::<IS_PROBED>(result);
                 }
                 (Op::Apply(extent), _) => {
                     if !self.enter_quickly(extent[0].is_some(), cursor, code, at + 1) {
                         break;
+                    } else if IS_PROBED {
+                        self.after_entering(
+                            cursor.body.sites.0,
+                            cursor.body.name.map(|name| name.1),
+                        );
                     }
                     (*code, at) = (self.next_code(cursor)?, 0);
                     continue;
@@ -115,7 +124,7 @@ impl Evaluator<'_> {
                         }
                         (Role::Statement | Role::Guarded, _) => {
                             state.is_shy = is_shy;
-                            at = self.leave_quickly(cursor, code)?;
+                            at = self.leave_quickly::<IS_PROBED>(cursor, code)?;
                         }
                         _ => break,
                     }
@@ -126,6 +135,48 @@ impl Evaluator<'_> {
             at += 1;
         }
         Some(at)
+    }
+
+    #[inline(always)]
+    fn computed<const IS_PROBED: bool>(&mut self, result: f64) {
+        self.tick();
+        if IS_PROBED {
+            self.last_number = (self.state.step, result);
+        }
+    }
+
+    /// Judges what the operation passes. Returns whether the sprint may go on with it.
+    #[inline(always)]
+    fn probe_operation(&mut self, op: &Op, cursor: &Cursor, code: &Code) -> bool {
+        match (op, &self.state.stack[..]) {
+            (Op::Load(subject, _), _) => self.load_watched(*subject),
+            (Op::Scalar(_, _, site, _), [.., Item::Value(_), Item::Value(_)]) => self.touch(*site),
+            (
+                Op::Apply([Some(_), _]),
+                [.., Item::Value(_), Item::Function(function), Item::Value(_)],
+            )
+            | (Op::Apply([None, _]), [.., Item::Value(_), Item::Function(function)])
+                if self.minds_calls() || function.may_pass(|site| self.is_marked(site)) =>
+            {
+                self.before_call(&function.clone())
+            }
+            (Op::End, [.., Item::Value(_)]) if !code.is_assignment && cursor.can_end_dfn() => {
+                self.before_leaving(cursor.body.sites.1);
+                return self.credit > 1 && !self.is_at_the_floor();
+            }
+            _ => {}
+        }
+        self.credit > 1
+    }
+
+    /// The same for a number and the scalar function that takes it.
+    #[inline(always)]
+    fn probe_link(&mut self, load: &Op, site: Site) -> bool {
+        if let Op::Load(subject, _) = *load {
+            self.load_watched(subject);
+        }
+        self.touch(site);
+        self.credit > 1
     }
 
     /// If the stack has a dfn and its arguments, calls it and moves the cursor to its start.
@@ -190,13 +241,17 @@ impl Evaluator<'_> {
             });
         }
         state.stack.truncate(stack);
-        self.stepped();
+        self.tick();
         true
     }
 
     /// Returns the top of the stack from the dfn, and goes on with its caller if that is a statement.
     #[inline(always)]
-    fn leave_quickly(&mut self, cursor: &mut Cursor, code: &mut Rc<Code>) -> Option<usize> {
+    fn leave_quickly<const IS_PROBED: bool>(
+        &mut self,
+        cursor: &mut Cursor,
+        code: &mut Rc<Code>,
+    ) -> Option<usize> {
         let state = &mut *self.state;
         let is_plain = |own: &&Frame| {
             own.rare.is_none()
@@ -209,7 +264,14 @@ impl Evaluator<'_> {
         };
         state.locals.truncate(own.locals);
         state.frames.truncate(state.frames.len() - 1);
-        self.stepped();
+        self.tick();
+        if IS_PROBED {
+            match self.state.stack.last() {
+                Some(&Item::Value(Number(number))) => self.last_number = (self.state.step, number),
+                _ => self.keep_result(),
+            }
+            self.after_changing_frames();
+        }
         let tasks = &mut self.state.tasks;
         let Task::Code(caller, its_code, at) = tasks.last_mut()? else { return None };
         let at = *at;

@@ -108,6 +108,27 @@ pub enum Part {
     },
 }
 
+impl Subject {
+    /// Only a variable has one.
+    #[inline(always)]
+    pub fn number(self) -> Option<u32> {
+        match self {
+            Self::Left => Some(0),
+            Self::Right => Some(1),
+            Self::Name(name) => Some(name + 2),
+            _ => None,
+        }
+    }
+
+    pub fn numbered(number: u32) -> Self {
+        match number {
+            0 => Self::Left,
+            1 => Self::Right,
+            _ => Self::Name(number - 2),
+        }
+    }
+}
+
 impl Selector {
     /// Which of its indexes are on the stack, from the top: those of the part, then the paths.
     pub fn given(&self) -> Vec<bool> {
@@ -125,6 +146,33 @@ impl Selector {
 }
 
 impl Target {
+    pub fn for_subjects(&self, visit: &mut impl FnMut(Subject)) {
+        match self {
+            Self::Pattern(pattern) => pattern.for_parts(&mut |part| match *part {
+                Pattern::Name(name) | Pattern::Outer(name) => visit(Subject::Name(name)),
+                Pattern::Left => visit(Subject::Left),
+                _ => {}
+            }),
+            Self::Indexed(name, _) => visit(Subject::Name(*name)),
+            Self::Selected(selector) => visit(Subject::Name(selector.name)),
+        }
+    }
+
+    pub fn has_system_name(&self, is_wanted: impl Fn(System) -> bool) -> bool {
+        let (Self::Pattern(pattern), mut has) = (self, false) else { return false };
+        pattern.for_parts(&mut |part| {
+            has |= matches!(*part, Pattern::System(system) if is_wanted(system))
+        });
+        has
+    }
+
+    /// Whether it may change what an expression of these gives.
+    pub fn may_change(&self, subjects: &[Subject]) -> bool {
+        let mut changes = self.has_system_name(|_| true);
+        self.for_subjects(&mut |subject| changes |= subjects.contains(&subject));
+        changes
+    }
+
     /// The arrays on the stack that say which items are meant.
     pub fn indexes(&self) -> usize {
         let count = |given: &[bool]| given.iter().filter(|is_given| **is_given).count();
@@ -144,4 +192,13 @@ pub enum Pattern {
     Left,
     System(System),
     Strand(Vec<Pattern>),
+}
+
+impl Pattern {
+    fn for_parts(&self, visit: &mut impl FnMut(&Self)) {
+        match self {
+            Self::Strand(parts) => parts.iter().for_each(|part| part.for_parts(visit)),
+            part => visit(part),
+        }
+    }
 }

@@ -91,6 +91,10 @@ impl Names {
         })
     }
 
+    pub fn len(&self) -> usize {
+        self.texts.len()
+    }
+
     /// Unlike its number, this is the same in every run, so a recording can hold it.
     pub fn key(&self, name: Name) -> u32 {
         crc32fast::hash(self.text(name).as_bytes())

@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 use std::time::Duration;
 
+use crate::commands::execute;
 use crate::debugger::Reason;
 use crate::machine::long_step::Lookout;
 use crate::testing::debugger;
@@ -12,7 +13,7 @@ use crate::testing::debugger;
 fn an_endless_or_very_long_operator_pauses() {
     for source in ["-⍣≡1", "|\\64000⍴3", "x+.×x←1300 1300⍴0.5"] {
         let mut debugger = debugger("a.apl", source);
-        debugger.execute("continue").unwrap();
+        execute(&mut debugger, "continue").unwrap();
         (0..9).for_each(|_| debugger.advance(Duration::from_millis(1)));
         debugger.interrupt();
         assert_eq!(debugger.reason(), &Reason::Interrupted, "{source}");
@@ -37,13 +38,13 @@ fn a_long_primitive_is_called_off_and_leaves_its_arguments() {
             asked.set(true);
             true
         });
-        debugger.execute("continue").unwrap();
+        execute(&mut debugger, "continue").unwrap();
         let mut call_off = || {
             while !is_asked.take() {
                 assert!(debugger.is_moving(), "{source}");
                 debugger.advance(Duration::ZERO);
             }
-            (debugger.machine().step(), debugger.machine().sites())
+            (debugger.view().step(), debugger.view().sites())
         };
         assert_eq!(call_off(), call_off(), "{source}");
     }
@@ -55,7 +56,7 @@ fn a_step_that_is_begun_afresh_draws_the_same_numbers() {
         let mut debugger = debugger("a.apl", "+/(⍳4e6)×4e6?4e6 ⋄ ?1e6");
         let mut is_first = is_impatient;
         let _lookout = Lookout::post(move || std::mem::take(&mut is_first));
-        debugger.execute("continue").unwrap();
+        execute(&mut debugger, "continue").unwrap();
         debugger.finish_move();
         debugger.console().output().to_vec()
     };
@@ -64,6 +65,7 @@ fn a_step_that_is_begun_afresh_draws_the_same_numbers() {
 
 #[test]
 fn print_gives_up_on_a_long_primitive() {
-    let problem = debugger("a.apl", "1").execute("print (1e6⍴1)⍷2e6⍴1").err().unwrap();
+    let problem =
+        execute(&mut debugger("a.apl", "1"), "print (1e6⍴1)⍷2e6⍴1").unwrap_err().to_string();
     assert!(problem.contains("more than a second"), "{problem}");
 }

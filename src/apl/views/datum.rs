@@ -4,16 +4,13 @@ use std::any::Any;
 use std::rc::Rc;
 
 use super::sheets;
-use crate::apl::array::{Kind, Value};
-use crate::apl::display::{self, Painter};
+use crate::apl::array::Value;
+use crate::apl::display::{self, BRIEF, Painter};
 use crate::apl::function::{self, Function, Item};
-use crate::apl::primitives::{matches, pervade};
-use crate::apl::runner::Apl;
+use crate::apl::primitives::{Selection, matches, pervade};
+use crate::apl::program::Program;
 use crate::apl::settings::Settings;
 use crate::machine::{self, Datum};
-
-/// The characters in a value's one line, about.
-const BRIEF: usize = 40;
 
 /// The rows and columns that `print` shows of a huge array.
 const MOST_PRINTED: (usize, usize) = (20, 20);
@@ -27,73 +24,34 @@ enum Shown {
     Text(String, String),
 }
 
-impl Apl {
-    pub fn value_of(&self, item: Item) -> machine::Value {
-        let (settings, program) = (&self.state.settings, &self.program);
-        machine::Value::Other(Rc::new(match item {
-            Item::Value(value) => Shown::Array(value, *settings),
-            Item::Nothing => Shown::Text(NO_VALUE.to_owned(), String::new()),
-            item if item.function().is_some_and(|function| !function.is_small()) => {
-                Shown::Text("a huge function".to_owned(), String::new())
-            }
-            item => {
-                let line = match item.function().map(Function::kind) {
-                    Some(function::Kind::Dfn(closure, Item::Nothing, _)) => {
-                        let words = program.text_between(closure.body.sites).split_whitespace();
-                        Ok(words.take(BRIEF).collect::<Vec<_>>().join(" "))
-                    }
-                    _ => Painter { settings, program, marked: None }.linear(&item),
-                };
-                Shown::Text(
-                    line.unwrap_or_default(),
-                    display::item(&item, settings, program).unwrap_or_default(),
-                )
-            }
-        }))
-    }
-}
-
-/// As it would be typed, until the text is long enough.
-fn write(value: &Value, precision: usize, text: &mut String) {
-    let is_text = value.kind() == Kind::Chars;
-    match value.shape() {
-        [0] if !is_text => return text.push('⍬'),
-        [] if value.array().is_some() => text.push('⊂'),
-        [1] => text.push(','),
-        [] | [_] => {}
-        shape => *text += &format!("{}⍴", pervade::describe(shape)),
-    }
-    let quote = if is_text { "'" } else { "" };
-    *text += quote;
-    for (at, item) in value.items().enumerate() {
-        if text.chars().count() >= BRIEF {
-            return text.extend((!text.ends_with('…')).then_some('…'));
+pub fn shown(item: Item, settings: &Settings, program: &Program) -> machine::Value {
+    machine::Value::Other(Rc::new(match item {
+        Item::Value(value) => Shown::Array(value, *settings),
+        Item::Nothing => Shown::Text(NO_VALUE.to_owned(), String::new()),
+        item if item.function().is_some_and(|function| !function.is_small()) => {
+            Shown::Text("a huge function".to_owned(), String::new())
         }
-        text.extend((at > 0 && !is_text).then_some(' '));
-        match item {
-            Value::Char(character) if is_text => text.push(character),
-            Value::Char(character) => *text += &format!("'{character}'"),
-            Value::Array(_)
-                if item.kind() == Kind::Chars && item.rank() == 1 && item.len() != 1 =>
-            {
-                write(&item, precision, text)
-            }
-            Value::Array(_) => {
-                text.push('(');
-                write(&item, precision, text);
-                text.extend((!text.ends_with('…')).then_some(')'));
-            }
-            _ => *text += &display::scalar(&item, precision),
+        item => {
+            let line = match item.function().map(Function::kind) {
+                Some(function::Kind::Dfn(closure, Item::Nothing, _)) => {
+                    let words = program.text_between(closure.body.sites).split_whitespace();
+                    Ok(words.take(BRIEF).collect::<Vec<_>>().join(" "))
+                }
+                _ => Painter { settings, program, marked: None }.linear(&item),
+            };
+            Shown::Text(
+                line.unwrap_or_default(),
+                display::item(&item, settings, program).unwrap_or_default(),
+            )
         }
-    }
-    *text += quote;
+    }))
 }
 
 impl Datum for Shown {
     fn brief(&self) -> String {
         let mut text = String::new();
         match self {
-            Self::Array(value, settings) => write(value, settings.precision, &mut text),
+            Self::Array(value, settings) => text = display::brief(value, settings.precision),
             Self::Text(line, _) => {
                 text.extend(line.chars().take(BRIEF).chain(line.chars().nth(BRIEF).map(|_| '…')))
             }
@@ -124,11 +82,6 @@ impl Datum for Shown {
         }
     }
 
-    fn truth(&self) -> Result<bool, String> {
-        let truth = if let Self::Array(value, _) = self { value.truth().ok() } else { None };
-        truth.ok_or_else(|| format!("a condition must give one 0 or 1, not {}", self.brief()))
-    }
-
     fn is_same(&self, other: &dyn Datum) -> bool {
         match (self, (other as &dyn Any).downcast_ref()) {
             (Self::Array(own, _), Some(Self::Array(other, _))) => {
@@ -137,5 +90,30 @@ impl Datum for Shown {
             (Self::Text(own, _), Some(Self::Text(other, _))) => own == other,
             _ => false,
         }
+    }
+
+    fn child_count(&self) -> usize {
+        match self {
+            Self::Array(value @ Value::Array(_), _) => value.shape().first().copied().unwrap_or(1),
+            _ => 0,
+        }
+    }
+
+    /// The items of a vector, and the major cells of anything larger.
+    fn child(&self, number: usize) -> Option<(String, machine::Value)> {
+        let Self::Array(value, settings) = self else { return None };
+        let index = (number < self.child_count()).then_some(number + settings.origin)?;
+        let (name, child) = match value.rank() {
+            0 => ("⊃".to_owned(), value.item(0)),
+            1 => (format!("[{index}]"), value.item(number)),
+            rank => {
+                let mut indexes = vec![None; rank];
+                indexes[0] = Some(Value::Number(index as f64));
+                let cell = Selection::new(value, &indexes, settings.origin)
+                    .and_then(|cell| cell.read(value));
+                (format!("[{index}{}]", ";".repeat(rank - 1)), cell.ok()?)
+            }
+        };
+        Some((name, machine::Value::Other(Rc::new(Self::Array(child, *settings)))))
     }
 }

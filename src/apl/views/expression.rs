@@ -1,22 +1,12 @@
 //! The user's APL in `print`, `set` and conditions, and the names in `watch`.
 
-use std::time::{Duration, Instant};
-
-use crate::apl::evaluator::{Evaluator, Halt, Home, Next};
+use crate::apl::evaluator::slots::{LEFT, RIGHT, subject_of};
+use crate::apl::evaluator::{Home, Next};
 use crate::apl::function::Item;
 use crate::apl::runner::Apl;
 use crate::apl::syntax::lexer::{Token, tokens};
 use crate::apl::syntax::{Body, Name, Node, Subject, Tree};
-use crate::machine::long_step::Lookout;
-use crate::machine::{Alarm, Console, Slot};
-
-/// The screen waits for an expression, so it cannot have long.
-const LONGEST: Duration = Duration::from_secs(1);
-const STEPS_BETWEEN_LOOKS: u64 = 4096;
-
-/// A slot's index is one of these, or a name's key.
-const LEFT: i64 = -1;
-const RIGHT: i64 = -2;
+use crate::machine::Slot;
 
 /// Works on a copy of the state, so it changes nothing.
 pub fn evaluate(apl: &Apl, text: &str, frame: usize) -> Result<Item, String> {
@@ -27,39 +17,7 @@ pub fn evaluate(apl: &Apl, text: &str, frame: usize) -> Result<Item, String> {
     {
         return Ok(item);
     }
-    let (mut state, mut console, alarm) =
-        (apl.state.stand_in(frame), Console::default(), Alarm::default());
-    console.close_input();
-    // With its alarm ringing, the evaluator comes back after each primitive.
-    alarm.ring();
-    let mut evaluator = Evaluator {
-        state: &mut state,
-        program: &apl.program,
-        console: &mut console,
-        alarm: &alarm,
-        limits: apl.limits,
-        credit: 0,
-        last_step: u64::MAX,
-    };
-    evaluator.execute(text, 0).map_err(|error| error.to_string())?;
-    let start = Instant::now();
-    let _lookout = Lookout::post(move || start.elapsed() >= LONGEST);
-    while start.elapsed() < LONGEST {
-        evaluator.credit = STEPS_BETWEEN_LOOKS;
-        evaluator.console.forget_past();
-        match (evaluator.run(), &evaluator.state.next) {
-            (Halt::Fault, Next::Fault(fault)) => return Err(fault.0.to_string()),
-            (Halt::Paused, _) => {}
-            _ => {
-                return state
-                    .stack
-                    .pop()
-                    .filter(|item| item.value().is_some())
-                    .ok_or_else(|| "that has no result".to_owned());
-            }
-        }
-    }
-    Err("that takes more than a second to work out".to_owned())
+    apl.state.evaluate(text, frame, &apl.program, apl.limits).map_err(|failure| failure.message)
 }
 
 /// Takes `NAME = VALUE`, `NAME[INDEXES] = VALUE`, or either with an arrow.
@@ -91,7 +49,7 @@ pub fn assign(apl: &mut Apl, text: &str, frame: usize) -> Result<String, String>
         frame,
     )?;
     let (owner, name) =
-        (apl.frame_born_at(slot.memory), apl.program.names.borrow().find(name.trim()));
+        (apl.state.frame_born_at(slot.memory), apl.program.names.borrow().find(name.trim()));
     match (slot.index, owner, name, new) {
         (LEFT, Some(owner @ 1..), _, new @ Item::Value(_)) => {
             apl.state.frames[owner - 1].left = new
@@ -112,13 +70,13 @@ pub fn assign(apl: &mut Apl, text: &str, frame: usize) -> Result<String, String>
 
 pub fn locate(apl: &Apl, text: &str, frame: usize) -> Result<Slot, String> {
     let (state, text) = (&apl.state, text.trim());
-    let birth = |frame: usize| frame.checked_sub(1).map_or(0, |index| state.frames[index].birth);
+
     match &tokens(text, false).take(2).collect::<Vec<_>>()[..] {
         [(_, Token::Special(Subject::Left))] if frame > 0 => {
-            Ok(Slot { memory: birth(frame), index: LEFT })
+            Ok(Slot { memory: state.birth_of(frame), index: LEFT })
         }
         [(_, Token::Special(Subject::Right))] if frame > 0 => {
-            Ok(Slot { memory: birth(frame), index: RIGHT })
+            Ok(Slot { memory: state.birth_of(frame), index: RIGHT })
         }
         [(_, Token::Name)] => {
             let names = apl.program.names.borrow();
@@ -136,7 +94,7 @@ pub fn locate(apl: &Apl, text: &str, frame: usize) -> Result<Slot, String> {
                 }
                 Home::Global(_) => 0,
             };
-            Ok(Slot { memory: birth(owner), index: names.key(name).into() })
+            Ok(Slot { memory: state.birth_of(owner), index: names.key(name).into() })
         }
         _ => Err(format!("`{text}` is not the name of a variable")),
     }
@@ -167,25 +125,8 @@ pub fn name_of(apl: &Apl, slot: Slot) -> Option<String> {
 }
 
 impl Apl {
-    fn frame_born_at(&self, step: u64) -> Option<usize> {
-        let found = self.state.frames.binary_search_by_key(&step, |frame| frame.birth);
-        if step == 0 { Some(0) } else { found.ok().map(|index| index + 1) }
-    }
-
     /// `None` if its frame is gone, and `Nothing` if it has no value yet.
     pub fn item_in(&self, slot: Slot) -> Option<Item> {
-        let (state, frame) = (&self.state, self.frame_born_at(slot.memory)?);
-        let item = match slot.index {
-            LEFT => Some(&state.frames.get(frame.checked_sub(1)?)?.left),
-            RIGHT => return Some(state.frames.get(frame.checked_sub(1)?)?.right.clone().into()),
-            key => match self.program.names.borrow().with_key(key.try_into().ok()?) {
-                Some(name) if frame == 0 => state.at(Home::Global(name)),
-                name => state.locals[state.locals_of(frame)]
-                    .iter()
-                    .find(|local| Some(local.0) == name)
-                    .map(|local| &local.1),
-            },
-        };
-        Some(item.cloned().unwrap_or_default())
+        self.state.variable_of(slot.memory, subject_of(slot, &self.program.names.borrow()))
     }
 }

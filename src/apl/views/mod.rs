@@ -10,6 +10,7 @@ mod tests;
 
 use std::ops::Range;
 
+pub use datum::shown;
 pub use expression::assign;
 
 use super::evaluator::Task;
@@ -20,6 +21,10 @@ use crate::machine::{Exhibit, Frame, Memory, Region, Scope, Site, Slot, State, V
 use crate::source::Span;
 
 impl Apl {
+    fn value_of(&self, item: Item) -> Value {
+        shown(item, &self.state.settings, &self.program)
+    }
+
     /// The results in a train that wait for the other side, latest first.
     fn held_by_trains(&self) -> impl Iterator<Item = Item> {
         self.state.own_tasks().iter().rev().filter_map(|task| match task {
@@ -55,6 +60,7 @@ impl State for Apl {
         self.state.site().map(Site)
     }
 
+    #[cfg(test)]
     fn sites(&self) -> Vec<Site> {
         let mut sites: Vec<Site> = self.state.sites().map(Site).collect();
         sites.sort();

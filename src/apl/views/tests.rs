@@ -1,6 +1,6 @@
 //! APL under the debugger's commands.
 
-use crate::debugger::tests::check_file;
+use crate::commands::tests::check_file;
 
 #[track_caller]
 fn check(source: &str, script: &str) {
@@ -50,7 +50,7 @@ fn an_error_stops_on_its_primitive_and_random_numbers_replay() {
     check("x←?1e9\nx+1 2+1 2 3", "c => LENGTH ERROR\nbt => 2:6\nrs\nrs => 1:3");
     let mut debugger = crate::testing::debugger("a.apl", "?9⍴1e9");
     let mut run =
-        || ["goto 0", "c", "output"].map(|line| crate::debugger::tests::ask(&mut debugger, line));
+        || ["goto 0", "c", "output"].map(|line| crate::commands::tests::ask(&mut debugger, line));
     assert_eq!(run(), run());
 }
 

@@ -2,12 +2,15 @@
 //! large jobs at which they stop.
 
 use super::plan::FastCode;
-use super::view::{View, watched_places};
+use super::view::{View, Watched};
 use super::{Stint, Surroundings};
+use crate::brainfuck::TapeShape;
 use crate::brainfuck::cell::Cell;
 use crate::brainfuck::interpreter::interpret;
 use crate::brainfuck::ir::{Action, Block, Ir, Node, Over, Reach};
+use crate::brainfuck::scout::Scout;
 use crate::brainfuck::stepper::Stepper;
+use crate::brainfuck::store::PADDING;
 use crate::machine::{Alarm, Console, Fault, Until};
 
 /// Without a clock, fuel is turns of loops, and its end is the only look at the alarm.
@@ -18,7 +21,8 @@ const FENCE_GROWTH: usize = 16;
 /// A scan of this many cells takes a few milliseconds.
 const WIDEST_FENCE: usize = 1 << 26;
 
-pub struct Burst<'a, C> {
+pub struct Burst<'a, 'b, C> {
+    pub scout: &'a mut Scout<'b>,
     pub stepper: &'a mut Stepper<C>,
     pub console: &'a mut Console,
     pub until: &'a Until,
@@ -28,15 +32,44 @@ pub struct Burst<'a, C> {
     pub fence: usize,
 }
 
+/// Where fast code can take over again, once the stepper has done the node that it refused.
+#[derive(Clone, Copy)]
+pub struct Return {
+    pub node: usize,
+    at: usize,
+    /// Whether that is a `]`, and the node did all the turns of its loop.
+    is_after_turns: bool,
+}
+
+impl Return {
+    fn after(ir: &Ir, node: usize) -> Option<Self> {
+        use Action::*;
+        let is_straight = matches!(
+            ir.nodes[node].action,
+            Block(_) | Scan(_) | Read | Write | Push | Peek | Pop | CountLoaded
+        );
+        is_straight.then(|| Self {
+            node: node + 1,
+            at: ir.nodes[node + 1].at as usize,
+            is_after_turns: ir.may_turn_again(node),
+        })
+    }
+
+    #[inline]
+    pub fn is_due<C: Cell>(&self, stepper: &Stepper<C>) -> bool {
+        stepper.at == self.at && (!self.is_after_turns || stepper.store.cell().is_zero())
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Runner {
     Interpreter,
     Native,
 }
 
-impl<C: Cell> Burst<'_, C> {
+impl<C: Cell> Burst<'_, '_, C> {
     /// The stepper is at the node, before and after every part of this.
-    pub fn run(mut self, code: &mut FastCode, mut node: usize) -> Result<(), Fault> {
+    pub fn run(mut self, code: &mut FastCode, mut node: usize) -> Result<Option<Return>, Fault> {
         let mut runner = Runner::Interpreter;
         loop {
             // Native code has just refused this node, so the interpreter gets its turn.
@@ -46,23 +79,42 @@ impl<C: Cell> Burst<'_, C> {
             } else {
                 Runner::Interpreter
             };
-            let Some(stopped) = self.stint(code, node, runner) else { return Ok(()) };
-            node = stopped;
-            if runner == Runner::Native {
+            let Some(stopped) = self.stint(code, node, runner) else { return Ok(None) };
+            node = stopped.node;
+            if stopped.inside.is_some() {
+                return Ok(Return::after(&code.ir, node));
+            } else if runner == Runner::Native {
                 self.sample_repeats(code, node);
+                // It stops at the start of a cold body, which is after where a visit is counted.
+                if matches!(code.ir.nodes[node.saturating_sub(1)].action, Action::Open { .. }) {
+                    code.heat.visits[node] = code.heat.visits[node].saturating_add(1);
+                }
             }
-            if self.alarm.has_rung() || self.console.needs_attention(self.until.written) {
-                return Ok(());
-            }
-            if runner == Runner::Interpreter && !std::mem::take(&mut code.heat.has_stopped) {
-                let Some(next) = self.help(&code.ir, node)? else { return Ok(()) };
+            let goes_on = runner == Runner::Native || std::mem::take(&mut code.heat.has_stopped);
+            if self.must_stop() {
+                return Ok(None);
+            } else if !goes_on {
+                let Some(next) = self.help(&code.ir, node)? else {
+                    return Ok(Return::after(&code.ir, node));
+                };
                 node = next;
+                if self.must_stop() {
+                    return Ok(None);
+                }
             }
         }
     }
 
-    /// Returns the node at which it stopped, or `None` if it could not start.
-    fn stint(&mut self, code: &mut FastCode, node: usize, runner: Runner) -> Option<usize> {
+    /// An engine starts only at a moment that has been judged.
+    fn must_stop(&mut self) -> bool {
+        self.scout.look(self.stepper);
+        self.scout.has_events()
+            || self.alarm.has_rung()
+            || self.console.needs_attention(self.until.written)
+    }
+
+    /// Returns where it stopped, or `None` if it could not start.
+    fn stint(&mut self, code: &mut FastCode, node: usize, runner: Runner) -> Option<Stint> {
         let (variant, first) = (&code.ir.variant, &code.ir.nodes[node]);
         let (clock, owed) = (variant.clock, u64::from(first.owed));
         let most = if clock { self.most_fuel } else { self.most_fuel.min(MOST_TURNS) };
@@ -70,16 +122,26 @@ impl<C: Cell> Burst<'_, C> {
         let fuel = (fuel + owed).min(most.max(owed + 1)) as i64;
         let margin = code.ir.margin(node).shifted(-first.pointer);
         (!variant.grows || self.stepper.store.try_surround(margin)).then_some(())?;
-        let open = self.stepper.store.open_around(margin.widened(self.fence));
+        let is_fenced = !variant.probing.fenced.is_empty();
+        if is_fenced && self.stepper.store.shape == TapeShape::Infinite {
+            self.stepper.store.try_surround(Reach::at(0).widened(2 * PADDING));
+        }
+        let mut open = self.stepper.store.open_around(margin.widened(self.fence));
+        if is_fenced {
+            open.start = open.start.max(PADDING);
+            open.contains(&self.stepper.store.tape.pointer).then_some(())?;
+        }
         if code.has_calls {
             self.stepper.store.changes.everywhere();
         }
         let (base, watched) =
-            (self.base(first), watched_places(&self.stepper.store, &variant.traps));
+            (self.base(first), Watched::of(&self.stepper.store, &variant.probing));
         self.stepper.step -= owed;
-        let Self { stepper, console, until, alarm, .. } = self;
-        let mut around = Surroundings { stepper, console, until, alarm, open, watched: &watched };
-        let stint = Stint { node, base, fuel };
+        let Self { stepper, console, until, alarm, scout, .. } = self;
+        let gauges = &mut scout.armed.gauges;
+        let mut around =
+            Surroundings { stepper, console, until, alarm, open, watched: &watched, gauges };
+        let stint = Stint { node, base, fuel, inside: None };
         let last = match runner {
             Runner::Interpreter => {
                 interpret((&code.ir, &code.bytecode), &mut code.heat, stint, &mut around)
@@ -93,7 +155,8 @@ impl<C: Cell> Burst<'_, C> {
         // Without a clock the count means nothing, but it must still show progress.
         let steps = steps.max(u64::from(!clock && last != stint));
         self.arrive(&code.ir.nodes[last.node], last.base, steps);
-        Some(last.node)
+        last.inside.into_iter().for_each(|at| self.stepper.go_to(at as usize));
+        Some(last)
     }
 
     /// Native code leaves out the repeats that did not pay at first. If that has changed, it will
@@ -103,7 +166,8 @@ impl<C: Cell> Burst<'_, C> {
         for (node, index) in code.ir.nodes[open as usize + 1..].iter().zip(open as usize + 1..) {
             let Action::Repeat(repeat) = &node.action else { break };
             if repeat.over == Over::Loop
-                && let Some((turns, _)) = self.view(node, repeat.turn.reach, &[]).turns(repeat)
+                && let Some((turns, _)) =
+                    self.view(node, repeat.turn.reach, &Watched::default()).turns(repeat)
             {
                 code.heat.note_sample(index, turns);
             }
@@ -124,7 +188,7 @@ impl<C: Cell> Burst<'_, C> {
         self.stepper.go_to(node.at as usize);
     }
 
-    fn view<'a>(&'a mut self, node: &Node, reach: Reach, watched: &'a [usize]) -> View<'a, C> {
+    fn view<'a>(&'a mut self, node: &Node, reach: Reach, watched: &'a Watched) -> View<'a, C> {
         let (base, Stepper { store, tallies, .. }) = (self.base(node), &mut *self.stepper);
         let open = store.open_around(reach.shifted(-node.pointer));
         let tallies = tallies.as_mut().map_or(&mut [][..], |tallies| &mut tallies.loops);
@@ -138,7 +202,7 @@ impl<C: Cell> Burst<'_, C> {
             Action::Block(block) => self.block(ir, index, block)?,
             Action::Repeat(repeat) if repeat.over != Over::Loop => true,
             Action::Repeat(repeat) => {
-                let watched = watched_places(&self.stepper.store, &ir.variant.traps);
+                let watched = Watched::of(&self.stepper.store, &ir.variant.probing);
                 let (left, clock) = (self.steps_left(), ir.variant.clock);
                 let mut view = self.view(node, repeat.turn.reach, &watched);
                 let (turns, steps) = view.turns(repeat).unwrap_or((0, 1));
@@ -152,6 +216,7 @@ impl<C: Cell> Burst<'_, C> {
             | Action::Move(_)
             | Action::Tick
             | Action::Case(_)
+            | Action::Probe
             | Action::Enter => {
                 return Ok(Some(index));
             }
@@ -167,9 +232,12 @@ impl<C: Cell> Burst<'_, C> {
             return Ok(false);
         }
         let (watched, left) =
-            (watched_places(&self.stepper.store, &ir.variant.traps), self.steps_left());
+            (Watched::of(&self.stepper.store, &ir.variant.probing), self.steps_left());
         let view = self.view(node, block.reach, &watched);
-        if view.is_watched(block.touched()) {
+        if !view.has(block.reach)
+            || view.is_watched(block.touched())
+            || ir.variant.probing.spells_out()
+        {
             return Ok(false);
         }
         let steps = view.steps(block).map(|steps| if ir.variant.clock { steps } else { 1 });
@@ -183,7 +251,7 @@ impl<C: Cell> Burst<'_, C> {
                 return Ok(false);
             }
         }
-        self.view(node, block.reach, &[]).write(block, results);
+        self.view(node, block.reach, &Watched::default()).write(block, results);
         self.arrive(&ir.nodes[index + 1], self.base(node), steps);
         Ok(true)
     }

@@ -8,15 +8,18 @@ pub struct Heat {
     pub visits: Vec<u32>,
     /// For each repeat, the turns that it has saved. For a scan, 1 if it has ever been long.
     pub saved: Vec<u32>,
+    /// For each node, whether it has met a watched cell.
+    pub is_watched: Vec<bool>,
     /// Where native code can take over.
     pub is_native: Vec<bool>,
     /// The visits left before it is time to think about compiling.
     pub patience: u32,
-    /// Whether a visit is what stopped the interpreter.
+    /// Whether a visit or a probe is what stopped the interpreter, so that it can go on from there.
     pub has_stopped: bool,
     /// Whether the last compilation left out one that has since been needed.
     pub lacks_a_repeat: bool,
-    pub lacks_a_scan: bool,
+    /// Likewise a long scan, or the way through a watched cell.
+    pub lacks_a_path: bool,
 }
 
 impl Heat {
@@ -25,6 +28,7 @@ impl Heat {
             visits: vec![0; nodes],
             saved: vec![0; nodes],
             is_native: vec![false; nodes],
+            is_watched: vec![false; nodes],
             ..Self::default()
         }
     }
@@ -50,7 +54,11 @@ impl Heat {
     }
 
     pub fn note_long_scan(&mut self, node: usize) {
-        self.lacks_a_scan |= std::mem::replace(&mut self.saved[node], 1) == 0;
+        self.lacks_a_path |= std::mem::replace(&mut self.saved[node], 1) == 0;
+    }
+
+    pub fn note_watched(&mut self, node: usize) {
+        self.lacks_a_path |= !std::mem::replace(&mut self.is_watched[node], true);
     }
 
     /// For a repeat that could take this many turns where native code happened to pause.

@@ -1,7 +1,7 @@
 //! Chooses among the three engines, and hands the state from one to the next.
 //!
 //! The stepper holds the state, and takes whatever operator the others will not: a fault, a
-//! trap, a watched change, and the last steps before a target.
+//! probe's event, and the last steps before a target.
 
 mod burst;
 mod heat;
@@ -23,14 +23,26 @@ use std::sync::Arc;
 use super::TapeShape;
 use super::cell::Cell;
 use super::ir::{Ir, Reach, Variant, Width};
+use super::probing::Probing;
+use super::scout::Scout;
 use super::stepper::Stepper;
-use crate::machine::{Alarm, Console, Site, Slot, Stop, Until};
+use crate::machine::{Alarm, Armed, Console, Gauge, Probes, Stop, Until};
+use burst::Return;
 use plan::Plan;
+use view::Watched;
 
 /// Enough for time travel's searches, the user's breakpoints and a few recent moves.
 const PLANS_KEPT: usize = 6;
 
+/// A fence is given up once the stepper has done this much, if that is also a part in a hundred of
+/// the steps. Looking at every operator in native code is then quicker.
+const MOST_FENCED_WORK: u64 = 1 << 18;
+
 pub struct Engines {
+    /// The latest is last.
+    probings: Vec<Arc<Probing>>,
+    /// The stepper's work within a fence, and all the steps there.
+    fenced: (u64, u64),
     tuning: Tuning,
     /// The latest is last.
     plans: Vec<Plan>,
@@ -44,6 +56,8 @@ pub struct Stint {
     pub base: isize,
     /// It stops at the first look at the clock that would make this negative.
     pub fuel: i64,
+    /// The operator, if native code has stopped inside the node. The base has then moved with the pointer.
+    pub inside: Option<u32>,
 }
 
 /// What a fast engine works on, and what it must stop for.
@@ -54,8 +68,9 @@ pub struct Surroundings<'a, C> {
     pub alarm: &'a Alarm,
     /// The places of the current tape that it may use.
     pub open: Range<usize>,
-    /// Those of the watched cells.
-    pub watched: &'a [usize],
+    pub watched: &'a Watched,
+    #[cfg_attr(not(feature = "jit"), expect(dead_code))]
+    pub gauges: &'a mut [Gauge],
 }
 
 impl<C: Cell> Surroundings<'_, C> {
@@ -76,49 +91,58 @@ impl<C: Cell> Surroundings<'_, C> {
 
 impl Engines {
     pub fn new(tuning: Tuning) -> Self {
-        Self { tuning, plans: Vec::new() }
+        Self { tuning, plans: Vec::new(), probings: Vec::new(), fenced: (0, 0) }
     }
 
     /// For when the program changes.
     pub fn forget(&mut self) {
         self.plans.clear();
+        self.probings.clear();
+    }
+
+    pub fn judge<C: Cell>(&mut self, stepper: &Stepper<C>, armed: &mut Armed) {
+        let probing = &self.probing(stepper, &armed.probes);
+        Scout { probing, armed, last_step: u64::MAX }.judge(stepper);
     }
 
     pub fn run<C: Cell>(
         &mut self,
         stepper: &mut Stepper<C>,
         until: &Until,
+        armed: &mut Armed,
         console: &mut Console,
         alarm: &Alarm,
     ) -> Stop {
-        let (limits, traps) = (stepper.options.limits, &until.traps);
-        let watched = |stepper: &Stepper<C>| -> Vec<Option<C>> {
-            let store = &stepper.store;
-            let read =
-                |slot: &Slot| Some(store.get(store.window_with_id(slot.memory)?, slot.index));
-            traps.slots.iter().map(read).collect()
-        };
-        let before = watched(stepper);
+        let (limits, probing) = (stepper.options.limits, &self.probing(stepper, &armed.probes));
         // A watched tape may have yet to be made, and fast code would not notice that it was.
-        let births = traps.slots.iter().map(|slot| slot.memory).filter(|&id| id > stepper.step);
-        let pause = births.fold(until.step, u64::min);
+        let births = probing.reads.iter().chain(&probing.writes).map(|(_, cells)| cells.memory);
+        let pause = births.filter(|&id| id > stepper.step).fold(until.step, u64::min);
         let last_step = pause.min(limits.last_step());
-        let mut plan = self.plan(stepper, until, console);
-        let mut has_burst = false;
-        while !stepper.is_finished() {
-            if stepper.step >= pause {
-                return Stop::Paused;
-            }
-            if stepper.step >= limits.last_step() {
-                return Stop::Fault(limits.out_of_steps());
-            }
+        let mut scout = Scout { probing, armed, last_step: until.step };
+        scout.begin(stepper);
+        stepper.store.fence = None;
+        let (mut fenced, mut plan) = (self.fenced, self.plan(stepper, until, probing, console));
+        let (mut has_burst, mut comeback) = (false, None::<Return>);
+        let stop = loop {
             let step = stepper.step;
-            if let Some(plan) = &mut plan {
-                // Fast code has just refused to go on from here.
-                if !has_burst
-                    && let Err(fault) = plan.leap(stepper, until, console, alarm, last_step)
-                {
-                    return Stop::Fault(fault);
+            if stepper.is_finished() {
+                break Stop::Finished;
+            } else if step >= pause {
+                break Stop::Paused;
+            } else if step >= limits.last_step() {
+                break Stop::Fault(limits.out_of_steps());
+            }
+            if let Some(plan) = plan.as_mut().filter(|_| put_up_fence(stepper, &scout)) {
+                let node =
+                    comeback.take_if(|comeback| comeback.is_due(stepper)).map(|due| due.node);
+                // Otherwise fast code has just refused to go on from here.
+                if !has_burst || node.is_some() {
+                    let run = (until, &mut scout, &mut *console, alarm);
+                    match plan.leap(stepper, run, node, last_step) {
+                        Ok(Some(next)) => comeback = Some(next),
+                        Ok(None) => comeback = comeback.filter(|_| stepper.step == step),
+                        Err(fault) => break Stop::Fault(fault),
+                    }
                 }
                 has_burst = stepper.step > step;
                 if !has_burst {
@@ -126,38 +150,62 @@ impl Engines {
                 }
             }
             if stepper.step == step
-                && let Err(stop) = stepper.execute(console)
+                && let Err(stop) = scout.execute(stepper, console)
             {
-                return stop;
+                break stop;
             }
+            scout.look(stepper);
             #[cfg(test)]
             tests::WORK.set(tests::WORK.get() + 1);
+            if !probing.fenced.is_empty() {
+                fenced = (fenced.0 + 1, fenced.1.saturating_add(stepper.step - step));
+            }
             let pauses = alarm.has_rung()
                 || console.needs_attention(until.written)
                 || stepper.store.calls.len() < until.depth_below
-                || (!traps.sites.is_empty() && traps.sites.contains(&Site(stepper.at as u32)))
-                || (!before.is_empty() && watched(stepper) != before);
+                || scout.has_events()
+                || is_a_bad_fence(fenced);
             if pauses && !stepper.is_finished() {
-                return Stop::Paused;
+                break Stop::Paused;
             }
+        };
+        self.fenced = fenced;
+        stop
+    }
+
+    fn probing<C: Cell>(&mut self, stepper: &Stepper<C>, probes: &Arc<Probes>) -> Arc<Probing> {
+        let found = self.probings.iter().rposition(|probing| probing.probes == *probes);
+        let known = found.map(|at| self.probings.remove(at));
+        let may_fence = known.is_none() || !is_a_bad_fence(self.fenced);
+        if known.is_none() || !may_fence {
+            self.fenced = (0, 0);
         }
-        Stop::Finished
+        let compile =
+            || Probing::new(probes, &stepper.program, &stepper.options, C::BITS, may_fence);
+        let probing = known.filter(|_| may_fence).unwrap_or_else(|| Arc::new(compile()));
+        self.probings.drain(..(self.probings.len() + 1).saturating_sub(PLANS_KEPT));
+        self.probings.push(Arc::clone(&probing));
+        probing
     }
 
     fn plan<C: Cell>(
         &mut self,
         stepper: &Stepper<C>,
         until: &Until,
+        probing: &Arc<Probing>,
         console: &mut Console,
     ) -> Option<&mut Plan> {
         self.tuning.warm_up?;
         let options = &stepper.options;
         let variant = Variant {
             width: Width(C::BITS),
-            clock: until.clock || until.step < u64::MAX || options.limits.steps.is_some(),
+            clock: until.clock
+                || until.step < u64::MAX
+                || options.limits.steps.is_some()
+                || !probing.probes.is_empty(),
             slack: self.tuning.slack,
-            grows: options.tape == TapeShape::Infinite,
-            traps: Arc::clone(&until.traps),
+            grows: options.tape == TapeShape::Infinite && probing.fenced.is_empty(),
+            probing: Arc::clone(probing),
             counts: stepper.tallies.is_some(),
             dumps: console.notes().map(|_| options.dump),
         };
@@ -171,4 +219,20 @@ impl Engines {
         self.plans.push(plan);
         self.plans.last_mut()
     }
+}
+
+fn is_a_bad_fence((work, steps): (u64, u64)) -> bool {
+    work > MOST_FENCED_WORK && work > steps / 100
+}
+
+/// Returns whether anything but the stepper may go on from here.
+#[inline]
+fn put_up_fence<C: Cell>(stepper: &mut Stepper<C>, scout: &Scout) -> bool {
+    if scout.probing.fenced.is_empty() {
+        return true;
+    }
+    let store = &mut stepper.store;
+    let index = store.index_of(&store.tape, store.tape.pointer);
+    store.fence.take_if(|fence| !fence.contains(&index));
+    !store.fence.get_or_insert_with(|| scout.fence_around(index)).is_empty()
 }

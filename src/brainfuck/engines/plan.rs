@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
-use super::burst::Burst;
+use super::burst::{Burst, Return};
 use super::shortcuts::Shortcuts;
 use super::{Heat, Stint, Surroundings};
 use crate::brainfuck::cell::Cell;
@@ -13,6 +13,7 @@ use crate::brainfuck::ir::{Ir, MOST_FUEL, Variant};
 use crate::brainfuck::jit::Tier;
 use crate::brainfuck::optimize::optimize;
 use crate::brainfuck::program::Program;
+use crate::brainfuck::scout::Scout;
 use crate::brainfuck::stepper::Stepper;
 use crate::brainfuck::{Engine, Options};
 use crate::machine::{Alarm, Console, Fault, Until};
@@ -106,8 +107,8 @@ impl FastCode {
         self.heat.is_native[node]
     }
 
-    pub fn run_native<C: Cell>(&self, stint: Stint, around: &mut Surroundings<C>) -> Stint {
-        self.tier.as_ref().map_or(stint, |tier| tier.run(stint, around))
+    pub fn run_native<C: Cell>(&mut self, stint: Stint, around: &mut Surroundings<C>) -> Stint {
+        self.tier.as_mut().map_or(stint, |tier| tier.run(stint, around))
     }
 }
 
@@ -144,34 +145,42 @@ impl Plan {
         }
     }
 
-    /// Takes many steps at once if it can from here, but none past `last_step`.
+    /// Takes many steps at once if it can from here or from this node, but none past `last_step`.
     #[inline]
     pub fn leap<C: Cell>(
         &mut self,
         stepper: &mut Stepper<C>,
-        until: &Until,
-        console: &mut Console,
-        alarm: &Alarm,
+        (until, scout, console, alarm): (&Until, &mut Scout, &mut Console, &Alarm),
+        node: Option<usize>,
         last_step: u64,
-    ) -> Result<(), Fault> {
+    ) -> Result<Option<Return>, Fault> {
         let is_far = last_step - stepper.step > self.tuning.slack;
         match &mut self.stage {
             Stage::Ready(code) if is_far => {
-                if let Some(node) = code.ir.entry(stepper.at) {
+                if let Some(node) = node.or_else(|| code.ir.entry(stepper.at)) {
                     let Tuning { most_fuel, fence, .. } = self.tuning;
-                    return Burst { stepper, console, until, alarm, last_step, most_fuel, fence }
-                        .run(code, node);
+                    return Burst {
+                        stepper,
+                        scout,
+                        console,
+                        until,
+                        alarm,
+                        last_step,
+                        most_fuel,
+                        fence,
+                    }
+                    .run(code, node);
                 }
             }
             Stage::Cold(left @ 1..) => *left -= 1,
             Stage::Optimising(job) if !job.is_finished() => {}
             _ if is_far => {
                 self.advance();
-                return self.leap(stepper, until, console, alarm, last_step);
+                return self.leap(stepper, (until, scout, console, alarm), None, last_step);
             }
             _ => {}
         }
-        Ok(())
+        Ok(None)
     }
 
     #[inline]
@@ -209,7 +218,7 @@ impl Plan {
         let (ir, heat) = (Arc::new(ir), Heat::new(bytecode.starts.len()));
         Stage::Ready(Box::new(FastCode {
             #[cfg(feature = "jit")]
-            tier: Tier::new(&ir, self.options, self.tuning.compiling),
+            tier: Tier::new((&self.program, &ir), self.options, self.tuning.compiling),
             ir,
             bytecode,
             heat,

@@ -4,16 +4,16 @@
 //! A loop's first turn is stepped through and the rest are skipped. So leaving a nest, or landing
 //! on a step inside it, takes work that grows with its text and not with its turns.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
-use super::view::{Scanned, View, watched_places};
+use super::view::{Scanned, View, Watched};
 use crate::brainfuck::cell::Cell;
 use crate::brainfuck::ir::Variant;
 use crate::brainfuck::optimize::{Turns, turns};
 use crate::brainfuck::program::Kind;
 use crate::brainfuck::stepper::Stepper;
-use crate::brainfuck::store::Window;
-use crate::machine::Site;
 
 #[derive(Default)]
 pub struct Shortcuts {
@@ -33,6 +33,7 @@ impl Shortcuts {
     ) {
         let op = stepper.program.ops[stepper.at];
         match op.kind() {
+            _ if variant.probing.spells_out() => {}
             Kind::Plus | Kind::Minus | Kind::Left | Kind::Right if op.argument() > 1 => {
                 take_run(stepper, variant, most);
             }
@@ -54,8 +55,7 @@ impl Shortcuts {
         let found =
             self.loops.entry(*at).or_insert_with(|| turns(program, variant, *at).map(Box::new));
         let (found, pointer) = (found.as_deref()?, store.tape.pointer);
-        let (watched, most) =
-            (watched_places(store, &variant.traps), variant.clock.then_some(most));
+        let (watched, most) = (Watched::of(store, &variant.probing), variant.clock.then_some(most));
         let (taken, steps_each) = match found {
             Turns::Steady(repeat) => {
                 let open = store.open_around(repeat.turn.reach);
@@ -85,11 +85,13 @@ impl Shortcuts {
 
 fn take_run<C: Cell>(stepper: &mut Stepper<C>, variant: &Variant, most: u64) {
     let (at, store) = (stepper.at, &mut stepper.store);
-    let (op, Window { start, end, pointer, .. }) = (stepper.program.ops[at], store.tape);
-    let trap = variant.traps.sites.range(Site(at as u32 + 1)..).next();
-    let length = op.argument().min(trap.map_or(usize::MAX, |site| site.0 as usize - at));
+    let (op, pointer, places @ Range { start, end }) =
+        (stepper.program.ops[at], store.tape.pointer, &store.fenced_places());
+    let site = variant.probing.sites.range(at + 1..).next();
+    let length = op.argument().min(site.map_or(usize::MAX, |site| site - at));
     let length = (length as u64).min(most) as usize;
     let taken = match op.kind() {
+        _ if !places.contains(&pointer) => 0,
         Kind::Left => {
             store.tape.pointer -= length.min(pointer - start);
             pointer - store.tape.pointer
@@ -98,7 +100,7 @@ fn take_run<C: Cell>(stepper: &mut Stepper<C>, variant: &Variant, most: u64) {
             store.tape.pointer += length.min(end - 1 - pointer);
             store.tape.pointer - pointer
         }
-        _ if watched_places(store, &variant.traps).contains(&pointer) => 0,
+        _ if Watched::of(store, &variant.probing).meets(pointer, pointer) => 0,
         kind => {
             let amount = if kind == Kind::Plus { length as i64 } else { -(length as i64) };
             store.cell_mut().add(&C::from_i64(amount));

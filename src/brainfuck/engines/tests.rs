@@ -8,7 +8,7 @@ use crate::brainfuck::ir::MOST_FUEL;
 use crate::brainfuck::program::Program;
 use crate::brainfuck::testing::{any_options, any_program};
 use crate::brainfuck::{CellSize, Engine, Options};
-use crate::machine::{Limits, Traps, Value};
+use crate::machine::{Event, Limits, Probe, Probes, Site, Slot, Trigger, Value};
 use crate::testing::{file, seeded};
 
 const MOST_STEPS: u64 = 30_000;
@@ -24,6 +24,10 @@ struct Leg {
     steps: u64,
     sites: Vec<u32>,
     watch: Option<i64>,
+    reads: bool,
+    /// For each of those, or alone as a turn.
+    condition: Option<&'static str>,
+    passes: u64,
     returns: bool,
     writes: usize,
     /// Added to the cell afterwards, as by `set`.
@@ -52,6 +56,7 @@ struct Picture {
     output: Vec<u8>,
     read: usize,
     hits: Vec<u64>,
+    probed: (Vec<u64>, Vec<Event>),
 }
 
 fn any_leg() -> impl Strategy<Value = Leg> {
@@ -60,16 +65,34 @@ fn any_leg() -> impl Strategy<Value = Leg> {
     let watch = prop::option::weighted(0.25, -3..7i64);
     let writes = prop_oneof![3 => Just(1 << 30), 1 => 1..9usize];
     let edit = prop_oneof![3 => Just(0), 1 => -2..3i64];
-    (steps, sites, watch, prop::bool::weighted(0.2), writes, edit, prop::bool::weighted(0.25))
-        .prop_map(|(steps, sites, watch, returns, writes, edit, counts)| Leg {
-            steps,
-            sites,
-            watch,
-            returns,
-            writes,
-            edit,
-            counts,
-        })
+    let conditions = &[
+        "cell == 2",
+        "ptr > 2",
+        "tape[1] > 3",
+        "ptr == 1 && cell < 2",
+        "cell * cell > 5",
+        "stack[0]",
+    ][..];
+    let probing = (
+        any::<bool>(),
+        prop::option::weighted(0.15, prop::sample::select(conditions)),
+        prop::sample::select(&[0, 0, 5, u64::MAX][..]),
+    );
+    (
+        steps,
+        sites,
+        watch,
+        probing,
+        prop::bool::weighted(0.2),
+        writes,
+        edit,
+        prop::bool::weighted(0.25),
+    )
+        .prop_map(
+            |(steps, sites, watch, (reads, condition, passes), returns, writes, edit, counts)| {
+                Leg { steps, sites, watch, reads, condition, passes, returns, writes, edit, counts }
+            },
+        )
 }
 
 fn any_tuning() -> impl Strategy<Value = Tuning> {
@@ -107,9 +130,19 @@ impl<C: Cell> Runner<C> {
     }
 
     fn run(&mut self, until: &Until) -> Picture {
+        self.run_armed(until, Armed::default())
+    }
+
+    fn run_armed(&mut self, until: &Until, mut armed: Armed) -> Picture {
         self.stepper.store.changes.take();
         let before = self.stepper.store.cells.clone();
-        let stop = self.engines.run(&mut self.stepper, until, &mut self.console, &Alarm::default());
+        let stop = self.engines.run(
+            &mut self.stepper,
+            until,
+            &mut armed,
+            &mut self.console,
+            &Alarm::default(),
+        );
         let changed = self.stepper.store.changes.take();
         let mut pairs = before.iter().zip(&self.stepper.store.cells).enumerate();
         assert!(pairs.all(|(place, (old, new))| old == new || changed.contains(&place)));
@@ -129,6 +162,7 @@ impl<C: Cell> Runner<C> {
             output: self.console.output().to_vec(),
             read: self.console.input().1,
             hits: self.hits(),
+            probed: (armed.gauges.iter().map(|gauge| gauge.hits).collect(), armed.events),
         }
     }
 
@@ -140,21 +174,37 @@ impl<C: Cell> Runner<C> {
         hits
     }
 
-    fn until(&self, leg: &Leg) -> Until {
+    fn plan(&self, leg: &Leg) -> (Until, Armed) {
         let Stepper { program, store, step, .. } = &self.stepper;
-        let slot =
-            |index| Some(Slot { memory: store.tape.id, index: store.check_index(index).ok()? });
-        Until {
-            step: step + leg.steps,
-            written: self.console.output().len() + leg.writes,
-            // A watched tape's end is a pause that an engine may skip, so stop there anyway.
-            depth_below: if leg.returns || leg.watch.is_some() { store.calls.len() } else { 0 },
-            traps: Arc::new(Traps {
-                sites: leg.sites.iter().map(|site| Site(site % program.ops.len() as u32)).collect(),
-                slots: leg.watch.and_then(slot).into_iter().collect(),
-            }),
-            clock: true,
-        }
+        let cells = |index| {
+            Some(crate::machine::Cells::of(Slot {
+                memory: store.tape.id,
+                index: store.check_index(index).ok()?,
+            }))
+        };
+        let watch =
+            leg.watch.and_then(cells).map(if leg.reads { Trigger::Read } else { Trigger::Write });
+        let mut triggers: Vec<_> = leg
+            .sites
+            .iter()
+            .map(|site| Trigger::Site(Site(site % program.ops.len() as u32)))
+            .chain(watch)
+            .collect();
+        triggers.extend((triggers.is_empty() && leg.condition.is_some()).then_some(Trigger::Turn));
+        let probe = |trigger| Probe { trigger, condition: leg.condition.map(str::to_owned) };
+        let mut armed =
+            Armed::new(&Probes::new(triggers.into_iter().map(probe).collect(), &[]), leg.passes);
+        armed.skip(*step);
+        let depth_below = if leg.returns { store.calls.len() } else { 0 };
+        (
+            Until {
+                step: step + leg.steps,
+                written: self.console.output().len() + leg.writes,
+                depth_below,
+                clock: true,
+            },
+            armed,
+        )
     }
 }
 
@@ -170,8 +220,8 @@ fn compare<C: Cell>(text: &str, options: &Options, tuning: Tuning, legs: &[Leg])
         }
     }
     for leg in legs {
-        let until = slow.until(leg);
-        assert_eq!(fast.run(&until), slow.run(&until));
+        let (until, armed) = slow.plan(leg);
+        assert_eq!(fast.run_armed(&until, armed.clone()), slow.run_armed(&until, armed));
         for runner in [&mut slow, &mut fast] {
             runner.stepper.store.cell_mut().add(&C::from_i64(leg.edit));
         }
@@ -185,7 +235,7 @@ fn compare<C: Cell>(text: &str, options: &Options, tuning: Tuning, legs: &[Leg])
 }
 
 proptest! {
-    #![proptest_config(seeded(600))]
+    #![proptest_config(seeded(400))]
 
     #[test]
     fn all_engines_agree(

@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 use super::search::search;
 use crate::brainfuck::cell::Cell;
 use crate::brainfuck::ir::{Block, Linear, Offset, Over, Reach, Repeat, Scan};
+use crate::brainfuck::probing::Probing;
 use crate::brainfuck::store::Store;
-use crate::machine::Traps;
 
 /// The current tape, seen from a base pointer.
 pub struct View<'a, C> {
@@ -18,8 +18,7 @@ pub struct View<'a, C> {
     pub open: Range<usize>,
     /// It may itself be off the tape.
     pub base: isize,
-    /// The places of the watched cells.
-    pub watched: &'a [usize],
+    pub watched: &'a Watched,
     pub tallies: &'a mut [u64],
 }
 
@@ -29,15 +28,33 @@ pub struct Scanned {
     pub has_ended: bool,
 }
 
-pub fn watched_places<C: Cell>(store: &Store<C>, traps: &Traps) -> SmallVec<[usize; 4]> {
-    let slots = traps.slots.iter();
-    slots
-        .filter_map(|slot| store.place_of(store.window_with_id(slot.memory)?, slot.index))
-        .collect()
+/// The places of the watched cells, in order, with none twice.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Watched(pub SmallVec<[Range<usize>; 2]>);
+
+impl Watched {
+    pub fn of<C: Cell>(store: &Store<C>, probing: &Probing) -> Self {
+        let cells = probing.reads.iter().chain(&probing.writes);
+        let places = cells.flat_map(|(_, cells)| store.places_of(*cells));
+        let mut places: SmallVec<[_; 2]> = places.filter(|places| !places.is_empty()).collect();
+        places.sort_unstable_by_key(|places| places.start);
+        places.dedup_by(|next, last| {
+            let is_joined = next.start <= last.end;
+            last.end = last.end.max(if is_joined { next.end } else { 0 });
+            is_joined
+        });
+        Self(places)
+    }
+
+    pub fn meets(&self, first: usize, last: usize) -> bool {
+        self.0
+            .get(self.0.partition_point(|places| places.end <= first))
+            .is_some_and(|places| places.start <= last)
+    }
 }
 
 impl<'a, C: Cell> View<'a, C> {
-    pub fn new(cells: &'a mut [C], open: Range<usize>, base: isize, watched: &'a [usize]) -> Self {
+    pub fn new(cells: &'a mut [C], open: Range<usize>, base: isize, watched: &'a Watched) -> Self {
         Self { cells, open, base, watched, tallies: &mut [] }
     }
 
@@ -50,7 +67,8 @@ impl<'a, C: Cell> View<'a, C> {
     }
 
     pub fn is_watched(&self, mut cells: impl Iterator<Item = Offset>) -> bool {
-        !self.watched.is_empty() && cells.any(|cell| self.watched.contains(&self.place(cell)))
+        !self.watched.0.is_empty()
+            && cells.any(|cell| self.watched.meets(self.place(cell), self.place(cell)))
     }
 
     fn sum(&self, sum: &Linear) -> C {
@@ -90,7 +108,7 @@ impl<'a, C: Cell> View<'a, C> {
         let applies = self.has(repeat.turn.reach)
             && repeat.zero.iter().all(|sum| self.sum(sum).is_zero())
             && repeat.nonzero.iter().all(|sum| !self.sum(sum).is_zero())
-            && !self.is_watched(repeat.turn.touched());
+            && !self.is_watched(repeat.turn.touched().chain(repeat.tested.iter().copied()));
         let limits = applies.then_some(&repeat.limits)?.iter();
         // A big counter that has passed zero sets no limit.
         let most = if C::BITS.is_some() { u64::MAX } else { i64::MAX as u64 };

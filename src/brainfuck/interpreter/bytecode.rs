@@ -146,7 +146,9 @@ pub enum Code {
         low: Offset,
         high: Offset,
     },
-    /// Leaves if the node touches a watched cell. All that it touches are in this range.
+    /// Stops for probes to be judged. The caller has done that where the interpreter starts.
+    Judge,
+    /// Stops if one of the node's guarded cells is watched. They are all in this range.
     Watch {
         low: Offset,
         high: Offset,
@@ -180,6 +182,8 @@ pub fn lower(ir: &Ir, measures_heat: bool) -> Bytecode {
         codes.extend(guards(ir, node));
         let (cell, toll, here) = (node.pointer, ir.variant.toll(node) as u16, codes.len());
         match &node.action {
+            Action::Block(_) if ir.variant.probing.spells_out() => codes.push(Code::Leave),
+            Action::Probe => codes.push(Code::Judge),
             Action::Block(block) => {
                 if lower_block(ir, node, block, codes).is_none() {
                     codes.splice(here.., [Code::Evaluate]);
@@ -267,8 +271,8 @@ fn guards(ir: &Ir, node: &Node) -> impl Iterator<Item = Code> {
     let roams = matches!(node.action, Action::Block(_)) && reach.low != reach.high;
     let bounds =
         (roams && !ir.variant.grows).then_some(Code::Bounds { low: reach.low, high: reach.high });
-    let is_guarded = ir.variant.watches() > 0 && !matches!(node.action, Action::Repeat(_));
-    let touched = is_guarded.then(|| node.touched_range()).flatten();
+    let is_guarded = !matches!(node.action, Action::Repeat(_) | Action::Call(_) | Action::Return);
+    let touched = is_guarded.then(|| Reach::around(&ir.variant.guarded(node))).flatten();
     bounds.into_iter().chain(touched.map(|Reach { low, high }| Code::Watch { low, high }))
 }
 

@@ -39,7 +39,16 @@ pub fn interpret<C: Cell>(
     let mut base = tape.wrapping_offset(stint.base);
     let (mut fuel, mut quoted, mut register) = (stint.fuel, 0, C::default());
     let first_code = bytecode.codes.as_ptr();
-    let mut code = first_code.wrapping_add(bytecode.starts[stint.node] as usize);
+    let start = bytecode.starts[stint.node] as usize;
+    let is_judged = match bytecode.codes[start] {
+        Code::Judge => true,
+        Code::Watch { .. } => only_reads(&ir.nodes[bytecode.nodes[start] as usize].action),
+        _ => false,
+    };
+    // Some nodes have no instruction, so the first may be that of a later moment.
+    let is_judged =
+        is_judged && ir.nodes[bytecode.nodes[start] as usize].at == ir.nodes[stint.node].at;
+    let mut code = first_code.wrapping_add(start + usize::from(is_judged));
     let node_of = |code: *const Code| {
         bytecode.nodes[(code.addr() - first_code.addr()) / size_of::<Code>()] as usize
     };
@@ -289,11 +298,19 @@ pub fn interpret<C: Cell>(
                     break node_of(code);
                 }
             }
+            Code::Judge => {
+                heat.has_stopped = true;
+                break node_of(code);
+            }
             Code::Watch { low, high } => {
-                let range = index_of(base) + low as isize..=index_of(base) + high as isize;
-                let is_near = around.watched.iter().any(|&place| range.contains(&(place as isize)));
-                if is_near && view!().is_watched(ir.nodes[node_of(code)].touched()) {
-                    break node_of(code);
+                let place = |cell: Offset| (index_of(base) + cell as isize) as usize;
+                let index = node_of(code);
+                if around.watched.meets(place(low), place(high))
+                    && view!().is_watched(ir.variant.guarded(&ir.nodes[index]).into_iter())
+                {
+                    heat.note_watched(index);
+                    heat.has_stopped = only_reads(&ir.nodes[index].action);
+                    break index;
                 }
             }
             Code::Count { toll, .. } if toll > 0 && is_out(fuel, toll) => break node_of(code),
@@ -310,7 +327,12 @@ pub fn interpret<C: Cell>(
         }
         code = code.wrapping_add(1);
     };
-    Stint { node, base: index_of(base), fuel }
+    Stint { node, base: index_of(base), fuel, inside: None }
+}
+
+/// Such a node can go on over a watched cell, once its moment has been judged.
+fn only_reads(action: &Action) -> bool {
+    matches!(action, Action::Open { .. } | Action::Close { .. } | Action::Write | Action::Push)
 }
 
 /// The turns of a scan for zero, up to the last cell that is on the tape.

@@ -36,6 +36,8 @@ pub struct Repeat {
     pub strides: Vec<(Offset, Linear)>,
     /// The cost and reach of one turn.
     pub turn: Block,
+    /// The cells that its brackets read.
+    pub tested: Vec<Offset>,
     pub over: Over,
 }
 
@@ -94,6 +96,7 @@ impl Repeat {
             limits: all(&self.limits),
             strides: shifted_writes(&self.strides, by),
             turn: self.turn.shifted(by),
+            tested: self.tested.iter().map(|cell| cell + by).collect(),
             over: self.over,
         }
     }
@@ -106,6 +109,10 @@ fn shifted_writes(writes: &[(Offset, Linear)], by: Offset) -> Vec<(Offset, Linea
 impl Reach {
     pub fn at(cell: Offset) -> Self {
         Self { low: cell, high: cell }
+    }
+
+    pub fn around(cells: &[Offset]) -> Option<Self> {
+        cells.iter().copied().map(Self::at).reduce(Self::join)
     }
 
     pub fn join(self, other: Self) -> Self {

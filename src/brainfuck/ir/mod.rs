@@ -11,11 +11,12 @@ pub mod print;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 pub use block::{Block, Charge, Over, Reach, Repeat};
 pub use linear::{Linear, Offset, Term, Width};
 
-use crate::machine::Traps;
+use super::probing::Probing;
 
 /// The index of the loop whose turns are to be counted, if they are.
 pub type Tally = Option<u32>;
@@ -47,8 +48,7 @@ pub struct Variant {
     pub slack: u64,
     /// Whether the tape grows, so that room can be made before it is needed.
     pub grows: bool,
-    /// What is left to the stepper.
-    pub traps: Arc<Traps>,
+    pub probing: Arc<Probing>,
     /// If a `#` writes the state out, whether it does so in classic files too.
     pub dumps: Option<bool>,
     /// Whether it tallies the turns of each loop, for the profiler.
@@ -97,6 +97,8 @@ pub enum Action {
     Enter,
     /// Where a repeat over cases may land, and its number.
     Case(u32),
+    /// Probes are judged before this operator.
+    Probe,
     /// The stepper must take this operator.
     Leave,
 }
@@ -152,6 +154,12 @@ impl Ir {
         self.entries.get(&(at as u32)).map(|&node| node as usize)
     }
 
+    /// Whether the node is a block that stands for all the turns of the loop whose `]` follows.
+    pub fn may_turn_again(&self, node: usize) -> bool {
+        let next = self.nodes[node + 1..].iter().find(|next| next.action != Action::Tick);
+        matches!(next, Some(Node { action: Action::Close { kind: LoopKind::Once, .. }, .. }))
+    }
+
     pub fn routine(&self, node: usize) -> Routine {
         self.routines[self.routines.partition_point(|routine| routine.first as usize <= node) - 1]
     }
@@ -162,8 +170,34 @@ impl Ir {
 }
 
 impl Variant {
-    pub fn watches(&self) -> usize {
-        self.traps.slots.len()
+    /// Whether turns of a loop may be taken without going through them.
+    pub fn has_repeats(&self) -> bool {
+        !self.counts && !self.probing.spells_out()
+    }
+
+    /// The cells at which a node needs more care if they are watched.
+    pub fn guarded(&self, node: &Node) -> SmallVec<[Offset; 8]> {
+        let has_reads = !self.probing.reads.is_empty();
+        let (block, is_own) = match &node.action {
+            _ if !self.probing.watches() => (None, false),
+            Action::Block(block) => (Some(&**block), false),
+            Action::Repeat(repeat) if has_reads => {
+                return repeat.turn.touched().chain(repeat.tested.iter().copied()).collect();
+            }
+            Action::Repeat(repeat) => (Some(&repeat.turn), false),
+            Action::Read | Action::Peek | Action::Pop | Action::CountLoaded => (None, true),
+            Action::Call(call) if has_reads => {
+                return (node.pointer..=node.pointer + call.arguments.unwrap_or(0) as Offset)
+                    .collect();
+            }
+            Action::Open { .. }
+            | Action::Close { .. }
+            | Action::Write
+            | Action::Push
+            | Action::Return => (None, has_reads),
+            _ => (None, false),
+        };
+        block.into_iter().flat_map(Block::touched).chain(is_own.then_some(node.pointer)).collect()
     }
 
     /// Whether a block must know that it fits in the time left, before it runs.
@@ -205,6 +239,7 @@ impl Node {
     }
 
     /// The cells that it may change, even for a moment.
+    #[cfg(feature = "jit")]
     pub fn touched(&self) -> impl Iterator<Item = Offset> {
         let (block, own) = match &self.action {
             Action::Block(block) => (Some(&**block), None),
@@ -215,11 +250,6 @@ impl Node {
             _ => (None, None),
         };
         block.into_iter().flat_map(Block::touched).chain(own)
-    }
-
-    /// The least range that has all of those.
-    pub fn touched_range(&self) -> Option<Reach> {
-        self.touched().map(Reach::at).reduce(Reach::join)
     }
 }
 

@@ -71,7 +71,9 @@ pub fn optimised(program: &Program, ir: &Ir) -> String {
             Action::Leave if program.ops[at].kind() == Kind::Declare => {
                 vec![page.function_heading(at)]
             }
-            Action::Tick | Action::Case(_) | Action::Enter | Action::Leave => continue,
+            Action::Tick | Action::Probe | Action::Case(_) | Action::Enter | Action::Leave => {
+                continue;
+            }
         };
         page.rows(at, end, &lines);
     }

@@ -11,8 +11,10 @@ use crate::brainfuck::ir::{Block, Linear, MOST_FUEL, Offset, Over, Repeat};
 const TOO_MANY: u64 = MOST_FUEL + 1;
 
 impl Emitter<'_, '_> {
-    pub fn block(&mut self, index: usize, block: &Block) {
+    /// Given its operators, it takes them one by one where probes must see them.
+    pub fn block(&mut self, index: usize, block: &Block, runs: Option<&[usize]>) {
         self.require(block.reach, index);
+        let unpaid = self.var(self.fuel);
         if self.ir.variant.is_heavy(block) {
             let steps = self.steps(block, block.steps + u64::from(self.ir.nodes[index].owed));
             let exit = self.exit(index);
@@ -26,6 +28,21 @@ impl Emitter<'_, '_> {
             let turns = self.unsigned(&charge.turns);
             self.count(charge.tally, Some(turns));
         }
+        let Some(runs) = runs else { return self.write_all(block) };
+        let past = self.builder.create_block();
+        if !self.ir.variant.probing.spells_out() {
+            let (base, watched) = (self.var(self.base), self.cold_block());
+            self.jump_if_watched(base, &self.ir.variant.guarded(&self.ir.nodes[index]), watched);
+            self.write_all(block);
+            self.jump(past);
+            self.builder.switch_to_block(watched);
+        }
+        self.spell_out(index, runs, unpaid);
+        self.go_on_in(past);
+        self.recent.clear();
+    }
+
+    fn write_all(&mut self, block: &Block) {
         let mut old = Vec::new();
         for (done, (cell, sum)) in block.writes.iter().enumerate() {
             if block.writes[done + 1..].iter().any(|(_, later)| later.reads(*cell)) {
@@ -41,11 +58,14 @@ impl Emitter<'_, '_> {
         let (sure, may_not_apply) = (
             self.sure,
             !self.is_sure_of(repeat.turn.reach)
+                || self.ir.variant.probing.watches()
                 || !repeat.zero.is_empty()
                 || !repeat.nonzero.is_empty(),
         );
         self.jump_without(repeat.turn.reach, past);
         self.sure = sure;
+        let base = self.var(self.base);
+        self.jump_if_watched(base, &self.ir.variant.guarded(&self.ir.nodes[index]), past);
         for sum in &repeat.zero {
             let value = self.sum(sum, &[], None);
             self.jump_if(value, past);

@@ -263,7 +263,7 @@ impl Emitter<'_, '_> {
         let (node, exit) = (&self.ir.nodes[index], self.exit(index));
         let (top, floor) = (self.get(field!(calls.top)), self.get(field!(calls_floor)));
         self.jump_when((top, IntCC::UnsignedLessThanOrEqual, floor), exit);
-        if self.ir.variant.watches() > 0 {
+        if self.ir.variant.probing.watches() {
             self.stop_if_the_caller_is_watched(exit);
         }
         self.pay_toll(index);
@@ -286,7 +286,7 @@ impl Emitter<'_, '_> {
         );
         self.jump_when((top, IntCC::Equal, start), past);
         let address = self.callers_cell(top);
-        self.jump_if_watched(address, Reach::at(0), exit);
+        self.jump_if_watched(address, &[0], exit);
         self.jump(past);
         self.builder.switch_to_block(past);
     }
@@ -328,12 +328,12 @@ impl Emitter<'_, '_> {
         self.address_of(place)
     }
 
-    fn address_of(&mut self, place: Value) -> Value {
+    pub fn address_of(&mut self, place: Value) -> Value {
         let (offset, first) = (self.times(place, self.bytes(1).into()), self.get(field!(cells)));
         self.ins().iadd(offset, first)
     }
 
-    fn count_between(&mut self, start: Value, end: Value, size: i64) -> Value {
+    pub fn count_between(&mut self, start: Value, end: Value, size: i64) -> Value {
         let bytes = self.ins().isub(end, start);
         self.ins().sshr_imm_s(bytes, i64::from(size.ilog2()))
     }

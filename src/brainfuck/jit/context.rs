@@ -2,8 +2,6 @@
 
 use crate::brainfuck::store::Window;
 
-pub const MOST_WATCHES: usize = 8;
-
 /// All but the window's fields, the counts and the fuel are addresses.
 #[derive(Default)]
 #[repr(C)]
@@ -30,7 +28,11 @@ pub struct Context {
     pub tallies: usize,
     pub loaded: usize,
     pub step_without_fuel: u64,
-    pub watched: [usize; MOST_WATCHES],
+    /// See [`super::distances::Distances`].
+    pub distances: usize,
+    pub gauges: usize,
+    /// If it stops inside a node, one more than the operator.
+    pub inside: u64,
 }
 
 /// Items lie from `start` up to `top`, and there is room up to `end`.

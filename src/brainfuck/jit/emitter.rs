@@ -10,6 +10,7 @@ use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, Variable};
 use super::context::field;
 use crate::brainfuck::TapeShape;
 use crate::brainfuck::ir::{Ir, Offset, Reach, Tally};
+use crate::brainfuck::program::Program;
 
 pub const WORD: Type = types::I64;
 
@@ -21,6 +22,7 @@ pub type Held = Vec<(Offset, Variable)>;
 
 pub struct Emitter<'a, 'b> {
     pub builder: &'a mut FunctionBuilder<'b>,
+    pub program: &'a Program,
     pub ir: &'a Ir,
     pub cell_type: Type,
     pub context: Value,
@@ -30,6 +32,8 @@ pub struct Emitter<'a, 'b> {
     pub highest: Variable,
     /// The address of the alarm's floor.
     floor: Value,
+    /// That of the table of distances to watched cells.
+    pub distances: Value,
     pub shape: TapeShape,
     /// If the tape does not grow, the cells that it is known to have.
     pub sure: Reach,
@@ -62,7 +66,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
     /// Starts the function. Also returns the number of the entry.
     pub fn new(
         builder: &'a mut FunctionBuilder<'b>,
-        ir: &'a Ir,
+        (program, ir): (&'a Program, &'a Ir),
         shape: TapeShape,
     ) -> (Self, Value) {
         let start = builder.create_block();
@@ -77,6 +81,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
                 variable
             });
         let floor = builder.ins().load(WORD, flags(), context, field!(floor));
+        let distances = builder.ins().load(WORD, flags(), context, field!(distances));
         let cell_type = ir.variant.width.0.and_then(|bits| Type::int(bits as u16)).unwrap_or(WORD);
         let way_out = builder.create_block();
         let parting = builder.create_sized_stack_slot(StackSlotData::new(
@@ -88,7 +93,9 @@ impl<'a, 'b> Emitter<'a, 'b> {
         (
             Self {
                 builder,
+                program,
                 ir,
+                distances,
                 cell_type,
                 context,
                 base,
@@ -277,7 +284,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
             let exit = self.exit_with_refund(node, toll);
             // Without a clock, the fuel runs out often enough.
             let floor = match self.ir.variant.clock {
-                true => self.builder.ins().load(WORD, flags(), self.floor, 0),
+                true => self.floor(),
                 false => self.ins().iconst(WORD, 0),
             };
             self.jump_when((fuel, IntCC::SignedLessThan, floor), exit);
@@ -302,15 +309,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
         }
     }
 
-    /// Goes to the block if a watched cell is in this range around an address.
-    pub fn jump_if_watched(&mut self, address: Value, range: Reach, block: Block) {
-        let first = self.plus(address, self.bytes(range.low).into());
-        let length = i64::from(self.bytes(range.high - range.low));
-        for watch in 0..self.ir.variant.watches() as i32 {
-            let watched = self.get(field!(watched) + watch * WORD.bytes() as i32);
-            let distance = self.ins().isub(watched, first);
-            let is_near = self.ins().icmp_imm_s(IntCC::UnsignedLessThanOrEqual, distance, length);
-            self.jump_if(is_near, block);
-        }
+    pub fn floor(&mut self) -> Value {
+        self.builder.ins().load(WORD, flags(), self.floor, 0)
     }
 }

@@ -8,9 +8,13 @@ mod bounds;
 mod calls;
 mod carried;
 mod cases;
+mod conditions;
 mod context;
+mod distances;
 mod emitter;
 mod native;
+mod operators;
+mod probes;
 mod scans;
 mod streams;
 mod translate;
@@ -23,6 +27,8 @@ use super::Options;
 use super::cell::Cell;
 use super::engines::{Compiling, Heat, Stint, Surroundings};
 use super::ir::Ir;
+use super::program::Program;
+use distances::Distances;
 use native::Native;
 
 /// Code with fewer visits is left to the interpreter.
@@ -39,7 +45,9 @@ const PATIENCE: u32 = 2000;
 
 /// The native code so far, and the decision to make more.
 pub struct Tier {
+    program: Arc<Program>,
     ir: Arc<Ir>,
+    distances: Distances,
     options: Options,
     native: Option<Native>,
     /// With when it began.
@@ -54,9 +62,12 @@ pub struct Tier {
 }
 
 impl Tier {
-    pub fn new(ir: &Arc<Ir>, options: Options, compiling: Compiling) -> Option<Self> {
+    pub fn new(
+        (program, ir): (&Arc<Program>, &Arc<Ir>),
+        options: Options,
+        compiling: Compiling,
+    ) -> Option<Self> {
         let warm_up = match compiling {
-            _ if ir.variant.watches() > context::MOST_WATCHES => return None,
             Compiling::Never => return None,
             Compiling::WhenHot(visits) => Some(visits),
             Compiling::AtOnce if ir.nodes.len() > MOST_NODES_AT_ONCE => Some(PATIENCE),
@@ -65,7 +76,9 @@ impl Tier {
         let (ir, visits_to_wait) = (Arc::clone(ir), warm_up.unwrap_or_default().into());
         let rests_until = Instant::now();
         Some(Self {
+            program: Arc::clone(program),
             ir,
+            distances: Distances::default(),
             options,
             native: None,
             job: None,
@@ -88,7 +101,7 @@ impl Tier {
         let Some(warm_up) = self.warm_up else {
             heat.patience = u32::MAX;
             if self.native.is_none() {
-                self.install(Native::compile(&self.ir, self.options, None), heat);
+                self.install(Native::compile((&self.program, &self.ir), self.options, None), heat);
             }
             return;
         };
@@ -100,13 +113,14 @@ impl Tier {
         }
         self.visits_to_wait = u64::from(warm_up).max(heat.visits.len() as u64);
         let hot_bodies = heat.visits.iter().filter(|&&visits| visits >= HOT).count();
-        let lacks = [&mut heat.lacks_a_repeat, &mut heat.lacks_a_scan].map(std::mem::take);
+        let lacks = [&mut heat.lacks_a_repeat, &mut heat.lacks_a_path].map(std::mem::take);
         if std::mem::replace(&mut self.hot_bodies, hot_bodies) < hot_bodies || lacks.contains(&true)
         {
             let (ir, options, heat) =
                 (Arc::clone(&self.ir), self.options, heat.hottest(MOST_BODIES));
-            let job =
-                thread::Builder::new().spawn(move || Native::compile(&ir, options, Some(&heat)));
+            let program = Arc::clone(&self.program);
+            let job = thread::Builder::new()
+                .spawn(move || Native::compile((&program, &ir), options, Some(&heat)));
             self.job = job.ok().map(|job| (job, Instant::now()));
         }
     }
@@ -120,7 +134,7 @@ impl Tier {
         }
     }
 
-    pub fn run<C: Cell>(&self, stint: Stint, around: &mut Surroundings<C>) -> Stint {
-        self.native.as_ref().map_or(stint, |native| native.run(stint, around))
+    pub fn run<C: Cell>(&mut self, stint: Stint, around: &mut Surroundings<C>) -> Stint {
+        self.native.as_ref().map_or(stint, |native| native.run(stint, &mut self.distances, around))
     }
 }

@@ -9,11 +9,13 @@ use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
 
 use super::context::{Context, Vector};
+use super::distances::Distances;
 use super::translate::{Translated, translate};
 use crate::brainfuck::Options;
 use crate::brainfuck::cell::Cell;
 use crate::brainfuck::engines::{Heat, Stint, Surroundings};
 use crate::brainfuck::ir::{Ir, Reach};
+use crate::brainfuck::program::Program;
 use crate::brainfuck::store::PADDING;
 
 /// Output is handed to the console in pieces of this size.
@@ -30,7 +32,11 @@ pub struct Native {
 
 impl Native {
     /// Without any heat, compiles everything.
-    pub fn compile(ir: &Arc<Ir>, options: Options, heat: Option<&Heat>) -> Option<Self> {
+    pub fn compile(
+        (program, ir): (&Program, &Arc<Ir>),
+        options: Options,
+        heat: Option<&Heat>,
+    ) -> Option<Self> {
         let mut flags = settings::builder();
         // The IR is optimised already, and compiling sooner matters more than the rest would.
         flags.set("opt_level", "none").ok()?;
@@ -44,7 +50,7 @@ impl Native {
         context.func.signature.returns = vec![AbiParam::new(types::I32)];
         let mut scratch = FunctionBuilderContext::new();
         let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);
-        let translated = translate(&mut builder, ir, options, heat);
+        let translated = translate(&mut builder, (program, ir), options, heat);
         builder.seal_all_blocks();
         builder.finalize(target);
         let id = module.declare_anonymous_function(&context.func.signature).ok()?;
@@ -68,16 +74,23 @@ impl Native {
 
     /// # Panics
     /// Unless [`Surroundings::check`] holds.
-    pub fn run<C: Cell>(&self, stint: Stint, around: &mut Surroundings<C>) -> Stint {
+    pub fn run<C: Cell>(
+        &self,
+        stint: Stint,
+        distances: &mut Distances,
+        around: &mut Surroundings<C>,
+    ) -> Stint {
         let Ok(entry) = self.entries().binary_search(&(stint.node as u32)) else { return stint };
         assert_eq!(C::BITS, self.ir.variant.width.0);
         around.check(&self.ir, stint);
-        let Surroundings { stepper, console, until, alarm, open, watched } = around;
+        let Surroundings { stepper, console, until, alarm, open, watched, gauges } = around;
+        let probing = &self.ir.variant.probing;
+        assert_eq!(gauges.len(), probing.probes.list().len());
         let store = &mut stepper.store;
         store.try_keep_stale(self.translated.call_cells);
         let mut margin = self.ir.margin(stint.node);
         if !self.ir.variant.grows {
-            assert!(store.tape.start >= PADDING);
+            assert!(open.start >= PADDING);
             store.cells.reserve(PADDING);
             margin = Reach::at(0);
         }
@@ -111,11 +124,10 @@ impl Native {
                 .map_or(0, |tallies| tallies.loops.as_mut_ptr().expose_provenance()),
             loaded: stepper.loaded,
             step_without_fuel: stepper.step + stint.fuel as u64,
-            watched: Default::default(),
+            distances: if probing.watches() { distances.update(watched, cells, size) } else { 0 },
+            gauges: gauges.as_mut_ptr().expose_provenance(),
+            inside: 0,
         };
-        for (slot, &place) in context.watched.iter_mut().zip(*watched) {
-            *slot = address(place as isize);
-        }
         // SAFETY: the code checks each move against the margin, and each vector against its end.
         // Without a margin it checks each block, and reads no further off than the padding.
         // It adds only plain numbers and windows, and the buffers stay where they are meanwhile.
@@ -131,7 +143,12 @@ impl Native {
         console.consume(context.input.top - input_start);
         console.write(&output);
         let base = context.base.wrapping_sub(cells) as isize;
-        Stint { node: node as usize, base: base / size as isize, fuel: context.fuel }
+        Stint {
+            node: node as usize,
+            base: base / size as isize,
+            fuel: context.fuel,
+            inside: (context.inside as u32).checked_sub(1),
+        }
     }
 }
 

@@ -5,9 +5,10 @@ use cranelift_frontend::FunctionBuilder;
 
 use super::calls::Links;
 use super::emitter::{Emitter, Held};
-use super::{HOT, carried};
+use super::{HOT, carried, operators};
 use crate::brainfuck::engines::Heat;
 use crate::brainfuck::ir::{Action, Ir, LoopKind, Offset, Over, Reach, Tally};
+use crate::brainfuck::program::Program;
 use crate::brainfuck::{IoMode, Options};
 
 pub struct Translated {
@@ -53,11 +54,11 @@ struct Header {
 
 pub fn translate(
     builder: &mut FunctionBuilder,
-    ir: &Ir,
+    (program, ir): (&Program, &Ir),
     options: Options,
     heat: Option<&Heat>,
 ) -> Translated {
-    let (mut emit, entry) = Emitter::new(builder, ir, options.tape);
+    let (mut emit, entry) = Emitter::new(builder, (program, ir), options.tape);
     let dispatch = emit.builder.create_block();
     emit.jump(dispatch);
     let links = emit.links(|node| is_hot(heat, node));
@@ -115,24 +116,61 @@ impl Translator<'_, '_> {
         if self.is_live && !self.is_hot {
             self.leave(index);
         }
+        let runs = self.is_live.then(|| self.guard(index)).flatten();
         match node.action {
             Action::Open { close, kind } => self.open(index, close as usize, kind),
             Action::Close { kind, tally, .. } => self.close(index, kind, tally),
             Action::Enter | Action::Case(_) => self.enter(index),
-            _ if self.is_live => self.straight(index),
+            _ if self.is_live => self.straight(index, runs.as_deref()),
             _ => {}
         }
     }
 
-    fn straight(&mut self, index: usize) {
+    /// Stops before a node that meets a watched cell, unless it has done so before and so is worth
+    /// judging here. For a block that must be ready to be spelled out, returns its operators.
+    fn guard(&mut self, index: usize) -> Option<Vec<usize>> {
+        let emit = &mut self.emit;
+        let (ir, node) = (emit.ir, &emit.ir.nodes[index]);
+        let (cells, spells_out) = (ir.variant.guarded(node), ir.variant.probing.spells_out());
+        let is_worth_it = !cells.is_empty() && self.heat.is_none_or(|heat| heat.is_watched[index]);
+        let judges = (is_worth_it || spells_out) && emit.judges_watches();
+        match node.action {
+            Action::Block(_) if judges || spells_out => {
+                let runs = operators::runs(
+                    emit.program,
+                    node.at as usize,
+                    ir.nodes[index + 1].at as usize,
+                );
+                if runs.is_some() && judges {
+                    return runs;
+                } else if spells_out {
+                    self.leave(index);
+                    return None;
+                }
+            }
+            Action::Open { .. } | Action::Close { .. } | Action::Write | Action::Push if judges => {
+                if !cells.is_empty() {
+                    let moment = emit.moment(index);
+                    emit.judge_read(moment);
+                }
+                return None;
+            }
+            Action::Repeat(_) => return None,
+            _ => {}
+        }
+        if !cells.is_empty() {
+            let (base, exit) = (emit.var(emit.base), emit.exit(index));
+            emit.jump_if_watched(base, &cells, exit);
+        }
+        None
+    }
+
+    fn straight(&mut self, index: usize, runs: Option<&[usize]>) {
         let emit = &mut self.emit;
         let node = &emit.ir.nodes[index];
-        if let Some(range) = node.touched_range().filter(|_| emit.ir.variant.watches() > 0) {
-            let (base, exit) = (emit.var(emit.base), emit.exit(index));
-            emit.jump_if_watched(base, range, exit);
-        }
         match &node.action {
-            Action::Block(block) => emit.block(index, block),
+            Action::Block(block) => emit.block(index, block, runs),
+            Action::Probe => emit.probe(index),
             Action::Repeat(repeat)
                 if repeat.over != Over::Loop || self.heat.is_none_or(|heat| heat.pays(index)) =>
             {

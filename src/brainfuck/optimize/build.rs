@@ -6,7 +6,6 @@ use crate::brainfuck::ir::{
     Action, Block, Call, Linear, LoopKind, Node, Offset, Reach, Scan, Tally, Variant,
 };
 use crate::brainfuck::program::{Kind, Program};
-use crate::machine::Site;
 
 /// No deeper nest becomes one block. That bounds the work of finding its loops again, one by one.
 const DEEPEST_CLOSED: usize = 64;
@@ -45,14 +44,14 @@ pub fn build(program: &Program, variant: &Variant) -> Vec<Node> {
     builder.nodes.push(Node::new(Action::Enter, 0, 0));
     let mut at = 0;
     while at < program.ops.len() {
-        let next_trap =
-            variant.traps.sites.range(Site(at as u32)..).next().map(|site| site.0 as usize);
-        let next_trap = next_trap.unwrap_or(program.ops.len());
-        while at < next_trap {
-            at = builder.read(at, next_trap);
+        let next_site = |from| variant.probing.sites.range(from..).next().copied();
+        if next_site(at) == Some(at) {
+            let known = builder.emit(Action::Probe, at);
+            builder.restart(at, known);
         }
-        if at == next_trap && at < program.ops.len() {
-            at = builder.read_trapped(at);
+        let end = next_site(at + 1).map_or(program.ops.len(), |site| site.min(program.ops.len()));
+        while at < end {
+            at = builder.read(at, end);
         }
     }
     builder.nodes
@@ -61,7 +60,7 @@ pub fn build(program: &Program, variant: &Variant) -> Vec<Node> {
 /// A loop's body, if it makes one block, and how far it moves the pointer.
 pub fn body(program: &Program, variant: &Variant, close: usize) -> Option<(Block, Offset)> {
     let mut at = program.ops[close].argument() + 1;
-    if variant.traps.sites.range(Site(at as u32)..=Site(close as u32)).next().is_some() {
+    if variant.probing.sites.range(at..=close).next().is_some() {
         return None;
     }
     let mut builder = Builder::new(program, variant, at);
@@ -95,7 +94,11 @@ impl<'a> Builder<'a> {
             Kind::Right => return self.shift(at, run(), 1),
             Kind::Left => return self.shift(at, run(), -1),
             Kind::Open if self.known() == Some(0) => {
-                self.pending.draft.block.steps += 1;
+                match self.variant.probing.reads.is_empty() {
+                    true => self.pending.draft.block.steps += 1,
+                    // A block is guarded by the cells that it writes.
+                    false => self.write(at, 1, |same| same),
+                }
                 return op.argument() + 1;
             }
             Kind::Open => self.open(at),
@@ -117,19 +120,6 @@ impl<'a> Builder<'a> {
             Kind::Declare | Kind::FileEnd => self.end_routine(Action::Leave, at),
         }
         at + 1
-    }
-
-    fn read_trapped(&mut self, at: usize) -> usize {
-        self.emit(Action::Leave, at);
-        self.restart(at, Vec::new());
-        let next = self.read(at, at + 1);
-        let is_bracket = matches!(self.program.ops[at].kind(), Kind::Open | Kind::Close);
-        let is_entered = self.nodes.last().is_some_and(|node| node.action == Action::Enter);
-        if !is_bracket && !is_entered && next < self.program.ops.len() {
-            self.emit(Action::Enter, next);
-            self.restart(next, Vec::new());
-        }
-        next
     }
 
     fn known(&self) -> Option<i64> {
@@ -223,7 +213,7 @@ impl<'a> Builder<'a> {
             self.last_move = Some(self.nodes.len());
             self.nodes.push(Node::new(Action::Move(stride), at, self.pointer));
         }
-        if kind == LoopKind::General && !self.variant.counts {
+        if kind == LoopKind::General && self.variant.has_repeats() {
             let repeats = repeat::repeats(&self.nodes[node + 1..], counter, self.variant);
             let as_node = |repeat| Node::new(Action::Repeat(Box::new(repeat)), open + 1, counter);
             self.last_move = self.last_move.map(|m| if m > node { m + repeats.len() } else { m });

@@ -20,6 +20,7 @@ pub fn place_ticks(nodes: Vec<Node>, variant: &Variant) -> Vec<Node> {
             | Action::Repeat(_)
             | Action::Case(_)
             | Action::Enter
+            | Action::Probe
             | Action::Leave => (0, 0),
             _ => (1, 1),
         };

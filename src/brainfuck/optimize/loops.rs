@@ -69,7 +69,10 @@ pub fn scan(body: &Block, counter: Offset, stride: Offset, variant: &Variant) ->
         })?,
         _ => return None,
     };
-    let is_seen = variant.watches() > 0 && body.touched().next().is_some();
+    let probing = &variant.probing;
+    let is_seen = probing.spells_out()
+        || !probing.reads.is_empty()
+        || probing.watches() && body.touched().next().is_some();
     let steps_per_turn = body.steps + 1;
     let is_short = stride.abs() <= Scan::LONGEST_STRIDE && steps_per_turn <= u16::MAX.into();
     (body.charges.is_empty() && !is_seen && is_short).then_some(Scan {

@@ -20,7 +20,7 @@ pub enum Turns {
 
 pub fn optimize(program: &Program, variant: Variant) -> Ir {
     let mut nodes = build::build(program, &variant);
-    if !variant.counts {
+    if variant.has_repeats() {
         nodes = ladders::add_repeats(nodes, variant.width);
         nodes = switches::add_repeats(nodes, &variant);
     }

@@ -19,6 +19,7 @@ struct Path {
     draft: Draft,
     /// Sums of the cells at the start, and whether each is zero on this path.
     tests: Vec<(Linear, bool)>,
+    tested: Vec<Offset>,
     /// How far the base pointer has moved.
     shift: Offset,
     next: usize,
@@ -30,7 +31,7 @@ pub fn repeats(body: &[Node], counter: Offset, variant: &Variant) -> Vec<Repeat>
         return Vec::new();
     }
     let draft = Draft::new(counter, variant);
-    let mut open = vec![Path { draft, tests: Vec::new(), shift: 0, next: 0 }];
+    let mut open = vec![Path { draft, tests: Vec::new(), tested: Vec::new(), shift: 0, next: 0 }];
     let mut found = Vec::new();
     for _ in 0..MOST_PATHS {
         let Some(path) = open.pop() else { break };
@@ -46,7 +47,13 @@ pub fn repeats(body: &[Node], counter: Offset, variant: &Variant) -> Vec<Repeat>
 /// that it began at, which is the repeat's cell 0.
 pub fn failed_test(nodes: &[Node], tested: Offset, variant: &Variant) -> Option<Repeat> {
     let draft = Draft::new(0, variant);
-    let mut open = vec![Path { draft, tests: Vec::new(), shift: -nodes[0].pointer, next: 0 }];
+    let mut open = vec![Path {
+        draft,
+        tests: Vec::new(),
+        tested: Vec::new(),
+        shift: -nodes[0].pointer,
+        next: 0,
+    }];
     loop {
         let whole = open.pop()?.follow(nodes, &mut open).filter(|path| path.shift + tested == 0);
         if let Some(repeat) = whole.and_then(|path| path.test(tested, true)?.close(variant)) {
@@ -88,6 +95,7 @@ impl Path {
     /// Takes a bracket's step. `None` if it cannot go this way.
     fn test(mut self, cell: Offset, is_zero: bool) -> Option<Self> {
         self.draft.block.steps += 1;
+        self.tested.push(cell + self.shift);
         let value = self.draft.value(cell + self.shift);
         let earlier = self.tests.iter().find(|test| test.0 == value).map(|test| test.1);
         match value.as_constant().map(|value| value == 0).or(earlier) {
@@ -101,7 +109,7 @@ impl Path {
     fn close(self, variant: &Variant) -> Option<Repeat> {
         let width = variant.width;
         let steady = self.steady_turn(variant)?;
-        let mut repeat = Repeat::default();
+        let mut repeat = Repeat { tested: self.tested.clone(), ..Repeat::default() };
         for &(cell, value) in &steady.known {
             repeat.zero.push(Linear::cell(cell).plus(&Linear::constant(value), -1, width)?);
         }

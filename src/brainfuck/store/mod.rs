@@ -7,7 +7,7 @@ mod places;
 mod ring;
 mod room;
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 pub use changes::Changes;
 use room::reserve_one;
@@ -45,6 +45,8 @@ pub struct Store<C> {
     /// Of the memory that came with the lift, all that was ever used. The rest is still zero.
     touched: Range<usize>,
     turning: ring::Turning,
+    /// The indexes that only the stepper may take the pointer out of.
+    pub fence: Option<RangeInclusive<i64>>,
 }
 
 /// One tape. Its positions are indexes into [`Store::cells`].
@@ -84,6 +86,7 @@ impl<C: Cell> Store<C> {
             lift: 0,
             touched: 0..0,
             turning: ring::Turning::default(),
+            fence: None,
         };
         let needed = store.least_cells(1);
         let spare = store.spare_bytes().checked_sub(needed.saturating_mul(size_of::<C>()));

@@ -3,7 +3,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::{Cell, Reach, Store, TapeShape, Window};
-use crate::machine::{Fault, Value};
+use crate::machine::{Cells, Fault, Value};
 
 impl<C: Cell> Store<C> {
     /// Tapes count from 0, the outermost.
@@ -28,10 +28,7 @@ impl<C: Cell> Store<C> {
     }
 
     pub fn indexes(&self) -> RangeInclusive<i64> {
-        match self.shape {
-            TapeShape::Infinite => -(TapeShape::MOST_CELLS as i64)..=TapeShape::MOST_CELLS as i64,
-            TapeShape::Bounded(cells) | TapeShape::Ring(cells) => 0..=cells as i64 - 1,
-        }
+        self.shape.indexes()
     }
 
     /// Takes an index round a ring, and refuses one that is off any other tape.
@@ -68,13 +65,35 @@ impl<C: Cell> Store<C> {
         (place < window.end).then_some(place)
     }
 
-    /// The places around the pointer, as far as the tape has them, for the caller to change.
+    /// The places around the pointer that the tape has within its fence, for the caller to change.
     pub fn open_around(&mut self, reach: Reach) -> Range<usize> {
-        let Window { start, end, pointer, .. } = self.tape;
-        let place = |cell: i32| pointer.saturating_add_signed(cell as isize);
+        let Range { start, end } = self.fenced_places();
+        let place = |cell: i32| self.tape.pointer.saturating_add_signed(cell as isize);
         let open = start.max(place(reach.low))..end.min(place(reach.high) + 1);
         self.changes.add(open.clone());
         open
+    }
+
+    pub fn fenced_places(&self) -> Range<usize> {
+        let Window { start, end, zero, .. } = self.tape;
+        let Some(fence) = &self.fence else { return start..end };
+        let place = |index: i64| (zero as i64 + index).clamp(start as i64, end as i64) as usize;
+        place(*fence.start())..place(fence.end() + 1)
+    }
+
+    /// Where those of the cells are that exist. A ring's seam may part them.
+    pub fn places_of(&self, cells: Cells) -> [Range<usize>; 2] {
+        let Some(&Window { start, end, zero, .. }) = self.window_with_id(cells.memory) else {
+            return [0..0, 0..0];
+        };
+        let place = |index: i64| {
+            (zero as i64).saturating_add(index).clamp(start as i64, end as i64) as usize
+        };
+        let part = |lap: i64| {
+            place(cells.first.saturating_sub(lap))
+                ..place(cells.last.saturating_sub(lap).saturating_add(1))
+        };
+        [part(0), if let TapeShape::Ring(length) = self.shape { part(length as i64) } else { 0..0 }]
     }
 
     pub fn get(&self, window: &Window, index: i64) -> C {

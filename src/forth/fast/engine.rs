@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use super::form::{Form, LONGEST_FORM, Range};
-use super::handlers::handler;
+use super::form::{Form, LONGEST_FORM};
 use super::parts::{Lane, Space, load};
+use super::station::Posts;
 use crate::forth::address::{Cell, RETURNS, WORDS, offset};
 use crate::forth::code::{Ip, crosses_limit};
 use crate::forth::dictionary::{Kind, Word, WordId};
@@ -21,14 +21,14 @@ pub type Handler = for<'a> fn(&mut Parts<'a>, &'a [Threaded], u32, u32);
 #[derive(Clone, Copy)]
 pub struct Threaded {
     pub form: Form,
-    handler: Handler,
+    pub handler: Handler,
 }
 
 /// What the loop leaves to the stepper.
 pub struct Bounds {
     pub step: u64,
     pub depth_below: usize,
-    pub watched: Option<Range>,
+
     pub output: usize,
 }
 
@@ -42,23 +42,25 @@ pub struct Parts<'a> {
     returns: Lane<'a, Cell>,
     frames: Frames<'a>,
     space: Space<'a>,
+    posts: Posts<'a, Handler>,
 }
 
 /// One handler's view of that.
 pub struct Engine<'e, 'a> {
     code: &'a [Threaded],
     /// Starts with what runs next, and is as long as the steps that are left.
-    ahead: &'a [Threaded],
+    pub ahead: &'a [Threaded],
     pub stack: Lane<'e, Cell>,
     pub returns: Lane<'e, Cell>,
     pub frames: &'e mut Frames<'a>,
     pub space: &'e mut Space<'a>,
+    pub posts: &'e mut Posts<'a, Handler>,
 }
 
 pub struct Frames<'a> {
-    calls: Lane<'a, Call>,
-    locals: Lane<'a, Cell>,
-    locals_base: u32,
+    pub calls: Lane<'a, Call>,
+    pub locals: Lane<'a, Cell>,
+    pub locals_base: u32,
     /// With this many calls, a return is for the stepper.
     floor: usize,
     words: &'a [Word],
@@ -68,16 +70,23 @@ pub struct Frames<'a> {
 /// What one form does. It changes nothing if it fails.
 pub trait Work {
     fn work(engine: &mut Engine, form: &Form) -> Option<()>;
+
+    /// What runs once it has not failed.
+    #[inline(always)]
+    fn then(engine: &Engine) -> Handler {
+        engine.ahead[0].handler
+    }
 }
 
-/// Goes on until a form fails, or the last step is near.
-pub fn run(vm: &mut Vm, code: &[Threaded], bounds: &Bounds) {
+/// Goes on until a form fails, or the last step is near. Returns whether a watch made it fail.
+pub fn run(vm: &mut Vm, code: &[Threaded], posts: Posts<Handler>, bounds: &Bounds) -> bool {
     // Without the room a form only fails.
     let _ = vm.stack.reserve(2 * Window::default().len());
     let (free_until, registers) = (vm.free_until(), &mut vm.registers);
     let mut parts = Parts {
         code,
         ahead: &[],
+        posts: Posts { ..posts },
         stack: Lane::of(&mut vm.stack),
         returns: Lane::of(&mut vm.returns),
         frames: Frames {
@@ -92,7 +101,7 @@ pub fn run(vm: &mut Vm, code: &[Threaded], bounds: &Bounds) {
             data: &mut Rc::make_mut(&mut vm.data)[..],
             heap: &mut Rc::make_mut(&mut vm.heap).bytes,
             last_address: registers.last_address,
-            watched: bounds.watched,
+
             here: registers.here,
             free_until,
             output: &mut vm.output,
@@ -104,16 +113,19 @@ pub fn run(vm: &mut Vm, code: &[Threaded], bounds: &Bounds) {
         let steps = (bounds.step - registers.step).min(LONGEST_CHAIN as u64) as usize;
         let ahead = &code[registers.ip as usize..][..steps];
         let (stack, returns) = (parts.stack.height, parts.returns.height);
+        parts.posts.last_step = registers.step + steps as u64;
         (ahead[0].handler)(&mut parts, ahead, stack, returns);
         registers.step += (steps - parts.ahead.len()) as u64;
         registers.ip = position(code, parts.ahead);
     }
-    let Parts { stack, returns, frames, space, .. } = parts;
+    let Parts { stack, returns, frames, space, posts, .. } = parts;
+    let has_met_a_watch = posts.has_met_a_watch;
     registers.locals_base = frames.locals_base;
     (registers.here, registers.last_address) = (space.here, space.last_address);
     [vm.stack.height, vm.returns.height, vm.calls.height, vm.locals.height] =
         [stack.height, returns.height, frames.calls.height, frames.locals.height]
             .map(|h| h as usize);
+    has_met_a_watch
 }
 
 #[inline(always)]
@@ -129,10 +141,11 @@ pub fn handle<'a, W: Work>(parts: &mut Parts<'a>, ahead: &'a [Threaded], stack: 
         returns: Lane { buffer: parts.returns.buffer, height: returns },
         frames: &mut parts.frames,
         space: &mut parts.space,
+        posts: &mut parts.posts,
     };
     if ahead.len() > LONGEST_FORM && W::work(&mut engine, &ahead[0].form).is_some() {
         let (ahead, stack, returns) = (engine.ahead, engine.stack.height, engine.returns.height);
-        return (ahead[0].handler)(parts, ahead, stack, returns);
+        return W::then(&engine)(parts, ahead, stack, returns);
     }
     std::hint::cold_path();
     (parts.ahead, parts.stack.height, parts.returns.height) = (ahead, stack, returns);
@@ -147,16 +160,20 @@ impl<C: Change> Work for C {
     }
 }
 
-impl From<Form> for Threaded {
-    fn from(form: Form) -> Self {
-        Self { form, handler: handler(form) }
-    }
-}
-
 impl Engine<'_, '_> {
     #[inline(always)]
-    fn ip(&self) -> Ip {
+    pub fn ip(&self) -> Ip {
         position(self.code, self.ahead)
+    }
+
+    #[inline(always)]
+    pub fn meets_a_watch(&mut self, form: &Form) -> bool {
+        let meets = self.posts.reads.may_meet(form.reads(&self.stack))
+            || self.posts.writes.may_meet(form.writes(&self.stack, self.space.here));
+        if meets {
+            self.posts.has_met_a_watch = true;
+        }
+        meets
     }
 
     #[inline(always)]

@@ -3,17 +3,11 @@
 use super::engine::Handler;
 use crate::forth::address::Cell;
 use crate::forth::code::Ip;
+use crate::forth::range::Range;
 
 /// The most steps that one form takes, and the most locals that one makes.
 pub const LONGEST_FORM: usize = 4;
 pub const MOST_BOUND: u16 = 6;
-
-/// It may wrap around, so that any comparison with a constant is one of these.
-#[derive(Clone, Copy, Debug)]
-pub struct Range {
-    low: Cell,
-    span: u64,
-}
 
 #[derive(Clone, Copy, Debug)]
 #[repr(u8)]
@@ -146,15 +140,4 @@ pub enum Form {
     Exit,
     /// Of zero.
     Throw,
-}
-
-impl Range {
-    pub fn between(low: Cell, high: Cell) -> Self {
-        Self { low, span: high.wrapping_sub(low) as u64 }
-    }
-
-    #[inline(always)]
-    pub fn has(self, number: Cell) -> bool {
-        number.wrapping_sub(self.low) as u64 <= self.span
-    }
 }

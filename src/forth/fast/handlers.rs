@@ -11,21 +11,21 @@ use crate::forth::words::Window;
 
 /// A `match` that gives a handler for each arm, in which the engine has this name.
 macro_rules! handlers {
-    ($form:ident, $engine:ident, { $($pattern:pat => $work:expr,)* }) => {
+    ($form:ident, $watches:ident, $engine:ident, { $($pattern:pat => $work:expr,)* }) => {
         match $form {
             Form::Pure(handler) => handler,
             $($pattern => {
-                struct Arm;
-                impl Work for Arm {
+                struct Arm<const WATCHES: bool>;
+                impl<const WATCHES: bool> Work for Arm<WATCHES> {
                     #[inline(always)]
                     fn work($engine: &mut Engine, form: &Form) -> Option<()> {
                         match *form {
-                            $pattern => $work,
+                            $pattern if !WATCHES || !$engine.meets_a_watch(form) => $work,
                             _ => None,
                         }
                     }
                 }
-                handle::<Arm>
+                if $watches { handle::<Arm<true>> } else { handle::<Arm<false>> }
             })*
         }
     };
@@ -68,10 +68,11 @@ fn none((): ()) -> [Cell; 0] {
     []
 }
 
+/// With `watches`, it fails before it uses memory that may be watched.
 #[rustfmt::skip]
 #[expect(unused_variables, reason = "each handler binds its pattern again")]
-pub fn handler(form: Form) -> Handler {
-    handlers!(form, it, {
+pub fn handler(form: Form, watches: bool) -> Handler {
+    handlers!(form, watches, it, {
         Form::Fresh | Form::Slow => None,
         Form::Nothing => it.pass(1),
         Form::Push(n) => apply!(it, 1, [] => [n]),

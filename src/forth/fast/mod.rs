@@ -8,41 +8,77 @@ mod engine;
 mod form;
 mod handlers;
 mod parts;
+mod probed;
+mod station;
 mod translate;
+mod watches;
 
-use std::sync::Arc;
+use rustc_hash::FxHashSet;
 
 pub use engine::{Handler, handle};
 pub use parts::load;
 
-use super::address::CELL;
+use super::address::Stretch;
 use super::code::{FIRST_CODE, Ip};
+use super::probing::{Probing, Scout, is_entry};
 use super::vm::Vm;
-use crate::machine::{Console, Traps, Until};
+use crate::machine::{Console, Happening, Trigger, Until};
 use engine::{Bounds, LONGEST_CHAIN, Threaded};
-use form::{Form, LONGEST_FORM, Range};
+use form::{Form, LONGEST_FORM};
+use handlers::handler;
+use station::{Check, Posts, Station};
+use watches::Watches;
 
 /// The steps between two looks at the alarm: about a millisecond.
 const BATCH: u64 = 1 << 20;
 
-#[derive(Default)]
 pub struct Fast {
     /// One for each instruction, and more for [`engine::run`].
     forms: Vec<Threaded>,
     /// The instructions that these are for.
     length: usize,
-    traps: Arc<Traps>,
-    watched: Option<Range>,
+    /// That of the probes that these are for.
+    revision: u64,
+    stations: Vec<Option<Box<Station<Handler>>>>,
+    reads: Watches,
+    writes: Watches,
+    /// The instructions that have been seen near watched memory. They look more closely.
+    suspects: FxHashSet<Ip>,
+}
+
+fn plain(form: Form) -> Threaded {
+    Threaded { form, handler: handler(form, false) }
 }
 
 impl Fast {
-    /// Takes any number of steps, but none that could meet a condition of `until`, save the last.
-    pub fn run(&mut self, vm: &mut Vm, console: &mut Console, until: &Until, last_step: u64) {
-        self.update(vm, &until.traps);
+    pub fn new() -> Self {
+        let (reads, writes) = (Watches::new(&[]), Watches::new(&[]));
+        Self {
+            forms: Vec::new(),
+            length: 0,
+            revision: 0,
+            stations: Vec::new(),
+            reads,
+            writes,
+            suspects: FxHashSet::default(),
+        }
+    }
+
+    /// Takes any number of steps, but none that could meet a condition of `until` or have an event,
+    /// save the last. Returns whether it took any.
+    pub fn run(
+        &mut self,
+        vm: &mut Vm,
+        scout: &mut Scout,
+        console: &mut Console,
+        until: &Until,
+        last_step: u64,
+    ) -> bool {
+        self.update(vm, scout.probing);
+        let first_step = vm.registers.step;
         let bounds = Bounds {
-            step: last_step.min(vm.registers.step + BATCH),
+            step: last_step.min(first_step + BATCH),
             depth_below: until.depth_below,
-            watched: self.watched,
             output: until.written.saturating_sub(console.output().len()),
         };
         while vm.registers.step + (LONGEST_FORM as u64) < bounds.step {
@@ -50,10 +86,25 @@ impl Fast {
             match self.forms[ip as usize].form {
                 Form::Slow => break,
                 Form::Fresh => {
-                    self.forms[ip as usize] = translate::form(vm, ip, &self.traps).into()
+                    self.forms[ip as usize] =
+                        self.thread(vm, ip, scout.probing).unwrap_or(plain(Form::Slow))
                 }
                 _ => {
-                    engine::run(vm, &self.forms, &bounds);
+                    let (stations, reads, writes, gauges) =
+                        (&self.stations, &self.reads, &self.writes, &mut scout.armed.gauges);
+                    let posts = Posts {
+                        stations,
+                        gauges,
+                        reads,
+                        writes,
+                        has_met_a_watch: false,
+                        last_step: 0,
+                    };
+                    if engine::run(vm, &self.forms, posts, &bounds)
+                        && self.suspects.insert(vm.registers.ip)
+                    {
+                        self.forms[vm.registers.ip as usize] = plain(Form::Fresh);
+                    }
                     if !matches!(self.forms[vm.registers.ip as usize].form, Form::Fresh) {
                         break;
                     }
@@ -62,28 +113,105 @@ impl Fast {
         }
         vm.flush(console);
         vm.settle();
+        vm.registers.step > first_step
     }
 
-    fn update(&mut self, vm: &mut Vm, traps: &Arc<Traps>) {
-        if !Arc::ptr_eq(&self.traps, traps) {
-            if self.traps.sites != traps.sites {
-                vm.stale_from = 0;
-            }
-            (self.traps, self.watched) = (Arc::clone(traps), watched(traps));
+    fn update(&mut self, vm: &mut Vm, probing: &Probing) {
+        if std::mem::replace(&mut self.revision, probing.revision) != probing.revision {
+            (self.reads, self.writes) =
+                (Watches::new(&probing.reads), Watches::new(&probing.writes));
+            (self.stations, self.suspects, vm.stale_from) = Default::default();
         }
         let (stale, length) = (vm.stale_from as usize, vm.dictionary.code.len());
         if stale < self.length || length != self.length {
-            self.forms[stale.min(self.length)..self.length].fill(Form::Fresh.into());
-            self.forms.resize(length + LONGEST_CHAIN, Form::Fresh.into());
-            self.forms[..FIRST_CODE as usize].fill(Form::Slow.into());
+            self.forms[stale.min(self.length)..self.length].fill(plain(Form::Fresh));
+            self.forms.resize(length + LONGEST_CHAIN, plain(Form::Fresh));
+            self.forms[..FIRST_CODE as usize].fill(plain(Form::Slow));
         }
         (self.length, vm.stale_from) = (length, Ip::MAX);
     }
+
+    /// `None` if its probes need the stepper.
+    fn thread(&mut self, vm: &Vm, ip: Ip, probing: &mut Probing) -> Option<Threaded> {
+        if probing.probes.is_empty() {
+            return Some(plain(translate::form(vm, ip, |_| false)));
+        }
+        let mut form = translate::form(vm, ip, |ip| !probes_at(vm, ip, probing).is_empty());
+        let is_suspect = self.suspects.contains(&ip);
+        if is_suspect && form.uses_memory().0 {
+            form = translate::form(vm, ip, |_| true);
+        }
+        let (reads, writes) = form.uses_memory();
+        let (reads, writes) = (reads && !self.reads.is_empty(), writes && !self.writes.is_empty());
+        let happening = match form {
+            Form::Call(_) | Form::Does(..) => Some(Happening::Call),
+            Form::Exit => Some(Happening::Return),
+            Form::Emit | Form::Print(_) => Some(Happening::Output),
+            Form::Execute | Form::Deferred(_)
+                if probing.probes.has(Trigger::Catch(Happening::Call)) =>
+            {
+                return None;
+            }
+            _ => None,
+        };
+        let mut probes = probes_at(vm, ip, probing);
+        probes.extend(
+            happening
+                .into_iter()
+                .flat_map(|happening| probing.probes.with(Trigger::Catch(happening))),
+        );
+        let mut before = checks(probes.into_iter().map(|probe| (probe, None)), vm, ip, probing)?;
+        let watching = |watched: &[(usize, Stretch)]| {
+            watched.iter().map(|&(probe, bytes)| (probe, Some(bytes))).collect::<Vec<_>>()
+        };
+        let (then, after) = match form {
+            _ if !is_suspect || matches!(form, Form::Move | Form::Fill) => {
+                (handler(form, reads || writes), Vec::new())
+            }
+            _ if reads => {
+                before.extend(checks(watching(&probing.reads), vm, ip, probing)?);
+                (handler(form, false), Vec::new())
+            }
+            Form::StoreAt(_) | Form::AddAt(_) => {
+                (probed::STORING, checks(watching(&probing.writes), vm, ip + 2, probing)?)
+            }
+            Form::Store | Form::AddTo | Form::To(_) | Form::StoreByte => {
+                (probed::STORING, checks(watching(&probing.writes), vm, ip + 1, probing)?)
+            }
+            _ => (handler(form, writes), Vec::new()),
+        };
+        let station = Station { then, before, after };
+        let handler = probed::handler(&station);
+        if !station.before.is_empty() || is_suspect {
+            self.stations.resize_with(self.stations.len().max(ip as usize + 1), || None);
+            self.stations[ip as usize] = Some(Box::new(station));
+        }
+        Some(Threaded { form, handler })
+    }
 }
 
-/// The addresses at which a store of up to two cells could touch a watched one.
-fn watched(traps: &Traps) -> Option<Range> {
-    let addresses = || traps.slots.iter().map(|slot| slot.index);
-    let (low, high) = (addresses().min()?, addresses().max()?);
-    Some(Range::between(low.saturating_sub(2 * CELL), high.saturating_add(CELL)))
+/// Those that fire before an instruction, whatever it does.
+fn probes_at(vm: &Vm, ip: Ip, probing: &Probing) -> Vec<usize> {
+    let (probes, mut sites) = (&probing.probes, vm.dictionary.sites_at(ip).to_vec());
+    sites.dedup();
+    let at_sites = sites.iter().flat_map(|&site| probes.at(site));
+    let at_entries = probes.with(Trigger::Entry).filter(|_| is_entry(vm, ip));
+    at_sites.chain(&probing.polled).copied().chain(at_entries).collect()
+}
+
+fn checks(
+    probes: impl IntoIterator<Item = (usize, Option<Stretch>)>,
+    vm: &Vm,
+    ip: Ip,
+    probing: &mut Probing,
+) -> Option<Vec<Check>> {
+    let check = |(probe, bytes)| {
+        Some(Check {
+            probe,
+            is_turn: probing.is_turn(probe),
+            bytes,
+            condition: probing.condition(probe, vm, ip)?.clone(),
+        })
+    };
+    probes.into_iter().map(check).collect()
 }

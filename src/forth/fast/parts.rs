@@ -1,6 +1,5 @@
 //! The stacks and the memory, as the fast loop borrows them. `None` means "ask the stepper".
 
-use super::form::Range;
 use crate::forth::address::{Cell, DATA, FIRST_HERE, HEAP, offset};
 use crate::forth::stack::Stack;
 
@@ -15,7 +14,7 @@ pub struct Space<'a> {
     pub data: &'a mut [u8],
     pub heap: &'a mut [u8],
     pub last_address: Cell,
-    pub watched: Option<Range>,
+
     pub here: Cell,
     pub free_until: Cell,
     pub output: &'a mut Vec<u8>,
@@ -56,8 +55,14 @@ impl<'a, T: Copy> Lane<'a, T> {
     }
 
     #[inline(always)]
-    pub fn item(&mut self, depth: u32) -> Option<T> {
-        self.window(depth + 1).map(|&mut [item]| item)
+    pub fn item(&self, depth: u32) -> Option<T> {
+        self.buffer.get(self.height.wrapping_sub(depth + 1) as usize).copied()
+    }
+
+    /// Counts from the bottom.
+    #[inline(always)]
+    pub fn get(&self, at: u32) -> Option<T> {
+        self.buffer.get(at as usize).copied().filter(|_| at < self.height)
     }
 
     #[inline(always)]
@@ -75,7 +80,7 @@ fn short(length: Cell) -> Option<usize> {
 
 impl Space<'_> {
     #[inline(always)]
-    fn at<const N: usize>(&mut self, address: Cell) -> Option<&mut [u8; N]> {
+    pub fn at<const N: usize>(&mut self, address: Cell) -> Option<&mut [u8; N]> {
         let part = |bytes: &[u8], start| {
             let start = offset(address, start);
             (bytes.len() >= N && start <= bytes.len() - N).then_some(start)
@@ -87,6 +92,13 @@ impl Space<'_> {
                 self.heap[start..].first_chunk_mut()
             }
         }
+    }
+
+    #[inline(always)]
+    pub fn peek<const N: usize>(&self, address: Cell) -> Option<[u8; N]> {
+        let part =
+            |bytes: &[u8], start| bytes.get(offset(address, start)..)?.first_chunk().copied();
+        part(self.data, DATA).or_else(|| part(self.heap, HEAP))
     }
 
     /// Leaves no trace, unlike [`Self::read`].
@@ -109,9 +121,6 @@ impl Space<'_> {
 
     #[inline(always)]
     pub fn write<const N: usize>(&mut self, address: Cell, bytes: [u8; N]) -> Option<()> {
-        if self.watched.is_some_and(|watched| watched.has(address)) {
-            return None;
-        }
         *self.at(address)? = bytes;
         self.last_address = address;
         Some(())
@@ -135,7 +144,6 @@ impl Space<'_> {
     /// Those from this address on, for a write of any length.
     fn bytes_from(&mut self, address: Cell) -> Option<&mut [u8]> {
         match address {
-            _ if self.watched.is_some() => None,
             HEAP.. => self.heap.get_mut(offset(address, HEAP)..),
             _ => self.data.get_mut(offset(address, DATA)..),
         }

@@ -1,24 +1,23 @@
 //! Chooses the fast form of an instruction.
 
-use super::form::{Form, MOST_BOUND, Range};
+use super::form::{Form, MOST_BOUND};
 use crate::forth::address::{CELL, Cell};
 use crate::forth::code::{Flow, Ip, Op, Usage};
 use crate::forth::dictionary::{Kind, Word, WordId};
+use crate::forth::range::Range;
 use crate::forth::vm::Vm;
 use crate::forth::words::{Action, Builtin};
-use crate::machine::Traps;
 
 /// An instruction by itself, and its name if it is a built-in word.
 type Single = (Form, &'static str);
 
-pub fn form(vm: &Vm, ip: Ip, traps: &Traps) -> Form {
-    let is_trapped = |ip| {
-        !traps.sites.is_empty()
-            && vm.dictionary.sites_at(ip).iter().any(|site| traps.sites.contains(site))
-    };
+/// `starts_a_form` says which instructions no earlier one may take in.
+pub fn form(vm: &Vm, ip: Ip, starts_a_form: impl Fn(Ip) -> bool) -> Form {
     // No pattern goes on past an exit, so none joins two definitions.
     fuse([0, 1, 2, 3].map(|ahead| match vm.dictionary.code.get((ip + ahead) as usize) {
-        Some(instruction) if !is_trapped(ip + ahead) => single(vm, ip + ahead, instruction.op),
+        Some(instruction) if ahead == 0 || !starts_a_form(ip + ahead) => {
+            single(vm, ip + ahead, instruction.op)
+        }
         _ => (Form::Slow, ""),
     }))
 }
@@ -27,14 +26,14 @@ pub fn form(vm: &Vm, ip: Ip, traps: &Traps) -> Form {
 fn fuse(singles: [Single; 4]) -> Form {
     use Form::*;
     match (singles.map(|(form, _)| form), singles.map(|(_, name)| name)) {
-        ([_, Push(n), _, If(to)], ["dup", _, name, _]) if let Some(range) = test(name, n) => DupIfConstant(to, range),
+        ([_, Push(n), _, If(to)], ["dup", _, name, _]) if let Some(range) = Range::comparing(name, n) => DupIfConstant(to, range),
         ([_, Test(range), If(to), _], ["dup", ..]) => DupIfTest(to, range),
         ([_, If(to), ..], ["dup", ..]) => DupIf(to),
         ([_, Plus(n), ..], ["dup", ..]) => DupPlus(n),
         ([_, Push(n), ..], ["dup", _, "+", _]) => DupAddConstant(n),
         ([_, Push(n), ..], ["dup", _, "-", _]) => DupAddConstant(n.wrapping_neg()),
         (_, ["dup", "@", ..]) => DupFetch,
-        ([Push(n), _, If(to), _], [_, name, ..]) if let Some(range) = test(name, n) => IfConstant(to, range),
+        ([Push(n), _, If(to), _], [_, name, ..]) if let Some(range) = Range::comparing(name, n) => IfConstant(to, range),
         ([Push(n), CopyReturn(depth), ..], [_, _, "+", _]) => ReturnPlus(depth, n),
         ([Push(n), PlusLoop(to), ..], _) => LoopBy(to, n),
         ([Push(n), ..], [_, name, ..]) => with_constant(name, n),
@@ -76,22 +75,8 @@ fn with_constant(word: &str, n: Cell) -> Form {
         "/" if n > 0 => Form::DivideConstant(n),
         "mod" if n > 0 && n.count_ones() == 1 => Form::AndConstant(n - 1),
         "mod" if n > 0 => Form::ModuloConstant(n),
-        _ => test(word, n).map_or(Form::Push(n), Form::TestConstant),
+        _ => Range::comparing(word, n).map_or(Form::Push(n), Form::TestConstant),
     }
-}
-
-/// The numbers for which a comparison with `n` holds.
-fn test(comparison: &str, n: Cell) -> Option<Range> {
-    Some(match comparison {
-        "=" => Range::between(n, n),
-        "<>" => Range::between(n.wrapping_add(1), n.wrapping_sub(1)),
-        "<" => Range::between(Cell::MIN, n.checked_sub(1)?),
-        ">" => Range::between(n.checked_add(1)?, Cell::MAX),
-        "<=" => Range::between(Cell::MIN, n),
-        ">=" => Range::between(n, Cell::MAX),
-        "u<" if n != 0 => Range::between(0, n.wrapping_sub(1)),
-        _ => return None,
-    })
 }
 
 fn single(vm: &Vm, ip: Ip, op: Op) -> Single {
@@ -189,7 +174,9 @@ fn built_in(builtin: &Builtin) -> Form {
         "throw" => Throw,
         "execute" => Execute,
         "exit" => Exit,
-        name if let Some(range) = name.strip_prefix('0').and_then(|name| test(name, 0)) => {
+        name if let Some(range) =
+            name.strip_prefix('0').and_then(|name| Range::comparing(name, 0)) =>
+        {
             Test(range)
         }
         _ => match builtin.action {

@@ -1,7 +1,6 @@
 //! The debugger's expressions: Forth, run on a copy of the machine.
 
 use std::rc::Rc;
-use std::sync::Arc;
 
 use super::values::Shown;
 use crate::forth::address::{BASE, CELL, Cell, DATA, DATA_END, HEAP};
@@ -10,63 +9,34 @@ use crate::forth::runner::Forth;
 use crate::forth::text::{Class, scan};
 use crate::forth::throw::quoted;
 use crate::forth::vm::Vm;
-use crate::machine::{Console, Scope, Stop, Value};
-use crate::source::SourceFile;
-use crate::source::text::grouped;
+use crate::machine::{Console, Scope, Value};
 
-/// The screen waits for an expression, and for the look ahead to a definition.
-const MOST_STEPS: u64 = 2_000_000;
-const MOST_OUTPUT: usize = 64 << 10;
+use crate::forth::trial::{self, MOST_STEPS};
+
 const ITEMS_SHOWN: usize = 20;
 
-/// Returns the copy as the text has left it, and what it printed.
 fn run(vm: &Vm, text: &str, scope: Scope) -> Result<(Vm, String), String> {
-    let (mut copy, mut console) = (vm.scratch_copy(), Console::default());
-    let labels = scope.labels.iter().map(|label| (label.name.clone(), label.index));
-    copy.bindings = vm.names_in(scope.frame).into_iter().chain(labels).collect();
-    copy.unwind_everything();
-    copy.set_variable(BASE, 10);
-    let file = Rc::make_mut(&mut copy.library).add(&Arc::new(SourceFile::typed("", text)))?;
-    copy.registers.next_file = usize::MAX;
-    copy.start_file(file);
-    copy.settle();
-    let last = copy.registers.step + MOST_STEPS;
-    while !copy.is_finished() {
-        if copy.registers.step >= last {
-            return Err(format!("it takes more than {} steps", grouped(MOST_STEPS)));
-        } else if console.output().len() > MOST_OUTPUT {
-            return Err("it prints too much".to_owned());
-        }
-        copy.step(&mut console).map_err(message)?;
-    }
-    Ok((copy, String::from_utf8_lossy(console.output()).into_owned()))
+    trial::run(vm, text, scope).map_err(|failure| failure.message)
 }
 
-fn message(stop: Stop) -> String {
-    match stop {
-        Stop::Fault(fault) => fault.0,
-        _ => "an expression cannot read input".to_owned(),
-    }
+fn top(vm: &Vm) -> Result<Cell, String> {
+    trial::top(vm).map_err(|failure| failure.message)
 }
 
 /// What it prints or, if nothing, the items that it adds to the stack or else the top one.
 pub fn evaluate(vm: &Vm, text: &str, scope: Scope) -> Result<Value, String> {
     let (copy, printed) = run(vm, text, scope)?;
-    let (full, cell) = match copy.stack.get(vm.stack.height..) {
-        _ if !printed.is_empty() => (printed.trim_start_matches('\n').trim_end().to_owned(), None),
-        Some(added @ [_, .., top]) => {
+    let full = match copy.stack.get(vm.stack.height..) {
+        _ if !printed.is_empty() => printed.trim_start_matches('\n').trim_end().to_owned(),
+        Some(added @ [_, .., _]) => {
             let shown = &added[added.len().saturating_sub(ITEMS_SHOWN)..];
             let more = (shown.len() < added.len()).then(|| "…".to_owned());
             let items: Vec<_> = more.into_iter().chain(shown.iter().map(Cell::to_string)).collect();
-            (items.join(" "), Some(*top))
+            items.join(" ")
         }
         _ => return top(&copy).map(|cell| copy.explained(cell)),
     };
-    Ok(Value::Other(Rc::new(Shown { brief: full.replace('\n', " "), full, cell })))
-}
-
-fn top(vm: &Vm) -> Result<Cell, String> {
-    vm.stack.last().copied().ok_or_else(|| "it leaves nothing on the stack".to_owned())
+    Ok(Value::Other(Rc::new(Shown { brief: full.replace('\n', " "), full })))
 }
 
 /// A word passes if the program has it or mentions it, since it may be defined later.

@@ -9,7 +9,7 @@ use super::generated::Generated;
 use crate::forth::address::{BASE, Cell};
 use crate::forth::dictionary::{Kind, WordId, same_name};
 use crate::forth::runner::Forth;
-use crate::forth::sites::{ANY_CALL, NOWHERE, Place, loud};
+use crate::forth::sites::{NOWHERE, Place, loud};
 use crate::forth::text::{Class, Outline, Token, scan};
 use crate::machine::{Code, Role, Site};
 use crate::source::{Diagnostic, Origin, SourceFile, Span};
@@ -170,10 +170,6 @@ impl Code for Forth {
             names.extend(headings.filter(|name| name.starts_with(prefix)));
         }
         names.into_iter().take(limit).map(str::to_owned).collect()
-    }
-
-    fn entries(&self) -> BTreeSet<Site> {
-        [ANY_CALL].into()
     }
 
     fn knows(&self, word: &str) -> bool {

@@ -15,8 +15,9 @@ use std::sync::Arc;
 pub use expression::assign;
 
 use super::address::{CELL, Cell, DATA, FIRST_HERE, HEAP};
+use super::number::shown;
 use super::runner::Forth;
-use super::sites::{NOWHERE, Place};
+use super::sites::Place;
 use super::tally::{Part, Totals};
 use super::text::Outline;
 use crate::machine::{
@@ -24,7 +25,7 @@ use crate::machine::{
 };
 use crate::source::{SourceFile, Span};
 use generated::Generated;
-use values::{cell_of, number};
+use values::cell_of;
 
 type Outlined = (Arc<SourceFile>, Rc<Outline>);
 
@@ -72,9 +73,15 @@ impl State for Forth {
         self.vm.site()
     }
 
+    #[cfg(test)]
     fn sites(&self) -> Vec<Site> {
-        let mut sites: Vec<_> =
-            self.sites_here().into_iter().flatten().filter(|&site| site != NOWHERE).collect();
+        let mut sites: Vec<_> = self
+            .vm
+            .sites()
+            .into_iter()
+            .flatten()
+            .filter(|&site| site != super::sites::NOWHERE)
+            .collect();
         sites.dedup();
         sites
     }
@@ -133,7 +140,7 @@ impl State for Forth {
     }
 
     fn read(&self, slot: Slot) -> Option<Value> {
-        Some(number(self.vm.watched(slot.index)))
+        Some(shown(self.vm.cell_or_zero(slot.index)))
     }
 
     fn stack_len(&self) -> usize {
@@ -141,7 +148,7 @@ impl State for Forth {
     }
 
     fn stack_item(&self, index: usize) -> Option<Value> {
-        self.vm.stack.iter().nth_back(index).copied().map(number)
+        self.vm.stack.iter().nth_back(index).copied().map(shown)
     }
 
     fn hits(&self, file: usize, bytes: Range<usize>) -> Vec<(Span, u64)> {

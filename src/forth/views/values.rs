@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use crate::forth::address::{Cell, DATA, FIRST_HERE, HEAP, PAD, PAD_BYTES, RETURNS, offset};
 use crate::forth::code::Ip;
+use crate::forth::number::shown;
 use crate::forth::vm::Vm;
 use crate::machine::{Datum, Value};
 
@@ -13,12 +14,6 @@ use crate::machine::{Datum, Value};
 pub struct Shown {
     pub brief: String,
     pub full: String,
-    /// The top of the stack, if it stands for that.
-    pub cell: Option<Cell>,
-}
-
-pub fn number(cell: Cell) -> Value {
-    Value::Number { number: cell.into(), bits: Some(Cell::BITS) }
 }
 
 pub fn cell_of(value: &Value) -> Option<Cell> {
@@ -29,15 +24,6 @@ pub fn cell_of(value: &Value) -> Option<Cell> {
 }
 
 impl Vm {
-    /// The cell at an address. Memory that is yet to be made will start as zeros.
-    pub fn watched(&self, address: Cell) -> Cell {
-        self.cell(address).unwrap_or_else(|_| {
-            let byte =
-                |distance| self.bytes(address.wrapping_add(distance), 1).map_or(0, |byte| byte[0]);
-            Cell::from_le_bytes([0, 1, 2, 3, 4, 5, 6, 7].map(byte))
-        })
-    }
-
     pub fn label(&self, address: Cell) -> Option<String> {
         let here = self.registers.here;
         let (name, distance) = match address {
@@ -70,10 +56,10 @@ impl Vm {
 
     /// With what it stands for, if that is known. An execution token is just its name.
     pub fn explained(&self, cell: Cell) -> Value {
-        let Some(meaning) = self.explain(cell) else { return number(cell) };
+        let Some(meaning) = self.explain(cell) else { return shown(cell) };
         let full = format!("{cell} ({meaning})");
         let brief = if self.dictionary.of_token(cell).is_ok() { meaning } else { full.clone() };
-        Value::Other(Rc::new(Shown { brief, full, cell: Some(cell) }))
+        Value::Other(Rc::new(Shown { brief, full }))
     }
 }
 
@@ -84,10 +70,6 @@ impl Datum for Shown {
 
     fn full(&self) -> String {
         self.full.clone()
-    }
-
-    fn truth(&self) -> Result<bool, String> {
-        self.cell.map(|cell| cell != 0).ok_or_else(|| "a condition must leave a flag".to_owned())
     }
 
     fn is_same(&self, other: &dyn Datum) -> bool {

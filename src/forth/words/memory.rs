@@ -48,7 +48,7 @@ pub const WORDS: &[Builtin] = &[
     word("cmove>", |vm| vm.consume(copy_downwards)),
     word("allocate", |vm| vm.try_apply(allocate)),
     word("resize", |vm| vm.try_apply(resize)),
-    word("free", |vm| vm.try_apply(|vm, [address]| Ok([Rc::make_mut(&mut vm.heap).release(address).map_or(NO_FREE, |()| 0)]))),
+    word("free", |vm| vm.try_apply(|vm, [address]| Ok([vm.heap_mut().release(address).map_or(NO_FREE, |()| 0)]))),
 ];
 
 fn fetch<const BYTES: usize>(vm: &mut Vm) -> Outcome {
@@ -100,6 +100,6 @@ fn resize(vm: &mut Vm, [old, size]: [Cell; 2]) -> Outcome<[Cell; 2]> {
         return allocate(vm, [size]);
     }
     let room = vm.room();
-    let address = Rc::make_mut(&mut vm.heap).resize(old, size, room);
+    let address = vm.heap_mut().resize(old, size, room);
     Ok(address.map_or([old, NO_RESIZE], |address| [address, 0]))
 }

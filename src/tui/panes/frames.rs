@@ -17,7 +17,7 @@ pub struct FramesPane {
 
 impl Pane for FramesPane {
     fn draw(&mut self, canvas: &mut Canvas, context: &Context) {
-        let (machine, theme) = (context.debugger.machine(), context.theme);
+        let (machine, theme) = (context.debugger.view(), context.theme);
         let (depth, selected) = (machine.depth(), context.debugger.frame());
         self.height = canvas.height().saturating_sub(2);
         // Locals come before all but the nearest callers, and callers before loops.
@@ -72,7 +72,7 @@ impl Pane for FramesPane {
     }
 
     fn go(&mut self, direction: Move, debugger: &mut Debugger) {
-        let depth = debugger.machine().depth();
+        let depth = debugger.view().depth();
         self.list.selected = depth - debugger.frame();
         self.list.go(direction, depth + 1, self.height);
         debugger.select_frame(depth - self.list.selected);

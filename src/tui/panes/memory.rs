@@ -44,7 +44,7 @@ impl Rows {
         else {
             return None;
         };
-        Some(Self { areas: debugger.machine().areas(), cell_bytes: cell_bytes.into(), pointer })
+        Some(Self { areas: debugger.view().areas(), cell_bytes: cell_bytes.into(), pointer })
     }
 
     /// The row that has this address, or else the last one before it.
@@ -93,13 +93,16 @@ impl MemoryPane {
         rows: &Rows,
         context: &Context,
     ) {
-        let (debugger, machine, theme) =
-            (context.debugger, context.debugger.machine(), context.theme);
+        let (debugger, machine, theme) = (context.debugger, context.debugger.view(), context.theme);
         let slot = Slot { memory: 0, index: address };
         let Some(value) = machine.read(slot) else { return };
         let is_here = |index: i64| (address..address + rows.cell_bytes).contains(&index);
         let is_current = is_here(rows.pointer);
-        if debugger.breakpoints().watchpoints().any(|(_, watched)| is_here(watched.index)) {
+        if debugger
+            .points()
+            .watched()
+            .any(|cells| cells.first < address + rows.cell_bytes && address <= cells.last)
+        {
             canvas.put(0, y, "◉", theme.watched);
         }
         canvas.put(1, y, if is_current { "▸" } else { "" }, theme.pointer);
@@ -164,7 +167,7 @@ impl Pane for MemoryPane {
             (self.top..self.top + height).map_while(|row| rows.address(row)).collect();
         let values = addresses
             .iter()
-            .filter_map(|&index| context.debugger.machine().read(Slot { memory: 0, index }));
+            .filter_map(|&index| context.debugger.view().read(Slot { memory: 0, index }));
         self.value_columns =
             values.map(|value| value.brief(context.hex).len() + 1).fold(VALUE_COLUMNS, usize::max);
         for (y, address) in addresses.into_iter().enumerate() {
@@ -174,13 +177,9 @@ impl Pane for MemoryPane {
 
     fn go(&mut self, direction: Move, debugger: &mut Debugger) {
         let Some(rows) = Rows::of(debugger) else { return };
-        let (machine, row) = (debugger.machine(), rows.row(self.selected));
-        let named = || {
-            machine
-                .cell_names()
-                .into_iter()
-                .filter_map(|name| machine.locate(&name, debugger.scope()).ok())
-        };
+        let (machine, row) = (debugger.view(), rows.row(self.selected));
+        let named =
+            || machine.cell_names().into_iter().filter_map(|name| debugger.locate(&name).ok());
         let starts = || {
             named()
                 .map(|slot| rows.row(slot.index))

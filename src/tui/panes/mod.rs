@@ -108,13 +108,13 @@ impl Panes {
                 Some(name)
             }
             Some(_) => Some(self.memory.selected.to_string()),
-            None => self.source.name_at_cursor(debugger.machine()),
+            None => self.source.name_at_cursor(debugger.view()),
         }
     }
 
     fn variable_at_cursor(&self, debugger: &Debugger) -> Option<String> {
         let (name, known) =
-            (self.source.name_at_cursor(debugger.machine())?, debugger.machine().cell_names());
+            (self.source.name_at_cursor(debugger.view())?, debugger.view().cell_names());
         known.iter().any(|cell| cell.eq_ignore_ascii_case(&name)).then_some(name)
     }
 

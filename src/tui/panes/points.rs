@@ -1,7 +1,9 @@
-//! The displayed expressions, then the breakpoints and watchpoints, newest first.
+//! The displayed expressions, then the points, newest first.
 
 use super::{Context, Pane};
-use crate::debugger::{Debugger, Target};
+use crate::commands::describe;
+use crate::debugger::Debugger;
+use crate::machine::Trigger;
 use crate::tui::canvas::Canvas;
 use crate::tui::keymap::{Action, Move};
 use crate::tui::scroll::ListScroll;
@@ -14,31 +16,32 @@ pub struct PointsPane {
 
 impl PointsPane {
     pub fn selected_id(&self, debugger: &Debugger) -> Option<u32> {
-        let number = self.list.selected.checked_sub(debugger.displays().count())?;
-        debugger.breakpoints().iter().nth_back(number).map(|(id, _)| id)
+        let number = self.list.selected.checked_sub(debugger.displays().len())?;
+        debugger.points().iter().nth_back(number).map(|(id, _)| id)
     }
 }
 
 impl Pane for PointsPane {
     fn draw(&mut self, canvas: &mut Canvas, context: &Context) {
         let (debugger, theme) = (context.debugger, context.theme);
-        let (displays, points) = (debugger.displays().collect::<Vec<_>>(), debugger.breakpoints());
+        let (displays, points) = (debugger.displays().collect::<Vec<_>>(), debugger.points());
         let mut canvas = context.frame(canvas, &format!("Breakpoints ({})", points.len()), "");
         self.height = canvas.height();
         let window = self.list.window(displays.len() + points.len(), self.height);
         let mut points = points.iter().rev().skip(window.start.saturating_sub(displays.len()));
         for (y, number) in window.enumerate() {
             if let Some(display) = displays.get(number) {
-                canvas.put_clipped(1, y, display, theme.label);
+                canvas.put_clipped(1, y, &describe::display(display), theme.label);
             } else if let Some((id, point)) = points.next() {
-                let (mark, style) = match point.target {
+                let (mark, style) = match point.probe.trigger {
                     _ if !point.enabled => ("○", theme.dim),
-                    Target::Site(_) => ("●", theme.mark),
-                    Target::Cell(_) => ("◉", theme.watched),
+                    _ if point.logs.is_some() => ("◆", theme.label),
+                    Trigger::Read(_) | Trigger::Write(_) => ("◉", theme.watched),
+                    _ => ("●", theme.mark),
                 };
                 let x = canvas.put(1, y, &format!("{mark} {id} "), style);
-                let with_file = debugger.machine().sources().len() > 1;
-                canvas.put_clipped(x, y, &debugger.describe_point(point, with_file), theme.text);
+                let with_file = debugger.view().sources().len() > 1;
+                canvas.put_clipped(x, y, &describe::point(debugger, point, with_file), theme.text);
             }
             if context.focused && number == self.list.selected {
                 canvas.paint(0, y, canvas.width(), theme.selection);
@@ -47,7 +50,7 @@ impl Pane for PointsPane {
     }
 
     fn go(&mut self, direction: Move, debugger: &mut Debugger) {
-        let length = debugger.displays().count() + debugger.breakpoints().len();
+        let length = debugger.displays().len() + debugger.points().len();
         self.list.go(direction, length, self.height);
     }
 

@@ -7,7 +7,7 @@ use ratatui::style::Style;
 
 use super::{Context, Pane};
 use crate::debugger::Debugger;
-use crate::machine::{Machine, Role, Site};
+use crate::machine::{Role, Site, View};
 use crate::source::Span;
 use crate::source::text::counted;
 use crate::tui::canvas::Canvas;
@@ -41,7 +41,7 @@ struct Marks {
 
 impl SourcePane {
     pub fn follow(&mut self, debugger: &Debugger) {
-        let machine = debugger.machine();
+        let machine = debugger.view();
         self.file = debugger.current_file();
         let end = machine.sources()[self.file].text().len();
         self.scroll.jump(machine.frame(debugger.frame()).span.map_or(end, |span| span.start));
@@ -56,11 +56,11 @@ impl SourcePane {
         self.scroll.cursor
     }
 
-    pub fn site(&self, machine: &dyn Machine) -> Option<Site> {
+    pub fn site(&self, machine: &dyn View) -> Option<Site> {
         machine.site_from(self.file, self.scroll.cursor)
     }
 
-    pub fn name_at_cursor(&self, machine: &dyn Machine) -> Option<String> {
+    pub fn name_at_cursor(&self, machine: &dyn View) -> Option<String> {
         const LONGEST_NAME: usize = 256;
         let cursor = self.scroll.cursor;
         let (span, role) =
@@ -69,7 +69,7 @@ impl SourcePane {
         (role == Role::Name && cursor < span.end).then(|| text.to_owned())
     }
 
-    pub fn next_file(&mut self, machine: &dyn Machine) {
+    pub fn next_file(&mut self, machine: &dyn View) {
         self.file = (self.file + 1) % machine.sources().len();
         self.scroll.jump(0);
     }
@@ -79,7 +79,7 @@ impl SourcePane {
     }
 
     /// From the cursor on, through the other files, and round again.
-    pub fn search(&mut self, text: &str, machine: &dyn Machine) -> Result<(), String> {
+    pub fn search(&mut self, text: &str, machine: &dyn View) -> Result<(), String> {
         if !text.is_empty() {
             text.clone_into(&mut self.sought);
         } else if self.sought.is_empty() {
@@ -99,7 +99,7 @@ impl SourcePane {
         Ok(())
     }
 
-    fn text<'a>(&self, machine: &'a dyn Machine) -> Wrapped<'a> {
+    fn text<'a>(&self, machine: &'a dyn View) -> Wrapped<'a> {
         let text = machine.sources()[self.file].text();
         let bytes = text.strip_suffix('\n').unwrap_or(text).as_bytes();
         Wrapped { bytes, width: self.size.0, mode: Mode::Source }
@@ -107,7 +107,7 @@ impl SourcePane {
 
     fn marks(&self, visible: Range<usize>, context: &Context) -> Marks {
         let (theme, debugger) = (context.theme, context.debugger);
-        let machine = debugger.machine();
+        let machine = debugger.view();
         let (first, styles) = (visible.start, vec![theme.comment; visible.len() + 1]);
         let next = machine.frame(debugger.frame()).span.filter(|span| span.file == self.file);
         let mut marks = Marks { first, styles, breakpoints: Vec::new(), next, hits: Vec::new() };
@@ -132,8 +132,7 @@ impl SourcePane {
             let span = machine.span_of(partner);
             marks.change(span.start..span.end, |style| style.patch(theme.partner));
         }
-        let points =
-            machine.site_from(self.file, first).map(|site| debugger.breakpoints().from(site));
+        let points = machine.site_from(self.file, first).map(|site| debugger.points().from(site));
         for (site, point) in points.into_iter().flatten() {
             let span = machine.span_of(site);
             if span.file != self.file || span.start >= visible.end {
@@ -162,7 +161,7 @@ impl SourcePane {
 /// On a scale of powers, from once up to every step so far.
 fn heat(hits: u64, context: &Context) -> Style {
     let theme = context.theme;
-    match (hits as f64).ln() / (context.debugger.machine().step().max(2) as f64).ln() {
+    match (hits as f64).ln() / (context.debugger.step().max(2) as f64).ln() {
         _ if hits == 0 => theme.never,
         ..0.2 => theme.cold,
         ..0.45 => theme.cool,
@@ -188,7 +187,7 @@ impl Marks {
         };
         let is_next = self.next.is_some_and(|span| bytes.contains(&span.start));
         if is_next {
-            let is_caller = context.debugger.frame() < context.debugger.machine().depth();
+            let is_caller = context.debugger.frame() < context.debugger.view().depth();
             canvas.put(1, y, if is_caller { "▹" } else { "▸" }, context.theme.pointer);
         }
         is_next
@@ -197,7 +196,7 @@ impl Marks {
 
 impl Pane for SourcePane {
     fn draw(&mut self, canvas: &mut Canvas, context: &Context) {
-        let (machine, theme) = (context.debugger.machine(), context.theme);
+        let (machine, theme) = (context.debugger.view(), context.theme);
         let source = &machine.sources()[self.file];
         let digits = source.line_count().to_string().len().max(2);
         let counts = if context.debugger.is_counting() { COUNT_COLUMNS } else { 0 };
@@ -245,11 +244,11 @@ impl Pane for SourcePane {
     }
 
     fn go(&mut self, direction: Move, debugger: &mut Debugger) {
-        self.scroll.go(direction, self.text(debugger.machine()), self.size.1);
+        self.scroll.go(direction, self.text(debugger.view()), self.size.1);
     }
 
     fn click(&mut self, x: usize, y: usize, debugger: &mut Debugger) -> Option<Action> {
-        let (machine, column) = (debugger.machine(), x.checked_sub(self.gutter));
+        let (machine, column) = (debugger.view(), x.checked_sub(self.gutter));
         let row = self.scroll.click(self.text(machine), column.unwrap_or(0), y)?;
         let in_row = |site: &Site| {
             let span = machine.span_of(*site);
@@ -259,7 +258,7 @@ impl Pane for SourcePane {
         if column.is_none() {
             // The gutter's mark stands for any breakpoint in the row.
             site = debugger
-                .breakpoints()
+                .points()
                 .from(site)
                 .map(|(site, _)| site)
                 .next()
@@ -274,6 +273,6 @@ impl Pane for SourcePane {
     }
 
     fn wheel(&mut self, direction: Move, rows: usize, debugger: &mut Debugger) {
-        self.scroll.wheel(direction, rows, self.text(debugger.machine()));
+        self.scroll.wheel(direction, rows, self.text(debugger.view()));
     }
 }

@@ -17,7 +17,7 @@ pub struct StackPane {
 
 impl Pane for StackPane {
     fn draw(&mut self, canvas: &mut Canvas, context: &Context) {
-        let (machine, theme) = (context.debugger.machine(), context.theme);
+        let (machine, theme) = (context.debugger.view(), context.theme);
         let length = machine.stack_len();
         self.height = canvas.height().saturating_sub(2);
         let shown = self.list.window(length, self.height);
@@ -51,7 +51,7 @@ impl Pane for StackPane {
     }
 
     fn go(&mut self, direction: Move, debugger: &mut Debugger) {
-        self.list.go(direction, debugger.machine().stack_len(), self.height);
+        self.list.go(direction, debugger.view().stack_len(), self.height);
     }
 
     fn click(&mut self, _: usize, y: usize, _: &mut Debugger) -> Option<Action> {

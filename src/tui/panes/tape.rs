@@ -62,7 +62,7 @@ impl TapePane {
     }
 
     fn value(&self, index: i64, context: &Context) -> Option<Value> {
-        context.debugger.machine().read(Slot { memory: self.memory, index })
+        context.debugger.view().read(Slot { memory: self.memory, index })
     }
 
     /// Room for the widest value nearby, for the brackets, and for a mark.
@@ -195,7 +195,7 @@ impl TapePane {
 
     fn is_watched(&self, index: i64, context: &Context) -> bool {
         let slot = Slot { memory: self.memory, index };
-        context.debugger.breakpoints().watchpoints().any(|(_, watched)| watched == slot)
+        context.debugger.points().watched().any(|cells| cells.has(slot))
     }
 }
 

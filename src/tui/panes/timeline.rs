@@ -35,7 +35,7 @@ impl Scale {
 
 pub fn draw(canvas: &mut Canvas, debugger: &Debugger, theme: &Theme) {
     let scale = Scale::new(canvas.area, debugger);
-    let present = scale.column(debugger.machine().step());
+    let present = scale.column(debugger.step());
     canvas.put(1, 0, "0", theme.dim);
     canvas.put(START, 0, &"━".repeat(present), theme.focus);
     canvas.put(START + present, 0, &"─".repeat(scale.columns + 1 - present), theme.border);

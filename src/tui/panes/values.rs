@@ -53,7 +53,7 @@ fn share(wanted: &[usize], mut room: usize) -> Vec<usize> {
 impl Pane for ValuesPane {
     fn draw(&mut self, canvas: &mut Canvas, context: &Context) {
         let theme = context.theme;
-        let exhibits = context.debugger.machine().exhibits(context.debugger.frame());
+        let exhibits = context.debugger.view().exhibits(context.debugger.frame());
         let mut canvas =
             context.frame(canvas, "Values", if self.shows_pictures { "pictures" } else { "" });
         if exhibits.is_empty() {
@@ -114,7 +114,7 @@ impl Pane for ValuesPane {
     }
 
     fn go(&mut self, direction: Move, debugger: &mut Debugger) {
-        let exhibits = debugger.machine().exhibits(debugger.frame());
+        let exhibits = debugger.view().exhibits(debugger.frame());
         let Some(exhibit) =
             exhibits.get(self.selected).filter(|_| self.selected < self.corners.len())
         else {

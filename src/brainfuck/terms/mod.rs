@@ -1,8 +1,14 @@
 //! Parses an expression into postfix order, without recursion.
 
+mod bounds;
+
 use dashu_int::IBig;
 
+pub use bounds::Possible;
+
 use crate::source::text::unescape;
+
+pub const KEYWORDS: &[&str] = &["cell", "ptr", "tape", "stack", "depth", "step"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Term {

@@ -1,0 +1,88 @@
+//! The answer to `state`. Scripts rely on its fields.
+
+use std::borrow::Cow;
+
+use serde::{Serialize, Serializer};
+
+use crate::debugger::{Debugger, Reason};
+use crate::machine::{Layout, Value};
+use crate::source::Span;
+use crate::source::text::printable_json;
+
+#[derive(Serialize)]
+struct State<'a> {
+    status: &'static str,
+    step: u64,
+    #[serde(flatten)]
+    place: Place<'a>,
+    #[serde(flatten)]
+    tape: Option<Tape>,
+    stack: Vec<Value>,
+    frames: Vec<Frame>,
+    output: Cow<'a, str>,
+}
+
+#[derive(Serialize)]
+struct Place<'a> {
+    file: &'a str,
+    line: Option<usize>,
+    column: Option<usize>,
+}
+
+#[derive(Serialize)]
+struct Tape {
+    pointer: i64,
+    #[serde(serialize_with = "as_map")]
+    cells: Vec<(i64, Value)>,
+}
+
+#[derive(Serialize)]
+struct Frame {
+    name: String,
+    line: Option<usize>,
+    column: Option<usize>,
+}
+
+fn as_map<S: Serializer>(cells: &[(i64, Value)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(cells.iter().map(|(index, value)| (index, value)))
+}
+
+/// Describes the innermost frame, whichever one is selected.
+pub fn json(debugger: &Debugger) -> serde_json::Result<String> {
+    let view = debugger.view();
+    let depth = view.depth();
+    let frame = |number| {
+        let frame = view.frame(number);
+        let Place { line, column, .. } = place(debugger, frame.span);
+        Frame { name: frame.name, line, column }
+    };
+    let stack = (0..view.stack_len()).rev().filter_map(|index| view.stack_item(index));
+
+    let tape = view.memory(depth).filter(|memory| memory.layout == Layout::Tape);
+    let json = serde_json::to_string(&State {
+        status: match debugger.reason() {
+            _ if view.site().is_none() => "finished",
+            Reason::Input => "input",
+            Reason::Fault(_) => "fault",
+            _ => "paused",
+        },
+        step: view.step(),
+        place: place(debugger, view.frame(depth).span),
+        tape: tape.map(|tape| Tape { pointer: tape.pointer, cells: view.used_cells(depth) }),
+        stack: stack.collect(),
+        frames: (0..=depth).map(frame).collect(),
+        output: String::from_utf8_lossy(debugger.console().output()),
+    })?;
+    Ok(printable_json(&json))
+}
+
+fn place(debugger: &Debugger, span: Option<Span>) -> Place<'_> {
+    let sources = debugger.view().sources();
+    let file = &sources[span.map_or(debugger.view().last_file(), |span| span.file)];
+    let position = span.map(|span| file.position(span.start));
+    Place {
+        file: file.name(),
+        line: position.map(|position| position.line),
+        column: position.map(|position| position.column),
+    }
+}

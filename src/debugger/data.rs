@@ -1,0 +1,114 @@
+//! Expressions in the selected frame, and the user's names for cells and moments.
+
+use super::error::{Error, Result};
+use super::history::Change;
+use super::reason::Reason;
+use super::{Bookmark, Debugger};
+use crate::machine::{Assignment, Cells, Label, Scope, Slot, Value};
+
+impl Debugger {
+    fn scope(&self) -> Scope<'_> {
+        Scope { frame: self.frame(), labels: &self.labels }
+    }
+
+    /// Finds mistakes that do not depend on the state.
+    pub fn check_expression(&self, text: &str) -> Result {
+        self.timeline.machine.check_expression(text, self.scope()).map_err(Error::Expression)
+    }
+
+    pub fn evaluate(&self, text: &str) -> Result<Value> {
+        self.timeline.machine.evaluate(text, self.scope()).map_err(Error::Expression)
+    }
+
+    pub fn locate(&self, text: &str) -> Result<Slot> {
+        self.timeline.machine.locate(text, self.scope()).map_err(Error::Expression)
+    }
+
+    pub fn cells_between(&self, first: Slot, last: Slot) -> Result<Cells> {
+        let is_a_row =
+            first.memory == last.memory && first.index <= last.index && self.memory().is_some();
+        is_a_row.then_some(Cells { last: last.index, ..Cells::of(first) }).ok_or(Error::NotARange)
+    }
+
+    /// The words that expressions know.
+    pub fn keywords(&self) -> &'static [&'static str] {
+        self.timeline.machine.keywords()
+    }
+
+    /// What this language takes as a cell, and as an expression.
+    pub fn terms(&self) -> [&'static str; 2] {
+        self.timeline.machine.terms()
+    }
+
+    /// Carries out `TARGET = VALUE`, and drops the future.
+    pub fn assign(&mut self, text: &str) -> Result<Assignment> {
+        self.check_not_searching()?;
+        let frame = self.frame();
+        let assignment = self
+            .timeline
+            .machine
+            .assign(text, Scope { frame, labels: &self.labels })
+            .map_err(Error::Expression)?;
+        self.log_edit(Change::Set(assignment.clone()));
+        self.stop(Reason::Arrived);
+        self.select_frame(frame);
+        Ok(assignment)
+    }
+
+    /// Each displayed expression, with its value.
+    pub fn displays(&self) -> impl ExactSizeIterator<Item = (&str, Result<Value>)> {
+        self.displays.iter().map(|text| (text.as_str(), self.evaluate(text)))
+    }
+
+    pub fn add_display(&mut self, text: &str) -> Result {
+        self.check_expression(text).map(|()| self.displays.push(text.to_owned()))
+    }
+
+    /// They count from 1.
+    pub fn remove_display(&mut self, number: usize) -> Result<String> {
+        let is_there = (1..=self.displays.len()).contains(&number);
+        is_there.then(|| self.displays.remove(number - 1)).ok_or(Error::NoSuchDisplay(number))
+    }
+
+    pub fn clear_displays(&mut self) {
+        self.displays.clear();
+    }
+
+    pub fn add_label(&mut self, Slot { memory, index }: Slot, name: &str) -> Result<Label> {
+        if !name.chars().all(|c| c.is_alphanumeric() || c == '_')
+            || name.starts_with(|c: char| c.is_ascii_digit())
+        {
+            return Err(Error::NotAName(name.to_owned()));
+        } else if name == "if" || self.keywords().contains(&name) {
+            return Err(Error::NameInUse(name.to_owned()));
+        }
+        let mut memories = (0..=self.frame()).rev().filter_map(|frame| self.view().memory(frame));
+        let owner = memories.find(|found| found.id == memory).ok_or(Error::NoCellsToName)?.owner;
+        self.labels.retain(|old| old.name != name && (&old.owner, old.index) != (&owner, index));
+        let label = Label { name: name.to_owned(), owner, index };
+        self.labels.push(label.clone());
+        self.points.note_new_labels();
+        Ok(label)
+    }
+
+    pub fn remove_label(&mut self, name: &str) -> Result {
+        let found = self.labels.iter().position(|label| label.name == name);
+        self.labels.remove(found.ok_or_else(|| Error::NoSuchLabel(name.to_owned()))?);
+        self.points.note_new_labels();
+        Ok(())
+    }
+
+    pub fn add_bookmark(&mut self, name: &str) -> Bookmark {
+        let bookmark = Bookmark { name: name.to_owned(), step: self.step() };
+        self.bookmarks.retain(|old| old.name != name);
+        self.bookmarks.push(bookmark.clone());
+        self.bookmarks.sort_by_key(|bookmark| bookmark.step);
+        bookmark
+    }
+
+    pub fn remove_bookmark(&mut self, name: &str) -> Result {
+        let found = self.bookmarks.iter().position(|bookmark| bookmark.name == name);
+        self.bookmarks.remove(found.ok_or_else(|| Error::NoSuchBookmark(name.to_owned()))?);
+        Ok(())
+    }
+}

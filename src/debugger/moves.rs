@@ -1,0 +1,104 @@
+//! The moves. Each only starts one, which [`Debugger::advance`] carries out.
+
+use std::rc::Rc;
+
+use super::Debugger;
+use super::backward::{self, Stoppers};
+use super::error::{Error, Result};
+use super::forward::{Forward, Honour};
+use super::motion::{Motion, Outcome};
+use super::reason::Reason;
+use super::search::Traveller;
+use crate::machine::{Goal, Site, Slot};
+
+impl Debugger {
+    pub fn go(&mut self, goal: Goal, honour: Honour) {
+        self.starved = None;
+        self.begin(Motion::Forward(Forward::new(goal, honour, self.settings.most_output)));
+    }
+
+    pub fn go_back(&mut self, goal: Goal, honour: Honour) {
+        self.search_back(honour, async move |traveller, stoppers| {
+            backward::to_goal(traveller, goal, stoppers).await
+        });
+    }
+
+    /// Past any points, in either direction.
+    pub fn go_to(&mut self, step: u64) {
+        if step < self.step() {
+            self.go_back(Goal::Step(step), Honour::Nothing)
+        } else {
+            self.go(Goal::Step(step), Honour::Nothing)
+        }
+    }
+
+    pub fn step_over(&mut self) {
+        self.go(self.timeline.machine.step_over(), Honour::Points);
+    }
+
+    pub fn step_back_over(&mut self) {
+        self.search_back(Honour::Points, backward::over);
+    }
+
+    pub fn finish_frame(&mut self) {
+        self.go(Goal::DepthBelow(self.frame()), Honour::Points);
+    }
+
+    /// To the call of the selected frame.
+    pub fn go_back_to_call(&mut self) {
+        let call = |depth| Some(Goal::Arrive { site: self.view().frame(depth).site?, depth });
+        self.go_back(
+            self.frame().checked_sub(1).and_then(call).unwrap_or(Goal::End),
+            Honour::Points,
+        );
+    }
+
+    pub fn leave_loop(&mut self) -> Result {
+        self.go(self.timeline.machine.loop_exit().ok_or(Error::NotInALoop)?, Honour::Points);
+        Ok(())
+    }
+
+    pub fn run_to(&mut self, site: Site) {
+        self.go(Goal::Arrive { site, depth: usize::MAX }, Honour::Points);
+    }
+
+    pub fn go_to_origin(&mut self, slot: Slot) {
+        self.search_back(Honour::Nothing, async move |traveller, _| {
+            backward::to_origin(traveller, slot).await
+        });
+    }
+
+    /// To the step that writes this byte.
+    pub fn go_to_output(&mut self, byte: u64) -> Result {
+        let written = self.console().furthest_output() as u64;
+        if byte >= written {
+            return Err(Error::NoSuchByte { byte, written });
+        }
+        self.search_back(Honour::Nothing, async move |traveller, _| {
+            backward::to_output(traveller, byte as usize).await
+        });
+        Ok(())
+    }
+
+    fn search_back(
+        &mut self,
+        honour: Honour,
+        work: impl AsyncFnOnce(&mut Traveller, &mut Stoppers) -> Reason + 'static,
+    ) {
+        let roster = if honour == Honour::Points {
+            Rc::clone(self.points.stoppers(&self.labels))
+        } else {
+            Rc::default()
+        };
+        let ignored: Vec<u64> =
+            roster.ids.iter().filter_map(|&id| Some(self.points.get(id)?.ignore)).collect();
+        let mut stoppers = Stoppers { roster, ignored: ignored.clone() };
+        self.starved = None;
+        self.search(async move |traveller| {
+            let reason = work(traveller, &mut stoppers).await;
+            let passed =
+                ignored.into_iter().zip(stoppers.ignored).map(|(before, after)| before - after);
+            Outcome::Stopped(reason, stoppers.roster.ids.iter().copied().zip(passed).collect())
+        });
+    }
+}

@@ -1,0 +1,116 @@
+//! What the next step will do, told from its word.
+
+use smallvec::SmallVec;
+
+use crate::forth::address::{CELL, Cell, Stretch};
+use crate::forth::code::{INTERPRETER, Op, Usage};
+use crate::forth::dictionary::{Kind, WordId};
+use crate::forth::vm::Vm;
+use crate::forth::words::{Action, Builtin};
+use crate::machine::Happening;
+
+/// Of deferred words and `execute`, one leading to the next.
+const MOST_HOPS: usize = 100;
+
+#[rustfmt::skip]
+const PRINTERS: &[&str] = &[
+    "emit", "xemit", "type", "cr", "space", "spaces", "page", "at-xy", ".", "?", ".r", "u.", "u.r", "d.", "d.r", "ud.", "ud.r",
+    "dec.", "hex.", ".s", "dump", "words", "see", "xt-see", "order", ".(",
+];
+
+#[derive(Default)]
+pub struct Upcoming {
+    pub happening: Option<Happening>,
+    pub reads: SmallVec<[Stretch; 2]>,
+}
+
+impl Upcoming {
+    pub fn of(vm: &Vm) -> Self {
+        let (mut upcoming, ip) = (Self::default(), vm.registers.ip);
+        let word = match vm.dictionary.code[ip as usize].op {
+            _ if ip == INTERPRETER => vm.word_ahead(),
+            Op::Word(id) => Some(id),
+            op => {
+                match op {
+                    Op::End | Op::Does => upcoming.happening = Some(Happening::Return),
+                    Op::Text { usage: Usage::Print, .. } => {
+                        upcoming.happening = Some(Happening::Output)
+                    }
+                    Op::ActionOf(id) => {
+                        upcoming.reads.push(Stretch::new(vm.dictionary.word(id).body, CELL))
+                    }
+                    _ => {}
+                }
+                None
+            }
+        };
+        let mut stack = &vm.stack[..];
+        std::iter::successors(word, |&id| upcoming.follow(vm, id, &mut stack))
+            .take(MOST_HOPS)
+            .count();
+        upcoming
+    }
+
+    /// Returns the word that this one goes on with.
+    fn follow(&mut self, vm: &Vm, id: WordId, stack: &mut &[Cell]) -> Option<WordId> {
+        let word = vm.dictionary.word(id);
+        match word.kind {
+            Kind::Colon(_) | Kind::Does(_) => self.happening = Some(Happening::Call),
+            Kind::Value => self.reads.push(Stretch::new(word.body, CELL)),
+            Kind::TwoValue => self.reads.push(Stretch::new(word.body, 2 * CELL)),
+            Kind::Synonym(original) => return Some(original),
+            Kind::Deferred => return self.through(vm, word.body),
+            _ => match id.builtin()? {
+                Builtin { name: "execute" | "catch", .. } => {
+                    return vm.dictionary.of_token(*stack.split_off_last()?).ok();
+                }
+                Builtin { name: "perform", .. } => {
+                    return self.through(vm, *stack.split_off_last()?);
+                }
+                builtin => {
+                    self.happening = happening(vm, builtin);
+                    self.reads.extend(read_by(builtin.name, stack).into_iter().flatten());
+                }
+            },
+        }
+        None
+    }
+
+    fn through(&mut self, vm: &Vm, address: Cell) -> Option<WordId> {
+        self.reads.push(Stretch::new(address, CELL));
+        vm.dictionary.of_token(vm.cell(address).ok()?).ok()
+    }
+}
+
+fn happening(vm: &Vm, builtin: &Builtin) -> Option<Happening> {
+    match (builtin.name, builtin.action) {
+        (_, Action::Reads(_)) => Some(Happening::Input),
+        (_, Action::Pure(_) | Action::Constant(_)) => None,
+        ("exit", _) => Some(Happening::Return),
+        (".\"" | ".\\\"", _) => (!vm.is_compiling()).then_some(Happening::Output),
+        (name, _) => PRINTERS.contains(&name).then_some(Happening::Output),
+    }
+}
+
+/// `+!` counts as a write.
+fn read_by(name: &str, stack: &[Cell]) -> [Option<Stretch>; 2] {
+    let item = |depth: usize| stack.iter().nth_back(depth).copied();
+    let bytes = |length| Some(Stretch::new(item(0)?, length));
+    let string = |address, length| Some(Stretch::new(item(address)?, item(length)?));
+    match name {
+        "@" | "?" => [bytes(CELL), None],
+        "c@" | "count" => [bytes(1), None],
+        "uw@" => [bytes(2), None],
+        "ul@" => [bytes(4), None],
+        "2@" => [bytes(2 * CELL), None],
+        "move" | "cmove" | "cmove>" => [string(2, 0), None],
+        "type" | "holds" | "-trailing" | "dump" | "evaluate" | ">number" | "s>number?"
+        | "sliteral" => [string(1, 0), None],
+        "scan" | "skip" | "place" | "+place" | "unescape" => [string(2, 1), None],
+        "substitute" => [string(3, 2), None],
+        "compare" | "str=" | "str<" | "string-prefix?" | "search" | "replaces" => {
+            [string(3, 2), string(1, 0)]
+        }
+        _ => [None, None],
+    }
+}
