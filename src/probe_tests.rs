@@ -112,7 +112,7 @@ fn probe(wish: &Wish, language: &Language, machine: &dyn Machine) -> Option<Prob
         5..8 => Trigger::Write(cells()?),
         8..10 => Trigger::Read(cells()?),
         10..13 if machine.memory(0).is_some_and(|memory| *memory.indexes.end() < 2) => return None,
-10..13 => {
+        10..13 => {
             return Some(Probe {
                 trigger: Trigger::Turn,
                 condition: Some(pick(language.turns, wish.place)),

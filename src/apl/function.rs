@@ -255,12 +255,17 @@ impl Function {
         own.into_iter().flatten().chain(named_at.iter().copied())
     }
 
-    /// Whether any of those is wanted, told quickly where none is.
+    /// Whether any of those is wanted, told quickly for a plain dfn.
     #[inline(always)]
     pub fn may_pass(&self, is_wanted: impl Fn(Site) -> bool) -> bool {
-        is_wanted(self.site)
-            || is_wanted(self.kind.written_at) && self.entry_sites().any(&is_wanted)
-            || self.kind.named_at.iter().any(|&site| is_wanted(site))
+        match &*self.kind {
+            Definition { kind: Kind::Dfn(closure, ..), written_at, named_at, .. }
+                if closure.body.sites.0 == *written_at && named_at.is_empty() =>
+            {
+                is_wanted(self.site)
+            }
+            _ => self.entry_sites().any(is_wanted),
+        }
     }
 
     pub fn derive(operator: Operator, left: Item, right: Item, site: Site) -> Result<Self> {

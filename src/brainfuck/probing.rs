@@ -1,6 +1,7 @@
 //! A set of probes compiled for one program: what fast code must look out for, and where.
 
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::program::{Kind, Program};
@@ -176,6 +177,35 @@ impl Probing {
         let (pointer, tape) = ((low.into(), high.into()), (first.into(), last.into()));
         Possible { cell, pointer, tape, labels: &self.probes.labels }
             .truth(self.conditions[probe].as_ref().ok()?)
+    }
+
+    /// The indexes around this one at which none of these turns can change. There may be none.
+    pub fn settled_around(&self, index: i64, turns: &[usize]) -> RangeInclusive<i64> {
+        let is_settled =
+            |range| turns.iter().all(|&probe| self.truth_within(probe, range).is_some());
+        let (mut low, mut high) = (index, index);
+        if !is_settled((low, high)) {
+            return index + 1..=index;
+        }
+        let (first, last) = self.indexes();
+        for stride in (0..=(last - first + 1).ilog2()).rev().map(|power| 1 << power) {
+            low -= if is_settled((low - stride, high)) { stride } else { 0 };
+            high += if is_settled((low, high + stride)) { stride } else { 0 };
+        }
+        low..=high
+    }
+
+    /// Unless the pointer has been at or between these indexes, no polled turn has changed, and
+    /// nothing else needs a block to be taken apart. The first is past the last at a plain boundary.
+    #[cfg(feature = "jit")]
+    pub fn restless_indexes(&self) -> Option<(i64, i64)> {
+        let [low, high] =
+            <[i64; 2]>::from(self.indexes()).map(|end| self.settled_around(end, &self.polled));
+        let is_known = self.overflows.is_empty()
+            && !matches!(self.shape, TapeShape::Ring(_))
+            && !low.is_empty()
+            && !high.is_empty();
+        is_known.then(|| (low.end() + 1, high.start() - 1))
     }
 
     pub fn watches(&self) -> bool {

@@ -1,7 +1,5 @@
 //! Judges probes on the stepper's state. This is what they mean: fast code only saves it calls.
 
-use std::ops::RangeInclusive;
-
 use super::cell::Cell;
 use super::expression;
 use super::probing::Probing;
@@ -155,23 +153,5 @@ impl Scout<'_> {
                 self.fire(probe, stepper, || Detail::Read(slot));
             }
         }
-    }
-
-    /// The indexes around this one at which no fenced turn can change. There may be none.
-    pub fn fence_around(&self, index: i64) -> RangeInclusive<i64> {
-        let probing = self.probing;
-        let is_settled = |range| {
-            probing.fenced.iter().all(|&probe| probing.truth_within(probe, range).is_some())
-        };
-        let (mut low, mut high) = (index, index);
-        if !is_settled((low, high)) {
-            return index + 1..=index;
-        }
-        let (first, last) = probing.indexes();
-        for stride in (0..=(last - first + 1).ilog2()).rev().map(|power| 1 << power) {
-            low -= if is_settled((low - stride, high)) { stride } else { 0 };
-            high += if is_settled((low, high + stride)) { stride } else { 0 };
-        }
-        low..=high
     }
 }

@@ -57,7 +57,6 @@ impl Condition {
     }
 
     /// For a turn, what is absent is simply false.
-    #[inline(always)]
     pub fn verdict(
         &self,
         is_turn: bool,
@@ -69,6 +68,12 @@ impl Condition {
             Some(truth @ (0.0 | 1.0)) => Ok(truth == 1.0),
             _ => self.slow_verdict(is_turn, state, program, limits),
         }
+    }
+
+    /// The usual verdict, with no more said.
+    #[inline(always)]
+    pub fn is_plainly_false(&self, state: &State) -> bool {
+        self.on_numbers(state) == Some(0.0)
     }
 
     #[inline(always)]

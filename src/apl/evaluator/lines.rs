@@ -24,7 +24,7 @@ impl Cursor {
 impl Evaluator<'_> {
     #[inline]
     pub(super) fn begin_line(&mut self, mut cursor: Cursor) -> Flow {
-        match self.next_code(&mut cursor) {
+        match self.next_code::<true>(&mut cursor) {
             Some(code) => self.run_code(cursor, code, 0),
             None => Ok(()),
         }
@@ -32,21 +32,23 @@ impl Evaluator<'_> {
 
     /// `None` if there is something else to do first.
     #[inline(always)]
-    pub(super) fn next_code(&mut self, cursor: &mut Cursor) -> Option<Rc<Code>> {
-        let usual = cursor.body.lines.get(cursor.line).and_then(|line| {
-            line.parsed
-                .borrow()
-                .first()
-                .filter(|code| !code.is_default && self.state.suits(code))
-                .cloned()
-        });
-        match usual {
-            Some(code) => {
-                self.pass(code.site);
-                Some(code)
+    pub(super) fn next_code<const IS_PROBED: bool>(
+        &mut self,
+        cursor: &mut Cursor,
+    ) -> Option<Rc<Code>> {
+        if let Some(line) = cursor.body.lines.get(cursor.line)
+            && let Some(code) = line.parsed.borrow().first()
+            && !code.is_default
+            && self.state.suits(code)
+        {
+            if IS_PROBED {
+                self.pass(code.site)
+            } else {
+                self.state.passed.push(code.site)
             }
-            None => self.find_code(cursor),
+            return Some(Rc::clone(code));
         }
+        self.find_code(cursor)
     }
 
     fn find_code(&mut self, cursor: &mut Cursor) -> Option<Rc<Code>> {

@@ -143,8 +143,7 @@ pub struct Evaluator<'a> {
     /// Credit will go on coming up to this step.
     pub last_step: u64,
     scout: Option<Scout<'a>>,
-    /// The scout's, kept at hand.
-    marks: &'a [u32],
+    sentry: scout::Sentry<'a>,
     /// An event may end the run at any moment. These are the step of the state's last result, and
     /// the sprint's last, with its number.
     kept_at: u64,
@@ -273,12 +272,8 @@ impl<'a> Evaluator<'a> {
             credit: 0,
             last_step: u64::MAX,
             scout: None,
-            marks: &[],
+            sentry: Default::default(),
         }
-    }
-
-    pub fn take_along(&mut self, scout: Scout<'a>) {
-        (self.marks, self.scout) = (&scout.probing.marks, Some(scout));
     }
 
     pub fn run(&mut self) -> Halt {

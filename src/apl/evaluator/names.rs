@@ -18,7 +18,7 @@ impl State {
         frame.checked_sub(1).map_or(0..0, |index| self.frames[index].locals..end)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn home(&self, name: Name, mut frame: usize) -> Home {
         while frame > 0 {
             if let Some(index) = self.locals_of(frame).find(|&index| self.locals[index].0 == name) {
@@ -83,21 +83,28 @@ impl State {
         found.unwrap_or_default()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn class_of(&self, subject: Subject) -> Class {
         match (subject, self.frames.last()) {
             (Subject::Name(name), _) => {
                 self.at(self.home(name, self.frames.len())).map_or(Class::Array, Item::class)
             }
             (Subject::Left, Some(frame)) => frame.left.class(),
+            (Subject::Right, _) => Class::Array,
+            (Subject::OwnFunction, Some(_)) => Class::Function,
             _ => self.look_up(subject).class(),
         }
     }
 
     /// Whether its names still have the classes that it was parsed with.
-    #[inline]
+    #[inline(always)]
     pub fn suits(&self, code: &Code) -> bool {
-        code.classes.iter().all(|&(subject, class)| self.class_of(subject) == class)
+        for &(subject, class) in &code.classes {
+            if self.class_of(subject) != class {
+                return false;
+            }
+        }
+        true
     }
 
     /// A state with nothing to do, whose innermost frame sees what this frame does.

@@ -87,7 +87,7 @@ impl Evaluator<'_> {
                 Op::End => {
                     state.is_shy &= at >= 2 && matches!(code.ops[at - 2], Op::Apply(_));
                     match self.end_line(&mut cursor, &code) {
-                        Ok(true) if let Some(next) = self.next_code(&mut cursor) => {
+                        Ok(true) if let Some(next) = self.next_code::<true>(&mut cursor) => {
                             (code, at) = (next, 0)
                         }
                         Ok(_) => return Ok(()),

@@ -30,7 +30,9 @@ pub struct Probing {
 
 /// By the number of their subject.
 #[derive(Default)]
-pub struct Watches(Vec<SmallVec<[(usize, Slot); 1]>>);
+pub struct Watches(pub Vec<Watching>);
+
+pub type Watching = SmallVec<[(usize, Slot); 1]>;
 
 impl Watches {
     fn add(&mut self, subject: Subject, probe: usize, slot: Slot) {

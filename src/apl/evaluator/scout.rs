@@ -8,7 +8,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::place::{self, AFTER};
-use super::probing::Probing;
+use super::probing::{Probing, Watching};
 use super::{Evaluator, Next};
 use crate::apl::array::Value;
 use crate::apl::function::{Function, Item, Kind};
@@ -30,6 +30,16 @@ pub struct Scout<'a> {
     pub is_global: SmallVec<[bool; 4]>,
 }
 
+/// The part of a scout that the evaluator looks at all the time. Without one, it is empty.
+#[derive(Clone, Copy, Default)]
+pub struct Sentry<'a> {
+    marks: &'a [u32],
+    reads: &'a [Watching],
+    minds_calls: bool,
+    has_turns: bool,
+    depth_below: usize,
+}
+
 /// A watched variable before a step.
 pub struct Earlier {
     probe: usize,
@@ -43,11 +53,27 @@ pub struct Earlier {
 pub type Before = SmallVec<[Earlier; 1]>;
 
 impl<'a> Evaluator<'a> {
+    pub fn take_along(&mut self, scout: Scout<'a>) {
+        let Scout { probing, depth_below, .. } = scout;
+        let (minds_calls, has_turns) = (probing.minds_calls, !probing.turns.is_empty());
+        self.sentry = Sentry {
+            marks: &probing.marks,
+            reads: &probing.reads.0,
+            minds_calls,
+            has_turns,
+            depth_below,
+        };
+        self.scout = Some(scout);
+    }
+
     #[inline(always)]
     fn fire(&mut self, probe: usize, detail: impl FnOnce() -> Detail) {
         let Some(Scout { probing, armed, .. }) = &mut self.scout else { return };
         let (moment, condition) =
             ((self.state.step, self.state.frames.len()), probing.conditions[probe].as_ref());
+        if condition.is_some_and(|condition| condition.is_plainly_false(self.state)) {
+            return;
+        }
         let verdict = || {
             condition
                 .map_or(Ok(true), |it| it.verdict(false, self.state, self.program, self.limits))
@@ -69,7 +95,7 @@ impl<'a> Evaluator<'a> {
 
     #[inline(always)]
     pub(super) fn is_marked(&self, site: Site) -> bool {
-        self.marks.get((site & !AFTER) as usize).is_some_and(|&mark| mark != 0)
+        self.sentry.marks.get((site & !AFTER) as usize).is_some_and(|&mark| mark != 0)
     }
 
     #[inline(always)]
@@ -82,7 +108,7 @@ impl<'a> Evaluator<'a> {
     #[inline(never)]
     fn touch_marked(&mut self, site: Site) {
         let Some(probing) = self.probing_now() else { return };
-        for &(_, probe) in probing.groups[self.marks[(site & !AFTER) as usize] as usize - 1]
+        for &(_, probe) in probing.groups[self.sentry.marks[(site & !AFTER) as usize] as usize - 1]
             .iter()
             .filter(|own| own.0 == site)
         {
@@ -100,32 +126,33 @@ impl<'a> Evaluator<'a> {
 
     #[inline(always)]
     pub(super) fn minds_calls(&self) -> bool {
-        self.scout.as_ref().is_some_and(|scout| scout.probing.minds_calls)
+        self.sentry.minds_calls
     }
 
     #[inline(always)]
     pub(super) fn load_watched(&mut self, subject: Subject) {
-        if self.scout.as_ref().is_some_and(|scout| !scout.probing.reads.on(subject).is_empty()) {
+        if !self.sentry.reads.is_empty()
+            && subject
+                .number()
+                .and_then(|number| self.sentry.reads.get(number as usize))
+                .is_some_and(|on_it| !on_it.is_empty())
+        {
             self.load_marked(subject);
         }
     }
 
     #[inline(never)]
     fn load_marked(&mut self, subject: Subject) {
-        let (Some(probing), birth) =
-            (self.probing_now(), self.state.birth_of(self.state.owner_of(subject)))
-        else {
-            return;
-        };
-        for &(probe, slot) in
-            probing.reads.on(subject).iter().filter(|(_, slot)| slot.memory == birth)
-        {
-            self.fire(probe, || Detail::Read(slot));
+        let Some(probing) = self.probing_now() else { return };
+        for &(probe, slot) in probing.reads.on(subject) {
+            if slot.memory == self.state.birth_of(self.state.owner_of(subject)) {
+                self.fire(probe, || Detail::Read(slot));
+            }
         }
     }
 
     pub(super) fn before_call(&mut self, function: &Function) {
-        if !self.marks.is_empty() {
+        if !self.sentry.marks.is_empty() {
             place::for_sites_of(function, &mut |site| self.touch(site));
             function.kind.is_one_step.then(|| self.touch(function.site));
         }
@@ -154,7 +181,7 @@ impl<'a> Evaluator<'a> {
 
     #[inline(always)]
     pub(super) fn after_changing_frames(&mut self) {
-        if self.scout.as_ref().is_some_and(|scout| !scout.probing.turns.is_empty()) {
+        if self.sentry.has_turns {
             self.look_at_turns(|_| false);
         }
     }
@@ -162,7 +189,7 @@ impl<'a> Evaluator<'a> {
     /// Whether a return from this frame must be the last step.
     #[inline(always)]
     pub(super) fn is_at_the_floor(&self) -> bool {
-        self.scout.as_ref().is_some_and(|scout| self.state.frames.len() <= scout.depth_below)
+        self.state.frames.len() <= self.sentry.depth_below
     }
 
     /// Before a step that is an operation of a statement, or a store that ends one.
@@ -257,16 +284,22 @@ impl<'a> Evaluator<'a> {
                 self.fire(probe, detail);
             }
         }
-        self.look_at_turns(|subjects| target.is_none_or(|target| target.may_change(subjects)));
+        if self.sentry.has_turns {
+            self.look_at_turns(|subjects| target.is_none_or(|target| target.may_change(subjects)));
+        }
     }
 
     /// Passes over those whose global arrays have not changed.
     #[inline(never)]
     fn look_at_turns(&mut self, has_changed: impl Fn(&[Subject]) -> bool) {
         let (Some(scout), state) = (&mut self.scout, &mut *self.state) else { return };
-        scout.is_global.resize(scout.probing.turns.len(), false);
+
         for (&probe, was_global) in scout.probing.turns.iter().zip(&mut scout.is_global) {
             let Some(condition) = &scout.probing.conditions[probe] else { continue };
+            if !scout.armed.gauges[probe].holds && condition.is_plainly_false(state) {
+                *was_global = false;
+                continue;
+            }
             let is_global = |subjects: &&[Subject]| {
                 subjects.iter().all(|&subject| state.is_global_array(subject))
             };
@@ -289,7 +322,8 @@ impl<'a> Evaluator<'a> {
 
     /// Notes which turns hold already.
     pub fn begin_turns(&mut self) {
-        let Some(Scout { probing, armed, .. }) = &mut self.scout else { return };
+        let Some(Scout { probing, armed, is_global, .. }) = &mut self.scout else { return };
+        *is_global = probing.turns.iter().map(|_| false).collect();
         for &probe in &probing.turns {
             let verdict = probing.conditions[probe]
                 .as_ref()

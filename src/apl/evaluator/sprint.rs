@@ -26,6 +26,11 @@ fn take_value(value: &mut Value) -> Value {
     if let Number(number) = *value { Number(number) } else { take(value) }
 }
 
+#[inline(always)]
+fn take_left(left: &mut [Item]) -> Item {
+    if let [Item::Value(left)] = left { Item::Value(take_value(left)) } else { Item::Nothing }
+}
+
 impl State {
     /// The number that this operation would push.
     #[inline(always)]
@@ -61,18 +66,18 @@ impl Evaluator<'_> {
         mut at: usize,
     ) -> Option<usize> {
         while self.credit > 1 {
-            if IS_PROBED && !self.probe_operation(&code.ops[at], cursor, code) {
-                break;
-            }
-            let state = &mut *self.state;
-            match (&code.ops[at], &mut state.stack[..]) {
-                (op @ (Op::Push(_) | Op::Load(..)), _) => {
+            match &code.ops[at] {
+                op @ (Op::Push(_) | Op::Load(..)) => {
+                    if IS_PROBED && !self.probe_load(op) {
+                        break;
+                    }
+                    let state = &mut *self.state;
                     if let Some(mut number) = state.number_of(op) {
                         // A chain of scalar functions never touches the stack.
                         while let [load, Op::Scalar(function, _, site, _), ..] = &code.ops[at + 1..]
                             && let Some(left) = self.state.number_of(load)
                             && self.credit > 1
-                            && (!IS_PROBED || self.probe_link(load, *site))
+                            && (!IS_PROBED || self.probe_load(load) && self.probe_site(*site))
                             && let Some(result) =
                                 function.on_reals(left, number, self.state.settings.tolerance)
                         {
@@ -89,18 +94,32 @@ impl Evaluator<'_> {
                         break;
                     }
                 }
-                (
-                    Op::Scalar(function, ..),
-                    [.., Item::Value(Number(right)), Item::Value(Number(left))],
-                ) if let Some(result) =
-                    function.on_reals(*left, *right, state.settings.tolerance) =>
-                {
+                Op::Scalar(function, _, site, _) => {
+                    let has_numbers = matches!(
+                        self.state.stack[..],
+                        [.., Item::Value(Number(_)), Item::Value(Number(_))]
+                    );
+                    if IS_PROBED && has_numbers && !self.probe_site(*site) {
+                        break;
+                    }
+                    let state = &mut *self.state;
+                    let [.., Item::Value(Number(right)), Item::Value(Number(left))] =
+                        &mut state.stack[..]
+                    else {
+                        break;
+                    };
+                    let Some(result) = function.on_reals(*left, *right, state.settings.tolerance)
+                    else {
+                        break;
+                    };
                     *right = result;
                     forget(state.stack.pop());
                     self.computed::<IS_PROBED>(result);
                 }
-                (Op::Apply(extent), _) => {
-                    if !self.enter_quickly(extent[0].is_some(), cursor, code, at + 1) {
+                Op::Apply([left, _]) => {
+                    if IS_PROBED && !self.probe_call(left.is_some())
+                        || !self.enter_quickly(left.is_some(), cursor, code, at + 1)
+                    {
                         break;
                     } else if IS_PROBED {
                         self.after_entering(
@@ -108,22 +127,25 @@ impl Evaluator<'_> {
                             cursor.body.name.map(|name| name.1),
                         );
                     }
-                    (*code, at) = (self.next_code(cursor)?, 0);
+                    (*code, at) = (self.next_code::<IS_PROBED>(cursor)?, 0);
                     continue;
                 }
-                (Op::End, [.., Item::Value(result)])
-                    if cursor.kind == BodyKind::Dfn && !code.is_assignment =>
-                {
+                Op::End if cursor.kind == BodyKind::Dfn && !code.is_assignment => {
+                    let state = &mut *self.state;
+                    let [.., Item::Value(result)] = &mut state.stack[..] else { break };
                     let is_shy = state.is_shy && at > 0 && matches!(code.ops[at - 1], Op::Apply(_));
                     match (cursor.body.lines[cursor.line].role, result) {
                         (Role::Condition, &mut Number(truth @ (0.0 | 1.0))) => {
                             forget(state.stack.pop());
                             state.is_shy = is_shy;
                             cursor.line += if truth == 1.0 { 1 } else { 2 };
-                            (*code, at) = (self.next_code(cursor)?, 0);
+                            (*code, at) = (self.next_code::<IS_PROBED>(cursor)?, 0);
                         }
                         (Role::Statement | Role::Guarded, _) => {
-                            state.is_shy = is_shy;
+                            if IS_PROBED && !self.probe_return(cursor) {
+                                break;
+                            }
+                            self.state.is_shy = is_shy;
                             at = self.leave_quickly::<IS_PROBED>(cursor, code)?;
                         }
                         _ => break,
@@ -145,38 +167,37 @@ impl Evaluator<'_> {
         }
     }
 
-    /// Judges what the operation passes. Returns whether the sprint may go on with it.
+    /// Judges what the next step passes, here and below. Returns whether the sprint may go on.
     #[inline(always)]
-    fn probe_operation(&mut self, op: &Op, cursor: &Cursor, code: &Code) -> bool {
-        match (op, &self.state.stack[..]) {
-            (Op::Load(subject, _), _) => self.load_watched(*subject),
-            (Op::Scalar(_, _, site, _), [.., Item::Value(_), Item::Value(_)]) => self.touch(*site),
-            (
-                Op::Apply([Some(_), _]),
-                [.., Item::Value(_), Item::Function(function), Item::Value(_)],
-            )
-            | (Op::Apply([None, _]), [.., Item::Value(_), Item::Function(function)])
-                if self.minds_calls() || function.may_pass(|site| self.is_marked(site)) =>
-            {
-                self.before_call(&function.clone())
-            }
-            (Op::End, [.., Item::Value(_)]) if !code.is_assignment && cursor.can_end_dfn() => {
-                self.before_leaving(cursor.body.sites.1);
-                return self.credit > 1 && !self.is_at_the_floor();
-            }
-            _ => {}
+    fn probe_load(&mut self, op: &Op) -> bool {
+        if let Op::Load(subject, _) = *op {
+            self.load_watched(subject);
         }
         self.credit > 1
     }
 
-    /// The same for a number and the scalar function that takes it.
     #[inline(always)]
-    fn probe_link(&mut self, load: &Op, site: Site) -> bool {
-        if let Op::Load(subject, _) = *load {
-            self.load_watched(subject);
-        }
+    fn probe_site(&mut self, site: Site) -> bool {
         self.touch(site);
         self.credit > 1
+    }
+
+    #[inline(always)]
+    fn probe_call(&mut self, is_dyadic: bool) -> bool {
+        if let (true, [.., Item::Value(_), Item::Function(function), Item::Value(_)])
+        | (false, [.., Item::Value(_), Item::Function(function)]) =
+            (is_dyadic, &self.state.stack[..])
+            && (self.minds_calls() || function.may_pass(|site| self.is_marked(site)))
+        {
+            self.before_call(&function.clone());
+        }
+        self.credit > 1
+    }
+
+    #[inline(always)]
+    fn probe_return(&mut self, cursor: &Cursor) -> bool {
+        self.before_leaving(cursor.body.sites.1);
+        self.credit > 1 && !self.is_at_the_floor()
     }
 
     /// If the stack has a dfn and its arguments, calls it and moves the cursor to its start.
@@ -214,31 +235,33 @@ impl Evaluator<'_> {
             replace(&mut cursor.line, 0),
             replace(&mut cursor.kind, BodyKind::Dfn),
         );
-        let mut left = || match left {
-            [Item::Value(left)] => Item::Value(take_value(left)),
-            _ => Item::Nothing,
-        };
         if let Some(own) = own {
             state.locals.truncate(own.locals);
-            (own.left, own.right) = (left(), take_value(right));
+            (own.left, own.right) = (take_left(left), take_value(right));
             (own.function, own.parent, own.birth) = (function.clone(), parent, birth);
         } else {
-            put(&mut state.tasks, || {
-                Task::Code(Cursor { body, line, kind }, Rc::clone(code), then)
-            });
+            put(
+                &mut state.tasks,
+                #[inline(always)]
+                || Task::Code(Cursor { body, line, kind }, Rc::clone(code), then),
+            );
             let (locals, tasks) = (state.locals.len(), state.tasks.len());
-            put(&mut state.frames, || Frame {
-                function: function.clone(),
-                left: left(),
-                right: take_value(right),
-                parent,
-                birth,
-                called_at: site,
-                locals,
-                tasks,
-                stack,
-                rare: None,
-            });
+            put(
+                &mut state.frames,
+                #[inline(always)]
+                || Frame {
+                    function: function.clone(),
+                    left: take_left(left),
+                    right: take_value(right),
+                    parent,
+                    birth,
+                    called_at: site,
+                    locals,
+                    tasks,
+                    stack,
+                    rare: None,
+                },
+            );
         }
         state.stack.truncate(stack);
         self.tick();

@@ -34,14 +34,15 @@ use view::Watched;
 /// Enough for time travel's searches, the user's breakpoints and a few recent moves.
 const PLANS_KEPT: usize = 6;
 
-/// A fence is given up once the stepper has done this much, if that is also a part in a hundred of
-/// the steps. Looking at every operator in native code is then quicker.
-const MOST_FENCED_WORK: u64 = 1 << 18;
+/// A fence is given up once it has been moved this often, if that is also once in so many steps.
+/// Looking at the operators in native code is then quicker.
+const MOST_FENCES: u64 = 2000;
+const STEPS_PER_FENCE: u64 = 20_000;
 
 pub struct Engines {
     /// The latest is last.
     probings: Vec<Arc<Probing>>,
-    /// The stepper's work within a fence, and all the steps there.
+    /// How often a fence has been put up, and the steps taken with one.
     fenced: (u64, u64),
     tuning: Tuning,
     /// The latest is last.
@@ -132,7 +133,9 @@ impl Engines {
             } else if step >= limits.last_step() {
                 break Stop::Fault(limits.out_of_steps());
             }
-            if let Some(plan) = plan.as_mut().filter(|_| put_up_fence(stepper, &scout)) {
+            if let Some(plan) =
+                plan.as_mut().filter(|_| put_up_fence(stepper, &scout, &mut fenced.0))
+            {
                 let node =
                     comeback.take_if(|comeback| comeback.is_due(stepper)).map(|due| due.node);
                 // Otherwise fast code has just refused to go on from here.
@@ -158,7 +161,7 @@ impl Engines {
             #[cfg(test)]
             tests::WORK.set(tests::WORK.get() + 1);
             if !probing.fenced.is_empty() {
-                fenced = (fenced.0 + 1, fenced.1.saturating_add(stepper.step - step));
+                fenced.1 = fenced.1.saturating_add(stepper.step - step);
             }
             let pauses = alarm.has_rung()
                 || console.needs_attention(until.written)
@@ -221,18 +224,22 @@ impl Engines {
     }
 }
 
-fn is_a_bad_fence((work, steps): (u64, u64)) -> bool {
-    work > MOST_FENCED_WORK && work > steps / 100
+fn is_a_bad_fence((fences, steps): (u64, u64)) -> bool {
+    fences > MOST_FENCES.max(steps / STEPS_PER_FENCE)
 }
 
 /// Returns whether anything but the stepper may go on from here.
 #[inline]
-fn put_up_fence<C: Cell>(stepper: &mut Stepper<C>, scout: &Scout) -> bool {
+fn put_up_fence<C: Cell>(stepper: &mut Stepper<C>, scout: &Scout, fences: &mut u64) -> bool {
     if scout.probing.fenced.is_empty() {
         return true;
     }
     let store = &mut stepper.store;
     let index = store.index_of(&store.tape, store.tape.pointer);
     store.fence.take_if(|fence| !fence.contains(&index));
-    !store.fence.get_or_insert_with(|| scout.fence_around(index)).is_empty()
+    *fences += u64::from(store.fence.is_none());
+    !store
+        .fence
+        .get_or_insert_with(|| scout.probing.settled_around(index, &scout.probing.fenced))
+        .is_empty()
 }

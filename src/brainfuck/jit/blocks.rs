@@ -30,9 +30,20 @@ impl Emitter<'_, '_> {
         }
         let Some(runs) = runs else { return self.write_all(block) };
         let past = self.builder.create_block();
-        if !self.ir.variant.probing.spells_out() {
+        let probing = &self.ir.variant.probing;
+        let restless = probing.spells_out().then(|| probing.restless_indexes());
+        if restless != Some(None) {
             let (base, watched) = (self.var(self.base), self.cold_block());
             self.jump_if_watched(base, &self.ir.variant.guarded(&self.ir.nodes[index]), watched);
+            if let Some((first, last)) = restless.flatten() {
+                let (highest, width) = (
+                    self.index_of(block.reach.high),
+                    i64::from(block.reach.high - block.reach.low),
+                );
+                let (from_first, span) =
+                    (self.plus(highest, -first), self.word((last + width + 1 - first).max(0)));
+                self.jump_when((from_first, IntCC::UnsignedLessThan, span), watched);
+            }
             self.write_all(block);
             self.jump(past);
             self.builder.switch_to_block(watched);

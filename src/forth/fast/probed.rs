@@ -26,8 +26,8 @@ macro_rules! view {
     };
 }
 
-/// One probe with one comparison, which is the usual case.
-struct Simple;
+/// One plain probe, which is the usual case.
+struct Single<const IS_SIMPLE: bool>;
 
 struct Before;
 
@@ -37,7 +37,8 @@ struct Storing;
 pub fn handler(station: &Station<Handler>) -> Handler {
     match &station.before[..] {
         [] => station.then,
-        [check] if check.is_simple() => handle::<Simple>,
+        [check] if check.is_plain() && check.condition.is_simple() => handle::<Single<true>>,
+        [check] if check.is_plain() => handle::<Single<false>>,
         _ => handle::<Before>,
     }
 }
@@ -76,6 +77,7 @@ impl<'a> Engine<'_, 'a> {
         self.stack.height -= drops;
         let moment = (step + u64::from(steps), depth);
         if old != new
+            && self.posts.writes.may_meet(Some(Stretch::new(address, N as Cell)))
             && station::pass(&station.after, has_changed, &view!(self), self.posts.gauges, moment)
                 .is_none()
         {
@@ -87,7 +89,7 @@ impl<'a> Engine<'_, 'a> {
     }
 }
 
-impl Work for Simple {
+impl<const IS_SIMPLE: bool> Work for Single<IS_SIMPLE> {
     #[inline(always)]
     fn work(engine: &mut Engine, _: &Form) -> Option<()> {
         let check = engine
@@ -96,7 +98,7 @@ impl Work for Simple {
             .first()
             .filter(|check| check.condition.depth <= engine.stack.height)?;
         let (step, depth) = engine.moment();
-        (!check.condition.holds::<true>(&view!(engine))?
+        (!check.condition.holds::<IS_SIMPLE>(&view!(engine))?
             || engine.posts.gauges.get_mut(check.probe)?.pass(step, depth))
         .then_some(())
     }
@@ -112,6 +114,7 @@ impl Work for Before {
     fn work(engine: &mut Engine, form: &Form) -> Option<()> {
         let (station, moment, read) =
             (engine.station()?, engine.moment(), form.reads(&engine.stack));
+        let read = read.filter(|_| engine.posts.reads.may_meet(read));
         let is_read = |watched: Stretch| read.is_some_and(|read| read.meets(watched));
         station::pass(&station.before, is_read, &view!(engine), engine.posts.gauges, moment)
     }

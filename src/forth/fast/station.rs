@@ -35,9 +35,9 @@ pub struct Posts<'a, Handler> {
 }
 
 impl Check {
-    /// Whether it is hit by its condition alone, and that is one comparison.
-    pub fn is_simple(&self) -> bool {
-        !self.is_turn && self.bytes.is_none() && self.condition.is_simple()
+    /// Whether it is hit by its condition alone.
+    pub fn is_plain(&self) -> bool {
+        !self.is_turn && self.bytes.is_none()
     }
 }
 

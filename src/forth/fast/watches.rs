@@ -14,6 +14,8 @@ pub struct Watches {
     /// For each address, the lengths at which a use from there meets a watched byte.
     near: Box<[u8; ENTRIES]>,
     all: Vec<Stretch>,
+    /// From the first of them to the last.
+    hull: Stretch,
 }
 
 impl Watches {
@@ -26,7 +28,12 @@ impl Watches {
                 }
             }
         }
-        Self { near, all: watched.iter().map(|(_, bytes)| *bytes).collect() }
+        let all = Vec::from_iter(watched.iter().map(|(_, bytes)| *bytes));
+        let hull = all.iter().copied().reduce(|one, other| Stretch {
+            start: one.start.min(other.start),
+            end: one.end.max(other.end),
+        });
+        Self { near, all, hull: hull.unwrap_or(Stretch::new(0, 0)) }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -36,6 +43,7 @@ impl Watches {
     #[inline(always)]
     pub fn may_meet(&self, used: Option<Stretch>) -> bool {
         used.is_some_and(|used| match used.end.wrapping_sub(used.start) {
+            _ if used.start >= self.hull.end || used.end <= self.hull.start => false,
             length if LENGTHS.contains(&length) => {
                 self.near[used.start as usize % ENTRIES] & length as u8 != 0
             }

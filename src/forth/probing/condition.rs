@@ -142,6 +142,13 @@ impl Condition {
 
     #[inline(always)]
     fn work_out(&self, sight: &impl Sight) -> Option<Cell> {
+        if let [Work::Apply(_, pure, arguments)] = &self.works[..]
+            && let &[under, top] = &arguments[..]
+        {
+            let mut window = [under.value(sight, &[])?, top.value(sight, &[])?, 0, 0, 0, 0, 0, 0];
+            (pure.change)(&mut window).ok()?;
+            return self.last.value(sight, &window);
+        }
         let (mut results, mut count) = ([0; MOST_RESULTS + size_of::<Window>() / CELL as usize], 0);
         for work in &self.works {
             let (known, rest) = results.split_at_mut_checked(count)?;

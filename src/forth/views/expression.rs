@@ -7,7 +7,7 @@ use crate::forth::address::{BASE, CELL, Cell, DATA, DATA_END, HEAP};
 use crate::forth::dictionary::same_name;
 use crate::forth::runner::Forth;
 use crate::forth::text::{Class, scan};
-use crate::forth::throw::quoted;
+use crate::forth::throw::{Trouble, quoted};
 use crate::forth::vm::Vm;
 use crate::machine::{Console, Scope, Value};
 
@@ -61,7 +61,7 @@ fn address(vm: &Vm, text: &str, scope: Scope) -> Result<Cell, String> {
         None => run(vm, text, scope).and_then(|(copy, _)| top(&copy).map(|top| (copy, top)))?,
     };
     let can_change = address == BASE || (DATA..DATA_END).contains(&address) || address >= HEAP;
-    let is_there = can_change && copy.bytes(address, CELL).is_ok();
+    let is_there = can_change && !matches!(copy.bytes(address, CELL), Err(Trouble::Throw(_)));
     is_there.then_some(address).ok_or_else(|| no_cell(address))
 }
 
@@ -132,6 +132,9 @@ pub fn assign(vm: &mut Vm, text: &str, scope: Scope) -> Result<String, String> {
         *vm.stack.iter_mut().nth_back(depth).ok_or("the stack is not that deep")? = value;
     } else {
         let address = address(vm, &target, scope)?;
+        if let Err(Trouble::Short(bytes)) = vm.bytes(address, CELL) {
+            vm.grow_data(bytes);
+        }
         vm.store(address, value).map_err(|_| no_cell(address))?;
         vm.settle();
         if has_label(&target) {
