@@ -17,6 +17,7 @@ mod commands;
 mod debugger;
 mod embed;
 mod forth;
+mod languages;
 mod machine;
 #[cfg(test)]
 mod probe_tests;

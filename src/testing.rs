@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::apl;
-use crate::brainfuck::{self, Options};
+use crate::brainfuck::Options;
 use crate::debugger::{Debugger, Settings};
+use crate::languages::{Language, Setup};
 use crate::machine::Machine;
 use crate::source::{Diagnostic, SourceFile};
 
@@ -27,13 +27,8 @@ pub fn file(name: &str, text: &str) -> Arc<SourceFile> {
 
 /// In the language of the first file's extension.
 pub fn load(files: &[Arc<SourceFile>], options: &Options) -> Result<Box<dyn Machine>, Diagnostic> {
-    match files[0].name().rsplit('.').next() {
-        Some("apl") => {
-            apl::load(files, &apl::Options { limits: options.limits, ..Default::default() })
-        }
-        Some("fs") => crate::forth::load(files, options.limits),
-        _ => brainfuck::load(files, options),
-    }
+    let language = Language::of(files[0].name().as_ref()).unwrap_or_default();
+    Setup { language, options: *options, ..Setup::default() }.load(files)
 }
 
 pub fn debugger(name: &str, text: &str) -> Debugger {

@@ -1,7 +1,7 @@
 //! How to type each glyph, and what it does.
 
-use super::function::OPERATORS;
 use super::primitives::PRIMITIVES;
+use super::syntax::OPERATORS;
 use crate::machine::Glyph;
 
 /// Each key that follows a backtick, and its glyph, as on Dyalog's keyboard.

@@ -6,8 +6,10 @@ mod error;
 mod evaluator;
 #[cfg(test)]
 mod fast_path_tests;
+mod format;
 mod function;
 mod help;
+mod numeral;
 mod operators;
 mod primitives;
 mod program;
@@ -24,8 +26,11 @@ mod views;
 
 use std::sync::Arc;
 
-use crate::machine::{Limits, Machine};
+use crate::machine::{Edit, Limits, Machine};
 use crate::source::{Diagnostic, SourceFile};
+use evaluator::{Probing, State};
+use program::Program;
+use tally::Tally;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -36,8 +41,16 @@ pub struct Options {
     pub shows_trees: bool,
 }
 
+struct Apl {
+    program: Program,
+    state: State,
+    limits: Limits,
+    tally: Option<Tally>,
+    probing: Probing,
+}
+
 pub fn load(files: &[Arc<SourceFile>], options: &Options) -> Result<Box<dyn Machine>, Diagnostic> {
-    let mut machine = runner::Apl::new(options);
+    let mut machine = Apl::new(options);
     files.iter().try_for_each(|file| machine.append(file))?;
     Ok(Box::new(machine))
 }

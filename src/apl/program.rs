@@ -9,6 +9,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::error::{self, Result};
+use super::function::Function;
+use super::primitives::Primitive;
 use super::syntax::lexer::Token;
 use super::syntax::{Body, Class, Name, Names, Node, Site, Subject, Tree, build};
 use crate::machine::Role;
@@ -29,6 +31,8 @@ pub struct Program {
     pub tacit: BTreeMap<Site, Tacit>,
     /// Whether to show each statement's syntax.
     pub shows_trees: bool,
+    /// By site. Each is made when it is first used.
+    primitives: RefCell<Vec<Option<Function>>>,
 }
 
 /// The definition of a function that is more than a dfn, or has none.
@@ -195,6 +199,23 @@ impl Program {
             (!self.tacit.contains_key(&site)).then_some((name, body.sites.0))
         });
         dfns.chain(self.tacit.iter().map(|(&site, tacit)| (tacit.name, site)))
+    }
+
+    #[inline]
+    pub fn primitive(&self, primitive: &'static Primitive, site: Site) -> Function {
+        let (mut made, at) = (self.primitives.borrow_mut(), site as usize);
+        match made.get(at) {
+            Some(Some(function))
+                if function.as_primitive().is_some_and(|own| std::ptr::eq(own, primitive)) =>
+            {
+                function.clone()
+            }
+            _ => {
+                let length = made.len().max(at + 1);
+                made.resize(length, None);
+                made[at].insert(Function::primitive(primitive, site)).clone()
+            }
+        }
     }
 
     pub fn name_of(&self, dfn: &Body) -> String {

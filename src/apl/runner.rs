@@ -3,16 +3,15 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Options;
 use super::evaluator::{AFTER, Evaluator, Halt, Next, Probing, Scout, State};
 use super::function::Kind;
 use super::program::Program;
 use super::settings::Settings;
 use super::tally::Tally;
-use super::{snapshot, views};
+use super::{Apl, Options, snapshot, views};
 use crate::machine::{
-    Alarm, Armed, Assignment, Budget, Console, Fault, Goal, Happening, Limits, Machine, Probes,
-    Scope, Site, Snapshot, Stop, Trigger, Until,
+    Alarm, Armed, Assignment, Budget, Console, Edit, Fault, Goal, Happening, Outside, Probes,
+    Rewind, Run, Scope, Site, Snapshot, Stop, Trigger, Until,
 };
 use crate::source::{Diagnostic, SourceFile};
 
@@ -20,14 +19,6 @@ use crate::source::{Diagnostic, SourceFile};
 const BATCH: u64 = 1 << 14;
 
 const THROW: Trigger = Trigger::Catch(Happening::Throw);
-
-pub struct Apl {
-    pub program: Program,
-    pub state: State,
-    pub limits: Limits,
-    pub tally: Option<Tally>,
-    probing: Probing,
-}
 
 impl Apl {
     pub fn new(options: &Options) -> Self {
@@ -126,7 +117,7 @@ impl Apl {
     }
 }
 
-impl Machine for Apl {
+impl Run for Apl {
     fn run_armed(
         &mut self,
         until: &Until,
@@ -206,6 +197,12 @@ impl Machine for Apl {
         Some(Goal::Arrive { site: Site(function.site | AFTER), depth })
     }
 
+    fn count(&mut self, is_on: bool) {
+        self.tally = is_on.then(Tally::default);
+    }
+}
+
+impl Edit for Apl {
     fn assign(&mut self, text: &str, scope: Scope) -> Result<Assignment, String> {
         views::assign(self, text, scope.frame).map(|text| Assignment { frame: scope.frame, text })
     }
@@ -220,15 +217,13 @@ impl Machine for Apl {
         self.program.truncate(files);
     }
 
-    fn count(&mut self, is_on: bool) {
-        self.tally = is_on.then(Tally::default);
-    }
-
     fn abandon(&mut self, file: usize) {
         self.state.abandon(file.saturating_add(1));
         self.settle();
     }
+}
 
+impl Rewind for Apl {
     fn snapshot(&mut self, budget: &Budget, near: Option<&Snapshot>) -> Option<Snapshot> {
         snapshot::take(self, budget, near)
     }
@@ -238,3 +233,5 @@ impl Machine for Apl {
         self.settle();
     }
 }
+
+impl Outside for Apl {}

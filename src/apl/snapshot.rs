@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Apl;
 use super::array::{Array, Value};
 use super::evaluator::State;
-use super::runner::Apl;
 use super::tally::Tally;
 use crate::machine::{Budget, Lease, Snapshot};
 

@@ -2,11 +2,9 @@
 
 use std::fmt;
 
-use clap::ValueEnum;
-
 use crate::source::SourceFile;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
     Classic,
     Stack,

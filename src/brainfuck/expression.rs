@@ -22,7 +22,7 @@ type Outcome = Result<IBig, Failure>;
 #[derive(Debug, PartialEq)]
 struct Items(Vec<(i64, Value)>);
 
-struct Context<'a, C> {
+struct Evaluation<'a, C> {
     stepper: &'a Stepper<C>,
     scope: Scope<'a>,
 }
@@ -42,7 +42,7 @@ pub fn evaluate<C: Cell>(text: &str, stepper: &Stepper<C>, scope: Scope) -> Resu
         "tape" => stepper.store.used_cells(stepper.window_of(scope.frame)),
         "stack" => (0..).zip(stepper.store.stack.iter().rev().map(C::value)).collect(),
         _ => {
-            let number = Context { stepper, scope }.value(&terms::parse(text)?)?;
+            let number = Evaluation { stepper, scope }.value(&terms::parse(text)?)?;
             return Ok(Value::Number { number, bits: None });
         }
     };
@@ -52,11 +52,11 @@ pub fn evaluate<C: Cell>(text: &str, stepper: &Stepper<C>, scope: Scope) -> Resu
 /// In the innermost frame.
 pub fn holds<C: Cell>(terms: &[Term], stepper: &Stepper<C>, labels: &[Label]) -> Verdict {
     let scope = Scope { frame: stepper.store.calls.len(), labels };
-    Context { stepper, scope }.evaluate(terms).map(|number| !number.is_zero())
+    Evaluation { stepper, scope }.evaluate(terms).map(|number| !number.is_zero())
 }
 
 pub fn locate<C: Cell>(text: &str, stepper: &Stepper<C>, scope: Scope) -> Result<Slot, String> {
-    let (tape, index) = Context { stepper, scope }.locate(&terms::parse(text)?)?;
+    let (tape, index) = Evaluation { stepper, scope }.locate(&terms::parse(text)?)?;
     Ok(Slot { memory: stepper.store.window(tape).id, index })
 }
 
@@ -71,12 +71,12 @@ pub fn assign<C: Cell>(
     let (sign, _) = text.match_indices('=').find(is_sign).ok_or("expected `=` and a value")?;
     let (target, value) =
         (terms::parse(text[..sign].trim())?, terms::parse(text[sign + 1..].trim())?);
-    let context = Context { stepper, scope };
-    let value = context.value(&value)?;
+    let evaluation = Evaluation { stepper, scope };
+    let value = evaluation.value(&value)?;
     let (tape, index, value) = match &*target {
-        [Term::Name(name)] if name == "ptr" => (context.tape(), context.index(&value)?, None),
+        [Term::Name(name)] if name == "ptr" => (evaluation.tape(), evaluation.index(&value)?, None),
         _ => {
-            let (tape, index) = context.locate(&target)?;
+            let (tape, index) = evaluation.locate(&target)?;
             (tape, index, Some(C::from_number(&value)))
         }
     };
@@ -148,7 +148,7 @@ fn label<'a>(name: &str, scope: Scope<'a>) -> Result<&'a Label, String> {
     found.ok_or_else(|| format!("no cell is named `{name}`"))
 }
 
-impl<C: Cell> Context<'_, C> {
+impl<C: Cell> Evaluation<'_, C> {
     fn tape(&self) -> usize {
         self.stepper.store.tape_of_frame(self.scope.frame)
     }

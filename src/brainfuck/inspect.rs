@@ -3,13 +3,16 @@
 use std::ops::Range;
 
 use super::cell::Cell;
-use super::expression;
 use super::program::Kind;
 use super::runner::Brainfuck;
 use super::stepper::Stepper;
 use super::store::Window;
 use super::terms::KEYWORDS;
-use crate::machine::{Frame, Layout, Memory, Region, Scope, Site, Slot, State, Value};
+use super::{Dialect, expression};
+use crate::machine::{
+    Counts, Data, Expressions, Frame, Layout, Memories, Memory, Progress, Region, Scope, Site,
+    Slot, Value,
+};
 use crate::source::Span;
 
 /// More would not fit on a line.
@@ -51,7 +54,7 @@ impl<C: Cell> Stepper<C> {
     }
 }
 
-impl<C: Cell> State for Brainfuck<C> {
+impl<C: Cell> Progress for Brainfuck<C> {
     fn step(&self) -> u64 {
         self.stepper.step
     }
@@ -83,7 +86,29 @@ impl<C: Cell> State for Brainfuck<C> {
         };
         program.loops_around(self.stepper.position_of(frame)).take(limit).map(span).collect()
     }
+}
 
+impl<C: Cell> Data for Brainfuck<C> {
+    fn read(&self, slot: Slot) -> Option<Value> {
+        let store = &self.stepper.store;
+        let window = store.window_with_id(slot.memory)?;
+        store.indexes().contains(&slot.index).then(|| store.get(window, slot.index).value())
+    }
+
+    fn has_stack(&self) -> bool {
+        self.stepper.program.files.iter().any(|file| file.dialect == Dialect::Stack)
+    }
+
+    fn stack_len(&self) -> usize {
+        self.stepper.store.stack.len()
+    }
+
+    fn stack_item(&self, index: usize) -> Option<Value> {
+        self.stepper.store.stack.iter().nth_back(index).map(C::value)
+    }
+}
+
+impl<C: Cell> Memories for Brainfuck<C> {
     fn memory(&self, frame: usize) -> Option<Memory> {
         let (store, window) = (&self.stepper.store, self.stepper.window_of(frame));
         Some(Memory {
@@ -95,24 +120,12 @@ impl<C: Cell> State for Brainfuck<C> {
         })
     }
 
-    fn read(&self, slot: Slot) -> Option<Value> {
-        let store = &self.stepper.store;
-        let window = store.window_with_id(slot.memory)?;
-        store.indexes().contains(&slot.index).then(|| store.get(window, slot.index).value())
-    }
-
     fn used_cells(&self, frame: usize) -> Vec<(i64, Value)> {
         self.stepper.store.used_cells(self.stepper.window_of(frame))
     }
+}
 
-    fn stack_len(&self) -> usize {
-        self.stepper.store.stack.len()
-    }
-
-    fn stack_item(&self, index: usize) -> Option<Value> {
-        self.stepper.store.stack.iter().nth_back(index).map(C::value)
-    }
-
+impl<C: Cell> Counts for Brainfuck<C> {
     fn hits(&self, file: usize, bytes: Range<usize>) -> Vec<(Span, u64)> {
         let (program, Some(counts)) = (&self.stepper.program, self.stepper.counts()) else {
             return Vec::new();
@@ -124,7 +137,9 @@ impl<C: Cell> State for Brainfuck<C> {
     fn regions(&self) -> Vec<Region> {
         self.stepper.counts().map(|counts| counts.regions()).unwrap_or_default()
     }
+}
 
+impl<C: Cell> Expressions for Brainfuck<C> {
     fn check_expression(&self, text: &str, scope: Scope) -> Result<(), String> {
         expression::check(text, scope)
     }

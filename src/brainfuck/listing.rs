@@ -9,10 +9,10 @@ use super::parser::is_code;
 use super::program::Kind;
 use super::runner::Brainfuck;
 use super::{Dialect, TapeShape};
-use crate::machine::{Code, Role, Site};
+use crate::machine::{Files, Role, Site, Sites, Syntax};
 use crate::source::{SourceFile, Span};
 
-impl<C: Cell> Code for Brainfuck<C> {
+impl<C: Cell> Files for Brainfuck<C> {
     fn sources(&self) -> &[Arc<SourceFile>] {
         &self.stepper.program.sources
     }
@@ -26,11 +26,9 @@ impl<C: Cell> Code for Brainfuck<C> {
         }
         facts
     }
+}
 
-    fn has_stack(&self) -> bool {
-        self.stepper.program.files.iter().any(|file| file.dialect == Dialect::Stack)
-    }
-
+impl<C: Cell> Sites for Brainfuck<C> {
     fn span_of(&self, site: Site) -> Span {
         self.stepper.program.span_of(site.0 as usize)
     }
@@ -73,7 +71,9 @@ impl<C: Cell> Code for Brainfuck<C> {
         matches!(op.kind(), Kind::Open | Kind::Close | Kind::Return)
             .then(|| Site(op.argument() as u32))
     }
+}
 
+impl<C: Cell> Syntax for Brainfuck<C> {
     fn tokens(&self, file: usize, bytes: Range<usize>) -> Vec<(Span, Role)> {
         let dialect = self.stepper.program.files[file].dialect;
         let text = self.sources()[file].text();

@@ -4,6 +4,7 @@ mod cell;
 mod dialect;
 mod engines;
 mod expression;
+mod handover;
 mod inspect;
 mod interpreter;
 mod io;

@@ -3,8 +3,6 @@
 use std::fmt;
 use std::str::FromStr;
 
-use clap::ValueEnum;
-
 use super::Dialect;
 use crate::machine::Limits;
 use crate::source::text::parse_count;
@@ -24,37 +22,27 @@ pub struct Options {
     pub engine: Engine,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Engine {
-    /// Each in turn, as the code gets hot
     #[default]
     Auto,
-    /// One operator at a time
     Step,
-    /// The interpreter of optimised code
     Interp,
-    /// Native code from the first step on, or in a huge program as soon as it is used
     #[cfg(feature = "jit")]
     Jit,
     /// `Interp`, but it also takes moves of a few steps, which is all that a quick test makes.
     #[cfg(any(test, fuzzing))]
-    #[value(hide = true)]
     EagerInterp,
     /// The same for `Jit`, where there is one.
     #[cfg(any(test, fuzzing))]
-    #[value(hide = true)]
     EagerJit,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CellSize {
-    #[value(name = "8")]
     Bits8,
-    #[value(name = "16")]
     Bits16,
-    #[value(name = "32")]
     Bits32,
-    #[value(name = "64")]
     Bits64,
     Big,
 }
@@ -67,17 +55,15 @@ pub enum TapeShape {
     Ring(usize),
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum EndOfInput {
     #[default]
-    #[value(name = "0")]
     Zero,
-    #[value(name = "-1")]
     MinusOne,
     Unchanged,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum IoMode {
     #[default]
     Bytes,

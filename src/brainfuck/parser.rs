@@ -2,12 +2,70 @@
 
 use std::sync::Arc;
 
-use super::dialect::{Dialect, code_start};
-use super::program::{Kind, Loop, Op, Program, Stretch};
+use super::dialect::{Dialect, Reason, Signs, code_start};
+use super::program::{Kind, LoadedFile, Loop, Op, Program, Stretch};
 use crate::source::text::grouped;
 use crate::source::{Diagnostic, SourceFile};
 
 const MOST_NESTED_LOOPS: usize = 1_000_000;
+
+impl Program {
+    pub fn of(files: &[Arc<SourceFile>], asked: Option<Dialect>) -> Result<Self, Diagnostic> {
+        let mut program = Self::default();
+        files.iter().try_for_each(|file| program.append(file, asked))?;
+        Ok(program)
+    }
+
+    /// On an error the program stays as it was.
+    pub fn append(
+        &mut self,
+        source: &Arc<SourceFile>,
+        asked: Option<Dialect>,
+    ) -> Result<(), Diagnostic> {
+        match asked {
+            Some(dialect) => self.append_as(source, dialect, Reason::Asked),
+            None if source.is_typed() => self.append_as(source, Dialect::Stack, Reason::Typed),
+            None if source.has_extension("bfx") => {
+                self.append_as(source, Dialect::Stack, Reason::Extension)
+            }
+            None => self.append_by_signs(source),
+        }
+    }
+
+    fn append_by_signs(&mut self, source: &Arc<SourceFile>) -> Result<(), Diagnostic> {
+        let signs = Signs::of(source);
+        let follows_stack_file = self.has_stack_file();
+        let (file, functions) = (self.files.len(), self.functions.len());
+        let mut reason = Reason::NoSigns;
+        if signs.reason(true, follows_stack_file).is_some() {
+            if self.append_as(source, Dialect::Stack, reason).is_ok() {
+                let declares = self.functions[functions..].iter().any(|body| body.len() > 1);
+                if let Some(reason) = signs.reason(declares, follows_stack_file) {
+                    self.files[file].reason = reason;
+                    return Ok(());
+                }
+                self.truncate(file);
+            } else {
+                reason = Reason::InvalidAsStack;
+            }
+        }
+        self.append_as(source, Dialect::Classic, reason)
+    }
+
+    fn append_as(
+        &mut self,
+        source: &Arc<SourceFile>,
+        dialect: Dialect,
+        reason: Reason,
+    ) -> Result<(), Diagnostic> {
+        let (ops, functions) = (self.ops.len(), self.functions.len());
+        parse(self, source, dialect).inspect_err(|_| self.truncate(self.files.len()))?;
+        let (ops, functions) = (ops..self.ops.len(), functions..self.functions.len());
+        self.files.push(LoadedFile { dialect, reason, ops, functions });
+        self.sources.push(Arc::clone(source));
+        Ok(())
+    }
+}
 
 struct Parser<'a> {
     program: &'a mut Program,
@@ -22,7 +80,7 @@ struct Parser<'a> {
 }
 
 /// Appends the file's operators. After an error, the caller drops what was appended.
-pub fn parse(
+fn parse(
     program: &mut Program,
     source: &Arc<SourceFile>,
     dialect: Dialect,

@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::CellSize;
 use super::dialect::{Dialect, Reason, Signs};
-use super::{CellSize, parser};
 use crate::source::text::{counted, printable};
-use crate::source::{Diagnostic, SourceFile, Span};
+use crate::source::{SourceFile, Span};
 
 #[derive(Clone, Debug, Default)]
 pub struct Program {
@@ -106,62 +106,6 @@ impl Op {
 }
 
 impl Program {
-    pub fn of(files: &[Arc<SourceFile>], asked: Option<Dialect>) -> Result<Self, Diagnostic> {
-        let mut program = Self::default();
-        files.iter().try_for_each(|file| program.append(file, asked))?;
-        Ok(program)
-    }
-
-    /// On an error the program stays as it was.
-    pub fn append(
-        &mut self,
-        source: &Arc<SourceFile>,
-        asked: Option<Dialect>,
-    ) -> Result<(), Diagnostic> {
-        match asked {
-            Some(dialect) => self.append_as(source, dialect, Reason::Asked),
-            None if source.is_typed() => self.append_as(source, Dialect::Stack, Reason::Typed),
-            None if source.has_extension("bfx") => {
-                self.append_as(source, Dialect::Stack, Reason::Extension)
-            }
-            None => self.append_by_signs(source),
-        }
-    }
-
-    fn append_by_signs(&mut self, source: &Arc<SourceFile>) -> Result<(), Diagnostic> {
-        let signs = Signs::of(source);
-        let follows_stack_file = self.has_stack_file();
-        let (file, functions) = (self.files.len(), self.functions.len());
-        let mut reason = Reason::NoSigns;
-        if signs.reason(true, follows_stack_file).is_some() {
-            if self.append_as(source, Dialect::Stack, reason).is_ok() {
-                let declares = self.functions[functions..].iter().any(|body| body.len() > 1);
-                if let Some(reason) = signs.reason(declares, follows_stack_file) {
-                    self.files[file].reason = reason;
-                    return Ok(());
-                }
-                self.truncate(file);
-            } else {
-                reason = Reason::InvalidAsStack;
-            }
-        }
-        self.append_as(source, Dialect::Classic, reason)
-    }
-
-    fn append_as(
-        &mut self,
-        source: &Arc<SourceFile>,
-        dialect: Dialect,
-        reason: Reason,
-    ) -> Result<(), Diagnostic> {
-        let (ops, functions) = (self.ops.len(), self.functions.len());
-        parser::parse(self, source, dialect).inspect_err(|_| self.truncate(self.files.len()))?;
-        let (ops, functions) = (ops..self.ops.len(), functions..self.functions.len());
-        self.files.push(LoadedFile { dialect, reason, ops, functions });
-        self.sources.push(Arc::clone(source));
-        Ok(())
-    }
-
     /// Keeps the first `files` files.
     pub fn truncate(&mut self, files: usize) {
         self.files.truncate(files);
@@ -176,7 +120,7 @@ impl Program {
         self.closings.truncate(self.loops.len());
     }
 
-    fn has_stack_file(&self) -> bool {
+    pub fn has_stack_file(&self) -> bool {
         self.files.iter().any(|file| file.dialect == Dialect::Stack)
     }
 

@@ -4,15 +4,14 @@ use std::sync::Arc;
 use std::task::Poll;
 use std::time::Instant;
 
-use super::Options;
 use super::cell::Cell;
 use super::engines::{Engines, Tuning};
-use super::expression;
 use super::program::{Kind, Program};
 use super::stepper::Stepper;
+use super::{Options, expression};
 use crate::machine::{
-    Alarm, Armed, Assignment, Budget, Console, Fault, Goal, Happening, Machine, Mirror, Scope,
-    Site, Snapshot, Stop, Until,
+    Alarm, Armed, Assignment, Budget, Console, Edit, Fault, Goal, Happening, Machine, Mirror,
+    Outside, Rewind, Run, Scope, Site, Snapshot, Stop, Until,
 };
 use crate::source::{Diagnostic, SourceFile};
 
@@ -39,7 +38,7 @@ impl<C: Cell> Brainfuck<C> {
     }
 }
 
-impl<C: Cell> Machine for Brainfuck<C> {
+impl<C: Cell> Run for Brainfuck<C> {
     fn run_armed(
         &mut self,
         until: &Until,
@@ -95,6 +94,14 @@ impl<C: Cell> Machine for Brainfuck<C> {
         self.stepper.program.loops_around(self.stepper.at).next().map(|open| self.after_loop(open))
     }
 
+    fn count(&mut self, is_on: bool) {
+        let stepper = &mut self.stepper;
+        stepper.tallies = is_on.then(Default::default);
+        stepper.tallies.iter_mut().for_each(|tallies| tallies.fit(&stepper.program));
+    }
+}
+
+impl<C: Cell> Edit for Brainfuck<C> {
     fn assign(&mut self, text: &str, scope: Scope) -> Result<Assignment, String> {
         expression::assign(text, &mut self.stepper, scope)
     }
@@ -113,12 +120,6 @@ impl<C: Cell> Machine for Brainfuck<C> {
         Arc::make_mut(&mut self.stepper.program).truncate(files);
     }
 
-    fn count(&mut self, is_on: bool) {
-        let stepper = &mut self.stepper;
-        stepper.tallies = is_on.then(Default::default);
-        stepper.tallies.iter_mut().for_each(|tallies| tallies.fit(&stepper.program));
-    }
-
     fn abandon(&mut self, file: usize) {
         let stepper = &mut self.stepper;
         let positions: Vec<u32> = stepper.positions().collect();
@@ -128,7 +129,9 @@ impl<C: Cell> Machine for Brainfuck<C> {
             stepper.program.files.get(file).map_or(stepper.program.ops.len(), |file| file.ops.end);
         stepper.go_to(end - 1);
     }
+}
 
+impl<C: Cell> Rewind for Brainfuck<C> {
     fn snapshot(&mut self, budget: &Budget, near: Option<&Snapshot>) -> Option<Snapshot> {
         let near = near.and_then(|near| near.0.downcast_ref());
         Some(Snapshot(Box::new(self.stepper.save(&mut self.mirror, budget, near)?)))
@@ -154,3 +157,5 @@ impl<C: Cell> Machine for Brainfuck<C> {
         self.stepper.restore_cells(&mut self.mirror, saved, Some(deadline))
     }
 }
+
+impl<C: Cell> Outside for Brainfuck<C> {}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::cell::Cell;
 use super::program::{Kind, Program};
 use super::store::{Side, Store};
-use super::tally::Tallies;
+use super::tally::{Counts, Tallies};
 use super::{Options, io};
 use crate::machine::{Console, Fault, Stop};
 use crate::source::text::counted;
@@ -116,5 +116,22 @@ impl<C: Cell> Stepper<C> {
             // Writing to a string cannot fail.
             let _ = io::dump(&self.store, self.loaded, notes);
         }
+    }
+}
+
+impl<C: Cell> Stepper<C> {
+    /// The position of each frame: twice its operator, plus one for a caller, which is inside it.
+    pub fn positions(&self) -> impl Iterator<Item = u32> {
+        let calls = self.store.calls.iter().map(|call| call * 2 + 1);
+        calls.chain((!self.is_finished()).then_some(self.at as u32 * 2))
+    }
+
+    pub fn counts(&self) -> Option<Counts<'_>> {
+        let tallies = self.tallies.as_ref()?;
+        let mut unfinished: Vec<u32> =
+            self.positions().chain(tallies.abandoned.iter().copied()).collect();
+        unfinished.sort_unstable();
+        let main = self.positions().next().map_or(usize::MAX, |position| position as usize);
+        Some(Counts { program: &self.program, tallies, unfinished, main })
     }
 }

@@ -5,9 +5,7 @@
 
 use std::ops::Range;
 
-use super::cell::Cell;
 use super::program::{Kind, Program};
-use super::stepper::Stepper;
 use crate::machine::{Region, RegionKind};
 use crate::source::Span;
 
@@ -20,12 +18,12 @@ pub struct Tallies {
 }
 
 pub struct Counts<'a> {
-    program: &'a Program,
-    tallies: &'a Tallies,
+    pub program: &'a Program,
+    pub tallies: &'a Tallies,
     /// The position of each unfinished run, sorted.
-    unfinished: Vec<u32>,
+    pub unfinished: Vec<u32>,
     /// That of the outermost frame.
-    main: usize,
+    pub main: usize,
 }
 
 impl Tallies {
@@ -41,23 +39,6 @@ impl Tallies {
             Kind::Return => self.returns[program.function_of(at).unwrap_or_default()] += 1,
             _ => {}
         }
-    }
-}
-
-impl<C: Cell> Stepper<C> {
-    /// The position of each frame: twice its operator, plus one for a caller, which is inside it.
-    pub fn positions(&self) -> impl Iterator<Item = u32> {
-        let calls = self.store.calls.iter().map(|call| call * 2 + 1);
-        calls.chain((!self.is_finished()).then_some(self.at as u32 * 2))
-    }
-
-    pub fn counts(&self) -> Option<Counts<'_>> {
-        let tallies = self.tallies.as_ref()?;
-        let mut unfinished: Vec<u32> =
-            self.positions().chain(tallies.abandoned.iter().copied()).collect();
-        unfinished.sort_unstable();
-        let main = self.positions().next().map_or(usize::MAX, |position| position as usize);
-        Some(Counts { program: &self.program, tallies, unfinished, main })
     }
 }
 

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use clap::{Args, Command, FromArgMatches};
 use toml::{Spanned, Value};
 
-use super::debug::SessionArguments;
 use super::language::LanguageArguments;
+use super::session::SessionArguments;
 use crate::source::text::printable;
 use crate::source::{Position, SourceFile};
 use crate::system::streams::complain;

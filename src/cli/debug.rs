@@ -8,12 +8,13 @@ use anyhow::{Context, anyhow, bail, ensure};
 
 use super::examples::{self, EXAMPLES};
 use super::language::{LanguageArguments, warn_if_empty};
+use super::session::SessionArguments;
 use super::{Status, batch, config};
 use crate::debugger::{Debugger, Recording, Settings};
-use crate::source::text::{Size, printable};
+use crate::source::text::printable;
 use crate::source::{SourceFile, read_limited};
 use crate::system::streams::output_is_a_terminal;
-use crate::tui::{self, App, Look, Terminal};
+use crate::tui::{self, App, Terminal};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -45,20 +46,6 @@ pub struct Arguments {
     session: SessionArguments,
     #[command(flatten)]
     language: LanguageArguments,
-}
-
-/// The debugger's options that the REPL and the config file have too.
-#[derive(clap::Args, Clone, Default)]
-pub struct SessionArguments {
-    /// Start with the breakpoints written as `#` disabled
-    #[arg(long)]
-    no_hash: bool,
-    /// A built-in theme, or a theme file
-    #[arg(long, value_name = "NAME|FILE")]
-    theme: Option<String>,
-    /// The most memory for going backwards. With less it is only slower [default: 256M]
-    #[arg(long, value_name = "SIZE")]
-    history: Option<Size>,
 }
 
 pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
@@ -178,30 +165,5 @@ impl Arguments {
         reopen().map_err(|problem| {
             anyhow!(printable(&format!("{} is damaged: {problem}", path.display())))
         })
-    }
-}
-
-impl SessionArguments {
-    /// Each option as given here, or else as there.
-    pub fn or(self, other: Self) -> Self {
-        Self {
-            no_hash: self.no_hash || other.no_hash,
-            theme: self.theme.or(other.theme),
-            history: self.history.or(other.history),
-        }
-    }
-
-    pub fn settings(&self, language: &LanguageArguments) -> Settings {
-        Settings {
-            marks: !self.no_hash,
-            most_output: language.options().limits.memory,
-            history: self.history.unwrap_or(Settings::default().history),
-            options: language.words(),
-        }
-    }
-
-    pub fn look(&self, mut look: Look) -> anyhow::Result<Look> {
-        self.theme.iter().try_for_each(|theme| look.set_theme(theme))?;
-        Ok(look)
     }
 }

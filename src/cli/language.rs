@@ -8,10 +8,9 @@ use std::sync::Arc;
 use anyhow::bail;
 use clap::{Args, ValueEnum};
 
-use crate::apl;
-use crate::brainfuck::{self, CellSize, Dialect, EndOfInput, Engine, IoMode, Options, TapeShape};
+use crate::brainfuck::{CellSize, Dialect, EndOfInput, Engine, IoMode, Options, TapeShape};
 use crate::debugger::{Loader, Recording};
-use crate::forth;
+use crate::languages::{Language, Setup};
 use crate::machine::{Limits, Machine, View, empty_files};
 use crate::source::text::{Size, parse_count};
 use crate::source::{Diagnostic, SourceFile, Unmarked};
@@ -62,24 +61,6 @@ pub struct LanguageArguments {
     /// The most steps [default: no limit]
     #[arg(long, value_name = "N", value_parser = parse_count)]
     max_steps: Option<u64>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-enum Language {
-    Brainfuck,
-    Apl,
-    Forth,
-}
-
-impl Language {
-    fn of(path: &Path) -> Option<Self> {
-        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
-            "b" | "bf" | "bfx" => Some(Self::Brainfuck),
-            "apl" | "apls" | "aplf" | "dyalog" => Some(Self::Apl),
-            "fs" | "fth" | "4th" | "fr" | "f" => Some(Self::Forth),
-            _ => None,
-        }
-    }
 }
 
 impl LanguageArguments {
@@ -198,10 +179,8 @@ impl LanguageArguments {
 
     /// After the standard library, if that was asked for, and before any that they include.
     pub fn read(&self, paths: &[PathBuf]) -> anyhow::Result<Vec<Arc<SourceFile>>> {
-        let files = paths.iter().map(|path| read_program(path));
-        let library = (self.std && self.is_brainfuck()).then(brainfuck::standard_library);
-        let files = library.map(Ok).into_iter().chain(files).collect::<Result<_, _>>()?;
-        Ok(if self.is_forth() { forth::with_includes(files) } else { files })
+        let files = paths.iter().map(|path| read_program(path)).collect::<Result<_, _>>()?;
+        Ok(self.setup().with_libraries(files, self.std))
     }
 
     pub fn loader(&self) -> Loader {
@@ -210,13 +189,15 @@ impl LanguageArguments {
     }
 
     pub fn load(&self, files: &[Arc<SourceFile>]) -> Result<Box<dyn Machine>, Diagnostic> {
-        match self.lang.unwrap_or(Language::Brainfuck) {
-            Language::Brainfuck => brainfuck::load(files, &self.options()),
-            Language::Forth => forth::load(files, self.options().limits),
-            Language::Apl => {
-                let (limits, seed) = (self.options().limits, self.seed.unwrap_or_default());
-                apl::load(files, &apl::Options { limits, seed, shows_trees: self.tree })
-            }
+        self.setup().load(files)
+    }
+
+    fn setup(&self) -> Setup {
+        Setup {
+            language: self.lang.unwrap_or_default(),
+            options: self.options(),
+            seed: self.seed.unwrap_or_default(),
+            shows_trees: self.tree,
         }
     }
 }

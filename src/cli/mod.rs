@@ -2,6 +2,7 @@
 
 mod batch;
 mod check;
+mod choices;
 mod config;
 mod debug;
 mod examples;
@@ -14,6 +15,7 @@ mod manual;
 mod profile;
 mod repl;
 mod run;
+mod session;
 
 use std::ffi::OsString;
 use std::io;

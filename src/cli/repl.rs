@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use anyhow::ensure;
 
-use super::debug::SessionArguments;
 use super::language::{LanguageArguments, read_program};
+use super::session::SessionArguments;
 use super::{Status, config};
 use crate::debugger::Debugger;
 use crate::repl::{self, Host};

@@ -10,34 +10,34 @@ use crate::source::Span;
 use crate::source::text::printable_json;
 
 #[derive(Serialize)]
-struct State<'a> {
+struct StateJson<'a> {
     status: &'static str,
     step: u64,
     #[serde(flatten)]
-    place: Place<'a>,
+    place: PlaceJson<'a>,
     #[serde(flatten)]
-    tape: Option<Tape>,
+    tape: Option<TapeJson>,
     stack: Vec<Value>,
-    frames: Vec<Frame>,
+    frames: Vec<FrameJson>,
     output: Cow<'a, str>,
 }
 
 #[derive(Serialize)]
-struct Place<'a> {
+struct PlaceJson<'a> {
     file: &'a str,
     line: Option<usize>,
     column: Option<usize>,
 }
 
 #[derive(Serialize)]
-struct Tape {
+struct TapeJson {
     pointer: i64,
     #[serde(serialize_with = "as_map")]
     cells: Vec<(i64, Value)>,
 }
 
 #[derive(Serialize)]
-struct Frame {
+struct FrameJson {
     name: String,
     line: Option<usize>,
     column: Option<usize>,
@@ -53,13 +53,13 @@ pub fn json(debugger: &Debugger) -> serde_json::Result<String> {
     let depth = view.depth();
     let frame = |number| {
         let frame = view.frame(number);
-        let Place { line, column, .. } = place(debugger, frame.span);
-        Frame { name: frame.name, line, column }
+        let PlaceJson { line, column, .. } = place(debugger, frame.span);
+        FrameJson { name: frame.name, line, column }
     };
     let stack = (0..view.stack_len()).rev().filter_map(|index| view.stack_item(index));
 
     let tape = view.memory(depth).filter(|memory| memory.layout == Layout::Tape);
-    let json = serde_json::to_string(&State {
+    let json = serde_json::to_string(&StateJson {
         status: match debugger.reason() {
             _ if view.site().is_none() => "finished",
             Reason::Input => "input",
@@ -68,7 +68,7 @@ pub fn json(debugger: &Debugger) -> serde_json::Result<String> {
         },
         step: view.step(),
         place: place(debugger, view.frame(depth).span),
-        tape: tape.map(|tape| Tape { pointer: tape.pointer, cells: view.used_cells(depth) }),
+        tape: tape.map(|tape| TapeJson { pointer: tape.pointer, cells: view.used_cells(depth) }),
         stack: stack.collect(),
         frames: (0..=depth).map(frame).collect(),
         output: String::from_utf8_lossy(debugger.console().output()),
@@ -76,11 +76,11 @@ pub fn json(debugger: &Debugger) -> serde_json::Result<String> {
     Ok(printable_json(&json))
 }
 
-fn place(debugger: &Debugger, span: Option<Span>) -> Place<'_> {
+fn place(debugger: &Debugger, span: Option<Span>) -> PlaceJson<'_> {
     let sources = debugger.view().sources();
     let file = &sources[span.map_or(debugger.view().last_file(), |span| span.file)];
     let position = span.map(|span| file.position(span.start));
-    Place {
+    PlaceJson {
         file: file.name(),
         line: position.map(|position| position.line),
         column: position.map(|position| position.column),

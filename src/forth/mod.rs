@@ -1,37 +1,16 @@
 //! Forth 2012, with some of gforth's habits. Knows nothing of the debugger.
 
-mod address;
-mod code;
-mod compiler;
-mod decompiler;
-mod dictionary;
 mod fast;
-mod flow;
-mod forget;
-mod heap;
-mod input;
-mod interpreter;
-mod library;
-mod memory;
-mod number;
+mod parts;
 mod probing;
 #[cfg(test)]
 mod property_tests;
-mod range;
 mod runner;
-mod scopes;
-mod sites;
-mod snapshot;
-mod stack;
-mod stepper;
-mod tally;
 #[cfg(test)]
 pub mod testing;
 #[cfg(test)]
 mod tests;
 mod text;
-mod throw;
-mod trial;
 mod views;
 mod vm;
 mod words;
@@ -40,11 +19,22 @@ use std::sync::Arc;
 
 pub use text::{check, with_includes};
 
-use crate::machine::{Limits, Machine};
+use crate::machine::{Edit, Limits, Machine};
 use crate::source::{Diagnostic, SourceFile};
+use fast::Fast;
+use probing::Probing;
+use views::Caches;
+use vm::Vm;
+
+struct Forth {
+    vm: Vm,
+    fast: Fast,
+    probing: Probing,
+    caches: Caches,
+}
 
 pub fn load(files: &[Arc<SourceFile>], limits: Limits) -> Result<Box<dyn Machine>, Diagnostic> {
-    let mut machine = runner::Forth::new(limits);
+    let mut machine = Forth::new(limits);
     files.iter().try_for_each(|file| machine.append(file))?;
     Ok(Box::new(machine))
 }

@@ -2,13 +2,13 @@ use std::sync::Arc;
 
 use proptest::prelude::*;
 
-use super::address::FIRST_HERE;
-use super::runner::Forth;
+use super::Forth;
+use super::parts::address::FIRST_HERE;
 use super::testing::{PRELUDE, any_program, any_words};
 use super::vm::Vm;
 use crate::machine::{
-    Alarm, Armed, Cells, Code, Console, Limits, Machine, Probe, Probes, Scope, Slot, State, Stop,
-    Trigger, Until, fault_report,
+    Alarm, Armed, Cells, Console, Counts, Data, Edit, Expressions, Files, Limits, Memories, Probe,
+    Probes, Progress, Run, Scope, Sites, Slot, Stop, Trigger, Until, fault_report,
 };
 use crate::source::SourceFile;
 use crate::source::text::Size;
@@ -35,7 +35,7 @@ fn state(vm: &Vm) -> impl PartialEq + std::fmt::Debug + use<> {
         };
         used.map(|(number, page)| (number, trimmed(page))).collect::<Vec<_>>()
     });
-    (vm.registers, stacks, vm.calls.to_vec(), vm.handlers.to_vec(), memory, vm.context.clone())
+    (vm.registers, stacks, vm.calls.to_vec(), vm.handlers.to_vec(), memory, vm.outer.clone())
 }
 
 /// Asks for all that the screen would.

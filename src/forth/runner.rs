@@ -3,31 +3,24 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::code::FIRST_CODE;
 use super::fast::Fast;
+use super::parts::code::FIRST_CODE;
 use super::probing::{Probing, Scout};
-use super::tally::Tally;
 use super::views::Caches;
-use super::vm::Vm;
-use super::{snapshot, views};
+use super::vm::tally::Tally;
+use super::vm::{Vm, snapshot};
+use super::{Forth, views, words};
 use crate::machine::{
-    Alarm, Armed, Assignment, Budget, Console, Goal, Happening, Limits, Machine, Reading, Scope,
-    Snapshot, Stop, Until,
+    Alarm, Armed, Assignment, Budget, Console, Edit, Goal, Happening, Limits, Outside, Reading,
+    Rewind, Run, Scope, Snapshot, Stop, Until,
 };
 use crate::source::{Diagnostic, SourceFile};
-
-pub struct Forth {
-    pub vm: Vm,
-    fast: Fast,
-    pub probing: Probing,
-    pub caches: Caches,
-}
 
 impl Forth {
     pub fn new(limits: Limits) -> Self {
         Self {
-            vm: Vm::new(limits),
-            fast: Fast::new(),
+            vm: Vm::new(words::dictionary(), limits),
+            fast: Fast::new(words::handlers()),
             probing: Probing::default(),
             caches: Caches::default(),
         }
@@ -40,7 +33,7 @@ impl Forth {
     }
 }
 
-impl Machine for Forth {
+impl Run for Forth {
     fn run_armed(
         &mut self,
         until: &Until,
@@ -106,6 +99,12 @@ impl Machine for Forth {
         Some(Goal::Arrive { site, depth: self.vm.calls.height })
     }
 
+    fn count(&mut self, is_on: bool) {
+        self.change().tally = is_on.then(Tally::default);
+    }
+}
+
+impl Edit for Forth {
     fn assign(&mut self, text: &str, scope: Scope) -> Result<Assignment, String> {
         let text = views::assign(self.change(), text, scope)?;
         Ok(Assignment { frame: scope.frame, text })
@@ -123,18 +122,6 @@ impl Machine for Forth {
         Rc::make_mut(&mut self.change().library).truncate(files);
     }
 
-    fn readings(&self) -> Vec<Reading> {
-        self.vm.library.readings()
-    }
-
-    fn replay(&mut self, readings: Vec<Reading>) {
-        Rc::make_mut(&mut self.change().library).replay(readings);
-    }
-
-    fn count(&mut self, is_on: bool) {
-        self.change().tally = is_on.then(Tally::default);
-    }
-
     fn abandon(&mut self, file: usize) {
         let vm = self.change();
         vm.unwind_everything();
@@ -142,7 +129,9 @@ impl Machine for Forth {
         vm.registers.next_file = vm.registers.next_file.max(file.saturating_add(1));
         vm.settle();
     }
+}
 
+impl Rewind for Forth {
     fn snapshot(&mut self, budget: &Budget, near: Option<&Snapshot>) -> Option<Snapshot> {
         snapshot::take(&self.vm, budget, near)
     }
@@ -151,5 +140,15 @@ impl Machine for Forth {
         let vm = self.change();
         snapshot::restore(vm, snapshot);
         vm.settle();
+    }
+}
+
+impl Outside for Forth {
+    fn readings(&self) -> Vec<Reading> {
+        self.vm.library.readings()
+    }
+
+    fn replay(&mut self, readings: Vec<Reading>) {
+        Rc::make_mut(&mut self.change().library).replay(readings);
     }
 }

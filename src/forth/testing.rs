@@ -3,7 +3,8 @@
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::words::{Action, builtins};
+use super::vm::builtin::Action;
+use super::words::builtins;
 
 /// Every program has these. `x` is at a fixed address, which a test can watch from the start.
 pub const PRELUDE: &str =
@@ -45,7 +46,7 @@ const STRUCTURES: &[&str] = &[
 ];
 
 fn any_code() -> impl Strategy<Value = String> {
-    let pure = builtins().iter().filter(|word| matches!(word.action, Action::Pure(_)));
+    let pure = builtins().0.iter().filter(|word| matches!(word.action, Action::Pure(_)));
     let phrase = prop_oneof![
         6 => select(PHRASES).prop_map(str::to_owned),
         2 => select(NUMBERS).prop_map(str::to_owned),
@@ -84,7 +85,7 @@ pub fn any_words() -> impl Strategy<Value = Vec<&'static str>> {
         "s\" w\"", "s\" : w\"", "marker m", "m", "8000000000", "8000000001", "8000000019", "9000000000", "6000000000", "5000000001",
         "4000000000", "7000000003", "900008", "900016", "1 2 3", "0 0",
     ];
-    let names: Vec<_> = builtins().iter().map(|word| word.name).collect();
+    let names: Vec<_> = builtins().0.iter().map(|word| word.name).collect();
     prop::collection::vec(
         prop_oneof![5 => select(names), 2 => select(NUMBERS), 4 => select(OTHERS)],
         1..8,

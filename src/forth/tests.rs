@@ -152,7 +152,7 @@ fn the_reference_lists_every_word_once() {
     let lists = page.split("```words").skip(1).filter_map(|rest| rest.split("```").next());
     let mut listed: Vec<&str> = lists.flat_map(str::split_whitespace).collect();
     listed.sort_unstable();
-    let built_in: Vec<&str> = builtins().iter().map(|word| word.name).collect();
+    let built_in: Vec<&str> = builtins().0.iter().map(|word| word.name).collect();
     let missing: Vec<_> = built_in.iter().filter(|name| !listed.contains(name)).collect();
     assert_eq!(listed, built_in, "the page lacks {missing:?}");
     assert!(built_in.is_sorted_by(|one, next| one < next), "a word is defined twice");

@@ -38,17 +38,17 @@ pub enum Layout {
 }
 
 /// A value that matters to the next step, for a machine that has no memory to show.
-pub struct Exhibit {
+pub struct ValuePanel {
     pub title: String,
     /// Its shape or kind.
     pub note: String,
-    pub sheet: Box<dyn Sheet>,
+    pub grid: Box<dyn TextGrid>,
     /// The same as a picture, if it makes one.
-    pub picture: Option<Box<dyn Sheet>>,
+    pub picture: Option<Box<dyn TextGrid>>,
 }
 
 /// Text that is made only where it is looked at.
-pub trait Sheet {
+pub trait TextGrid {
     /// The rows and columns that it scrolls by, which may be items rather than characters.
     fn extent(&self) -> (usize, usize);
 

@@ -7,8 +7,7 @@ use anyhow::{Context, bail, ensure};
 
 use super::{Repl, complain};
 use crate::source::paths;
-use crate::system::files;
-use crate::system::streams;
+use crate::system::{files, streams};
 
 /// Entries that are waiting to be saved.
 pub struct Transcript {

@@ -82,6 +82,19 @@ pub fn grouped(number: u64) -> String {
     text
 }
 
+/// `1500000` as `1.5M`.
+pub fn abbreviated(number: u64) -> String {
+    let units = [(1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")];
+    match units.into_iter().find(|(size, _)| number as f64 >= *size) {
+        Some((size, unit)) => {
+            let scaled = number as f64 / size;
+            let digits = format!("{scaled:.*}", usize::from(scaled < 10.0));
+            format!("{}{unit}", digits.trim_end_matches(".0"))
+        }
+        None => number.to_string(),
+    }
+}
+
 /// `1 step`, `2 steps`.
 pub fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })

@@ -6,12 +6,10 @@ use crossterm::event::{Event, KeyCode};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
-use super::canvas::Canvas;
-use super::keymap::{Action, Key};
-use super::layout::SMALLEST;
-use super::scroll::ListScroll;
+use super::look::keymap::{Action, Key};
 use super::terminal::Screen;
-use super::view::too_small;
+use super::widgets::canvas::{Canvas, SMALLEST, too_small};
+use super::widgets::scroll::ListScroll;
 use super::{Look, Terminal};
 
 /// Its first line is `Title: what it shows`.

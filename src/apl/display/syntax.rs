@@ -1,8 +1,9 @@
 //! A statement's syntax tree, for `--tree`. It is read back from the statement's code.
 
-use super::picture::Picture;
 use super::trees::{Painter, Tree};
 use crate::apl::error::Result;
+use crate::apl::format::Picture;
+use crate::apl::function::{Item, Operator};
 use crate::apl::syntax::{Code, Op, Pattern, Target};
 
 pub fn tree(code: &Code, painter: &Painter) -> Result<Picture> {
@@ -11,8 +12,13 @@ pub fn tree(code: &Code, painter: &Painter) -> Result<Picture> {
     let given = |given: &[bool]| given.iter().filter(|is_given| **is_given).count();
     for op in &code.ops {
         let (label, count) = match op {
-            Op::Push(item) => {
-                stack.push(painter.item(item)?);
+            Op::Push(_) | Op::Nothing | Op::Primitive(..) | Op::Operator(_) => {
+                stack.push(painter.item(&match *op {
+                    Op::Push(ref value) => value.clone().into(),
+                    Op::Primitive(primitive, site) => program.primitive(primitive, site).into(),
+                    Op::Operator(operator) => Item::Operator(Operator::Builtin(operator)),
+                    _ => Item::Nothing,
+                })?);
                 continue;
             }
             Op::End | Op::AsFunction(_) | Op::Write(..) => continue,

@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use super::arrays;
-use super::picture::Picture;
 use crate::apl::error::Result;
+use crate::apl::format::{Picture, arrays};
 use crate::apl::function::{Function, Item, Kind, Operator};
 use crate::apl::program::Program;
 use crate::apl::settings::Settings;

@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use super::{Evaluator, Frame, State, Task};
+use super::{Activation, Evaluator, State, Task};
 use crate::apl::array::{Array, Value};
 use crate::apl::function::{Function, Item, Kind};
 use crate::apl::operators::Call;
@@ -39,7 +39,7 @@ impl State {
         (leads
             && left.len() >= FEWEST_ITEMS
             && Rc::strong_count(array) == 2
-            && !self.frames.last().is_some_and(Frame::is_guarded))
+            && !self.frames.last().is_some_and(Activation::is_guarded))
         .then_some(())?;
         let Task::Code(cursor, code, at) = self.tasks.last()? else { return None };
         // Otherwise this is a function's own call, and not the statement's.

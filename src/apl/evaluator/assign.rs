@@ -3,11 +3,12 @@
 use super::{Evaluator, Flow, Next, Task};
 use crate::apl::array::Value;
 use crate::apl::error::{self, Result, require};
-use crate::apl::function::{Builtin, Function, Item, Kind};
+use crate::apl::function::{Function, Item, Kind};
 use crate::apl::operators::{Call, no_result};
+use crate::apl::primitives::selective::{Part, Selector};
 use crate::apl::primitives::{Selection, selective};
 use crate::apl::syntax::lexer::System;
-use crate::apl::syntax::{Name, Op, Part, Pattern, Selector, Target};
+use crate::apl::syntax::{Builtin, Name, Op, Pattern, Target};
 use crate::machine::long_step::attempt;
 
 /// The items that a target stands for, and what goes with each.

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{BodyKind, Cursor, Evaluator, Flow, Frame, Halt, Next, State, Task};
+use super::{Activation, BodyKind, Cursor, Evaluator, Flow, Halt, Next, State, Task};
 use crate::apl::error::{self, Result};
 use crate::apl::function::{Function, Item, Kind};
 use crate::apl::operators::{self, Call, Progress};
@@ -12,7 +12,7 @@ use crate::apl::syntax::{Body, Op, Site};
 /// A function of this many may take long enough for earlier output to be missed.
 const MANY_ITEMS: usize = 1 << 16;
 
-impl Frame {
+impl Activation {
     pub fn body(&self) -> Option<&Rc<Body>> {
         if let Kind::Dfn(closure, ..) = self.function.kind() { Some(&closure.body) } else { None }
     }
@@ -195,7 +195,7 @@ impl Evaluator<'_> {
         }
         let Call { function, left, right } = call;
         let (locals, tasks, stack) = (state.locals.len(), state.tasks.len(), state.stack.len());
-        state.frames.push(Frame {
+        state.frames.push(Activation {
             function,
             left: left.map(Item::from).unwrap_or_default(),
             right,

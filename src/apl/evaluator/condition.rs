@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::State;
 use crate::apl::array::{Value, memory};
-use crate::apl::display;
+use crate::apl::format;
 use crate::apl::function::Item;
 use crate::apl::primitives::{Primitive, Selection};
 use crate::apl::program::Program;
@@ -36,6 +36,7 @@ impl Condition {
             matches!(
                 op,
                 Op::Push(_)
+                    | Op::Primitive(..)
                     | Op::Load(..)
                     | Op::Scalar(..)
                     | Op::Apply(_)
@@ -46,7 +47,7 @@ impl Condition {
         let mut ops = code.map(|code| code.ops).unwrap_or_default();
         let is_closed = |op: &Op| {
             !matches!(op, Op::Dfn(_) | Op::System(..))
-                && !matches!(op, Op::Push(item) if item.function().is_some() && primitive_of(item).is_none())
+                && !matches!(op, Op::Primitive(primitive, _) if primitive.is_special())
         };
         let loaded = ops
             .iter()
@@ -103,7 +104,7 @@ impl Condition {
         limits: Limits,
     ) -> Verdict {
         state.charge_for_arrays();
-        let value = match long_step::attempt(|| self.on_arrays(state)) {
+        let value = match long_step::attempt(|| self.on_arrays(state, program)) {
             Some(Ok(value)) => Ok(value),
             Some(Err(Miss::Absent)) if is_turn => return Ok(false),
             _ => state
@@ -116,17 +117,18 @@ impl Condition {
         let unfit = |_| {
             format!(
                 "a condition must give one 0 or 1, not {}",
-                display::brief(&value, state.settings.precision)
+                format::brief(&value, state.settings.precision)
             )
         };
         Ok(value.truth().map_err(unfit)?)
     }
 
-    fn on_arrays(&self, state: &State) -> Result<Value, Miss> {
+    fn on_arrays(&self, state: &State, program: &Program) -> Result<Value, Miss> {
         let mut stack = SmallVec::<[Item; 4]>::new();
         for op in &self.ops {
             let item = match op {
-                Op::Push(item) => item.clone(),
+                Op::Push(value) => value.clone().into(),
+                Op::Primitive(primitive, site) => program.primitive(primitive, *site).into(),
                 Op::Load(subject, _) => match state.look_up(*subject) {
                     Item::Nothing => return Err(Miss::Absent),
                     item => item.value().cloned().ok_or(Miss::Other)?.into(),

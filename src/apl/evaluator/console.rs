@@ -4,13 +4,12 @@ use std::rc::Rc;
 
 use super::{Evaluator, Flow, Next};
 use crate::apl::array::Value;
-use crate::apl::display;
 use crate::apl::error::{self, Result};
 use crate::apl::function::Item;
-use crate::apl::help;
 use crate::apl::settings::{Settings, WIDEST};
 use crate::apl::syntax::lexer::System;
 use crate::apl::syntax::{Op, Site};
+use crate::apl::{display, help};
 use crate::machine::long_step::attempt;
 use crate::source::decode;
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{BodyKind, Cursor, Evaluator, Flow, Frame, Halt, Home, Next, State, Task};
+use super::{Activation, BodyKind, Cursor, Evaluator, Flow, Halt, Home, Next, State, Task};
 use crate::apl::error::Error;
 use crate::apl::function::Item;
 use crate::apl::operators::Call;
@@ -75,7 +75,7 @@ impl Evaluator<'_> {
     pub(super) fn trap(&mut self, fault: Box<(Error, Site, Option<Call>)>) -> Flow {
         let before = self.before_writing(None);
         let (state, number) = (&mut *self.state, fault.0.number());
-        let guard = |(index, frame): (usize, &Frame)| {
+        let guard = |(index, frame): (usize, &Activation)| {
             Some((
                 index,
                 frame.rare.as_ref()?.guards.iter().rposition(|guard| guard.catches(number))?,

@@ -41,8 +41,8 @@ pub struct State {
     pub next: Next,
     pub tasks: Vec<Task>,
     pub stack: Vec<Item>,
-    /// The dfns in progress. Frame 0 is the top level, and has no entry here.
-    pub frames: Vec<Frame>,
+    /// The dfns in progress. Activation 0 is the top level, and has no entry here.
+    pub frames: Vec<Activation>,
     /// Those of each frame follow those of its caller.
     pub locals: Vec<(Name, Item)>,
     pub globals: Vec<Item>,
@@ -107,7 +107,7 @@ pub enum BodyKind {
 }
 
 #[derive(Clone, Debug)]
-pub struct Frame {
+pub struct Activation {
     pub function: Function,
     pub left: Item,
     pub right: Value,

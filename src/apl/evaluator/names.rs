@@ -1,6 +1,6 @@
 //! Finds what names stand for. Scope is lexical.
 
-use super::{Frame, State};
+use super::{Activation, State};
 use crate::apl::function::{Item, Kind, Operator};
 use crate::apl::syntax::{Class, Code, Name, Subject};
 
@@ -71,7 +71,7 @@ impl State {
             (Subject::Left, Some(frame)) => Some(frame.left.clone()),
             (Subject::Right, Some(frame)) => Some(frame.right.clone().into()),
             (Subject::OwnFunction, Some(frame)) => Some(frame.function.clone().into()),
-            (_, Some(Frame { function, .. })) => match (subject, function.kind()) {
+            (_, Some(Activation { function, .. })) => match (subject, function.kind()) {
                 (Subject::LeftOperand, Kind::Dfn(_, operand, _))
                 | (Subject::RightOperand, Kind::Dfn(_, _, operand)) => Some(operand.clone()),
                 (_, Kind::Dfn(closure, ..)) if closure.body.class != Class::Function => {
@@ -110,7 +110,7 @@ impl State {
     /// A state with nothing to do, whose innermost frame sees what this frame does.
     pub fn stand_in(&self, frame: usize) -> Self {
         // A condition deep in a recursion must not cost a copy of every caller.
-        let needs_no_caller = |own: &Frame| {
+        let needs_no_caller = |own: &Activation| {
             let locals = self.locals[self.locals_of(frame)].iter().map(|local| &local.1);
             own.function.kind.home == 0
                 && locals
@@ -120,16 +120,16 @@ impl State {
         let first =
             if self.frames[..frame].last().is_some_and(needs_no_caller) { frame } else { 1 };
         let skipped = if first > 1 { self.locals_of(first).start } else { 0 };
-        let bare = |frame: &Frame| Frame {
+        let bare = |frame: &Activation| Activation {
             locals: frame.locals - skipped,
             tasks: 0,
             stack: 0,
             rare: None,
             ..frame.clone()
         };
-        let mut frames: Vec<Frame> = self.frames[first - 1..frame].iter().map(bare).collect();
+        let mut frames: Vec<Activation> = self.frames[first - 1..frame].iter().map(bare).collect();
         let locals = self.locals[skipped..self.locals_of(frame).end].to_vec();
-        frames.extend(frames.last().map(|own| Frame {
+        frames.extend(frames.last().map(|own| Activation {
             parent: frames.len(),
             locals: locals.len(),
             ..own.clone()

@@ -6,11 +6,11 @@ use super::place::LOADED;
 use super::{Cursor, Evaluator, Flow, Halt, Next, Task};
 use crate::apl::array::{Value, memory};
 use crate::apl::error::{self, Result};
-use crate::apl::function::{Builtin, Closure, Function, Item, Kind, Operator};
+use crate::apl::function::{Closure, Function, Item, Kind, Operator};
 use crate::apl::operators::{Call, no_result};
 use crate::apl::primitives::{Primitive, Selection};
 use crate::apl::syntax::lexer::System;
-use crate::apl::syntax::{Class, Code, Extent, Op, Site, Subject};
+use crate::apl::syntax::{Builtin, Class, Code, Extent, Op, Site, Subject};
 use crate::machine::Happening;
 
 impl Op {
@@ -66,7 +66,13 @@ impl Evaluator<'_> {
             let (op, state) = (&code.ops[first], &mut *self.state);
             at = first + 1;
             match op {
-                Op::Push(item) => state.stack.push(item.clone()),
+                Op::Push(value) => state.stack.push(value.clone().into()),
+                Op::Primitive(primitive, site) => {
+                    state.stack.push(self.program.primitive(primitive, *site).into())
+                }
+                Op::Operator(operator) => {
+                    state.stack.push(Item::Operator(Operator::Builtin(*operator)))
+                }
                 Op::Load(subject, site) => match state.look_up(*subject) {
                     Item::Nothing => return self.failed(self.undefined(*subject), *site, None),
                     Item::Function(function) => {
@@ -153,7 +159,7 @@ impl Evaluator<'_> {
     fn pop_call(&mut self, op: &Op, extent: &Extent) -> std::result::Result<Call, Site> {
         let left = extent[0].map(|_| self.pop_value());
         let function = match op {
-            Op::Scalar(_, primitive, site, _) => Function::primitive(primitive, *site),
+            Op::Scalar(_, primitive, site, _) => self.program.primitive(primitive, *site),
             _ => self.pop_function().map_err(|_| extent[1].unwrap_or_default().0)?,
         };
         match (left.transpose(), self.pop_value()) {

@@ -7,7 +7,7 @@
 use std::mem::{forget, replace, take};
 use std::rc::Rc;
 
-use super::{BodyKind, Cursor, Evaluator, Frame, Next, State, Task};
+use super::{Activation, BodyKind, Cursor, Evaluator, Next, State, Task};
 use crate::apl::array::Value::{self, Number};
 use crate::apl::function::{Function, Item, Kind};
 use crate::apl::syntax::{Code, Op, Role, Site, Subject};
@@ -36,7 +36,7 @@ impl State {
     #[inline(always)]
     pub(super) fn number_of(&self, op: &Op) -> Option<f64> {
         let item = match *op {
-            Op::Push(ref item) => item,
+            Op::Push(Number(number)) => return Some(number),
             Op::Load(Subject::Right, _) if let Number(number) = self.frames.last()?.right => {
                 return Some(number);
             }
@@ -249,7 +249,7 @@ impl Evaluator<'_> {
             put(
                 &mut state.frames,
                 #[inline(always)]
-                || Frame {
+                || Activation {
                     function: function.clone(),
                     left: take_left(left),
                     right: take_value(right),
@@ -276,7 +276,7 @@ impl Evaluator<'_> {
         code: &mut Rc<Code>,
     ) -> Option<usize> {
         let state = &mut *self.state;
-        let is_plain = |own: &&Frame| {
+        let is_plain = |own: &&Activation| {
             own.rare.is_none()
                 && own.tasks == state.tasks.len()
                 && own.stack + 1 == state.stack.len()

@@ -3,8 +3,9 @@
 use super::{Progress, Waiting, call, done, whole};
 use crate::apl::array::{Axis, Shape, Value, memory};
 use crate::apl::error::{self, Result, require};
-use crate::apl::function::{Builtin, Function, Kind};
+use crate::apl::function::{Function, Kind};
 use crate::apl::settings::Settings;
+use crate::apl::syntax::Builtin;
 
 #[derive(Clone, Debug)]
 pub struct Fold {

@@ -2,9 +2,9 @@
 
 use crate::apl::array::Value;
 use crate::apl::error::{self, Result};
-use crate::apl::function::{Builtin, Function, Item, Kind};
+use crate::apl::function::{Function, Item, Kind};
 use crate::apl::primitives::{FIRST_CELL, INVERSE_DECODE, INVERSE_WHERE, Primitive};
-use crate::apl::syntax::Site;
+use crate::apl::syntax::{Builtin, Site};
 
 /// Makes functions that are all at one place in the source.
 #[derive(Clone, Copy)]

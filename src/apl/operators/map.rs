@@ -3,9 +3,10 @@
 use super::{Call, Progress, Waiting, done, no_result, whole};
 use crate::apl::array::{Axis, Shape, Value, memory, strides};
 use crate::apl::error::{Result, require};
-use crate::apl::function::{Builtin, Function, Item, Kind};
+use crate::apl::function::{Function, Item, Kind};
 use crate::apl::primitives::{assemble, cells, classify, enclose_axes, pervade};
 use crate::apl::settings::Settings;
+use crate::apl::syntax::Builtin;
 
 #[derive(Clone, Debug)]
 pub struct Map {

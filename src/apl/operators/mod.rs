@@ -9,9 +9,10 @@ mod whole;
 
 use super::array::Value;
 use super::error::{self, Result, require};
-use super::function::{Builtin, Function, Item, Kind};
+use super::function::{Function, Item, Kind};
 use super::primitives::Selection;
 use super::settings::Settings;
+use super::syntax::Builtin;
 use fold::Fold;
 use map::Map;
 

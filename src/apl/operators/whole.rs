@@ -5,8 +5,8 @@
 use crate::apl::array::{Axis, Data, Kind, Value, memory};
 use crate::apl::error::Result;
 use crate::apl::function::Function;
-use crate::apl::primitives::kernels::{self, Pairing};
-use crate::apl::primitives::{Scalar, pervade};
+use crate::apl::primitives::pairs::Pairing;
+use crate::apl::primitives::{Scalar, kernels, pervade};
 use crate::machine::long_step::spend;
 
 /// A shorter row is not worth a call of a kernel.

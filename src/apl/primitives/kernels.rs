@@ -3,21 +3,11 @@
 use num_traits::{Euclid, PrimInt};
 
 use super::arithmetic::{Scalar, floor, is_near};
+use super::pairs::{Pairing, Pairs, finite};
 use super::sums;
 use crate::apl::array::{Data, Element, Kind, Value, memory};
 use crate::apl::error::Result;
 use crate::apl::settings::Settings;
-
-/// Which items of the two sides meet.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Pairing {
-    /// One side may be a single item.
-    InOrder,
-    EachWithAll,
-}
-
-#[derive(Clone, Copy)]
-pub struct Pairs<'a, A, B = A>(pub &'a [A], pub &'a [B], pub Pairing);
 
 /// `None` leaves it to the slow way.
 pub fn dyadic(
@@ -64,24 +54,6 @@ pub fn dyadic(
     }
 }
 
-impl<A: Copy, B: Copy> Pairs<'_, A, B> {
-    #[inline(always)]
-    pub fn map<R: Element>(self, mut apply: impl FnMut(A, B) -> R) -> Result<Option<Data>> {
-        let Self(a, b, pairing) = self;
-        let is_product = pairing == Pairing::EachWithAll || a.len() == 1 || b.len() == 1;
-        let mut results =
-            memory::room(if is_product { a.len().saturating_mul(b.len()) } else { a.len() })?;
-        match b {
-            &[b] => results.extend(a.iter().map(|&a| apply(a, b))),
-            _ if is_product => {
-                a.iter().for_each(|&a| results.extend(b.iter().map(|&b| apply(a, b))))
-            }
-            _ => results.extend(a.iter().zip(b).map(|(&a, &b)| apply(a, b))),
-        }
-        Ok(Some(R::wrap(results)))
-    }
-}
-
 fn compare<T: Copy + Ord>(function: Scalar, pairs: Pairs<T>) -> Result<Option<Data>> {
     match function {
         Scalar::Equal => pairs.map(|a, b| i8::from(a == b)),
@@ -125,21 +97,6 @@ fn floats(function: Scalar, pairs: Pairs<f64>, tolerance: f64) -> Result<Option<
         }
         _ => Ok(None),
     }
-}
-
-#[inline(always)]
-pub fn finite<A: Copy, B: Copy>(
-    pairs: Pairs<A, B>,
-    apply: impl Fn(A, B) -> f64,
-) -> Result<Option<Data>> {
-    // A number times zero is zero, unless it is infinite or not a number.
-    let mut trouble = 0;
-    let data = pairs.map(|a, b| {
-        let result = apply(a, b);
-        trouble |= (result * 0.0).to_bits() << 1;
-        result
-    })?;
-    Ok(data.filter(|_| trouble == 0))
 }
 
 /// Works in the buffer of an argument that nothing else shares, if no result can overflow.

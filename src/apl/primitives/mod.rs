@@ -7,6 +7,7 @@ mod lookup;
 mod nesting;
 mod numeric;
 mod order;
+pub mod pairs;
 pub mod pervade;
 mod search;
 pub mod selective;

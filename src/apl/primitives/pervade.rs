@@ -1,7 +1,8 @@
 //! Takes a scalar function down to the simple scalars of any array.
 
 use super::arithmetic::Scalar;
-use super::kernels::{self, Pairing};
+use super::kernels;
+use super::pairs::Pairing;
 use crate::apl::array::{Value, cross, memory, strides};
 use crate::apl::error::{self, Result, require};
 use crate::apl::settings::Settings;

@@ -1,9 +1,55 @@
 //! Selective assignment. The selection is applied to numbers that stand in for the items.
 
+use std::rc::Rc;
+
 use super::indexing::{Places, Selection, check_fit, follow, path_in};
 use crate::apl::array::{Shape, Value, memory};
 use crate::apl::error::{Result, require};
-use crate::apl::syntax::{Part, Selector};
+
+/// The target of a selective assignment: an item that `⊃` picks, and then perhaps some of its own.
+#[derive(Debug)]
+pub struct Selector {
+    /// The number of the variable.
+    pub name: u32,
+    /// For each `⊃` next to the name, the rightmost first: whether it has a path on the stack.
+    pub picks: Vec<bool>,
+    pub part: Part,
+}
+
+/// What is selected of the picked item.
+#[derive(Debug)]
+pub enum Part {
+    Whole,
+    /// Says which of the indexes are given.
+    Brackets(Rc<[bool]>),
+    /// By `⌷`, with its left argument.
+    Squad,
+    /// By any functions, which are applied to numbers that stand in for the items.
+    Numbered {
+        /// The indexes that lie on top of the paths when the items are numbered.
+        covering: usize,
+        /// How far into the item the functions look.
+        levels: usize,
+        /// Whether the last takes out one item.
+        discloses: bool,
+    },
+}
+
+impl Selector {
+    /// Which of its indexes are on the stack, from the top: those of the part, then the paths.
+    pub fn given(&self) -> Vec<bool> {
+        let part: &[bool] = match &self.part {
+            Part::Whole => &[],
+            Part::Brackets(given) => given,
+            Part::Squad | Part::Numbered { .. } => &[true],
+        };
+        part.iter().copied().chain(std::iter::repeat_n(true, self.paths())).collect()
+    }
+
+    pub fn paths(&self) -> usize {
+        self.picks.iter().filter(|has_path| **has_path).count()
+    }
+}
 
 /// The item that the selector's `⊃`s pick, and the way to it. `paths` has the rightmost first.
 fn picked<'a>(

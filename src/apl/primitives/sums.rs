@@ -7,7 +7,7 @@ use std::ops::{Add, Mul, Sub};
 use num_traits::AsPrimitive;
 
 use super::arithmetic::Scalar;
-use super::kernels::{Pairing, Pairs, finite};
+use super::pairs::{Pairing, Pairs, finite};
 use crate::apl::array::{Data, Element, Kind, Value};
 use crate::apl::error::Result;
 

@@ -2,16 +2,15 @@
 
 use super::Arguments;
 use crate::apl::array::{Kind, Value};
-use crate::apl::display;
 use crate::apl::error::{self, Error, Result, require};
-use crate::apl::syntax::lexer::{Token, tokens};
+use crate::apl::{format, numeral};
 
 pub fn format(of: Arguments) -> Result<Value> {
-    display::format(of.right, of.settings)
+    format::format(of.right, of.settings)
 }
 
 pub fn format_by(left: &mut Value, of: Arguments) -> Result<Value> {
-    display::format_in_fields(&left.integer_list()?, of.right)
+    format::format_in_fields(&left.integer_list()?, of.right)
 }
 
 pub fn unicode(of: Arguments) -> Result<Value> {
@@ -80,12 +79,13 @@ pub fn change_case(left: &mut Value, of: Arguments) -> Result<Value> {
 
 pub fn read_numbers(left: &mut Value, of: Arguments) -> Result<Value> {
     let (separators, text) = (left.string()?, of.right.string()?);
-    let read = |field: &str| {
-        let mut found = tokens(field, false);
-        match (found.next(), found.next()) {
-            (None, _) if !field.contains('⍝') => Some(Value::default()),
-            (Some((_, Token::Number(number))), None) if !field.contains('⍝') => Some(number),
-            _ => None,
+    let read = |field: &str| match field.trim() {
+        "" => Some(Value::default()),
+        text => {
+            numeral::starts_number(text)
+                .then(|| numeral::read(text))
+                .filter(|(length, _)| *length == text.len())?
+                .1
         }
     };
     let fields = text.split(|character| separators.contains(character));

@@ -3,11 +3,9 @@
 use std::rc::Rc;
 
 use super::lexer::{System, Token};
-use super::parser::{Context, Parsed, Parser, Phrase, mistake};
-use super::structure::Node;
-use super::{Class, Op, Pattern, Site, Subject, Target, Tree};
+use super::parser::{Parsed, Parser, Phrase, Statement, mistake};
+use super::{Builtin, Class, Node, Op, Pattern, Site, Subject, Target, Tree};
 use crate::apl::error;
-use crate::apl::function::Builtin;
 
 fn pattern(node: &Node) -> Option<Pattern> {
     match &node.tree {
@@ -24,7 +22,7 @@ fn pattern(node: &Node) -> Option<Pattern> {
     }
 }
 
-impl Context<'_> {
+impl Statement<'_> {
     pub fn ends_in_dyadic_operator(&mut self, nodes: &[Node]) -> bool {
         Class::DyadicOperator
             == match nodes.last().map(|node| &node.tree) {
@@ -78,7 +76,7 @@ impl Parser<'_, '_> {
                 _,
                 Some((Node { tree: Tree::Subject(Subject::Name(name)), sites }, rest)),
             ) if value.class == Class::Array => {
-                let (ops, given) = self.context.indexes(indexes, last.sites.0)?;
+                let (ops, given) = self.statement.indexes(indexes, last.sites.0)?;
                 (self.nodes, value.sites.0) = (rest, sites.0);
                 value.ops.extend(ops);
                 Target::Indexed(*name, given)
@@ -89,7 +87,7 @@ impl Parser<'_, '_> {
                 Some((Node { tree: Tree::Parentheses(nodes), sites }, rest)),
             ) if value.class == Class::Array => {
                 (self.nodes, value.sites.0) = (rest, sites.0);
-                self.context.selection(
+                self.statement.selection(
                     nodes,
                     Some((indexes, last.sites.0)),
                     &mut value.ops,
@@ -97,7 +95,7 @@ impl Parser<'_, '_> {
                 )?
             }
             (Tree::Parentheses(nodes), ..) if value.class == Class::Array => {
-                self.context.selection(nodes, None, &mut value.ops, arrow)?
+                self.statement.selection(nodes, None, &mut value.ops, arrow)?
             }
             _ => return mistake("this cannot be assigned to", last.sites.0),
         };
@@ -110,8 +108,8 @@ impl Parser<'_, '_> {
 
     fn note(&mut self, pattern: &Pattern, class: Class) {
         match pattern {
-            Pattern::Name(name) => _ = self.context.known.insert(Subject::Name(*name), class),
-            Pattern::Left => _ = self.context.known.insert(Subject::Left, class),
+            Pattern::Name(name) => _ = self.statement.known.insert(Subject::Name(*name), class),
+            Pattern::Left => _ = self.statement.known.insert(Subject::Left, class),
             Pattern::Strand(patterns) => {
                 patterns.iter().for_each(|pattern| self.note(pattern, class))
             }
@@ -122,7 +120,7 @@ impl Parser<'_, '_> {
     fn is_array_name(&mut self, node: &Node) -> bool {
         match &node.tree {
             Tree::Subject(subject @ Subject::Name(_)) => {
-                self.context.class(*subject) == Class::Array
+                self.statement.class(*subject) == Class::Array
             }
             Tree::Token(Token::System(System::Variable(_))) => true,
             Tree::Parentheses(nodes) => {
@@ -139,7 +137,7 @@ impl Parser<'_, '_> {
         let mut patterns = vec![last];
         while let Some((node, rest)) = self.nodes.split_last()
             && self.is_array_name(node)
-            && !self.context.ends_in_dyadic_operator(rest)
+            && !self.statement.ends_in_dyadic_operator(rest)
         {
             patterns.extend(pattern(node));
             (self.nodes, value.sites.0) = (rest, node.sites.0);
@@ -154,8 +152,8 @@ impl Parser<'_, '_> {
             return false;
         };
         match &nodes[at].tree {
-            _ if self.context.ends_in_dyadic_operator(&nodes[..at]) => false,
-            Tree::Subject(subject) => self.context.class(*subject) == Class::Array,
+            _ if self.statement.ends_in_dyadic_operator(&nodes[..at]) => false,
+            Tree::Subject(subject) => self.statement.class(*subject) == Class::Array,
             Tree::Parentheses(inner) => self.ends_in_array(inner),
             Tree::Token(Token::System(_)) => true,
             _ => false,
@@ -168,10 +166,10 @@ impl Parser<'_, '_> {
         let nodes = self.nodes;
         let (last, before) = nodes.split_last()?;
         let is_name = matches!(last.tree, Tree::Subject(Subject::Name(_) | Subject::Left))
-            && !self.context.ends_in_dyadic_operator(before);
+            && !self.statement.ends_in_dyadic_operator(before);
         let after_arrow = nodes.iter().rposition(Node::is_arrow).map_or(0, |arrow| arrow + 1);
         let first = if is_name { nodes.len() - 1 } else { after_arrow + 1 };
-        if (is_name && self.context.is_in_dfn) || self.ends_in_array(nodes) {
+        if (is_name && self.statement.is_in_dfn) || self.ends_in_array(nodes) {
             return None;
         }
         (first.max(1)..nodes.len()).rfind(|&start| {

@@ -1,11 +1,65 @@
-//! A parsed statement: operations on a stack, in the order in which APL evaluates them.
+//! Code, first as a tree of brackets and then as operations on a stack, in APL's order of evaluation.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::lexer::System;
-use super::{Body, Name, Site};
-use crate::apl::function::Item;
+use super::lexer::{System, Token};
+use super::names::{Class, Subject};
+use super::operators::Builtin;
+use super::{Name, Site};
+use crate::apl::array::Value;
+use crate::apl::primitives::selective::Selector;
 use crate::apl::primitives::{Primitive, Scalar};
+
+/// A file, a dfn, or a text for `⍎`.
+#[derive(Debug)]
+pub struct Body {
+    pub lines: Vec<Line>,
+    /// What it is as a dfn.
+    pub class: Class,
+    /// The name that its definition gives it, and where.
+    pub name: Option<(Name, Site)>,
+    pub sites: (Site, Site),
+}
+
+/// A statement, or one side of a guard.
+#[derive(Debug)]
+pub struct Line {
+    pub role: Role,
+    /// There is at least one.
+    pub nodes: Vec<Node>,
+    /// Its code, for each mix of its names' classes that it has met.
+    pub parsed: RefCell<Vec<Rc<Code>>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Statement,
+    Condition,
+    ErrorNumbers,
+    Guarded,
+}
+
+#[derive(Debug)]
+pub struct Node {
+    pub tree: Tree,
+    /// Its first and last token.
+    pub sites: (Site, Site),
+}
+
+#[derive(Debug)]
+pub enum Tree {
+    Token(Token),
+    Subject(Subject),
+    /// Numbers side by side, which brackets index as one.
+    Numbers(Vec<Value>),
+    Command(String),
+    /// The result of a guard that has none.
+    Nothing,
+    Parentheses(Vec<Node>),
+    Brackets(Vec<Vec<Node>>),
+    Dfn(Rc<Body>),
+}
 
 #[derive(Debug)]
 pub struct Code {
@@ -20,34 +74,17 @@ pub struct Code {
     pub site: Site,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Class {
-    Array,
-    Function,
-    MonadicOperator,
-    DyadicOperator,
-    /// `/ ⌿ \ ⍀`: a function after an array, and otherwise an operator.
-    Hybrid,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Subject {
-    Name(Name),
-    Left,
-    Right,
-    LeftOperand,
-    RightOperand,
-    OwnFunction,
-    OwnOperator,
-}
-
 /// The first and last token of the left argument, and of the right.
 pub type Extent = [Option<(Site, Site)>; 2];
 
 /// What is further left in the source is nearer the top of the stack.
 #[derive(Clone, Debug)]
 pub enum Op {
-    Push(Item),
+    Push(Value),
+    /// The result of a guard that has none.
+    Nothing,
+    Primitive(&'static Primitive, Site),
+    Operator(Builtin),
     Load(Subject, Site),
     System(System, Site),
     Dfn(Rc<Body>),
@@ -78,71 +115,6 @@ pub enum Target {
     Pattern(Pattern),
     Indexed(Name, Rc<[bool]>),
     Selected(Rc<Selector>),
-}
-
-/// The target of a selective assignment: an item that `⊃` picks, and then perhaps some of its own.
-#[derive(Debug)]
-pub struct Selector {
-    pub name: Name,
-    /// For each `⊃` next to the name, the rightmost first: whether it has a path on the stack.
-    pub picks: Vec<bool>,
-    pub part: Part,
-}
-
-/// What is selected of the picked item.
-#[derive(Debug)]
-pub enum Part {
-    Whole,
-    /// Says which of the indexes are given.
-    Brackets(Rc<[bool]>),
-    /// By `⌷`, with its left argument.
-    Squad,
-    /// By any functions, which are applied to numbers that stand in for the items.
-    Numbered {
-        /// The indexes that lie on top of the paths when the items are numbered.
-        covering: usize,
-        /// How far into the item the functions look.
-        levels: usize,
-        /// Whether the last takes out one item.
-        discloses: bool,
-    },
-}
-
-impl Subject {
-    /// Only a variable has one.
-    #[inline(always)]
-    pub fn number(self) -> Option<u32> {
-        match self {
-            Self::Left => Some(0),
-            Self::Right => Some(1),
-            Self::Name(name) => Some(name + 2),
-            _ => None,
-        }
-    }
-
-    pub fn numbered(number: u32) -> Self {
-        match number {
-            0 => Self::Left,
-            1 => Self::Right,
-            _ => Self::Name(number - 2),
-        }
-    }
-}
-
-impl Selector {
-    /// Which of its indexes are on the stack, from the top: those of the part, then the paths.
-    pub fn given(&self) -> Vec<bool> {
-        let part: &[bool] = match &self.part {
-            Part::Whole => &[],
-            Part::Brackets(given) => given,
-            Part::Squad | Part::Numbered { .. } => &[true],
-        };
-        part.iter().copied().chain(std::iter::repeat_n(true, self.paths())).collect()
-    }
-
-    pub fn paths(&self) -> usize {
-        self.picks.iter().filter(|has_path| **has_path).count()
-    }
 }
 
 impl Target {

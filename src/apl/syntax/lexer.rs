@@ -2,11 +2,9 @@
 
 use std::ops::Range;
 
-use num_complex::Complex64;
-
-use super::Subject;
+use super::{Builtin, Subject};
 use crate::apl::array::Value;
-use crate::apl::function::Builtin;
+use crate::apl::numeral::{self, starts_number};
 use crate::apl::primitives::Primitive;
 use crate::apl::settings::Variable;
 use crate::machine::Role;
@@ -111,11 +109,6 @@ pub fn tokens(text: &str, is_top: bool) -> impl Iterator<Item = (Range<usize>, T
     })
 }
 
-fn starts_number(text: &str) -> bool {
-    let text = text.strip_prefix(['¯', '‾']).unwrap_or(text);
-    text.strip_prefix('.').unwrap_or(text).starts_with(|c: char| c.is_ascii_digit())
-}
-
 fn token(rest: &str) -> (usize, Token) {
     let mut characters = rest.chars();
     let (first, second) = (characters.next().unwrap_or(' '), characters.next().map(usual));
@@ -204,33 +197,13 @@ fn quoted(rest: &str, opening: char) -> (usize, Token) {
     (rest.find('\n').unwrap_or(rest.len()), Token::Bad("this quote is not closed".into()))
 }
 
-/// The length of the real number that the text starts with.
-fn real_length(text: &str) -> usize {
-    let digits = |text: &str, more: &str| {
-        text.len()
-            - text
-                .trim_start_matches(['¯', '‾'])
-                .trim_start_matches(|c: char| c.is_ascii_digit() || more.contains(c))
-                .len()
-    };
-    let mantissa = digits(text, ".");
-    let exponent = text[mantissa..].strip_prefix(['e', 'E']).filter(|rest| starts_number(rest));
-    mantissa + exponent.map_or(0, |rest| 1 + digits(rest, ""))
-}
-
 fn number(rest: &str) -> (usize, Token) {
-    let parse = |text: &str| {
-        text.replace(['¯', '‾'], "-").parse::<f64>().ok().filter(|number| number.is_finite())
-    };
-    let real = real_length(rest);
-    let imaginary = rest[real..]
-        .strip_prefix(['j', 'J'])
-        .filter(|rest| starts_number(rest))
-        .map(|rest| &rest[..real_length(rest)]);
-    let number = parse(&rest[..real]).zip(imaginary.map_or(Some(0.0), parse));
-    let token = number.map_or_else(
-        || Token::Bad("this number is malformed or too large".into()),
-        |(re, im)| Token::Number(Complex64::new(re, im).into()),
-    );
-    (real + imaginary.map_or(0, |text| 1 + text.len()), token)
+    let (length, number) = numeral::read(rest);
+    (
+        length,
+        number.map_or_else(
+            || Token::Bad("this number is malformed or too large".into()),
+            Token::Number,
+        ),
+    )
 }

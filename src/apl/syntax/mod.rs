@@ -4,13 +4,17 @@
 mod assignment;
 mod code;
 pub mod lexer;
+mod names;
+mod operators;
 mod parser;
 mod selection;
 mod structure;
 
-pub use code::{Class, Code, Extent, Op, Part, Pattern, Selector, Subject, Target};
+pub use code::{Body, Code, Extent, Line, Node, Op, Pattern, Role, Target, Tree};
+pub use names::{Class, Names, Subject};
+pub use operators::{Builtin, OPERATORS};
 pub use parser::parse;
-pub use structure::{Body, Line, Names, Node, Role, Tree, build};
+pub use structure::build;
 
 /// The number of a token in the whole program.
 pub type Site = u32;

@@ -5,16 +5,14 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::lexer::Token;
-use super::structure::Node;
-use super::{Class, Code, DEEPEST, Line, Op, Site, Subject, Tree};
+use super::{Builtin, Class, Code, DEEPEST, Line, Node, Op, Site, Subject, Tree};
 use crate::apl::array::Value;
 use crate::apl::error::{self, Error};
-use crate::apl::function::{Builtin, Function, Item, Kind, Operator};
 
 pub type Parsed<T> = Result<T, (Error, Site)>;
 
 /// What the whole statement shares.
-pub struct Context<'a> {
+pub struct Statement<'a> {
     class_of: &'a dyn Fn(Subject) -> Class,
     asked: Vec<(Subject, Class)>,
     /// Those asked about, and those that the part already parsed has assigned.
@@ -27,7 +25,7 @@ pub struct Context<'a> {
 
 /// The nodes between two parentheses.
 pub struct Parser<'a, 'b> {
-    pub context: &'a mut Context<'b>,
+    pub statement: &'a mut Statement<'b>,
     pub nodes: &'a [Node],
     /// Parsed too soon, while looking to the left.
     unit: Option<Phrase>,
@@ -54,7 +52,7 @@ struct Brackets {
 }
 
 pub fn parse(line: &Line, is_in_dfn: bool, class_of: &dyn Fn(Subject) -> Class) -> Parsed<Code> {
-    let mut context = Context {
+    let mut statement = Statement {
         class_of,
         asked: Vec::new(),
         known: FxHashMap::default(),
@@ -62,7 +60,7 @@ pub fn parse(line: &Line, is_in_dfn: bool, class_of: &dyn Fn(Subject) -> Class) 
         is_in_dfn,
         depth: 0,
     };
-    let whole = context.expression(&line.nodes, line.site())?;
+    let whole = statement.expression(&line.nodes, line.site())?;
     let (is_function, mut ops) = (whole.class == Class::Function, whole.ops);
     let is_wrapped = matches!(line.nodes[..], [Node { tree: Tree::Parentheses(_), .. }]);
     let is_assignment = matches!(ops.last(), Some(Op::Assign(..) | Op::Command(..))) && !is_wrapped;
@@ -70,7 +68,7 @@ pub fn parse(line: &Line, is_in_dfn: bool, class_of: &dyn Fn(Subject) -> Class) 
     ops.push(Op::End);
     Ok(Code {
         ops,
-        classes: context.asked,
+        classes: statement.asked,
         is_assignment,
         is_default,
         is_function,
@@ -82,7 +80,7 @@ pub fn mistake<T>(message: &str, site: Site) -> Parsed<T> {
     Err((error::syntax(message), site))
 }
 
-impl Context<'_> {
+impl Statement<'_> {
     pub fn class(&mut self, subject: Subject) -> Class {
         match subject {
             Subject::Right => Class::Array,
@@ -96,7 +94,7 @@ impl Context<'_> {
     }
 
     pub fn expression(&mut self, nodes: &[Node], site: Site) -> Parsed<Phrase> {
-        Parser { context: self, nodes, unit: None, phrases: Vec::new() }.expression(site)
+        Parser { statement: self, nodes, unit: None, phrases: Vec::new() }.expression(site)
     }
 
     pub fn array(&mut self, nodes: &[Node], site: Site) -> Parsed<Vec<Op>> {
@@ -130,7 +128,7 @@ impl Phrase {
     }
 
     fn is_outer_product(&self) -> bool {
-        matches!(self.ops[..], [Op::Push(Item::Operator(Operator::Builtin(Builtin::Outer)))])
+        matches!(self.ops[..], [Op::Operator(Builtin::Outer)])
     }
 
     /// The rightmost comes first.
@@ -140,8 +138,8 @@ impl Phrase {
         }
         let (mut strand, mut count) = (Self::new(Class::Array, Vec::new(), items[0].sites), 0);
         for mut item in items {
-            if let ([Op::Push(Item::Value(numbers))], true) = (&item.ops[..], item.spreads) {
-                item.ops = numbers.items().rev().map(|number| Op::Push(number.into())).collect();
+            if let ([Op::Push(numbers)], true) = (&item.ops[..], item.spreads) {
+                item.ops = numbers.items().rev().map(Op::Push).collect();
                 count += item.ops.len() - 1;
             }
             count += 1;
@@ -241,8 +239,8 @@ impl Parser<'_, '_> {
         let left = self.phrase_if(|class| class == Class::Array)?;
         let extent = [left.as_ref().map(|left| left.sites), Some(right.sites)];
         let op = match &function.ops[..] {
-            [Op::Push(Item::Function(Function { site, kind }))]
-                if let (Kind::Primitive(primitive), true) = (&kind.kind, left.is_some())
+            [Op::Primitive(primitive, site)]
+                if left.is_some()
                     && let Some(scalar) = primitive.scalar() =>
             {
                 Op::Scalar(scalar, primitive, *site, extent)
@@ -263,8 +261,8 @@ impl Parser<'_, '_> {
             return Ok(Some(phrase));
         }
         let Some(mut right) = self.unit()? else { return Ok(None) };
-        self.context.depth += 1;
-        if self.context.depth > 2 * DEEPEST {
+        self.statement.depth += 1;
+        if self.statement.depth > 2 * DEEPEST {
             return Err((error::limit("there are too many operators in a row"), right.sites.0));
         }
         if right.class == Class::Array {
@@ -287,7 +285,7 @@ impl Parser<'_, '_> {
                 }
                 None => right,
             };
-        self.context.depth -= 1;
+        self.statement.depth -= 1;
         Ok(Some(phrase))
     }
 
@@ -340,7 +338,7 @@ impl Parser<'_, '_> {
         while let Some((Node { tree: Tree::Brackets(indexes), sites }, rest)) =
             self.nodes.split_last()
         {
-            let (indexes, given) = self.context.indexes(indexes, sites.0)?;
+            let (indexes, given) = self.statement.indexes(indexes, sites.0)?;
             brackets.push(Brackets { indexes, given, sites: *sites });
             self.nodes = rest;
         }
@@ -374,16 +372,16 @@ impl Parser<'_, '_> {
     fn node(&mut self, node: &Node) -> Parsed<Phrase> {
         let site = node.sites.0;
         let constant = |value: error::Result<Value>| {
-            value.map(|value| (Class::Array, Op::Push(value.into()))).map_err(|error| (error, site))
+            value.map(|value| (Class::Array, Op::Push(value))).map_err(|error| (error, site))
         };
         let (class, op) = match &node.tree {
             _ if let Some((_, op)) =
-                self.context.selecting.take_if(|own| std::ptr::eq(own.0, node)) =>
+                self.statement.selecting.take_if(|own| std::ptr::eq(own.0, node)) =>
             {
                 (Class::Array, op)
             }
             Tree::Parentheses(nodes) => {
-                let inner = self.context.expression(nodes, site)?;
+                let inner = self.statement.expression(nodes, site)?;
                 return Ok(Phrase::new(inner.class, inner.ops, node.sites));
             }
             Tree::Numbers(numbers) if numbers.len() == 1 => constant(Ok(numbers[0].clone()))?,
@@ -391,15 +389,13 @@ impl Parser<'_, '_> {
             Tree::Token(Token::Text(text)) => constant(
                 text.parse::<char>().map_or_else(|_| Value::text(text), |only| Ok(only.into())),
             )?,
-            Tree::Nothing => (Class::Array, Op::Push(Item::Nothing)),
-            Tree::Subject(subject) => (self.context.class(*subject), Op::Load(*subject, site)),
+            Tree::Nothing => (Class::Array, Op::Nothing),
+            Tree::Subject(subject) => (self.statement.class(*subject), Op::Load(*subject, site)),
             Tree::Token(Token::System(system)) => (Class::Array, Op::System(*system, site)),
             Tree::Token(Token::Function(primitive)) => {
-                (Class::Function, Op::Push(Function::primitive(primitive, site).into()))
+                (Class::Function, Op::Primitive(primitive, site))
             }
-            Tree::Token(Token::Operator(operator)) => {
-                (operator.class(), Op::Push(Item::Operator(Operator::Builtin(*operator))))
-            }
+            Tree::Token(Token::Operator(operator)) => (operator.class(), Op::Operator(*operator)),
             Tree::Dfn(body) => (body.class, Op::Dfn(Rc::clone(body))),
             Tree::Command(text) => (Class::Array, Op::Command(text.as_str().into(), site)),
             _ => return mistake("this has no meaning here", site),
@@ -414,7 +410,7 @@ impl Parser<'_, '_> {
     pub fn function_before(&mut self, start: usize, site: Site) -> Parsed<Vec<Op>> {
         let (rest, nodes) = self.nodes.split_at(start);
         self.nodes = rest;
-        let function = self.context.expression(nodes, site)?.into_function();
+        let function = self.statement.expression(nodes, site)?.into_function();
         if function.class == Class::Function {
             Ok(function.ops)
         } else {

@@ -3,10 +3,9 @@
 use std::rc::Rc;
 
 use super::lexer::Token;
-use super::parser::{Context, Parsed, mistake};
-use super::structure::Node;
-use super::{Class, Op, Part, Selector, Site, Subject, Target, Tree};
-use crate::apl::function::Builtin;
+use super::parser::{Parsed, Statement, mistake};
+use super::{Builtin, Class, Node, Op, Site, Subject, Target, Tree};
+use crate::apl::primitives::selective::{Part, Selector};
 
 /// The functions that only move items, as the numbers that stand in for those need.
 const SELECTING: &str = "↑↓,⍪⌽⊖⍴⊃⍉⌷∊⊢⊣⊂⊆";
@@ -66,7 +65,7 @@ fn discloses(functions: &[&Node]) -> bool {
             .is_some_and(|next| matches!(next.tree, Tree::Token(Token::Operator(Builtin::Each))))
 }
 
-impl Context<'_> {
+impl Statement<'_> {
     /// `nodes` is what is in the parentheses, and `brackets` is any indexes after them.
     pub fn selection(
         &mut self,

@@ -4,68 +4,8 @@ use std::cell::RefCell;
 use std::ops::{ControlFlow, Range};
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
 use super::lexer::{Token, tokens};
-use super::{Class, Code, DEEPEST, Name, Site, Subject};
-use crate::apl::array::Value;
-
-#[derive(Debug, Default)]
-pub struct Names {
-    numbers: FxHashMap<Rc<str>, Name>,
-    texts: Vec<Rc<str>>,
-    by_key: FxHashMap<u32, Name>,
-}
-
-/// A file, a dfn, or a text for `⍎`.
-#[derive(Debug)]
-pub struct Body {
-    pub lines: Vec<Line>,
-    /// What it is as a dfn.
-    pub class: Class,
-    /// The name that its definition gives it, and where.
-    pub name: Option<(Name, Site)>,
-    pub sites: (Site, Site),
-}
-
-/// A statement, or one side of a guard.
-#[derive(Debug)]
-pub struct Line {
-    pub role: Role,
-    /// There is at least one.
-    pub nodes: Vec<Node>,
-    /// Its code, for each mix of its names' classes that it has met.
-    pub parsed: RefCell<Vec<Rc<Code>>>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    Statement,
-    Condition,
-    ErrorNumbers,
-    Guarded,
-}
-
-#[derive(Debug)]
-pub struct Node {
-    pub tree: Tree,
-    /// Its first and last token.
-    pub sites: (Site, Site),
-}
-
-#[derive(Debug)]
-pub enum Tree {
-    Token(Token),
-    Subject(Subject),
-    /// Numbers side by side, which brackets index as one.
-    Numbers(Vec<Value>),
-    Command(String),
-    /// The result of a guard that has none.
-    Nothing,
-    Parentheses(Vec<Node>),
-    Brackets(Vec<Vec<Node>>),
-    Dfn(Rc<Body>),
-}
+use super::{Body, Class, DEEPEST, Line, Name, Names, Node, Role, Site, Subject, Tree};
 
 /// A message, and the offset in the text that it is about.
 pub type Mistake = (String, usize);
@@ -78,39 +18,6 @@ struct Open {
     indexes: Vec<Vec<Node>>,
     lines: Vec<Line>,
     operands: [bool; 2],
-}
-
-impl Names {
-    pub fn number(&mut self, text: &str) -> Name {
-        self.find(text).unwrap_or_else(|| {
-            let name = self.texts.len() as Name;
-            self.texts.push(text.into());
-            self.numbers.insert(text.into(), name);
-            self.by_key.insert(self.key(name), name);
-            name
-        })
-    }
-
-    pub fn len(&self) -> usize {
-        self.texts.len()
-    }
-
-    /// Unlike its number, this is the same in every run, so a recording can hold it.
-    pub fn key(&self, name: Name) -> u32 {
-        crc32fast::hash(self.text(name).as_bytes())
-    }
-
-    pub fn with_key(&self, key: u32) -> Option<Name> {
-        self.by_key.get(&key).copied()
-    }
-
-    pub fn find(&self, text: &str) -> Option<Name> {
-        self.numbers.get(text).copied()
-    }
-
-    pub fn text(&self, name: Name) -> &str {
-        self.texts.get(name as usize).map_or("?", |text| text)
-    }
 }
 
 /// `site` numbers each token, given its bytes.

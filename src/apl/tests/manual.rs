@@ -1,8 +1,8 @@
 //! `docs/apl.md` says what the code does.
 
-use crate::apl::function::OPERATORS;
 use crate::apl::help::key;
 use crate::apl::primitives::PRIMITIVES;
+use crate::apl::syntax::OPERATORS;
 use crate::testing::assert_documented;
 
 const PAGE: &str = include_str!("../../../docs/apl.md");

@@ -3,13 +3,15 @@
 use std::any::Any;
 use std::rc::Rc;
 
-use super::sheets;
+use super::grids;
 use crate::apl::array::Value;
-use crate::apl::display::{self, BRIEF, Painter};
+use crate::apl::display::Painter;
+use crate::apl::format::BRIEF;
 use crate::apl::function::{self, Function, Item};
 use crate::apl::primitives::{Selection, matches, pervade};
 use crate::apl::program::Program;
 use crate::apl::settings::Settings;
+use crate::apl::{display, format};
 use crate::machine::{self, Datum};
 
 /// The rows and columns that `print` shows of a huge array.
@@ -51,7 +53,7 @@ impl Datum for Shown {
     fn brief(&self) -> String {
         let mut text = String::new();
         match self {
-            Self::Array(value, settings) => text = display::brief(value, settings.precision),
+            Self::Array(value, settings) => text = format::brief(value, settings.precision),
             Self::Text(line, _) => {
                 text.extend(line.chars().take(BRIEF).chain(line.chars().nth(BRIEF).map(|_| '…')))
             }
@@ -66,10 +68,10 @@ impl Datum for Shown {
     fn full(&self) -> String {
         match self {
             Self::Array(value, settings) => {
-                let sheet = sheets::of(value, settings);
-                let (lines, is_whole) = match sheets::is_small(value) {
-                    true => (sheet.window((0, 0), (usize::MAX, usize::MAX)).lines, true),
-                    false => (sheet.window((0, 0), MOST_PRINTED).lines, false),
+                let grid = grids::of(value, settings);
+                let (lines, is_whole) = match grids::is_small(value) {
+                    true => (grid.window((0, 0), (usize::MAX, usize::MAX)).lines, true),
+                    false => (grid.window((0, 0), MOST_PRINTED).lines, false),
                 };
                 let note = (!is_whole).then(|| {
                     format!("… the start of an array of shape {}", pervade::describe(value.shape()))

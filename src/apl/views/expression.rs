@@ -1,9 +1,9 @@
 //! The user's APL in `print`, `set` and conditions, and the names in `watch`.
 
+use crate::apl::Apl;
 use crate::apl::evaluator::slots::{LEFT, RIGHT, subject_of};
 use crate::apl::evaluator::{Home, Next};
 use crate::apl::function::Item;
-use crate::apl::runner::Apl;
 use crate::apl::syntax::lexer::{Token, tokens};
 use crate::apl::syntax::{Body, Name, Node, Subject, Tree};
 use crate::machine::Slot;

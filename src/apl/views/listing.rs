@@ -3,13 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::apl::help;
-use crate::apl::runner::Apl;
 use crate::apl::syntax::lexer::{Token, tokens};
-use crate::machine::{Code, Glyph, Role, Site};
+use crate::apl::{Apl, help};
+use crate::machine::{Files, Glyph, Role, Site, Sites, Syntax};
 use crate::source::{SourceFile, Span};
 
-impl Code for Apl {
+impl Files for Apl {
     fn sources(&self) -> &[Arc<SourceFile>] {
         &self.program.sources
     }
@@ -17,11 +16,9 @@ impl Code for Apl {
     fn describe_file(&self, _: usize) -> Vec<String> {
         vec!["APL".to_owned(), format!("⎕IO {}", self.state.settings.origin)]
     }
+}
 
-    fn has_stack(&self) -> bool {
-        true
-    }
-
+impl Sites for Apl {
     fn span_of(&self, site: Site) -> Span {
         self.program.span_between((site.0, site.0))
     }
@@ -59,7 +56,9 @@ impl Code for Apl {
             _ => None,
         })
     }
+}
 
+impl Syntax for Apl {
     fn tokens(&self, file: usize, bytes: Range<usize>) -> Vec<(Span, Role)> {
         self.program
             .tokens_in(file, bytes)

@@ -1,10 +1,10 @@
 //! What the APL machine shows of itself.
 
 mod datum;
-mod exhibits;
 mod expression;
+mod grids;
 mod listing;
-mod sheets;
+mod panels;
 #[cfg(test)]
 mod tests;
 
@@ -13,11 +13,14 @@ use std::ops::Range;
 pub use datum::shown;
 pub use expression::assign;
 
+use super::Apl;
 use super::evaluator::Task;
 use super::function::Item;
 use super::operators::Waiting;
-use super::runner::Apl;
-use crate::machine::{Exhibit, Frame, Memory, Region, Scope, Site, Slot, State, Value};
+use crate::machine::{
+    Counts, Data, Expressions, Frame, Memories, Progress, Region, Scope, Site, Slot, Value,
+    ValuePanel,
+};
 use crate::source::Span;
 
 impl Apl {
@@ -51,7 +54,7 @@ impl Apl {
     }
 }
 
-impl State for Apl {
+impl Progress for Apl {
     fn step(&self) -> u64 {
         self.state.step
     }
@@ -105,6 +108,12 @@ impl State for Apl {
     fn loops(&self, _: usize, _: usize) -> Vec<Span> {
         Vec::new()
     }
+}
+
+impl Data for Apl {
+    fn has_stack(&self) -> bool {
+        true
+    }
 
     fn locals(&self, frame: usize, limit: usize) -> Vec<(String, Value)> {
         let arguments = self.arguments(frame).map(|(name, item)| (name.to_owned(), item));
@@ -115,12 +124,8 @@ impl State for Apl {
         arguments.chain(named).take(limit).map(|(name, item)| (name, self.value_of(item))).collect()
     }
 
-    fn memory(&self, _: usize) -> Option<Memory> {
-        None
-    }
-
-    fn exhibits(&self, frame: usize) -> Vec<Exhibit> {
-        exhibits::of(self, frame)
+    fn panels(&self, frame: usize) -> Vec<ValuePanel> {
+        panels::of(self, frame)
     }
 
     fn name_of(&self, slot: Slot) -> Option<String> {
@@ -142,7 +147,11 @@ impl State for Apl {
         };
         item.map(|item| self.value_of(item))
     }
+}
 
+impl Memories for Apl {}
+
+impl Counts for Apl {
     fn hits(&self, file: usize, bytes: Range<usize>) -> Vec<(Span, u64)> {
         let Some(tally) = &self.tally else { return Vec::new() };
         let stops = self.program.tokens_in(file, bytes).filter(|(_, token)| token.is_stop);
@@ -152,7 +161,9 @@ impl State for Apl {
     fn regions(&self) -> Vec<Region> {
         self.tally.as_ref().map(|tally| tally.regions(&self.program)).unwrap_or_default()
     }
+}
 
+impl Expressions for Apl {
     fn check_expression(&self, text: &str, _: Scope) -> Result<(), String> {
         self.program.text(text, 0).map(drop).map_err(|error| error.to_string())
     }

@@ -3,33 +3,26 @@
 //! The stepper holds the state, and takes whatever operator the others will not: a fault, a
 //! probe's event, and the last steps before a target.
 
-mod burst;
-mod heat;
+mod fast_code;
+mod fast_run;
 mod plan;
-pub mod search;
 mod shortcuts;
 #[cfg(test)]
 mod tests;
-pub mod view;
 
-pub use heat::Heat;
-#[cfg(feature = "jit")]
-pub use plan::Compiling;
 pub use plan::Tuning;
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::TapeShape;
 use super::cell::Cell;
-use super::ir::{Ir, Reach, Variant, Width};
+use super::ir::{Variant, Width};
 use super::probing::Probing;
 use super::scout::Scout;
 use super::stepper::Stepper;
-use crate::machine::{Alarm, Armed, Console, Gauge, Probes, Stop, Until};
-use burst::Return;
+use crate::machine::{Alarm, Armed, Console, Probes, Stop, Until};
+use fast_run::Return;
 use plan::Plan;
-use view::Watched;
 
 /// Enough for time travel's searches, the user's breakpoints and a few recent moves.
 const PLANS_KEPT: usize = 6;
@@ -47,47 +40,6 @@ pub struct Engines {
     tuning: Tuning,
     /// The latest is last.
     plans: Vec<Plan>,
-}
-
-/// Where a fast engine starts, or has stopped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Stint {
-    pub node: usize,
-    /// A place in the cells, or near them.
-    pub base: isize,
-    /// It stops at the first look at the clock that would make this negative.
-    pub fuel: i64,
-    /// The operator, if native code has stopped inside the node. The base has then moved with the pointer.
-    pub inside: Option<u32>,
-}
-
-/// What a fast engine works on, and what it must stop for.
-pub struct Surroundings<'a, C> {
-    pub stepper: &'a mut Stepper<C>,
-    pub console: &'a mut Console,
-    pub until: &'a Until,
-    pub alarm: &'a Alarm,
-    /// The places of the current tape that it may use.
-    pub open: Range<usize>,
-    pub watched: &'a Watched,
-    #[cfg_attr(not(feature = "jit"), expect(dead_code))]
-    pub gauges: &'a mut [Gauge],
-}
-
-impl<C: Cell> Surroundings<'_, C> {
-    /// Fast code checks only its moves, so it is safe only from a start that has the routine's
-    /// margin or, if the tape does not grow, the pointer's own cell.
-    pub fn check(&self, ir: &Ir, stint: Stint) {
-        let (store, pointer) = (&self.stepper.store, ir.nodes[stint.node].pointer);
-        let Reach { low, high } =
-            if ir.variant.grows { ir.margin(stint.node) } else { Reach::at(pointer) };
-        let is_open = |cell| self.open.contains(&((stint.base + cell as isize) as usize));
-        assert!(is_open(low) && is_open(high), "fast code was entered without its margin");
-        assert!(
-            store.tape.start <= self.open.start
-                && self.open.end <= store.tape.end.min(store.cells.len())
-        );
-    }
 }
 
 impl Engines {
@@ -123,7 +75,7 @@ impl Engines {
         scout.begin(stepper);
         stepper.store.fence = None;
         let (mut fenced, mut plan) = (self.fenced, self.plan(stepper, until, probing, console));
-        let (mut has_burst, mut comeback) = (false, None::<Return>);
+        let (mut has_run_fast, mut comeback) = (false, None::<Return>);
         let stop = loop {
             let step = stepper.step;
             if stepper.is_finished() {
@@ -139,7 +91,7 @@ impl Engines {
                 let node =
                     comeback.take_if(|comeback| comeback.is_due(stepper)).map(|due| due.node);
                 // Otherwise fast code has just refused to go on from here.
-                if !has_burst || node.is_some() {
+                if !has_run_fast || node.is_some() {
                     let run = (until, &mut scout, &mut *console, alarm);
                     match plan.leap(stepper, run, node, last_step) {
                         Ok(Some(next)) => comeback = Some(next),
@@ -147,8 +99,8 @@ impl Engines {
                         Err(fault) => break Stop::Fault(fault),
                     }
                 }
-                has_burst = stepper.step > step;
-                if !has_burst {
+                has_run_fast = stepper.step > step;
+                if !has_run_fast {
                     plan.take_shortcut(stepper, last_step);
                 }
             }

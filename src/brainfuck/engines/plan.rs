@@ -3,10 +3,11 @@
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
-use super::burst::{Burst, Return};
+use super::fast_code::FastCode;
+use super::fast_run::{FastRun, Return};
 use super::shortcuts::Shortcuts;
-use super::{Heat, Stint, Surroundings};
 use crate::brainfuck::cell::Cell;
+use crate::brainfuck::handover::{Compiling, Heat};
 use crate::brainfuck::interpreter::{Bytecode, lower};
 use crate::brainfuck::ir::{Ir, MOST_FUEL, Variant};
 #[cfg(feature = "jit")]
@@ -22,10 +23,6 @@ use crate::machine::{Alarm, Console, Fault, Until};
 /// needs no longer a warm-up.
 const MOST_OPERATORS_AT_ONCE: usize = 200_000;
 
-/// Starting an engine takes as long as this many visits.
-#[cfg(feature = "jit")]
-const VISITS_PER_HANDOVER: u32 = 20;
-
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {
     /// The stepper first takes this many steps for each operator, which costs about what
@@ -39,15 +36,6 @@ pub struct Tuning {
     /// How far fast code may move the pointer before it comes back for more room. That bounds the
     /// time of a scan, and the cells that the next checkpoint must look through.
     pub fence: usize,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Compiling {
-    Never,
-    /// Hot code, on another thread, each time the interpreter has made this many visits.
-    WhenHot(u32),
-    #[cfg(feature = "jit")]
-    AtOnce,
 }
 
 pub struct Plan {
@@ -67,16 +55,6 @@ enum Stage {
     Ready(Box<FastCode>),
 }
 
-pub struct FastCode {
-    pub ir: Arc<Ir>,
-    pub bytecode: Bytecode,
-    pub heat: Heat,
-    /// If so, a stay may change cells beyond its fence.
-    pub has_calls: bool,
-    #[cfg(feature = "jit")]
-    pub tier: Option<Tier>,
-}
-
 impl Tuning {
     pub fn of(engine: Engine) -> Self {
         let (warm_up, compiling) = match engine {
@@ -93,33 +71,6 @@ impl Tuning {
             Engine::EagerInterp => return Self { slack: 12, ..Self::of(Engine::Interp) },
         };
         Self { warm_up, compiling, slack: 60_000, most_fuel: MOST_FUEL, fence: 1 << 14 }
-    }
-}
-
-#[cfg(feature = "jit")]
-impl FastCode {
-    /// Also starts compiling, or takes up what has been compiled, when it is time.
-    pub fn is_native(&mut self, node: usize) -> bool {
-        self.heat.patience = self.heat.patience.saturating_sub(VISITS_PER_HANDOVER);
-        if let Some(tier) = &mut self.tier {
-            tier.review(&mut self.heat);
-        }
-        self.heat.is_native[node]
-    }
-
-    pub fn run_native<C: Cell>(&mut self, stint: Stint, around: &mut Surroundings<C>) -> Stint {
-        self.tier.as_mut().map_or(stint, |tier| tier.run(stint, around))
-    }
-}
-
-#[cfg(not(feature = "jit"))]
-impl FastCode {
-    pub fn is_native(&mut self, _: usize) -> bool {
-        false
-    }
-
-    pub fn run_native<C: Cell>(&self, stint: Stint, _: &mut Surroundings<C>) -> Stint {
-        stint
     }
 }
 
@@ -159,7 +110,7 @@ impl Plan {
             Stage::Ready(code) if is_far => {
                 if let Some(node) = node.or_else(|| code.ir.entry(stepper.at)) {
                     let Tuning { most_fuel, fence, .. } = self.tuning;
-                    return Burst {
+                    return FastRun {
                         stepper,
                         scout,
                         console,

@@ -8,8 +8,8 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::view::{Scanned, View, Watched};
 use crate::brainfuck::cell::Cell;
+use crate::brainfuck::handover::view::{Scanned, View, Watched};
 use crate::brainfuck::ir::Variant;
 use crate::brainfuck::optimize::{Turns, turns};
 use crate::brainfuck::program::Kind;

@@ -2,8 +2,8 @@
 
 use proptest::prelude::*;
 
-use super::plan::Compiling;
 use super::*;
+use crate::brainfuck::handover::Compiling;
 use crate::brainfuck::ir::MOST_FUEL;
 use crate::brainfuck::program::Program;
 use crate::brainfuck::testing::{any_options, any_program};

@@ -3,7 +3,7 @@
 use crate::brainfuck::ir::{Action, Block, Ir, Linear, LoopKind, Node, Offset, Reach, Term};
 
 pub struct Bytecode {
-    pub codes: Vec<Code>,
+    pub codes: Vec<Instruction>,
     /// The first instruction of each node.
     pub starts: Vec<u32>,
     /// The node of each instruction.
@@ -12,7 +12,7 @@ pub struct Bytecode {
 
 /// A `jump` counts instructions from this one. A `toll` goes on the clock.
 #[derive(Clone, Copy, Debug)]
-pub enum Code {
+pub enum Instruction {
     Add {
         cell: Offset,
         amount: i32,
@@ -182,11 +182,11 @@ pub fn lower(ir: &Ir, measures_heat: bool) -> Bytecode {
         codes.extend(guards(ir, node));
         let (cell, toll, here) = (node.pointer, ir.variant.toll(node) as u16, codes.len());
         match &node.action {
-            Action::Block(_) if ir.variant.probing.spells_out() => codes.push(Code::Leave),
-            Action::Probe => codes.push(Code::Judge),
+            Action::Block(_) if ir.variant.probing.spells_out() => codes.push(Instruction::Leave),
+            Action::Probe => codes.push(Instruction::Judge),
             Action::Block(block) => {
                 if lower_block(ir, node, block, codes).is_none() {
-                    codes.splice(here.., [Code::Evaluate]);
+                    codes.splice(here.., [Instruction::Evaluate]);
                 }
             }
             Action::Scan(scan) if scan.bias == 0 && ir.variant.grows && !ir.variant.counts => {
@@ -198,45 +198,52 @@ pub fn lower(ir: &Ir, measures_heat: bool) -> Bytecode {
                     }
                     _ => 0,
                 };
-                codes.push(Code::Scan { cell, stride: scan.stride as i16, then, toll, steps });
+                codes.push(Instruction::Scan {
+                    cell,
+                    stride: scan.stride as i16,
+                    then,
+                    toll,
+                    steps,
+                });
             }
-            Action::Scan(_) | Action::Repeat(_) => codes.push(Code::Evaluate),
+            Action::Scan(_) | Action::Repeat(_) => codes.push(Instruction::Evaluate),
             Action::Open { .. } => {
-                codes.push(Code::Open { cell, jump: 0, toll });
+                codes.push(Instruction::Open { cell, jump: 0, toll });
                 bodies.push(here + 1);
-                codes.extend(measures_heat.then_some(Code::Heat { node: index as u32 + 1 }));
+                codes.extend(measures_heat.then_some(Instruction::Heat { node: index as u32 + 1 }));
             }
             Action::Close { kind, tally, .. } => {
                 let checked = if *kind == LoopKind::Once { 0 } else { toll };
-                codes.extend(tally.map(|tally| Code::Count { tally, toll: checked }));
+                codes.extend(tally.map(|tally| Instruction::Count { tally, toll: checked }));
                 let (here, toll) =
                     (codes.len(), if tally.is_some() { toll - checked } else { toll });
                 let body = bodies.pop().unwrap_or_default();
                 let jump = body as i32 - here as i32;
                 if *kind != LoopKind::Once {
-                    if let (Code::Move { by }, Action::Move(_)) =
+                    if let (Instruction::Move { by }, Action::Move(_)) =
                         (codes[here - 1], &ir.nodes[index - 1].action)
                     {
-                        codes[here - 1] = Code::MoveAndClose { by, cell, jump: jump + 1, toll };
+                        codes[here - 1] =
+                            Instruction::MoveAndClose { by, cell, jump: jump + 1, toll };
                     }
-                    codes.push(Code::Close { cell, jump, toll });
+                    codes.push(Instruction::Close { cell, jump, toll });
                 } else if toll > 0 {
-                    codes.push(Code::Settle { toll });
+                    codes.push(Instruction::Settle { toll });
                 }
                 link_open(codes, body - 1);
             }
-            Action::Move(by) => codes.push(Code::Move { by: *by }),
-            Action::Tick => codes.push(Code::Tick { toll }),
-            Action::Write => codes.push(Code::Write { cell }),
-            Action::Read => codes.push(Code::Read { cell }),
-            Action::Push => codes.push(Code::Push { cell }),
-            Action::Peek => codes.push(Code::Peek { cell, pops: false }),
-            Action::Pop => codes.push(Code::Peek { cell, pops: true }),
-            Action::CountLoaded => codes.push(Code::CountLoaded { cell }),
+            Action::Move(by) => codes.push(Instruction::Move { by: *by }),
+            Action::Tick => codes.push(Instruction::Tick { toll }),
+            Action::Write => codes.push(Instruction::Write { cell }),
+            Action::Read => codes.push(Instruction::Read { cell }),
+            Action::Push => codes.push(Instruction::Push { cell }),
+            Action::Peek => codes.push(Instruction::Peek { cell, pops: false }),
+            Action::Pop => codes.push(Instruction::Peek { cell, pops: true }),
+            Action::CountLoaded => codes.push(Instruction::CountLoaded { cell }),
             Action::Enter | Action::Case(_) => {
-                codes.extend(measures_heat.then_some(Code::Heat { node: index as u32 }))
+                codes.extend(measures_heat.then_some(Instruction::Heat { node: index as u32 }))
             }
-            Action::Call(_) | Action::Return | Action::Leave => codes.push(Code::Leave),
+            Action::Call(_) | Action::Return | Action::Leave => codes.push(Instruction::Leave),
         }
         bytecode.nodes.resize(codes.len(), index as u32);
     }
@@ -244,8 +251,8 @@ pub fn lower(ir: &Ir, measures_heat: bool) -> Bytecode {
 }
 
 /// Given the `Open` of the loop that has just been lowered.
-fn link_open(codes: &mut [Code], open: usize) {
-    use Code::*;
+fn link_open(codes: &mut [Instruction], open: usize) {
+    use Instruction::*;
     let (Open { cell, toll, .. }, jump) = (codes[open], (codes.len() - open) as i32) else {
         return;
     };
@@ -266,34 +273,36 @@ fn link_open(codes: &mut [Code], open: usize) {
 }
 
 /// The pointer is always on the tape, so only what looks beyond it needs the bounds.
-fn guards(ir: &Ir, node: &Node) -> impl Iterator<Item = Code> {
+fn guards(ir: &Ir, node: &Node) -> impl Iterator<Item = Instruction> {
     let reach = node.reach();
     let roams = matches!(node.action, Action::Block(_)) && reach.low != reach.high;
-    let bounds =
-        (roams && !ir.variant.grows).then_some(Code::Bounds { low: reach.low, high: reach.high });
+    let bounds = (roams && !ir.variant.grows)
+        .then_some(Instruction::Bounds { low: reach.low, high: reach.high });
     let is_guarded = !matches!(node.action, Action::Repeat(_) | Action::Call(_) | Action::Return);
     let touched = is_guarded.then(|| Reach::around(&ir.variant.guarded(node))).flatten();
-    bounds.into_iter().chain(touched.map(|Reach { low, high }| Code::Watch { low, high }))
+    bounds.into_iter().chain(touched.map(|Reach { low, high }| Instruction::Watch { low, high }))
 }
 
 /// `None` if the block does not fit these instructions.
-fn lower_block(ir: &Ir, node: &Node, block: &Block, codes: &mut Vec<Code>) -> Option<()> {
+fn lower_block(ir: &Ir, node: &Node, block: &Block, codes: &mut Vec<Instruction>) -> Option<()> {
     if (ir.variant.width.0.is_none() || ir.variant.counts) && !block.charges.is_empty() {
         return None;
     }
     let is_heavy = ir.variant.is_heavy(block);
-    codes.extend(is_heavy.then_some(Code::Quote));
+    codes.extend(is_heavy.then_some(Instruction::Quote));
     for charge in &block.charges {
         let steps = charge.steps_per_turn.try_into().ok()?;
         if let [term] = charge.turns.terms[..] {
-            codes.push(Code::Charge { turns: multiple(term, charge.turns.constant)?, steps });
+            codes
+                .push(Instruction::Charge { turns: multiple(term, charge.turns.constant)?, steps });
         } else {
             load(&charge.turns, codes)?;
-            codes.push(Code::ChargeRegister { steps });
+            codes.push(Instruction::ChargeRegister { steps });
         }
     }
     if is_heavy {
-        codes.push(Code::Pay { toll: (block.steps + u64::from(node.owed)).try_into().ok()? });
+        codes
+            .push(Instruction::Pay { toll: (block.steps + u64::from(node.owed)).try_into().ok()? });
     }
     let first = codes.len();
     schedule(block, codes)?;
@@ -308,13 +317,13 @@ fn lower_block(ir: &Ir, node: &Node, block: &Block, codes: &mut Vec<Code>) -> Op
 }
 
 /// Orders the writes so that each cell is read before it changes. The register breaks a cycle.
-fn schedule(block: &Block, codes: &mut Vec<Code>) -> Option<()> {
+fn schedule(block: &Block, codes: &mut Vec<Instruction>) -> Option<()> {
     let mut waiting: Vec<&(Offset, Linear)> = block.writes.iter().collect();
     let (mut held, mut last_read) = (None, None);
     loop {
         let is_free = |cell| !waiting.iter().any(|(other, sum)| *other != cell && sum.reads(cell));
         if let Some(cell) = held.take_if(|cell| is_free(*cell)) {
-            codes.push(Code::Store { cell });
+            codes.push(Instruction::Store { cell });
         }
         // The order lets `fuse` pair the most: an emptied cell, then sums, then constants.
         let urgency = |(cell, sum): &(Offset, Linear)| {
@@ -337,30 +346,34 @@ fn schedule(block: &Block, codes: &mut Vec<Code>) -> Option<()> {
     }
 }
 
-fn assign(cell: Offset, sum: &Linear, codes: &mut Vec<Code>) -> Option<()> {
+fn assign(cell: Offset, sum: &Linear, codes: &mut Vec<Instruction>) -> Option<()> {
     if let Some(value) = sum.as_constant() {
-        codes.push(Code::Set { cell, value: value.try_into().ok()? });
+        codes.push(Instruction::Set { cell, value: value.try_into().ok()? });
     } else if let Some(amount) = sum.excess_over(cell) {
-        codes.push(Code::Add { cell, amount: amount.try_into().ok()? });
+        codes.push(Instruction::Add { cell, amount: amount.try_into().ok()? });
     } else {
         let mut terms = sum.terms.clone();
         terms.sort_by_key(|term| term.cell != cell);
         let mut terms = terms.into_iter().peekable();
         let adds = terms.next_if_eq(&Term { cell, factor: 1 }).is_some();
         let from = multiple(terms.next()?, sum.constant)?;
-        codes.push(if adds { Code::AddFrom { cell, from } } else { Code::SetFrom { cell, from } });
+        codes.push(if adds {
+            Instruction::AddFrom { cell, from }
+        } else {
+            Instruction::SetFrom { cell, from }
+        });
         for term in terms {
-            codes.push(Code::AddFrom { cell, from: multiple(term, 0)? });
+            codes.push(Instruction::AddFrom { cell, from: multiple(term, 0)? });
         }
     }
     Some(())
 }
 
-fn load(sum: &Linear, codes: &mut Vec<Code>) -> Option<()> {
+fn load(sum: &Linear, codes: &mut Vec<Instruction>) -> Option<()> {
     let (first, others) = sum.terms.split_first()?;
-    codes.push(Code::Load { from: multiple(*first, sum.constant)? });
+    codes.push(Instruction::Load { from: multiple(*first, sum.constant)? });
     for term in others {
-        codes.push(Code::Gather { from: multiple(*term, 0)? });
+        codes.push(Instruction::Gather { from: multiple(*term, 0)? });
     }
     Some(())
 }
@@ -373,8 +386,8 @@ fn multiple(term: Term, plus: i64) -> Option<Multiple> {
     })
 }
 
-fn fuse(first: Code, second: Code) -> Option<Code> {
-    use Code::*;
+fn fuse(first: Instruction, second: Instruction) -> Option<Instruction> {
+    use Instruction::*;
     let short = |a: i32, b: i32| Some([a.try_into().ok()?, b.try_into().ok()?]);
     Some(match (first, second) {
         (

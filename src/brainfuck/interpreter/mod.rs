@@ -5,28 +5,28 @@ mod bytecode;
 pub use bytecode::{Bytecode, lower};
 
 use super::cell::Cell;
-use super::engines::view::{Scanned, View};
-use super::engines::{Heat, Stint, Surroundings, search};
+use super::handover::view::{Scanned, View};
+use super::handover::{Handover, Heat, Workspace, search};
 use super::io;
 use super::ir::{Action, Ir, MOST_FUEL, Offset, Over, Scan};
-use bytecode::{Code, Multiple};
+use bytecode::{Instruction, Multiple};
 
 /// Most scans are over before a vector search would have begun.
 const SHORT_SCAN: i64 = 16;
 
 /// # Panics
-/// Unless [`Surroundings::check`] holds.
+/// Unless [`Workspace::check`] holds.
 pub fn interpret<C: Cell>(
     (ir, bytecode): (&Ir, &Bytecode),
     heat: &mut Heat,
-    stint: Stint,
-    around: &mut Surroundings<C>,
-) -> Stint {
-    around.check(ir, stint);
+    handover: Handover,
+    workspace: &mut Workspace<C>,
+) -> Handover {
+    workspace.check(ir, handover);
     let (size, length, open) =
-        (size_of::<C>(), around.stepper.store.cells.len(), around.open.clone());
+        (size_of::<C>(), workspace.stepper.store.cells.len(), workspace.open.clone());
     let (tape, margin, alarm) =
-        (around.stepper.store.cells.as_mut_ptr(), ir.margin(stint.node), around.alarm);
+        (workspace.stepper.store.cells.as_mut_ptr(), ir.margin(handover.node), workspace.alarm);
     let (lowest, span) = match ir.variant.grows {
         true => (
             tape.wrapping_add(open.start).wrapping_offset(-margin.low as isize).addr(),
@@ -36,21 +36,21 @@ pub fn interpret<C: Cell>(
     };
     let has_margin = |base: *mut C| base.addr().wrapping_sub(lowest) <= span;
     let index_of = |base: *mut C| base.addr().wrapping_sub(tape.addr()) as isize / size as isize;
-    let mut base = tape.wrapping_offset(stint.base);
-    let (mut fuel, mut quoted, mut register) = (stint.fuel, 0, C::default());
+    let mut base = tape.wrapping_offset(handover.base);
+    let (mut fuel, mut quoted, mut register) = (handover.fuel, 0, C::default());
     let first_code = bytecode.codes.as_ptr();
-    let start = bytecode.starts[stint.node] as usize;
+    let start = bytecode.starts[handover.node] as usize;
     let is_judged = match bytecode.codes[start] {
-        Code::Judge => true,
-        Code::Watch { .. } => only_reads(&ir.nodes[bytecode.nodes[start] as usize].action),
+        Instruction::Judge => true,
+        Instruction::Watch { .. } => only_reads(&ir.nodes[bytecode.nodes[start] as usize].action),
         _ => false,
     };
     // Some nodes have no instruction, so the first may be that of a later moment.
     let is_judged =
-        is_judged && ir.nodes[bytecode.nodes[start] as usize].at == ir.nodes[stint.node].at;
+        is_judged && ir.nodes[bytecode.nodes[start] as usize].at == ir.nodes[handover.node].at;
     let mut code = first_code.wrapping_add(start + usize::from(is_judged));
-    let node_of = |code: *const Code| {
-        bytecode.nodes[(code.addr() - first_code.addr()) / size_of::<Code>()] as usize
+    let node_of = |code: *const Instruction| {
+        bytecode.nodes[(code.addr() - first_code.addr()) / size_of::<Instruction>()] as usize
     };
 
     macro_rules! cell {
@@ -77,8 +77,8 @@ pub fn interpret<C: Cell>(
                 cells: unsafe { std::slice::from_raw_parts_mut(tape, length) },
                 open: open.clone(),
                 base: index_of(base),
-                watched: around.watched,
-                tallies: around
+                watched: workspace.watched,
+                tallies: workspace
                     .stepper
                     .tallies
                     .as_mut()
@@ -112,9 +112,9 @@ pub fn interpret<C: Cell>(
             }
             // SAFETY: the loop's body follows.
             let has_ended = match *unsafe { &*code.wrapping_add(1) } {
-                Code::Add { cell, amount } => march!($tested, $by, { add!(cell, amount) }),
-                Code::Set { cell, value } => march!($tested, $by, { *cell!(cell) = number(value) }),
-                Code::Pour { cell, from, plus, left } => march!($tested, $by, { pour!(cell, from, plus, left) }),
+                Instruction::Add { cell, amount } => march!($tested, $by, { add!(cell, amount) }),
+                Instruction::Set { cell, value } => march!($tested, $by, { *cell!(cell) = number(value) }),
+                Instruction::Pour { cell, from, plus, left } => march!($tested, $by, { pour!(cell, from, plus, left) }),
                 _ => jump!(1),
             };
             if !has_ended {
@@ -140,38 +140,38 @@ pub fn interpret<C: Cell>(
     let node = 'run: loop {
         // SAFETY: every jump lands on an instruction, and the last one is a `Leave`.
         match *unsafe { &*code } {
-            Code::Add { cell, amount } => add!(cell, amount),
-            Code::Set { cell, value } => *cell!(cell) = number(value),
-            Code::AddAdd { cells, numbers } => {
+            Instruction::Add { cell, amount } => add!(cell, amount),
+            Instruction::Set { cell, value } => *cell!(cell) = number(value),
+            Instruction::AddAdd { cells, numbers } => {
                 add!(cells[0], numbers[0]);
                 add!(cells[1], numbers[1]);
             }
-            Code::AddSet { cells, numbers } => {
+            Instruction::AddSet { cells, numbers } => {
                 add!(cells[0], numbers[0]);
                 *cell!(cells[1]) = number(numbers[1].into());
             }
-            Code::SetSet { cells, numbers } => {
+            Instruction::SetSet { cells, numbers } => {
                 *cell!(cells[0]) = number(numbers[0].into());
                 *cell!(cells[1]) = number(numbers[1].into());
             }
-            Code::AddFrom { cell, from } => {
+            Instruction::AddFrom { cell, from } => {
                 let value = value!(from);
                 cell!(cell).add(&value);
             }
-            Code::SetFrom { cell, from } => *cell!(cell) = value!(from),
-            Code::Pour { cell, from, plus, left } => pour!(cell, from, plus, left),
-            Code::Load { from } => register = value!(from),
-            Code::Gather { from } => register.add(&value!(from)),
-            Code::Store { cell } => *cell!(cell) = register.clone(),
-            Code::Charge { turns, steps } => fuel -= price(&value!(turns), steps),
-            Code::ChargeRegister { steps } => fuel -= price(&register, steps),
-            Code::Quote => quoted = fuel,
-            Code::Pay { toll } if fuel >= toll.into() => fuel -= i64::from(toll),
-            Code::Pay { .. } => {
+            Instruction::SetFrom { cell, from } => *cell!(cell) = value!(from),
+            Instruction::Pour { cell, from, plus, left } => pour!(cell, from, plus, left),
+            Instruction::Load { from } => register = value!(from),
+            Instruction::Gather { from } => register.add(&value!(from)),
+            Instruction::Store { cell } => *cell!(cell) = register.clone(),
+            Instruction::Charge { turns, steps } => fuel -= price(&value!(turns), steps),
+            Instruction::ChargeRegister { steps } => fuel -= price(&register, steps),
+            Instruction::Quote => quoted = fuel,
+            Instruction::Pay { toll } if fuel >= toll.into() => fuel -= i64::from(toll),
+            Instruction::Pay { .. } => {
                 fuel = quoted;
                 break node_of(code);
             }
-            Code::Evaluate => {
+            Instruction::Evaluate => {
                 let mut view = view!();
                 let Some((left, next)) = evaluate(ir, node_of(code), &mut view, fuel, heat) else {
                     break node_of(code);
@@ -183,7 +183,7 @@ pub fn interpret<C: Cell>(
                 code = first_code.wrapping_add(bytecode.starts[next] as usize);
                 continue;
             }
-            Code::Scan { cell, stride, then, toll, steps } => {
+            Instruction::Scan { cell, stride, then, toll, steps } => {
                 let (from, mut turns) = (base, 0);
                 let has_ended = 'scan: loop {
                     for _ in 0..Scan::UNROLLED {
@@ -219,35 +219,37 @@ pub fn interpret<C: Cell>(
                     jump!(2);
                 }
             }
-            Code::March { cell, by } => march!('run, cell, by),
-            Code::AddAndMarch { added, amount, cell, by } => {
+            Instruction::March { cell, by } => march!('run, cell, by),
+            Instruction::AddAndMarch { added, amount, cell, by } => {
                 add!(added, amount);
                 code = code.wrapping_add(1);
                 march!('run, cell, by);
             }
-            Code::AddAndOpen { added, amount, cell, jump } => {
+            Instruction::AddAndOpen { added, amount, cell, jump } => {
                 add!(added, amount);
                 if cell!(cell).is_zero() {
                     jump!(jump);
                 }
                 jump!(2);
             }
-            Code::Open { cell, jump, toll } => {
+            Instruction::Open { cell, jump, toll } => {
                 fuel -= i64::from(toll);
                 if cell!(cell).is_zero() {
                     jump!(jump);
                 }
             }
-            Code::Close { toll: toll @ 1.., .. } | Code::Tick { toll } if is_out(fuel, toll) => {
+            Instruction::Close { toll: toll @ 1.., .. } | Instruction::Tick { toll }
+                if is_out(fuel, toll) =>
+            {
                 break node_of(code);
             }
-            Code::Close { cell, jump, toll } => {
+            Instruction::Close { cell, jump, toll } => {
                 fuel -= i64::from(toll);
                 if !cell!(cell).is_zero() {
                     jump!(jump);
                 }
             }
-            Code::MoveAndClose { by, cell, jump, toll } => {
+            Instruction::MoveAndClose { by, cell, jump, toll } => {
                 base = base.wrapping_offset(by as isize);
                 if !has_margin(base) || is_out(fuel, toll) {
                     break node_of(code) + 1;
@@ -258,54 +260,56 @@ pub fn interpret<C: Cell>(
                 }
                 jump!(2);
             }
-            Code::Move { by } => {
+            Instruction::Move { by } => {
                 base = base.wrapping_offset(by as isize);
                 if !has_margin(base) {
                     break node_of(code) + 1;
                 }
             }
-            Code::Settle { toll } | Code::Tick { toll } => fuel -= i64::from(toll),
-            Code::Write { cell } => {
-                io::write(cell!(cell), around.stepper.options.io, around.console);
-                if around.console.needs_attention(around.until.written) {
+            Instruction::Settle { toll } | Instruction::Tick { toll } => fuel -= i64::from(toll),
+            Instruction::Write { cell } => {
+                io::write(cell!(cell), workspace.stepper.options.io, workspace.console);
+                if workspace.console.needs_attention(workspace.until.written) {
                     break node_of(code) + 1;
                 }
             }
-            Code::Read { cell } => {
-                if io::read(cell!(cell), &around.stepper.options, around.console).is_err() {
+            Instruction::Read { cell } => {
+                if io::read(cell!(cell), &workspace.stepper.options, workspace.console).is_err() {
                     break node_of(code);
                 }
             }
-            Code::Push { cell } => {
-                let (stack, value) = (&mut around.stepper.store.stack, cell!(cell));
+            Instruction::Push { cell } => {
+                let (stack, value) = (&mut workspace.stepper.store.stack, cell!(cell));
                 if stack.len() == stack.capacity() || value.heap_bytes() > 0 {
                     break node_of(code);
                 }
                 stack.push(value.clone());
             }
-            Code::Peek { cell, pops } => {
-                let stack = &mut around.stepper.store.stack;
+            Instruction::Peek { cell, pops } => {
+                let stack = &mut workspace.stepper.store.stack;
                 let Some(top) = stack.last().filter(|top| top.heap_bytes() == 0) else {
                     break node_of(code);
                 };
                 cell!(cell).add(top);
                 stack.truncate(stack.len() - usize::from(pops));
             }
-            Code::CountLoaded { cell } => *cell!(cell) = C::from_i64(around.stepper.loaded as i64),
-            Code::Bounds { low, high } => {
+            Instruction::CountLoaded { cell } => {
+                *cell!(cell) = C::from_i64(workspace.stepper.loaded as i64)
+            }
+            Instruction::Bounds { low, high } => {
                 let is_on_tape = |cell| open.contains(&((index_of(base) + cell as isize) as usize));
                 if !is_on_tape(low) || !is_on_tape(high) {
                     break node_of(code);
                 }
             }
-            Code::Judge => {
+            Instruction::Judge => {
                 heat.has_stopped = true;
                 break node_of(code);
             }
-            Code::Watch { low, high } => {
+            Instruction::Watch { low, high } => {
                 let place = |cell: Offset| (index_of(base) + cell as isize) as usize;
                 let index = node_of(code);
-                if around.watched.meets(place(low), place(high))
+                if workspace.watched.meets(place(low), place(high))
                     && view!().is_watched(ir.variant.guarded(&ir.nodes[index]).into_iter())
                 {
                     heat.note_watched(index);
@@ -313,21 +317,23 @@ pub fn interpret<C: Cell>(
                     break index;
                 }
             }
-            Code::Count { toll, .. } if toll > 0 && is_out(fuel, toll) => break node_of(code),
-            Code::Count { tally, toll } => {
+            Instruction::Count { toll, .. } if toll > 0 && is_out(fuel, toll) => {
+                break node_of(code);
+            }
+            Instruction::Count { tally, toll } => {
                 view!().tallies[tally as usize] += 1;
                 fuel -= i64::from(toll);
             }
-            Code::Heat { node } => {
+            Instruction::Heat { node } => {
                 if heat.visit(node as usize) {
                     break node as usize;
                 }
             }
-            Code::Leave => break node_of(code),
+            Instruction::Leave => break node_of(code),
         }
         code = code.wrapping_add(1);
     };
-    Stint { node, base: index_of(base), fuel, inside: None }
+    Handover { node, base: index_of(base), fuel, inside: None }
 }
 
 /// Such a node can go on over a watched cell, once its moment has been judged.

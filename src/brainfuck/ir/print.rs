@@ -17,12 +17,12 @@ struct Page<'a> {
 }
 
 /// A cell, counted from the base pointer.
-struct Cell(Offset);
+struct CellName(Offset);
 
 pub fn optimised(program: &Program, ir: &Ir) -> String {
     let mut page = Page { program, text: String::new(), depth: 0 };
     for (index, node) in ir.nodes.iter().enumerate() {
-        let (at, cell) = (node.at as usize, Cell(node.pointer));
+        let (at, cell) = (node.at as usize, CellName(node.pointer));
         let end = ir.nodes.get(index + 1).map_or(at, |next| next.at as usize);
         let lines = match &node.action {
             Action::Block(block) => describe_block(block),
@@ -40,7 +40,7 @@ pub fn optimised(program: &Program, ir: &Ir) -> String {
                 let strides = repeat
                     .strides
                     .iter()
-                    .map(|(cell, by)| format!("  {} += n * ({by})", Cell(*cell)));
+                    .map(|(cell, by)| format!("  {} += n * ({by})", CellName(*cell)));
                 [format!("skip n = min({}) {what}{tests}", limits.join(", "))]
                     .into_iter()
                     .chain(strides)
@@ -110,7 +110,7 @@ fn describe_block(block: &Block) -> Vec<String> {
     let write = |(cell, sum): &(Offset, Linear)| {
         let mut rest = sum.clone();
         rest.terms.retain(|term| (term.cell, term.factor) != (*cell, 1));
-        format!("{} {}= {rest}", Cell(*cell), if rest == *sum { "" } else { "+" })
+        format!("{} {}= {rest}", CellName(*cell), if rest == *sum { "" } else { "+" })
     };
     let charges = block
         .charges
@@ -152,7 +152,7 @@ impl Page<'_> {
     }
 }
 
-impl fmt::Display for Cell {
+impl fmt::Display for CellName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "[{}]", self.0)
     }
@@ -161,8 +161,8 @@ impl fmt::Display for Cell {
 impl fmt::Display for Linear {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let terms = self.terms.iter().map(|term| match term.factor.unsigned_abs() {
-            1 => (term.factor, Cell(term.cell).to_string()),
-            factor => (term.factor, format!("{factor}*{}", Cell(term.cell))),
+            1 => (term.factor, CellName(term.cell).to_string()),
+            factor => (term.factor, format!("{factor}*{}", CellName(term.cell))),
         });
         let constant = (self.constant != 0 || self.terms.is_empty())
             .then(|| (self.constant, self.constant.unsigned_abs().to_string()));

@@ -7,8 +7,8 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
 use cranelift_frontend::Switch;
 
-use super::context::field;
 use super::emitter::{Emitter, WORD, flags};
+use super::state::field;
 use crate::brainfuck::TapeShape;
 use crate::brainfuck::ir::{Action, Call, Ir, Offset, Reach, Routine};
 use crate::brainfuck::store::{CALL_TAPE, Window};

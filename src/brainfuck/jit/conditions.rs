@@ -5,8 +5,8 @@ use std::mem::offset_of;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
 
-use super::context::field;
 use super::emitter::{Emitter, WORD, flags};
+use super::state::field;
 use crate::brainfuck::TapeShape;
 use crate::brainfuck::ir::Offset;
 use crate::brainfuck::store::Window;

@@ -1,6 +1,6 @@
 //! Tells native code with one load whether any cell of a range may be watched, however many are.
 
-use crate::brainfuck::engines::view::Watched;
+use crate::brainfuck::handover::view::Watched;
 
 const LENGTH: usize = 1 << u16::BITS;
 

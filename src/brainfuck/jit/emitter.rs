@@ -7,7 +7,7 @@ use cranelift_codegen::ir::{
 };
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, Variable};
 
-use super::context::field;
+use super::state::field;
 use crate::brainfuck::TapeShape;
 use crate::brainfuck::ir::{Ir, Offset, Reach, Tally};
 use crate::brainfuck::program::Program;

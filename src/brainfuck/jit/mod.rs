@@ -9,13 +9,13 @@ mod calls;
 mod carried;
 mod cases;
 mod conditions;
-mod context;
 mod distances;
 mod emitter;
 mod native;
 mod operators;
 mod probes;
 mod scans;
+mod state;
 mod streams;
 mod translate;
 
@@ -25,7 +25,7 @@ use std::time::Instant;
 
 use super::Options;
 use super::cell::Cell;
-use super::engines::{Compiling, Heat, Stint, Surroundings};
+use super::handover::{Compiling, Handover, Heat, Workspace};
 use super::ir::Ir;
 use super::program::Program;
 use distances::Distances;
@@ -134,7 +134,9 @@ impl Tier {
         }
     }
 
-    pub fn run<C: Cell>(&mut self, stint: Stint, around: &mut Surroundings<C>) -> Stint {
-        self.native.as_ref().map_or(stint, |native| native.run(stint, &mut self.distances, around))
+    pub fn run<C: Cell>(&mut self, handover: Handover, workspace: &mut Workspace<C>) -> Handover {
+        self.native
+            .as_ref()
+            .map_or(handover, |native| native.run(handover, &mut self.distances, workspace))
     }
 }

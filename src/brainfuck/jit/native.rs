@@ -8,12 +8,12 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
 
-use super::context::{Context, Vector};
 use super::distances::Distances;
+use super::state::{NativeState, Vector};
 use super::translate::{Translated, translate};
 use crate::brainfuck::Options;
 use crate::brainfuck::cell::Cell;
-use crate::brainfuck::engines::{Heat, Stint, Surroundings};
+use crate::brainfuck::handover::{Handover, Heat, Workspace};
 use crate::brainfuck::ir::{Ir, Reach};
 use crate::brainfuck::program::Program;
 use crate::brainfuck::store::PADDING;
@@ -26,7 +26,7 @@ pub struct Native {
     ir: Arc<Ir>,
     module: Option<JITModule>,
     /// Takes the number of an entry, and returns the node at which it stopped.
-    function: unsafe extern "C" fn(*mut Context, u32) -> u32,
+    function: unsafe extern "C" fn(*mut NativeState, u32) -> u32,
     translated: Translated,
 }
 
@@ -60,7 +60,7 @@ impl Native {
         module.finalize_definitions().ok()?;
         // SAFETY: it was declared with this signature, in the platform's calling convention.
         let function = unsafe {
-            std::mem::transmute::<*const u8, unsafe extern "C" fn(*mut Context, u32) -> u32>(
+            std::mem::transmute::<*const u8, unsafe extern "C" fn(*mut NativeState, u32) -> u32>(
                 module.get_finalized_function(id),
             )
         };
@@ -73,22 +73,24 @@ impl Native {
     }
 
     /// # Panics
-    /// Unless [`Surroundings::check`] holds.
+    /// Unless [`Workspace::check`] holds.
     pub fn run<C: Cell>(
         &self,
-        stint: Stint,
+        handover: Handover,
         distances: &mut Distances,
-        around: &mut Surroundings<C>,
-    ) -> Stint {
-        let Ok(entry) = self.entries().binary_search(&(stint.node as u32)) else { return stint };
+        workspace: &mut Workspace<C>,
+    ) -> Handover {
+        let Ok(entry) = self.entries().binary_search(&(handover.node as u32)) else {
+            return handover;
+        };
         assert_eq!(C::BITS, self.ir.variant.width.0);
-        around.check(&self.ir, stint);
-        let Surroundings { stepper, console, until, alarm, open, watched, gauges } = around;
+        workspace.check(&self.ir, handover);
+        let Workspace { stepper, console, until, alarm, open, watched, gauges } = workspace;
         let probing = &self.ir.variant.probing;
         assert_eq!(gauges.len(), probing.probes.list().len());
         let store = &mut stepper.store;
         store.try_keep_stale(self.translated.call_cells);
-        let mut margin = self.ir.margin(stint.node);
+        let mut margin = self.ir.margin(handover.node);
         if !self.ir.variant.grows {
             assert!(open.start >= PADDING);
             store.cells.reserve(PADDING);
@@ -103,9 +105,9 @@ impl Native {
         let input = console.pending().bytes.as_ptr_range();
         let (input_start, input_end) = (input.start.expose_provenance(), input.end.addr());
         let calls = Vector::lend(&mut store.calls, store.limits.depth);
-        let mut context = Context {
-            base: address(stint.base),
-            fuel: stint.fuel,
+        let mut context = NativeState {
+            base: address(handover.base),
+            fuel: handover.fuel,
             floor: alarm.floor_address(),
             lowest: address(open.start as isize - margin.low as isize),
             highest: address(open.end as isize - 1 - margin.high as isize),
@@ -123,7 +125,7 @@ impl Native {
                 .as_mut()
                 .map_or(0, |tallies| tallies.loops.as_mut_ptr().expose_provenance()),
             loaded: stepper.loaded,
-            step_without_fuel: stepper.step + stint.fuel as u64,
+            step_without_fuel: stepper.step + handover.fuel as u64,
             distances: if probing.watches() { distances.update(watched, cells, size) } else { 0 },
             gauges: gauges.as_mut_ptr().expose_provenance(),
             inside: 0,
@@ -143,7 +145,7 @@ impl Native {
         console.consume(context.input.top - input_start);
         console.write(&output);
         let base = context.base.wrapping_sub(cells) as isize;
-        Stint {
+        Handover {
             node: node as usize,
             base: base / size as isize,
             fuel: context.fuel,

@@ -7,8 +7,8 @@ use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
 use cranelift_frontend::Variable;
 
 use super::conditions::Moment;
-use super::context::field;
 use super::emitter::{Emitter, WORD, flags};
+use super::state::field;
 use crate::brainfuck::ir::Offset;
 use crate::brainfuck::program::{Kind, Program};
 

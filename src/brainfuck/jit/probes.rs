@@ -6,8 +6,8 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
 
 use super::conditions::Moment;
-use super::context::field;
 use super::emitter::{Emitter, WORD, flags};
+use super::state::field;
 use crate::brainfuck::ir::{Offset, Reach};
 use crate::brainfuck::program::Kind;
 use crate::machine::{Cells, Gauge, Trigger};

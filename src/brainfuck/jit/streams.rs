@@ -3,8 +3,8 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value, types};
 
-use super::context::field;
 use super::emitter::{Emitter, flags};
+use super::state::field;
 
 impl Emitter<'_, '_> {
     pub fn write(&mut self, index: usize) {

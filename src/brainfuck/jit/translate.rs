@@ -6,7 +6,7 @@ use cranelift_frontend::FunctionBuilder;
 use super::calls::Links;
 use super::emitter::{Emitter, Held};
 use super::{HOT, carried, operators};
-use crate::brainfuck::engines::Heat;
+use crate::brainfuck::handover::Heat;
 use crate::brainfuck::ir::{Action, Ir, LoopKind, Offset, Over, Reach, Tally};
 use crate::brainfuck::program::Program;
 use crate::brainfuck::{IoMode, Options};

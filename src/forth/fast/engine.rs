@@ -5,11 +5,11 @@ use std::rc::Rc;
 use super::form::{Form, LONGEST_FORM};
 use super::parts::{Lane, Space, load};
 use super::station::Posts;
-use crate::forth::address::{Cell, RETURNS, WORDS, offset};
-use crate::forth::code::{Ip, crosses_limit};
-use crate::forth::dictionary::{Kind, Word, WordId};
+use crate::forth::parts::address::{Cell, RETURNS, WORDS, offset};
+use crate::forth::parts::code::{Ip, WordId, crosses_limit};
+use crate::forth::vm::builtin::{Action, Builtins, Pure, Window};
+use crate::forth::vm::dictionary::{Kind, Word};
 use crate::forth::vm::{Call, Vm};
-use crate::forth::words::{Action, Change, Pure, Window};
 
 /// A chain of handlers ends after this many steps. The optimiser makes their calls jumps, but
 /// nothing promises that, and so the native stack must hold them all.
@@ -64,7 +64,16 @@ pub struct Frames<'a> {
     /// With this many calls, a return is for the stepper.
     floor: usize,
     words: &'a [Word],
+    builtins: Builtins,
     code_length: usize,
+}
+
+/// A word that only changes the stack. As a type, it can be compiled into its own fast handler.
+pub trait Change {
+    const TAKES: u32;
+
+    /// Returns the number of results, or a throw code with the window as it was.
+    fn change(window: &mut Window) -> Result<u32, Cell>;
 }
 
 /// What one form does. It changes nothing if it fails.
@@ -93,8 +102,9 @@ pub fn run(vm: &mut Vm, code: &[Threaded], posts: Posts<Handler>, bounds: &Bound
             calls: Lane::of(&mut vm.calls),
             locals: Lane::of(&mut vm.locals),
             locals_base: registers.locals_base,
-            floor: vm.context.inputs.last().map_or(0, |input| input.frame).max(bounds.depth_below),
+            floor: vm.outer.inputs.last().map_or(0, |input| input.frame).max(bounds.depth_below),
             words: &vm.dictionary.words,
+            builtins: vm.dictionary.builtins,
             code_length: vm.dictionary.code.len(),
         },
         space: Space {
@@ -206,7 +216,7 @@ impl Engine<'_, '_> {
                 self.jump(1, to)
             }
             Kind::Does(to) => self.call_with(word.body, drops, to),
-            _ => match WordId(offset(token, WORDS) as u32).builtin()?.action {
+            _ => match self.frames.builtins.get(WordId(offset(token, WORDS) as u32))?.action {
                 Action::Pure(pure) => self.apply_pure(pure, drops),
                 _ => None,
             },

@@ -1,9 +1,8 @@
 //! The fast forms. Where one stands for several words, a comment has them: `n` is any constant.
 
-use super::engine::Handler;
-use crate::forth::address::Cell;
-use crate::forth::code::Ip;
-use crate::forth::range::Range;
+use crate::forth::parts::address::Cell;
+use crate::forth::parts::code::{Ip, WordId};
+use crate::forth::parts::range::Range;
 
 /// The most steps that one form takes, and the most locals that one makes.
 pub const LONGEST_FORM: usize = 4;
@@ -20,7 +19,7 @@ pub enum Form {
     Push(Cell),
     PushPair(Cell, Cell),
     /// A word that only changes the stack has its own handler.
-    Pure(Handler),
+    Pure(WordId),
     Depth,
     Roll,
     Pick,

@@ -5,15 +5,15 @@
 use super::engine::{Engine, Handler, Work, handle};
 use super::form::{Form, MOST_BOUND};
 use super::parts::load;
-use crate::forth::address::{CELL, Cell, flag};
-use crate::forth::number::{double, halves};
-use crate::forth::words::Window;
+use crate::forth::parts::address::{CELL, Cell, flag};
+use crate::forth::parts::number::{double, halves};
+use crate::forth::vm::builtin::Window;
 
 /// A `match` that gives a handler for each arm, in which the engine has this name.
 macro_rules! handlers {
     ($form:ident, $watches:ident, $engine:ident, { $($pattern:pat => $work:expr,)* }) => {
         match $form {
-            Form::Pure(handler) => handler,
+
             $($pattern => {
                 struct Arm<const WATCHES: bool>;
                 impl<const WATCHES: bool> Work for Arm<WATCHES> {
@@ -73,7 +73,7 @@ fn none((): ()) -> [Cell; 0] {
 #[expect(unused_variables, reason = "each handler binds its pattern again")]
 pub fn handler(form: Form, watches: bool) -> Handler {
     handlers!(form, watches, it, {
-        Form::Fresh | Form::Slow => None,
+        Form::Fresh | Form::Slow | Form::Pure(_) => None,
         Form::Nothing => it.pass(1),
         Form::Push(n) => apply!(it, 1, [] => [n]),
         Form::PushPair(a, b) => apply!(it, 1, [] => [a, b]),

@@ -15,11 +15,11 @@ mod watches;
 
 use rustc_hash::FxHashSet;
 
-pub use engine::{Handler, handle};
+pub use engine::{Change, Handler, handle};
 pub use parts::load;
 
-use super::address::Stretch;
-use super::code::{FIRST_CODE, Ip};
+use super::parts::address::Stretch;
+use super::parts::code::{FIRST_CODE, Ip};
 use super::probing::{Probing, Scout, is_entry};
 use super::vm::Vm;
 use crate::machine::{Console, Happening, Trigger, Until};
@@ -33,6 +33,8 @@ use watches::Watches;
 const BATCH: u64 = 1 << 20;
 
 pub struct Fast {
+    /// By built-in word.
+    own_handlers: &'static [Option<Handler>],
     /// One for each instruction, and more for [`engine::run`].
     forms: Vec<Threaded>,
     /// The instructions that these are for.
@@ -51,9 +53,10 @@ fn plain(form: Form) -> Threaded {
 }
 
 impl Fast {
-    pub fn new() -> Self {
+    pub fn new(own_handlers: &'static [Option<Handler>]) -> Self {
         let (reads, writes) = (Watches::new(&[]), Watches::new(&[]));
         Self {
+            own_handlers,
             forms: Vec::new(),
             length: 0,
             revision: 0,
@@ -131,10 +134,16 @@ impl Fast {
         (self.length, vm.stale_from) = (length, Ip::MAX);
     }
 
+    fn handler(&self, form: Form, watches: bool) -> Handler {
+        let own = if let Form::Pure(id) = form { self.own_handlers[id.0 as usize] } else { None };
+        own.unwrap_or_else(|| handler(form, watches))
+    }
+
     /// `None` if its probes need the stepper.
     fn thread(&mut self, vm: &Vm, ip: Ip, probing: &mut Probing) -> Option<Threaded> {
         if probing.probes.is_empty() {
-            return Some(plain(translate::form(vm, ip, |_| false)));
+            let form = translate::form(vm, ip, |_| false);
+            return Some(Threaded { form, handler: self.handler(form, false) });
         }
         let mut form = translate::form(vm, ip, |ip| !probes_at(vm, ip, probing).is_empty());
         let is_suspect = self.suspects.contains(&ip);
@@ -166,11 +175,11 @@ impl Fast {
         };
         let (then, after) = match form {
             _ if !is_suspect || matches!(form, Form::Move | Form::Fill) => {
-                (handler(form, reads || writes), Vec::new())
+                (self.handler(form, reads || writes), Vec::new())
             }
             _ if reads => {
                 before.extend(checks(watching(&probing.reads), vm, ip, probing)?);
-                (handler(form, false), Vec::new())
+                (self.handler(form, false), Vec::new())
             }
             Form::StoreAt(_) | Form::AddAt(_) => {
                 (probed::STORING, checks(watching(&probing.writes), vm, ip + 2, probing)?)
@@ -178,7 +187,7 @@ impl Fast {
             Form::Store | Form::AddTo | Form::To(_) | Form::StoreByte => {
                 (probed::STORING, checks(watching(&probing.writes), vm, ip + 1, probing)?)
             }
-            _ => (handler(form, writes), Vec::new()),
+            _ => (self.handler(form, writes), Vec::new()),
         };
         let station = Station { then, before, after };
         let handler = probed::handler(&station);

@@ -1,7 +1,7 @@
 //! The stacks and the memory, as the fast loop borrows them. `None` means "ask the stepper".
 
-use crate::forth::address::{Cell, DATA, FIRST_HERE, HEAP, offset};
-use crate::forth::stack::Stack;
+use crate::forth::parts::address::{Cell, DATA, FIRST_HERE, HEAP, offset};
+use crate::forth::parts::stack::Stack;
 
 /// The height has 32 bits. One that goes below zero is then far past the buffer, so a single
 /// comparison finds both underflow and overflow.

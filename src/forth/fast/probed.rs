@@ -4,7 +4,7 @@ use super::engine::{Engine, Frames, Handler, Work, handle};
 use super::form::Form;
 use super::parts::{Lane, Space};
 use super::station::{self, Station};
-use crate::forth::address::{CELL, Cell, Stretch};
+use crate::forth::parts::address::{CELL, Cell, Stretch};
 use crate::forth::probing::Sight;
 
 /// An engine without its probes, which are being changed meanwhile.

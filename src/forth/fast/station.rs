@@ -1,7 +1,7 @@
 //! The probes at one instruction, as the fast loop judges them. It only counts hits.
 
 use super::watches::Watches;
-use crate::forth::address::Stretch;
+use crate::forth::parts::address::Stretch;
 use crate::forth::probing::{Condition, Sight};
 use crate::machine::Gauge;
 

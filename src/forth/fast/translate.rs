@@ -1,12 +1,12 @@
 //! Chooses the fast form of an instruction.
 
 use super::form::{Form, MOST_BOUND};
-use crate::forth::address::{CELL, Cell};
-use crate::forth::code::{Flow, Ip, Op, Usage};
-use crate::forth::dictionary::{Kind, Word, WordId};
-use crate::forth::range::Range;
+use crate::forth::parts::address::{CELL, Cell};
+use crate::forth::parts::code::{Flow, Ip, Op, Usage, WordId};
+use crate::forth::parts::range::Range;
 use crate::forth::vm::Vm;
-use crate::forth::words::{Action, Builtin};
+use crate::forth::vm::builtin::{Action, Builtin};
+use crate::forth::vm::dictionary::{Kind, Word};
 
 /// An instruction by itself, and its name if it is a built-in word.
 type Single = (Form, &'static str);
@@ -81,8 +81,8 @@ fn with_constant(word: &str, n: Cell) -> Form {
 
 fn single(vm: &Vm, ip: Ip, op: Op) -> Single {
     let form = match op {
-        Op::Word(id) if let Some(builtin) = id.builtin() => {
-            return (built_in(builtin), builtin.name);
+        Op::Word(id) if let Some(builtin) = vm.dictionary.builtin(id) => {
+            return (built_in(id, builtin), builtin.name);
         }
         Op::Word(id) => defined(vm, id),
         Op::Literal(value) => Form::Push(value),
@@ -91,7 +91,7 @@ fn single(vm: &Vm, ip: Ip, op: Op) -> Single {
         }
         Op::Jump(flow, distance) => jump(flow, ip.wrapping_add_signed(distance)),
         Op::Begin | Op::Case => Form::Nothing,
-        Op::EndCase => return single(vm, ip, Op::Word(WordId::of("drop"))),
+        Op::EndCase => return single(vm, ip, Op::Word(vm.dictionary.builtins.of("drop"))),
         Op::Text { usage: Usage::Push, address, length } => Form::PushPair(address, length.into()),
         Op::Bind { slot, zeros: 0, taken, .. } if taken <= MOST_BOUND => Form::Bind { slot, taken },
         Op::Local(slot) => Form::Local(slot),
@@ -133,7 +133,7 @@ fn jump(flow: Flow, to: Ip) -> Form {
     }
 }
 
-fn built_in(builtin: &Builtin) -> Form {
+fn built_in(id: WordId, builtin: &Builtin) -> Form {
     use Form::*;
     match builtin.name {
         "noop" => Nothing,
@@ -180,7 +180,7 @@ fn built_in(builtin: &Builtin) -> Form {
             Test(range)
         }
         _ => match builtin.action {
-            Action::Pure(pure) => Pure(pure.handler),
+            Action::Pure(_) => Pure(id),
             Action::Constant(value) => Push(value),
             Action::Plain(_) | Action::Reads(_) => Slow,
         },

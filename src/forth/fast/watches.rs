@@ -2,7 +2,7 @@
 
 use super::form::Form;
 use super::parts::Lane;
-use crate::forth::address::{CELL, Cell, Stretch};
+use crate::forth::parts::address::{CELL, Cell, Stretch};
 
 /// Addresses this far apart share an entry.
 const ENTRIES: usize = 1 << 16;

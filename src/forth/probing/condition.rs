@@ -4,14 +4,15 @@
 
 use smallvec::SmallVec;
 
-use crate::forth::address::{CELL, Cell, DATA, Stretch};
-use crate::forth::code::{Ip, Op};
-use crate::forth::dictionary::{Kind, WordId, same_name};
-use crate::forth::number::{self, Number};
-use crate::forth::range::Range;
-use crate::forth::scopes::INDEX_NAMES;
+use crate::forth::parts::address::{CELL, Cell, DATA, Stretch};
+use crate::forth::parts::code::{Ip, Op, WordId};
+use crate::forth::parts::number;
+use crate::forth::parts::number::Number;
+use crate::forth::parts::range::Range;
 use crate::forth::vm::Vm;
-use crate::forth::words::{Action, Builtin, Pure, Window};
+use crate::forth::vm::builtin::{Action, Builtin, Pure, Window};
+use crate::forth::vm::dictionary::{Kind, same_name};
+use crate::forth::vm::scopes::INDEX_NAMES;
 use crate::machine::{Label, Role};
 
 const MOST_RESULTS: usize = 16;
@@ -94,7 +95,9 @@ impl Condition {
             let bound = bound_at(vm, ip, name).or(label.map(|label| Operand::Number(label.index)));
             match (bound, vm.find(name)) {
                 (Some(operand), _) => compiler.stack.push(operand),
-                (_, Some(id)) if id.builtin().is_some_and(|word| word.is_compile_only) => {
+                (_, Some(id))
+                    if vm.dictionary.builtin(id).is_some_and(|word| word.is_compile_only) =>
+                {
                     return Err(Unfit::Absent);
                 }
                 (_, Some(id)) => compiler.word(id).ok_or(Unfit::TooHard)?,
@@ -227,7 +230,7 @@ impl Compiler<'_> {
         self.words = Some(self.words + 1).filter(|&words| words <= MOST_WORDS)?;
         let word = self.vm.dictionary.word(id);
         match word.kind {
-            Kind::Builtin => return self.builtin(id.builtin()?),
+            Kind::Builtin => return self.builtin(self.vm.dictionary.builtin(id)?),
             Kind::Colon(code) => return self.definition(code),
             Kind::Created => self.stack.push(Operand::Number(word.body)),
             Kind::Constant(value) => self.stack.push(Operand::Number(value)),
@@ -238,7 +241,7 @@ impl Compiler<'_> {
             }
             Kind::Field(distance) => {
                 self.stack.push(Operand::Number(distance));
-                return self.word(WordId::of("+"));
+                return self.word(self.vm.dictionary.builtins.of("+"));
             }
             _ => return None,
         }

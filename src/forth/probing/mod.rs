@@ -11,11 +11,11 @@ use rustc_hash::FxHashMap;
 pub use condition::{Condition, Sight};
 pub use scout::Scout;
 
-use super::address::Stretch;
-use super::code::{INTERPRETER, Ip, Op};
-use super::dictionary::{Kind, WordId, Wordlist, same_name};
-use super::scopes::INDEX_NAMES;
+use super::parts::address::Stretch;
+use super::parts::code::{INTERPRETER, Ip, Op, WordId};
 use super::vm::Vm;
+use super::vm::dictionary::{Kind, Wordlist, same_name};
+use super::vm::scopes::INDEX_NAMES;
 use crate::machine::{Probes, Trigger};
 use condition::Unfit;
 
@@ -88,10 +88,10 @@ impl Probing {
             (words.last().map(|word| word.kind), std::mem::take(&mut vm.has_forgotten));
         if has_changed
             || (old.words, old.code, old.newest, &old.order)
-                != (words.len(), code, newest, &vm.context.order)
+                != (words.len(), code, newest, &vm.outer.order)
         {
             self.looked_up_in =
-                Vocabulary { words: words.len(), code, newest, order: vm.context.order.clone() };
+                Vocabulary { words: words.len(), code, newest, order: vm.outer.order.clone() };
             for (name, old) in &mut self.names {
                 let new = meaning(vm, name);
                 has_changed |= std::mem::replace(old, new) != new;

@@ -4,11 +4,10 @@ use std::sync::Arc;
 
 use super::upcoming::Upcoming;
 use super::{Probing, is_entry};
-use crate::forth::address::{CELL, Cell};
-use crate::forth::number::shown;
-use crate::forth::throw::Trouble;
-use crate::forth::trial;
-use crate::forth::vm::{Overwritten, Vm};
+use crate::forth::parts::address::{CELL, Cell};
+use crate::forth::parts::number::shown;
+use crate::forth::parts::throw::Trouble;
+use crate::forth::vm::{Overwritten, Vm, trial};
 use crate::machine::{
     Armed, Console, Detail, Happening, Probes, Scope, Slot, Stop, Trigger, Verdict,
 };

@@ -2,11 +2,11 @@
 
 use smallvec::SmallVec;
 
-use crate::forth::address::{CELL, Cell, Stretch};
-use crate::forth::code::{INTERPRETER, Op, Usage};
-use crate::forth::dictionary::{Kind, WordId};
+use crate::forth::parts::address::{CELL, Cell, Stretch};
+use crate::forth::parts::code::{INTERPRETER, Op, Usage, WordId};
 use crate::forth::vm::Vm;
-use crate::forth::words::{Action, Builtin};
+use crate::forth::vm::builtin::{Action, Builtin};
+use crate::forth::vm::dictionary::Kind;
 use crate::machine::Happening;
 
 /// Of deferred words and `execute`, one leading to the next.
@@ -60,7 +60,7 @@ impl Upcoming {
             Kind::TwoValue => self.reads.push(Stretch::new(word.body, 2 * CELL)),
             Kind::Synonym(original) => return Some(original),
             Kind::Deferred => return self.through(vm, word.body),
-            _ => match id.builtin()? {
+            _ => match vm.dictionary.builtin(id)? {
                 Builtin { name: "execute" | "catch", .. } => {
                     return vm.dictionary.of_token(*stack.split_off_last()?).ok();
                 }

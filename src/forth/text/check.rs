@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use super::outline::included;
 use super::scanner::{Class, Token, defines, scan};
-use crate::forth::dictionary::{WordId, folded};
-use crate::forth::flow::MarkKind::{self, Backward, Case, Count, Forward};
-use crate::forth::library::{candidates, tidy};
-use crate::forth::number;
-use crate::forth::throw::quoted;
+use crate::forth::parts::library::{candidates, tidy};
+use crate::forth::parts::number;
+use crate::forth::parts::throw::quoted;
+use crate::forth::vm::dictionary::folded;
+use crate::forth::vm::flow::MarkKind;
+use crate::forth::vm::flow::MarkKind::{Backward, Case, Count, Forward};
+use crate::forth::words::builtins;
 use crate::machine::Role;
 use crate::source::text::printable;
 use crate::source::{Diagnostic, Origin, SourceFile};
@@ -108,7 +110,7 @@ impl Checker {
     fn word(&mut self, token: &Token, spelling: &[u8]) -> Result<(), End> {
         let (name, start) = (folded(spelling).into_owned(), token.bytes().start);
         let builtin =
-            str::from_utf8(&name).ok().and_then(WordId::built_in).and_then(WordId::builtin);
+            str::from_utf8(&name).ok().and_then(|name| builtins().get(builtins().find(name)?));
         let is_number = number::parse(&name, if self.may_be_hex { 36 } else { 10 }).is_some();
         match token.class {
             Class::Quoted | Class::Number => {}

@@ -12,7 +12,7 @@ pub use check::check;
 pub use outline::Outline;
 pub use scanner::{Class, Token, scan};
 
-use super::library::{candidates, tidy};
+use super::parts::library::{candidates, tidy};
 use crate::source::{Origin, SourceFile};
 
 /// Also the files that these name for including, so that breakpoints can be set there at once.

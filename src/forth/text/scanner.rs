@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use crate::forth::dictionary::WordId;
-use crate::forth::number;
+use crate::forth::parts::code::WordId;
+use crate::forth::parts::number;
+use crate::forth::words::builtins;
 use crate::machine::Role;
 
 #[derive(Clone, Copy, Debug)]
@@ -45,14 +46,14 @@ impl Token {
     /// Its name, if it is a built-in word.
     pub fn builtin(&self) -> &'static str {
         match self.class {
-            Class::Builtin(id) => id.builtin().map_or("", |builtin| builtin.name),
+            Class::Builtin(id) => builtins().get(id).map_or("", |builtin| builtin.name),
             _ => "",
         }
     }
 
     pub fn role(&self) -> Role {
         match self.class {
-            Class::Builtin(id) => id.builtin().map_or(Role::Name, |builtin| builtin.role),
+            Class::Builtin(id) => builtins().get(id).map_or(Role::Name, |builtin| builtin.role),
             Class::Number | Class::Quoted => Role::Literal,
             Class::Heading => Role::Function,
             Class::Other | Class::Declared | Class::Mentioned => Role::Name,
@@ -146,7 +147,7 @@ impl Scanner<'_> {
             _ => {}
         }
         let is_number = || number::parse(name.as_bytes(), 10).is_some();
-        let class = WordId::built_in(&name).map(Class::Builtin);
+        let class = builtins().find(&name).map(Class::Builtin);
         self.add(
             word,
             class.unwrap_or_else(|| if is_number() { Class::Number } else { Class::Other }),

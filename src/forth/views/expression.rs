@@ -3,15 +3,15 @@
 use std::rc::Rc;
 
 use super::values::Shown;
-use crate::forth::address::{BASE, CELL, Cell, DATA, DATA_END, HEAP};
-use crate::forth::dictionary::same_name;
-use crate::forth::runner::Forth;
+use crate::forth::Forth;
+use crate::forth::parts::address::{BASE, CELL, Cell, DATA, DATA_END, HEAP};
+use crate::forth::parts::throw::{Trouble, quoted};
 use crate::forth::text::{Class, scan};
-use crate::forth::throw::{Trouble, quoted};
-use crate::forth::vm::Vm;
+use crate::forth::vm::dictionary::same_name;
+use crate::forth::vm::{Vm, trial};
 use crate::machine::{Console, Scope, Value};
 
-use crate::forth::trial::{self, MOST_STEPS};
+use crate::forth::vm::trial::MOST_STEPS;
 
 const ITEMS_SHOWN: usize = 20;
 
@@ -96,7 +96,7 @@ fn foresee(vm: &Vm, text: &str) -> Option<Vm> {
         console.forget_past();
         // A defining word is still at work until the text interpreter has the next word.
         if words != copy.dictionary.words.len()
-            && copy.calls.height == copy.context.inputs.last().map_or(0, |input| input.frame)
+            && copy.calls.height == copy.outer.inputs.last().map_or(0, |input| input.frame)
         {
             words = copy.dictionary.words.len();
             unknown.retain(|name| copy.find(name).is_none());

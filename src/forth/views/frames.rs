@@ -1,10 +1,10 @@
 //! The calls in progress, with their locals and the indexes of their loops.
 
-use crate::forth::code::Ip;
-use crate::forth::runner::Forth;
-use crate::forth::sites::quiet;
+use crate::forth::Forth;
+use crate::forth::parts::code::Ip;
+use crate::forth::parts::sites::quiet;
 
-use crate::machine::{Code, Frame};
+use crate::machine::{Files, Frame, Sites};
 use crate::source::Span;
 
 const NAMES_IN_DETAIL: usize = 6;
@@ -38,7 +38,7 @@ pub fn describe(forth: &Forth, frame: usize) -> Frame {
         _ => "evaluate",
     };
     let draft =
-        vm.context.drafts.last().filter(|_| vm.is_compiling() && input == vm.context.inputs.last());
+        vm.outer.drafts.last().filter(|_| vm.is_compiling() && input == vm.outer.inputs.last());
     let detail = draft.filter(|draft| {
         draft.first_word != input.map_or(draft.first_word, |input| input.place().site())
     });
@@ -56,7 +56,7 @@ pub fn describe(forth: &Forth, frame: usize) -> Frame {
 fn hidden_word(forth: &Forth, ip: Ip, span: Span) -> Option<String> {
     let (vm, instruction) = (&forth.vm, &forth.vm.dictionary.code[ip as usize]);
     let written = vm.find(&forth.sources()[span.file].text().as_bytes()[span.start..span.end]);
-    let is_macro =
-        written.is_some_and(|id| id.builtin().is_none() && vm.dictionary.is_immediate(id));
+    let is_macro = written
+        .is_some_and(|id| vm.dictionary.builtin(id).is_none() && vm.dictionary.is_immediate(id));
     (is_macro || instruction.site == quiet(instruction.site)).then(|| vm.spell(instruction))
 }

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::forth::code::Ip;
-use crate::forth::input::MOST_LISTED_BYTES;
-use crate::forth::sites::Place;
+use crate::forth::parts::code::Ip;
+use crate::forth::parts::sites::Place;
 use crate::forth::vm::Vm;
+use crate::forth::vm::input::MOST_LISTED_BYTES;
 use crate::source::SourceFile;
 
 /// Code further out is shown by the place that made it.
@@ -24,7 +24,7 @@ pub struct Generated {
 impl Generated {
     pub fn of(vm: &Vm) -> Self {
         let (mut text, mut places) = (String::new(), BTreeMap::new());
-        for input in vm.context.inputs.iter().filter(|input| input.file.is_none()) {
+        for input in vm.outer.inputs.iter().filter(|input| input.file.is_none()) {
             let length = (input.length as usize).min(MOST_LISTED_BYTES);
             let start = text.len();
             // Each byte keeps its offset.

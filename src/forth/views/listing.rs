@@ -6,12 +6,13 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::generated::Generated;
-use crate::forth::address::{BASE, Cell};
-use crate::forth::dictionary::{Kind, WordId, same_name};
-use crate::forth::runner::Forth;
-use crate::forth::sites::{NOWHERE, Place, loud};
+use crate::forth::Forth;
+use crate::forth::parts::address::{BASE, Cell};
+use crate::forth::parts::code::WordId;
+use crate::forth::parts::sites::{NOWHERE, Place, loud};
 use crate::forth::text::{Class, Outline, Token, scan};
-use crate::machine::{Code, Role, Site};
+use crate::forth::vm::dictionary::{Kind, same_name};
+use crate::machine::{Files, Role, Site, Sites, Syntax};
 use crate::source::{Diagnostic, Origin, SourceFile, Span};
 
 /// In the answer of [`Code::nesting`]. The rest counts open `[if]`s.
@@ -75,17 +76,13 @@ fn word_at(source: &SourceFile, file: usize, offset: usize) -> Span {
     Span { file, start, end: start + rest.find(|c: char| c <= ' ').unwrap_or(rest.len()) }
 }
 
-impl Code for Forth {
+impl Files for Forth {
     fn sources(&self) -> &[Arc<SourceFile>] {
         &self.generated().sources
     }
 
     fn files(&self) -> &[Arc<SourceFile>] {
         &self.vm.library.files
-    }
-
-    fn first_mistake(&self) -> Option<Diagnostic> {
-        crate::forth::check(self.files()).into_iter().find_map(Result::err)
     }
 
     fn describe_file(&self, file: usize) -> Vec<String> {
@@ -99,11 +96,9 @@ impl Code for Forth {
         ];
         facts.into_iter().flatten().collect()
     }
+}
 
-    fn has_stack(&self) -> bool {
-        true
-    }
-
+impl Sites for Forth {
     fn span_of(&self, site: Site) -> Span {
         let (listing, start) = (self.files().len(), Span { file: 0, start: 0, end: 0 });
         match Place::of(site) {
@@ -172,10 +167,6 @@ impl Code for Forth {
         names.into_iter().take(limit).map(str::to_owned).collect()
     }
 
-    fn knows(&self, word: &str) -> bool {
-        self.vm.find(word.as_bytes()).is_some()
-    }
-
     fn marked_sites(&self, _: usize) -> Vec<Site> {
         Vec::new()
     }
@@ -183,6 +174,16 @@ impl Code for Forth {
     fn partner(&self, site: Site) -> Option<Site> {
         let Span { file, start, .. } = self.is_in_a_file(site).then(|| self.span_of(site))?;
         self.outline(file).partner(start).map(|token| self.site_of(file, token))
+    }
+}
+
+impl Syntax for Forth {
+    fn first_mistake(&self) -> Option<Diagnostic> {
+        crate::forth::check(self.files()).into_iter().find_map(Result::err)
+    }
+
+    fn knows(&self, word: &str) -> bool {
+        self.vm.find(word.as_bytes()).is_some()
     }
 
     fn tokens(&self, file: usize, bytes: Range<usize>) -> Vec<(Span, Role)> {

@@ -14,14 +14,15 @@ use std::sync::Arc;
 
 pub use expression::assign;
 
-use super::address::{CELL, Cell, DATA, FIRST_HERE, HEAP};
-use super::number::shown;
-use super::runner::Forth;
-use super::sites::Place;
-use super::tally::{Part, Totals};
+use super::Forth;
+use super::parts::address::{CELL, Cell, DATA, FIRST_HERE, HEAP};
+use super::parts::number::shown;
+use super::parts::sites::Place;
 use super::text::Outline;
+use super::vm::tally::{Part, Totals};
 use crate::machine::{
-    Code, Frame, Layout, Memory, Region, RegionKind, Scope, Site, Slot, State, Value,
+    Counts, Data, Expressions, Files, Frame, Layout, Memories, Memory, Progress, Region,
+    RegionKind, Scope, Site, Sites, Slot, Value,
 };
 use crate::source::{SourceFile, Span};
 use generated::Generated;
@@ -64,7 +65,7 @@ impl Forth {
     }
 }
 
-impl State for Forth {
+impl Progress for Forth {
     fn step(&self) -> u64 {
         self.vm.registers.step
     }
@@ -80,7 +81,7 @@ impl State for Forth {
             .sites()
             .into_iter()
             .flatten()
-            .filter(|&site| site != super::sites::NOWHERE)
+            .filter(|&site| site != super::parts::sites::NOWHERE)
             .collect();
         sites.dedup();
         sites
@@ -104,29 +105,16 @@ impl State for Forth {
         let loops = dictionary.loops_around(self.vm.position(frame)).take(limit);
         loops.map(|range| self.span_between(site(range.start()), site(range.end()))).collect()
     }
+}
+
+impl Data for Forth {
+    fn has_stack(&self) -> bool {
+        true
+    }
 
     fn locals(&self, frame: usize, limit: usize) -> Vec<(String, Value)> {
         let names = self.vm.names_in(frame).into_iter().take(limit);
         names.map(|(name, value)| (name, self.vm.explained(value))).collect()
-    }
-
-    fn memory(&self, _: usize) -> Option<Memory> {
-        let areas = self.areas();
-        Some(Memory {
-            id: 0,
-            owner: "main".to_owned(),
-            pointer: self.vm.registers.last_address,
-            indexes: DATA..=*areas.last()?.end(),
-            layout: Layout::Addresses { cell_bytes: CELL as u8 },
-        })
-    }
-
-    fn areas(&self) -> Vec<RangeInclusive<i64>> {
-        let (vm, last) = (&self.vm, |start, bytes: &[u8]| start + bytes.len() as Cell - 1);
-        // The system's buffers matter only while the program uses them.
-        let first = if vm.registers.last_address < FIRST_HERE { DATA } else { FIRST_HERE };
-        let areas = [first..=last(DATA, &vm.data), HEAP..=last(HEAP, &vm.heap.bytes)];
-        areas.into_iter().filter(|area| !area.is_empty()).collect()
     }
 
     fn name_of(&self, slot: Slot) -> Option<String> {
@@ -150,7 +138,36 @@ impl State for Forth {
     fn stack_item(&self, index: usize) -> Option<Value> {
         self.vm.stack.iter().nth_back(index).copied().map(shown)
     }
+}
 
+impl Memories for Forth {
+    fn memory(&self, _: usize) -> Option<Memory> {
+        let areas = self.areas();
+        Some(Memory {
+            id: 0,
+            owner: "main".to_owned(),
+            pointer: self.vm.registers.last_address,
+            indexes: DATA..=*areas.last()?.end(),
+            layout: Layout::Addresses { cell_bytes: CELL as u8 },
+        })
+    }
+
+    fn areas(&self) -> Vec<RangeInclusive<i64>> {
+        let (vm, last) = (&self.vm, |start, bytes: &[u8]| start + bytes.len() as Cell - 1);
+        // The system's buffers matter only while the program uses them.
+        let first = if vm.registers.last_address < FIRST_HERE { DATA } else { FIRST_HERE };
+        let areas = [first..=last(DATA, &vm.data), HEAP..=last(HEAP, &vm.heap.bytes)];
+        areas.into_iter().filter(|area| !area.is_empty()).collect()
+    }
+
+    fn cell_names(&self) -> Vec<String> {
+        let dictionary = &self.vm.dictionary;
+        let named = dictionary.words.iter().filter(|word| word.has_data() && !word.is_hidden);
+        named.map(|word| String::from_utf8_lossy(dictionary.text(word.name)).into_owned()).collect()
+    }
+}
+
+impl Counts for Forth {
     fn hits(&self, file: usize, bytes: Range<usize>) -> Vec<(Span, u64)> {
         let Some(totals) = self.totals().filter(|_| file < self.files().len()) else {
             return Vec::new();
@@ -186,7 +203,9 @@ impl State for Forth {
         };
         parts.chain([main]).collect()
     }
+}
 
+impl Expressions for Forth {
     fn check_expression(&self, text: &str, scope: Scope) -> Result<(), String> {
         expression::check(self, text, scope)
     }
@@ -197,12 +216,6 @@ impl State for Forth {
 
     fn locate(&self, text: &str, scope: Scope) -> Result<Slot, String> {
         expression::locate(self, text, scope).map(|index| Slot { memory: 0, index })
-    }
-
-    fn cell_names(&self) -> Vec<String> {
-        let dictionary = &self.vm.dictionary;
-        let named = dictionary.words.iter().filter(|word| word.has_data() && !word.is_hidden);
-        named.map(|word| String::from_utf8_lossy(dictionary.text(word.name)).into_owned()).collect()
     }
 
     fn terms(&self) -> [&'static str; 2] {

@@ -3,9 +3,9 @@
 use std::any::Any;
 use std::rc::Rc;
 
-use crate::forth::address::{Cell, DATA, FIRST_HERE, HEAP, PAD, PAD_BYTES, RETURNS, offset};
-use crate::forth::code::Ip;
-use crate::forth::number::shown;
+use crate::forth::parts::address::{Cell, DATA, FIRST_HERE, HEAP, PAD, PAD_BYTES, RETURNS, offset};
+use crate::forth::parts::code::Ip;
+use crate::forth::parts::number::shown;
 use crate::forth::vm::Vm;
 use crate::machine::{Datum, Value};
 

@@ -1,11 +1,11 @@
 //! Arithmetic, logic and comparison on single cells.
 
-use super::{Builtin, constant};
-use crate::forth::address::{Cell, flag};
-use crate::forth::number::{floored, shift_left, shift_right};
+use super::{Entry, constant};
+use crate::forth::parts::address::{Cell, flag};
+use crate::forth::parts::number::{floored, shift_left, shift_right};
 
 #[rustfmt::skip]
-pub const WORDS: &[Builtin] = &[
+pub const WORDS: &[Entry] = &[
     constant("true", flag(true)),
     constant("false", flag(false)),
     pure!("+", [a, b] => [a.wrapping_add(b)]),

@@ -1,13 +1,13 @@
 //! The words that steer the compiler.
 
-use super::{Builtin, compiler, constant, immediate, word};
-use crate::forth::address::{Cell, STATE, TO_IN, flag};
-use crate::forth::code::{Op, Usage, crosses_limit};
-use crate::forth::throw::{MISMATCH, OPEN_CONDITIONAL, Outcome, throw, throw_with};
+use super::{Entry, compiler, constant, immediate, word};
+use crate::forth::parts::address::{Cell, STATE, TO_IN, flag};
+use crate::forth::parts::code::{Op, Usage, crosses_limit};
+use crate::forth::parts::throw::{MISMATCH, OPEN_CONDITIONAL, Outcome, throw, throw_with};
 use crate::forth::vm::Vm;
 
 #[rustfmt::skip]
-pub const WORDS: &[Builtin] = &[
+pub const WORDS: &[Entry] = &[
     constant("state", STATE),
     immediate("[", |vm| set_state(vm, false)),
     word("]", |vm| set_state(vm, true)),

@@ -1,22 +1,22 @@
 //! Control structures, calls and exceptions.
 
 use super::stack::{copy_return, roll};
-use super::{Builtin, compiler, word};
-use crate::forth::address::{Cell, offset};
-use crate::forth::code::{Flow, Op, Usage};
-use crate::forth::dictionary::WordId;
-use crate::forth::flow::MarkKind::{self, Backward, Case, Count, Forward};
-use crate::forth::throw::{ABORT, Outcome, Trouble, UNSUPPORTED, throw, throw_with};
+use super::{Entry, compiler, word};
+use crate::forth::parts::address::{Cell, offset};
+use crate::forth::parts::code::{Flow, Op, Usage};
+use crate::forth::parts::throw::{ABORT, Outcome, Trouble, UNSUPPORTED, throw, throw_with};
 use crate::forth::vm::Vm;
+use crate::forth::vm::flow::MarkKind;
+use crate::forth::vm::flow::MarkKind::{Backward, Case, Count, Forward};
 
 /// The standard leaves these codes to the system.
 const FIRST_EXCEPTION: Cell = -2048;
 const LAST_EXCEPTION: Cell = -4095;
 
 #[rustfmt::skip]
-pub const WORDS: &[Builtin] = &[
+pub const WORDS: &[Entry] = &[
     compiler("if", |vm| open(vm, Forward, Flow::If)),
-    compiler("?dup-if", |vm| vm.compile_word(WordId::of("?dup")).and_then(|()| open(vm, Forward, Flow::If))),
+    compiler("?dup-if", |vm| vm.compile_word(super::builtins().of("?dup")).and_then(|()| open(vm, Forward, Flow::If))),
     compiler("ahead", |vm| open(vm, Forward, Flow::Ahead)),
     compiler("else", |vm| switch(vm, Flow::Else)),
     compiler("then", then),
@@ -44,8 +44,8 @@ pub const WORDS: &[Builtin] = &[
     compiler("recurse", |vm| vm.draft().map(|draft| draft.word).and_then(|own| vm.compile(Op::Word(own)))),
     compiler("abort\"", |vm| vm.parse_text(b'"').and_then(|text| vm.compile_text(Usage::Abort, &text))),
     compiler("assert(", |_| Ok(())),
-    compiler(")", |vm| vm.compile_word(WordId::of("0=")).and_then(|()| vm.compile_text(Usage::Abort, b"an assertion failed"))),
-    word("cs-pick", |vm| vm.go_on_with(WordId::of("pick").token())),
+    compiler(")", |vm| vm.compile_word(super::builtins().of("0=")).and_then(|()| vm.compile_text(Usage::Abort, b"an assertion failed"))),
+    word("cs-pick", |vm| vm.go_on_with(super::builtins().of("pick").token())),
     word("cs-roll", roll),
     word("i", |vm| copy_return(vm, 0)).compile_only(),
     word("i'", |vm| copy_return(vm, 1)).compile_only(),
@@ -110,11 +110,9 @@ fn end_case(vm: &mut Vm) -> Outcome {
 fn throw_(vm: &mut Vm) -> Outcome {
     match vm.stack.pop()? {
         0 => Ok(()),
-        code if code == vm.context.caught.code => {
-            Err(Trouble::Throw(vm.context.caught.clone().into()))
-        }
+        code if code == vm.outer.caught.code => Err(Trouble::Throw(vm.outer.caught.clone().into())),
         code => {
-            let own = vm.context.exceptions.get(offset(FIRST_EXCEPTION, code));
+            let own = vm.outer.exceptions.get(offset(FIRST_EXCEPTION, code));
             let message = own.and_then(|&[address, length]| vm.bytes(address, length).ok());
             Err(throw_with(code, String::from_utf8_lossy(message.unwrap_or_default())))
         }
@@ -122,11 +120,11 @@ fn throw_(vm: &mut Vm) -> Outcome {
 }
 
 fn new_exception(vm: &mut Vm, message: [Cell; 2]) -> Outcome<[Cell; 1]> {
-    let code = FIRST_EXCEPTION - vm.context.exceptions.len() as Cell;
+    let code = FIRST_EXCEPTION - vm.outer.exceptions.len() as Cell;
     if code < LAST_EXCEPTION {
         return Err(throw_with(UNSUPPORTED, "there are no more codes"));
     }
-    vm.context.exceptions.push(message);
+    vm.outer.exceptions.push(message);
     Ok([code])
 }
 

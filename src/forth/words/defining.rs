@@ -1,15 +1,15 @@
 //! The words that make and change words.
 
-use super::{Builtin, compiler, immediate, word};
-use crate::forth::address::{CELL, Cell};
-use crate::forth::code::Op;
-use crate::forth::dictionary::{Kind, WordId};
-use crate::forth::interpreter::unknown;
-use crate::forth::throw::{BAD_NAME, NOT_CREATED, Outcome, quoted, throw, throw_with};
+use super::{Entry, compiler, immediate, word};
+use crate::forth::parts::address::{CELL, Cell};
+use crate::forth::parts::code::{Op, WordId};
+use crate::forth::parts::throw::{BAD_NAME, NOT_CREATED, Outcome, quoted, throw, throw_with};
 use crate::forth::vm::Vm;
+use crate::forth::vm::dictionary::Kind;
+use crate::forth::vm::interpreter::unknown;
 
 #[rustfmt::skip]
-pub const WORDS: &[Builtin] = &[
+pub const WORDS: &[Entry] = &[
     word(":", Vm::start_named_definition),
     word(":noname", |vm| vm.try_apply(|vm, []| Ok([vm.start_definition(b"")?.token()]))),
     compiler(";", |vm| vm.end_definition().map(drop)),

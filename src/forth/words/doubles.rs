@@ -1,12 +1,12 @@
 //! Arithmetic on numbers of two cells.
 
-use super::Builtin;
-use crate::forth::address::{Cell, flag};
-use crate::forth::number::{Double, double, floored, halves};
-use crate::forth::throw::{DIVISION_BY_ZERO, OUT_OF_RANGE};
+use super::Entry;
+use crate::forth::parts::address::{Cell, flag};
+use crate::forth::parts::number::{Double, double, floored, halves};
+use crate::forth::parts::throw::{DIVISION_BY_ZERO, OUT_OF_RANGE};
 
 #[rustfmt::skip]
-pub const WORDS: &[Builtin] = &[
+pub const WORDS: &[Entry] = &[
     pure!("s>d", [a] => halves(a.into())),
     pure!("d>s", [a, _] => [a]),
     pure!("m*", [a, b] => halves(product(a, b))),

@@ -1,16 +1,16 @@
 //! What the system answers about itself.
 
 use super::search::LONGEST_ORDER;
-use super::{Builtin, word};
-use crate::forth::address::{Cell, HOLD_BYTES, PAD_BYTES, flag};
-use crate::forth::compiler::MOST_LOCALS;
-use crate::forth::throw::Outcome;
+use super::{Entry, word};
+use crate::forth::parts::address::{Cell, HOLD_BYTES, PAD_BYTES, flag};
+use crate::forth::parts::throw::Outcome;
 use crate::forth::vm::Vm;
+use crate::forth::vm::compiler::MOST_LOCALS;
 
 const WORD_SETS: &str = "core core-ext double double-ext exception exception-ext locals locals-ext \
     memory-alloc search-order search-order-ext string string-ext tools";
 
-pub const WORDS: &[Builtin] = &[word("environment?", answer)];
+pub const WORDS: &[Entry] = &[word("environment?", answer)];
 
 fn answer(vm: &mut Vm) -> Outcome {
     let question = String::from_utf8_lossy(&vm.pop_string()?).to_ascii_lowercase();

@@ -1,12 +1,12 @@
 //! The words that declare locals.
 
-use super::{Builtin, compiler, word};
-use crate::forth::compiler::MOST_LOCALS;
-use crate::forth::throw::{BAD_NAME, END_OF_FILE, Outcome, UNSUPPORTED, quoted, throw_with};
+use super::{Entry, compiler, word};
+use crate::forth::parts::throw::{BAD_NAME, END_OF_FILE, Outcome, UNSUPPORTED, quoted, throw_with};
 use crate::forth::vm::Vm;
+use crate::forth::vm::compiler::MOST_LOCALS;
 
 #[rustfmt::skip]
-pub const WORDS: &[Builtin] = &[
+pub const WORDS: &[Entry] = &[
     compiler("{:", |vm| declare(vm, ":}")),
     compiler("{", |vm| declare(vm, "}")),
     compiler("locals|", |vm| names_until(vm, "|").and_then(|names| vm.compile_locals(&[], &names))),

@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use super::{Builtin, constant, word};
-use crate::forth::address::{CELL, Cell, PAD, WARNINGS, aligned, flag};
-use crate::forth::throw::{NO_ALLOCATE, NO_FREE, NO_RESIZE, Outcome};
+use super::{Entry, constant, word};
+use crate::forth::parts::address::{CELL, Cell, PAD, WARNINGS, aligned, flag};
+use crate::forth::parts::throw::{NO_ALLOCATE, NO_FREE, NO_RESIZE, Outcome};
 use crate::forth::vm::Vm;
 
 #[rustfmt::skip]
-pub const WORDS: &[Builtin] = &[
+pub const WORDS: &[Entry] = &[
     constant("cell", CELL),
     constant("pad", PAD),
     constant("warnings", WARNINGS),

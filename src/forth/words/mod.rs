@@ -9,7 +9,7 @@ macro_rules! pure {
                 const TAKES: u32 = [$(stringify!($item)),+].len() as u32;
 
                 #[inline(always)]
-                fn change(window: &mut super::Window) -> Result<u32, crate::forth::address::Cell> {
+                fn change(window: &mut super::Window) -> Result<u32, crate::forth::parts::address::Cell> {
                     let [$($item),+] = crate::forth::fast::load(window);
                     let results = $results;
                     window.iter_mut().zip(results.iter()).for_each(|(item, result)| *item = *result);
@@ -39,53 +39,34 @@ mod tools;
 
 use std::sync::LazyLock;
 
-pub use search::traversal;
-
-use super::address::Cell;
-use super::fast::{Handler, handle};
-use super::throw::Outcome;
+use super::fast::{Change, Handler, handle};
+use super::parts::address::Cell;
+use super::parts::throw::Outcome;
 use super::vm::Vm;
-use crate::machine::{Console, Role};
+use super::vm::builtin::{Action, Builtin, Builtins, Pure, Window};
+use super::vm::dictionary::Dictionary;
+use crate::machine::Role;
 
-/// Some items of the stack, the top last, with room above them for the results.
-pub type Window = [Cell; 8];
-
+/// A built-in word, and its own fast handler if it only changes the stack.
 #[derive(Clone, Copy)]
-pub struct Builtin {
-    pub name: &'static str,
-    pub action: Action,
-    pub role: Role,
-    pub is_immediate: bool,
-    pub is_compile_only: bool,
+pub struct Entry(Builtin, Option<Handler>);
+
+pub fn dictionary() -> Dictionary {
+    Dictionary::new(builtins(), search::traversal())
 }
 
-#[derive(Clone, Copy)]
-pub enum Action {
-    Pure(Pure),
-    Constant(Cell),
-    Plain(fn(&mut Vm) -> Outcome),
-    Reads(fn(&mut Vm, &mut Console) -> Outcome),
+pub fn builtins() -> Builtins {
+    Builtins(&table().0)
 }
 
-/// A word that only changes the stack. As a type, it can be compiled into its own fast handler.
-pub trait Change {
-    const TAKES: u32;
-
-    /// Returns the number of results, or a throw code with the window as it was.
-    fn change(window: &mut Window) -> Result<u32, Cell>;
-}
-
-/// The same as a value.
-#[derive(Clone, Copy)]
-pub struct Pure {
-    pub takes: u32,
-    pub change: fn(&mut Window) -> Result<u32, Cell>,
-    pub handler: Handler,
+/// By word.
+pub fn handlers() -> &'static [Option<Handler>] {
+    &table().1
 }
 
 /// By name.
-pub fn builtins() -> &'static [Builtin] {
-    static ALL: LazyLock<Vec<Builtin>> = LazyLock::new(|| {
+fn table() -> &'static (Vec<Builtin>, Vec<Option<Handler>>) {
+    static ALL: LazyLock<(Vec<Builtin>, Vec<Option<Handler>>)> = LazyLock::new(|| {
         let groups = [
             (arithmetic::WORDS, Role::Arithmetic),
             (compiling::WORDS, Role::Function),
@@ -105,44 +86,49 @@ pub fn builtins() -> &'static [Builtin] {
         ];
         let mut all = Vec::new();
         for (words, role) in groups {
-            all.extend(words.iter().map(|word| Builtin { role, ..*word }));
+            all.extend(
+                words.iter().map(|&Entry(word, handler)| (Builtin { role, ..word }, handler)),
+            );
         }
-        all.sort_unstable_by_key(|word| word.name);
-        all
+        all.sort_unstable_by_key(|(word, _)| word.name);
+        all.into_iter().unzip()
     });
     &ALL
 }
 
-impl Builtin {
+impl Entry {
     const fn new(name: &'static str, action: Action) -> Self {
-        Self { name, action, role: Role::Name, is_immediate: false, is_compile_only: false }
+        Self(
+            Builtin { name, action, role: Role::Name, is_immediate: false, is_compile_only: false },
+            None,
+        )
     }
 
     const fn compile_only(self) -> Self {
-        Self { is_compile_only: true, ..self }
+        Self(Builtin { is_compile_only: true, ..self.0 }, self.1)
     }
 }
 
-const fn pure<C: Change>(name: &'static str) -> Builtin {
-    Builtin::new(
-        name,
-        Action::Pure(Pure { takes: C::TAKES, change: C::change, handler: handle::<C> }),
+const fn pure<C: Change>(name: &'static str) -> Entry {
+    Entry(
+        Entry::new(name, Action::Pure(Pure { takes: C::TAKES, change: C::change })).0,
+        Some(handle::<C>),
     )
 }
 
-const fn constant(name: &'static str, value: Cell) -> Builtin {
-    Builtin::new(name, Action::Constant(value))
+const fn constant(name: &'static str, value: Cell) -> Entry {
+    Entry::new(name, Action::Constant(value))
 }
 
-const fn word(name: &'static str, action: fn(&mut Vm) -> Outcome) -> Builtin {
-    Builtin::new(name, Action::Plain(action))
+const fn word(name: &'static str, action: fn(&mut Vm) -> Outcome) -> Entry {
+    Entry::new(name, Action::Plain(action))
 }
 
-const fn immediate(name: &'static str, action: fn(&mut Vm) -> Outcome) -> Builtin {
-    Builtin { is_immediate: true, ..word(name, action) }
+const fn immediate(name: &'static str, action: fn(&mut Vm) -> Outcome) -> Entry {
+    Entry(Builtin { is_immediate: true, ..word(name, action).0 }, None)
 }
 
 /// An immediate word that adds to a definition.
-const fn compiler(name: &'static str, action: fn(&mut Vm) -> Outcome) -> Builtin {
+const fn compiler(name: &'static str, action: fn(&mut Vm) -> Outcome) -> Entry {
     immediate(name, action).compile_only()
 }

@@ -2,16 +2,16 @@
 
 use std::rc::Rc;
 
-use super::{Builtin, compiler, constant, immediate, word};
-use crate::forth::address::{Cell, TO_IN, WORD_BUFFER, flag};
-use crate::forth::code::{Op, Usage};
-use crate::forth::input::is_space;
-use crate::forth::number::character;
-use crate::forth::throw::{LONG_STRING, Outcome, throw};
+use super::{Entry, compiler, constant, immediate, word};
+use crate::forth::parts::address::{Cell, TO_IN, WORD_BUFFER, flag};
+use crate::forth::parts::code::{Op, Usage};
+use crate::forth::parts::number::character;
+use crate::forth::parts::throw::{LONG_STRING, Outcome, throw};
 use crate::forth::vm::Vm;
+use crate::forth::vm::input::is_space;
 
 #[rustfmt::skip]
-pub const WORDS: &[Builtin] = &[
+pub const WORDS: &[Entry] = &[
     constant(">in", TO_IN),
     immediate("(", |vm| { vm.skip_comment(); Ok(()) }),
     immediate("\\", skip_line),
@@ -50,7 +50,7 @@ fn skip_line(vm: &mut Vm) -> Outcome {
 }
 
 fn source_id(vm: &Vm) -> Cell {
-    match vm.context.inputs.last().and_then(|input| input.file) {
+    match vm.outer.inputs.last().and_then(|input| input.file) {
         None => -1,
         Some(file) if vm.library.files[file].is_typed() => 0,
         Some(file) => file as Cell + 1,

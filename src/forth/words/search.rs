@@ -1,18 +1,18 @@
 //! Word lists, the search order, and names as values.
 
-use super::{Builtin, constant, word};
-use crate::forth::address::{Cell, NAMES, WORDLISTS, flag, offset};
-use crate::forth::code::{FIRST_CODE, Flow, Op};
-use crate::forth::dictionary::{FORTH, Kind, WordId, Wordlist};
-use crate::forth::throw::{
+use super::{Entry, constant, word};
+use crate::forth::parts::address::{Cell, NAMES, WORDLISTS, flag, offset};
+use crate::forth::parts::code::{FIRST_CODE, Flow, Op, WordId};
+use crate::forth::parts::throw::{
     BAD_ADDRESS, ORDER_OVERFLOW, ORDER_UNDERFLOW, Outcome, throw, throw_with,
 };
 use crate::forth::vm::Vm;
+use crate::forth::vm::dictionary::{FORTH, Kind, Wordlist};
 
 pub const LONGEST_ORDER: usize = 64;
 
 #[rustfmt::skip]
-pub const WORDS: &[Builtin] = &[
+pub const WORDS: &[Entry] = &[
     constant("forth-wordlist", token(FORTH)),
     word("wordlist", |vm| vm.try_apply(|vm, []| Ok([token(new_list(vm)?)]))),
     word("vocabulary", |vm| new_list(vm).and_then(|list| vm.define_next(Kind::Vocabulary(list)))),
@@ -20,7 +20,7 @@ pub const WORDS: &[Builtin] = &[
     word("only", |vm| set_order(vm, vec![FORTH, FORTH])),
     word("also", |vm| add_to_order(vm, first_list(vm)?)),
     word(">order", |vm| vm.consume(|vm, [list]| add_to_order(vm, list_of(vm, list)?))),
-    word("previous", |vm| vm.context.order.pop().map(drop).ok_or_else(|| throw(ORDER_UNDERFLOW))),
+    word("previous", |vm| vm.outer.order.pop().map(drop).ok_or_else(|| throw(ORDER_UNDERFLOW))),
     word("definitions", |vm| first_list(vm).map(|list| vm.registers.current = list)),
     word("get-current", |vm| vm.stack.push(token(vm.registers.current))),
     word("set-current", |vm| vm.consume(|vm, [list]| list_of(vm, list).map(|list| vm.registers.current = list))),
@@ -42,7 +42,8 @@ pub const WORDS: &[Builtin] = &[
 
 /// The code of `traverse-wordlist`. It calls the program back, so it must be able to pause.
 pub fn traversal() -> Vec<Op> {
-    let words = |names: &'static str| names.split(' ').map(|name| Op::Word(WordId::of(name)));
+    let words =
+        |names: &'static str| names.split(' ').map(|name| Op::Word(super::builtins().of(name)));
     let mut code: Vec<Op> = words("(newest)").chain([Op::Begin]).chain(words("dup")).collect();
     code.push(Op::Jump(Flow::While, 10));
     code.extend(words("2dup 2>r swap execute 2r> rot").chain([Op::Jump(Flow::While, 3)]));
@@ -53,7 +54,7 @@ pub fn traversal() -> Vec<Op> {
 
 impl Vm {
     pub fn search_first(&mut self, list: Wordlist) -> Outcome {
-        self.context.order.pop();
+        self.outer.order.pop();
         add_to_order(self, list)
     }
 }
@@ -78,24 +79,24 @@ fn new_list(vm: &mut Vm) -> Outcome<Wordlist> {
 }
 
 pub fn first_list(vm: &Vm) -> Outcome<Wordlist> {
-    vm.context.order.last().copied().ok_or_else(|| throw(ORDER_UNDERFLOW))
+    vm.outer.order.last().copied().ok_or_else(|| throw(ORDER_UNDERFLOW))
 }
 
 fn add_to_order(vm: &mut Vm, list: Wordlist) -> Outcome {
-    set_order(vm, [&vm.context.order[..], &[list]].concat())
+    set_order(vm, [&vm.outer.order[..], &[list]].concat())
 }
 
 fn set_order(vm: &mut Vm, order: Vec<Wordlist>) -> Outcome {
     if order.len() > LONGEST_ORDER {
         return Err(throw(ORDER_OVERFLOW));
     }
-    vm.context.order = order;
+    vm.outer.order = order;
     Ok(())
 }
 
 fn get_order(vm: &mut Vm) -> Outcome {
-    let tokens = vm.context.order.iter().map(|&list| token(list));
-    vm.stack.extend(&tokens.chain([vm.context.order.len() as Cell]).collect::<Vec<_>>())
+    let tokens = vm.outer.order.iter().map(|&list| token(list));
+    vm.stack.extend(&tokens.chain([vm.outer.order.len() as Cell]).collect::<Vec<_>>())
 }
 
 fn pop_order(vm: &mut Vm) -> Outcome {
@@ -117,7 +118,7 @@ fn print_order(vm: &mut Vm) -> Outcome {
             None => format!("{} ", token(list)),
         }
     };
-    let searched: String = vm.context.order.iter().rev().map(name).collect();
+    let searched: String = vm.outer.order.iter().rev().map(name).collect();
     vm.print(format!("{searched}    {}", name(&vm.registers.current)))
 }
 
@@ -154,7 +155,7 @@ fn name_to_token(vm: &mut Vm) -> Outcome {
 fn name_to_compilation(vm: &mut Vm) -> Outcome {
     let name = vm.pop_word()?;
     let action = if vm.dictionary.is_immediate(name) { "execute" } else { "compile," };
-    vm.stack.give([vm.dictionary.meaning(name), WordId::of(action)].map(WordId::token))
+    vm.stack.give([vm.dictionary.meaning(name), super::builtins().of(action)].map(WordId::token))
 }
 
 fn older(vm: &Vm, list: Wordlist, before: usize) -> Cell {

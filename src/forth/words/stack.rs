@@ -1,12 +1,12 @@
 //! The words that rearrange the data stack and the return stack.
 
-use super::{Builtin, word};
-use crate::forth::address::Cell;
-use crate::forth::throw::Outcome;
+use super::{Entry, word};
+use crate::forth::parts::address::Cell;
+use crate::forth::parts::throw::Outcome;
 use crate::forth::vm::Vm;
 
 #[rustfmt::skip]
-pub const WORDS: &[Builtin] = &[
+pub const WORDS: &[Entry] = &[
     pure!("dup", [a] => [a, a]),
     pure!("drop", [_] => [0; 0]),
     pure!("swap", [a, b] => [b, a]),

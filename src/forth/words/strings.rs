@@ -3,18 +3,19 @@
 use memchr::memmem;
 
 use super::parsing::counted;
-use super::{Builtin, word};
-use crate::forth::address::{BASE, Cell, flag};
-use crate::forth::dictionary::folded;
-use crate::forth::number::{self, Number, accumulate, double, halves};
-use crate::forth::throw::{NO_SUBSTITUTE, Outcome};
+use super::{Entry, word};
+use crate::forth::parts::address::{BASE, Cell, flag};
+use crate::forth::parts::number;
+use crate::forth::parts::number::{Number, accumulate, double, halves};
+use crate::forth::parts::throw::{NO_SUBSTITUTE, Outcome};
 use crate::forth::vm::Vm;
+use crate::forth::vm::dictionary::folded;
 
 /// About what the table of substitutions needs for an entry, besides its texts.
 const ENTRY_BYTES: usize = 64;
 
 #[rustfmt::skip]
-pub const WORDS: &[Builtin] = &[
+pub const WORDS: &[Entry] = &[
     pure!("/string", [address, length, n] => [address.wrapping_add(n), length.wrapping_sub(n)]),
     pure!("toupper", [code] => [u8::try_from(code).map_or(code, |byte| byte.to_ascii_uppercase().into())]),
     word("count", |vm| vm.try_apply(|vm, [address]| Ok([address.wrapping_add(1), vm.bytes(address, 1)?[0].into()]))),
@@ -88,9 +89,9 @@ fn replaces(vm: &mut Vm) -> Outcome {
     if beside_text + text.len() > vm.room() {
         return Err(vm.out_of_room());
     }
-    vm.context.substitution_bytes += beside_text + text.len();
-    let old = vm.context.substitutions.insert(name, text);
-    vm.context.substitution_bytes -= old.map_or(0, |old| beside_text + old.len());
+    vm.outer.substitution_bytes += beside_text + text.len();
+    let old = vm.outer.substitutions.insert(name, text);
+    vm.outer.substitution_bytes -= old.map_or(0, |old| beside_text + old.len());
     Ok(())
 }
 
@@ -100,7 +101,7 @@ fn substitute(vm: &mut Vm, [address, length, buffer, room]: [Cell; 4]) -> Outcom
     let mut parts = vm.bytes(address, length)?.split(|&byte| byte == b'%');
     text.extend(parts.next().unwrap_or_default());
     while let Some(name) = parts.next().filter(|_| text.len() <= most) {
-        match (parts.next(), vm.context.substitutions.get(&*folded(name))) {
+        match (parts.next(), vm.outer.substitutions.get(&*folded(name))) {
             (None, _) => text.extend([b"%", name].concat()),
             (Some(after), _) if name.is_empty() => text.extend([b"%", after].concat()),
             (Some(after), None) => text.extend([b"%", name, b"%", after].concat()),

@@ -1,13 +1,13 @@
 //! Records with named fields: the standard's, and gforth's, whose types are an alignment and a size.
 
-use super::{Builtin, word};
-use crate::forth::address::{CELL, Cell, aligned};
-use crate::forth::dictionary::Kind;
-use crate::forth::throw::Outcome;
+use super::{Entry, word};
+use crate::forth::parts::address::{CELL, Cell, aligned};
+use crate::forth::parts::throw::Outcome;
 use crate::forth::vm::Vm;
+use crate::forth::vm::dictionary::Kind;
 
 #[rustfmt::skip]
-pub const WORDS: &[Builtin] = &[
+pub const WORDS: &[Entry] = &[
     word("begin-structure", |vm| vm.try_apply(|vm, []| Ok([vm.define_with_data(Kind::Value, CELL)?, 0]))),
     word("end-structure", |vm| vm.consume(|vm, [address, size]| vm.store(address, size))),
     word("+field", |vm| vm.try_apply(|vm, [start, bytes]| Ok([field(vm, start, bytes)?]))),

@@ -1,17 +1,18 @@
 //! The program's input and output, and numbers as it prints them.
 
-use super::{Action, Builtin, constant, word};
-use crate::forth::address::{BASE, Cell, DATA, HOLD_END, flag};
-use crate::forth::number::{Double, double, format, format_unsigned, halves, split_digit};
-use crate::forth::throw::{HOLD_OVERFLOW, LONG_STRING, Outcome, Trouble, throw};
+use super::{Entry, constant, word};
+use crate::forth::parts::address::{BASE, Cell, DATA, HOLD_END, flag};
+use crate::forth::parts::number::{Double, double, format, format_unsigned, halves, split_digit};
+use crate::forth::parts::throw::{HOLD_OVERFLOW, LONG_STRING, Outcome, Trouble, throw};
 use crate::forth::vm::Vm;
+use crate::forth::vm::builtin::Action;
 use crate::machine::Console;
 
 /// More in one step is a mistake, such as an address taken for a width.
 const MOST_SPACES: Cell = 1 << 24;
 
 #[rustfmt::skip]
-pub const WORDS: &[Builtin] = &[
+pub const WORDS: &[Entry] = &[
     constant("base", BASE),
     constant("bl", 32),
     constant("#bell", 7),
@@ -50,9 +51,9 @@ pub const WORDS: &[Builtin] = &[
     word("holds", |vm| vm.pop_string().and_then(|text| hold(vm, &text))),
     word("sign", |vm| vm.consume(|vm, [n]| hold(vm, if n < 0 { b"-" } else { b"" }))),
     word("#>", |vm| vm.try_apply(|vm, [_, _]| Ok([vm.registers.hold, HOLD_END - vm.registers.hold]))),
-    Builtin::new("key", Action::Reads(key)),
-    Builtin::new("key?", Action::Reads(|vm, console| vm.try_apply(|_, []| Ok([flag(peek(console)?.is_some())])))),
-    Builtin::new("accept", Action::Reads(accept)),
+    Entry::new("key", Action::Reads(key)),
+    Entry::new("key?", Action::Reads(|vm, console| vm.try_apply(|_, []| Ok([flag(peek(console)?.is_some())])))),
+    Entry::new("accept", Action::Reads(accept)),
 ];
 
 fn spaces(vm: &mut Vm, count: Cell) -> Outcome {

@@ -1,11 +1,11 @@
 //! The words that show the stack, memory and definitions.
 
 use super::search::first_list;
-use super::{Builtin, word};
-use crate::forth::address::{BASE, Cell};
-use crate::forth::dictionary::WordId;
-use crate::forth::number::format;
-use crate::forth::throw::{LONG_STRING, Outcome, throw};
+use super::{Entry, word};
+use crate::forth::parts::address::{BASE, Cell};
+use crate::forth::parts::code::WordId;
+use crate::forth::parts::number::format;
+use crate::forth::parts::throw::{LONG_STRING, Outcome, throw};
 use crate::forth::vm::Vm;
 
 const COLUMNS: usize = 80;
@@ -13,7 +13,7 @@ const BYTES_PER_ROW: usize = 16;
 const LONGEST_DUMP: Cell = 1 << 20;
 
 #[rustfmt::skip]
-pub const WORDS: &[Builtin] = &[
+pub const WORDS: &[Entry] = &[
     word(".s", print_stack),
     word("dump", |vm| vm.consume(dump)),
     word("words", list_words),

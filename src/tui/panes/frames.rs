@@ -1,11 +1,11 @@
 //! The calls in progress, innermost first, and the loops and locals of the selected one.
 
-use super::{Context, Pane, more};
+use super::{Pane, Scene, more};
 use crate::debugger::Debugger;
 use crate::source::text::grouped;
-use crate::tui::canvas::Canvas;
-use crate::tui::keymap::{Action, Move};
-use crate::tui::scroll::ListScroll;
+use crate::tui::look::keymap::{Action, Move};
+use crate::tui::widgets::canvas::Canvas;
+use crate::tui::widgets::scroll::ListScroll;
 
 #[derive(Default)]
 pub struct FramesPane {
@@ -16,9 +16,9 @@ pub struct FramesPane {
 }
 
 impl Pane for FramesPane {
-    fn draw(&mut self, canvas: &mut Canvas, context: &Context) {
-        let (machine, theme) = (context.debugger.view(), context.theme);
-        let (depth, selected) = (machine.depth(), context.debugger.frame());
+    fn draw(&mut self, canvas: &mut Canvas, scene: &Scene) {
+        let (machine, theme) = (scene.debugger.view(), scene.theme);
+        let (depth, selected) = (machine.depth(), scene.debugger.frame());
         self.height = canvas.height().saturating_sub(2);
         // Locals come before all but the nearest callers, and callers before loops.
         let for_loops =
@@ -32,7 +32,7 @@ impl Pane for FramesPane {
         let shown = self.list.window(depth + 1, self.height - loops.len() - locals.len());
         let note = more(shown.start > 0, shown.end <= depth || has_more_locals);
         let mut canvas =
-            context.frame(canvas, &format!("Frames ({})", grouped(depth as u64 + 1)), note);
+            scene.frame(canvas, &format!("Frames ({})", grouped(depth as u64 + 1)), note);
         let position = |file: usize, offset| machine.sources()[file].position(offset).to_string();
         let mut y = 0;
         self.rows.clear();
@@ -57,7 +57,7 @@ impl Pane for FramesPane {
             y += 1;
             for (name, value) in locals.iter().filter(|_| is_selected) {
                 let x = canvas.put(2, y, name, theme.label);
-                canvas.put_clipped(x + 1, y, &value.brief(context.hex), theme.text);
+                canvas.put_clipped(x + 1, y, &value.brief(scene.hex), theme.text);
                 y += 1;
             }
             for span in loops.iter().filter(|_| is_selected) {

@@ -1,12 +1,12 @@
 //! The input: what was read, dimmed, then what is queued.
 
-use super::{Context, Pane};
+use super::{Pane, Scene};
 use crate::debugger::Debugger;
 use crate::source::text::grouped;
-use crate::tui::canvas::Canvas;
-use crate::tui::keymap::Move;
-use crate::tui::scroll::TextScroll;
-use crate::tui::wrap::{Mode, Wrapped};
+use crate::tui::look::keymap::Move;
+use crate::tui::widgets::canvas::Canvas;
+use crate::tui::widgets::scroll::TextScroll;
+use crate::tui::widgets::wrap::{Mode, Wrapped};
 
 #[derive(Default)]
 pub struct InputPane {
@@ -27,17 +27,16 @@ impl InputPane {
 }
 
 impl Pane for InputPane {
-    fn draw(&mut self, canvas: &mut Canvas, context: &Context) {
-        let (console, theme) = (context.debugger.console(), context.theme);
+    fn draw(&mut self, canvas: &mut Canvas, scene: &Scene) {
+        let (console, theme) = (scene.debugger.console(), scene.theme);
         let (bytes, read) = console.input();
         let note = match bytes.len() - read {
             0 => String::new(),
             queued => format!("{} queued", grouped(queued as u64)),
         };
-        let mut canvas = context.frame(canvas, "Input", &note);
+        let mut canvas = scene.frame(canvas, "Input", &note);
         self.size = (canvas.width().saturating_sub(2), canvas.height());
-        for (y, row) in
-            self.scroll.rows(self.text(context.debugger), self.size.1).iter().enumerate()
+        for (y, row) in self.scroll.rows(self.text(scene.debugger), self.size.1).iter().enumerate()
         {
             for glyph in &row.glyphs {
                 let x = 1 + glyph.column;

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
-use super::{Context, Pane};
+use super::{Pane, Scene};
 use crate::debugger::Debugger;
 use crate::machine::{Layout, Memory, Slot, Value};
-use crate::tui::canvas::Canvas;
-use crate::tui::keymap::{Action, Move};
+use crate::tui::look::keymap::{Action, Move};
+use crate::tui::widgets::canvas::Canvas;
 
 const NAME_COLUMNS: RangeInclusive<usize> = 14..=22;
 /// Fits any address, and the mark of a change.
@@ -91,9 +91,9 @@ impl MemoryPane {
         y: usize,
         address: i64,
         rows: &Rows,
-        context: &Context,
+        scene: &Scene,
     ) {
-        let (debugger, machine, theme) = (context.debugger, context.debugger.view(), context.theme);
+        let (debugger, machine, theme) = (scene.debugger, scene.debugger.view(), scene.theme);
         let slot = Slot { memory: 0, index: address };
         let Some(value) = machine.read(slot) else { return };
         let is_here = |index: i64| (address..address + rows.cell_bytes).contains(&index);
@@ -124,7 +124,7 @@ impl MemoryPane {
             () if !value.is_zero() => theme.title,
             () => theme.dim,
         };
-        let text = format!("{}{}", if has_changed { "*" } else { "" }, value.brief(context.hex));
+        let text = format!("{}{}", if has_changed { "*" } else { "" }, value.brief(scene.hex));
         let start = start + width + 1;
         let columns = self.value_columns.min(canvas.width().saturating_sub(start + 1));
         canvas.put_clipped(start, y, &format!("{text:>columns$}"), style);
@@ -135,7 +135,7 @@ impl MemoryPane {
         }
         let meaning = machine.explain(&value).unwrap_or_default();
         canvas.columns(0, right.saturating_sub(1)).put_clipped(end + 2, y, &meaning, theme.dim);
-        if address == self.selected && (context.focused || self.has_wandered) {
+        if address == self.selected && (scene.focused || self.has_wandered) {
             canvas.paint(2, y, end.saturating_sub(2), theme.selection);
         }
         self.shown.insert(address, value);
@@ -150,10 +150,10 @@ fn bytes_of(value: &Value, count: i64) -> String {
 }
 
 impl Pane for MemoryPane {
-    fn draw(&mut self, canvas: &mut Canvas, context: &Context) {
-        let Some(rows) = Rows::of(context.debugger) else { return };
-        let note = format!("{}last used {}", if context.hex { "hex · " } else { "" }, rows.pointer);
-        let mut canvas = context.frame(canvas, "Memory", &note);
+    fn draw(&mut self, canvas: &mut Canvas, scene: &Scene) {
+        let Some(rows) = Rows::of(scene.debugger) else { return };
+        let note = format!("{}last used {}", if scene.hex { "hex · " } else { "" }, rows.pointer);
+        let mut canvas = scene.frame(canvas, "Memory", &note);
         let (height, selected) = (canvas.height().max(1) as i64, rows.row(self.selected));
         let margin = (height / 4).min(2);
         let top = match self.top {
@@ -167,11 +167,11 @@ impl Pane for MemoryPane {
             (self.top..self.top + height).map_while(|row| rows.address(row)).collect();
         let values = addresses
             .iter()
-            .filter_map(|&index| context.debugger.view().read(Slot { memory: 0, index }));
+            .filter_map(|&index| scene.debugger.view().read(Slot { memory: 0, index }));
         self.value_columns =
-            values.map(|value| value.brief(context.hex).len() + 1).fold(VALUE_COLUMNS, usize::max);
+            values.map(|value| value.brief(scene.hex).len() + 1).fold(VALUE_COLUMNS, usize::max);
         for (y, address) in addresses.into_iter().enumerate() {
-            self.draw_row(&mut canvas, y, address, &rows, context);
+            self.draw_row(&mut canvas, y, address, &rows, scene);
         }
     }
 

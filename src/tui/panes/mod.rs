@@ -11,9 +11,9 @@ mod tape;
 pub mod timeline;
 mod values;
 
-use super::canvas::Canvas;
-use super::keymap::{Action, Move};
-use super::theme::Theme;
+use super::look::keymap::{Action, Move};
+use super::look::theme::Theme;
+use super::widgets::canvas::Canvas;
 use crate::debugger::Debugger;
 use crate::machine::{Layout, Memory};
 
@@ -30,7 +30,7 @@ pub enum PaneId {
 }
 
 pub trait Pane {
-    fn draw(&mut self, canvas: &mut Canvas, context: &Context);
+    fn draw(&mut self, canvas: &mut Canvas, scene: &Scene);
 
     fn go(&mut self, direction: Move, debugger: &mut Debugger);
 
@@ -44,7 +44,7 @@ pub trait Pane {
     }
 }
 
-pub struct Context<'a> {
+pub struct Scene<'a> {
     pub debugger: &'a Debugger,
     pub theme: &'a Theme,
     pub focused: bool,
@@ -137,7 +137,7 @@ impl Panes {
     }
 }
 
-impl Context<'_> {
+impl Scene<'_> {
     fn frame<'a>(&self, canvas: &'a mut Canvas, title: &str, note: &str) -> Canvas<'a> {
         canvas.framed(self.theme, self.focused, title, note)
     }

@@ -1,12 +1,12 @@
 //! What the program has written, as text or in hex.
 
-use super::{Context, Pane};
+use super::{Pane, Scene};
 use crate::debugger::Debugger;
 use crate::source::text::{counted, grouped};
-use crate::tui::canvas::Canvas;
-use crate::tui::keymap::{Action, Move};
-use crate::tui::scroll::TextScroll;
-use crate::tui::wrap::{Mode, Wrapped};
+use crate::tui::look::keymap::{Action, Move};
+use crate::tui::widgets::canvas::Canvas;
+use crate::tui::widgets::scroll::TextScroll;
+use crate::tui::widgets::wrap::{Mode, Wrapped};
 
 /// The room for an offset, in the hex view.
 const HEX_GUTTER: usize = 10;
@@ -48,21 +48,21 @@ impl OutputPane {
 }
 
 impl Pane for OutputPane {
-    fn draw(&mut self, canvas: &mut Canvas, context: &Context) {
-        let theme = context.theme;
+    fn draw(&mut self, canvas: &mut Canvas, scene: &Scene) {
+        let theme = scene.theme;
         self.size = (canvas.width().saturating_sub(4), canvas.height().saturating_sub(2));
-        let text = self.text(context.debugger);
+        let text = self.text(scene.debugger);
         let rows = self.scroll.rows(text, self.size.1);
-        let length = context.debugger.console().output().len() as u64;
+        let length = scene.debugger.console().output().len() as u64;
         let note = match length {
             0 => String::new(),
-            _ if context.focused => {
+            _ if scene.focused => {
                 format!("byte {} of {}", grouped(self.scroll.cursor as u64), grouped(length))
             }
             _ => counted(length, "byte"),
         };
         let mut canvas =
-            context.frame(canvas, if self.hex { "Output · hex" } else { "Output" }, &note);
+            scene.frame(canvas, if self.hex { "Output · hex" } else { "Output" }, &note);
         let left = if self.hex { HEX_GUTTER } else { 1 };
         for (y, row) in rows.iter().enumerate().filter(|_| length > 0) {
             if self.hex {
@@ -81,7 +81,7 @@ impl Pane for OutputPane {
                 let style = if glyph.is_escape() { theme.escape } else { theme.text };
                 canvas.put(left + glyph.column, y, &glyph.text(), style);
             }
-            if let Some(glyph) = row.glyph_of(self.scroll.cursor).filter(|_| context.focused) {
+            if let Some(glyph) = row.glyph_of(self.scroll.cursor).filter(|_| scene.focused) {
                 let width = if self.hex { 2 } else { glyph.width };
                 canvas.paint(left + glyph.column, y, width, theme.selection);
             }

@@ -1,12 +1,12 @@
 //! The displayed expressions, then the points, newest first.
 
-use super::{Context, Pane};
+use super::{Pane, Scene};
 use crate::commands::describe;
 use crate::debugger::Debugger;
 use crate::machine::Trigger;
-use crate::tui::canvas::Canvas;
-use crate::tui::keymap::{Action, Move};
-use crate::tui::scroll::ListScroll;
+use crate::tui::look::keymap::{Action, Move};
+use crate::tui::widgets::canvas::Canvas;
+use crate::tui::widgets::scroll::ListScroll;
 
 #[derive(Default)]
 pub struct PointsPane {
@@ -22,10 +22,10 @@ impl PointsPane {
 }
 
 impl Pane for PointsPane {
-    fn draw(&mut self, canvas: &mut Canvas, context: &Context) {
-        let (debugger, theme) = (context.debugger, context.theme);
+    fn draw(&mut self, canvas: &mut Canvas, scene: &Scene) {
+        let (debugger, theme) = (scene.debugger, scene.theme);
         let (displays, points) = (debugger.displays().collect::<Vec<_>>(), debugger.points());
-        let mut canvas = context.frame(canvas, &format!("Breakpoints ({})", points.len()), "");
+        let mut canvas = scene.frame(canvas, &format!("Breakpoints ({})", points.len()), "");
         self.height = canvas.height();
         let window = self.list.window(displays.len() + points.len(), self.height);
         let mut points = points.iter().rev().skip(window.start.saturating_sub(displays.len()));
@@ -43,7 +43,7 @@ impl Pane for PointsPane {
                 let with_file = debugger.view().sources().len() > 1;
                 canvas.put_clipped(x, y, &describe::point(debugger, point, with_file), theme.text);
             }
-            if context.focused && number == self.list.selected {
+            if scene.focused && number == self.list.selected {
                 canvas.paint(0, y, canvas.width(), theme.selection);
             }
         }

@@ -5,16 +5,15 @@ use std::ops::Range;
 use memchr::memmem;
 use ratatui::style::Style;
 
-use super::{Context, Pane};
+use super::{Pane, Scene};
 use crate::debugger::Debugger;
 use crate::machine::{Role, Site, View};
 use crate::source::Span;
-use crate::source::text::counted;
-use crate::tui::canvas::Canvas;
-use crate::tui::keymap::{Action, Move};
-use crate::tui::player::abbreviated;
-use crate::tui::scroll::TextScroll;
-use crate::tui::wrap::{Mode, Row, Wrapped};
+use crate::source::text::{abbreviated, counted};
+use crate::tui::look::keymap::{Action, Move};
+use crate::tui::widgets::canvas::Canvas;
+use crate::tui::widgets::scroll::TextScroll;
+use crate::tui::widgets::wrap::{Mode, Row, Wrapped};
 
 const COUNT_COLUMNS: usize = 6;
 
@@ -105,8 +104,8 @@ impl SourcePane {
         Wrapped { bytes, width: self.size.0, mode: Mode::Source }
     }
 
-    fn marks(&self, visible: Range<usize>, context: &Context) -> Marks {
-        let (theme, debugger) = (context.theme, context.debugger);
+    fn marks(&self, visible: Range<usize>, scene: &Scene) -> Marks {
+        let (theme, debugger) = (scene.theme, scene.debugger);
         let machine = debugger.view();
         let (first, styles) = (visible.start, vec![theme.comment; visible.len() + 1]);
         let next = machine.frame(debugger.frame()).span.filter(|span| span.file == self.file);
@@ -115,7 +114,7 @@ impl SourcePane {
             marks.change(span.start..span.end, |_| theme.of_role(role));
         }
         for (span, hits) in machine.hits(self.file, visible.clone()) {
-            marks.change(span.start..span.end, |_| heat(hits, context));
+            marks.change(span.start..span.end, |_| heat(hits, scene));
             marks.hits.push((span, hits));
         }
         if self.shows_matches {
@@ -151,7 +150,7 @@ impl SourcePane {
         if let Some(span) = next {
             marks.change(span.start..span.end, |_| theme.next);
         }
-        if context.focused && next.is_none_or(|span| span.start != self.scroll.cursor) {
+        if scene.focused && next.is_none_or(|span| span.start != self.scroll.cursor) {
             marks.change(self.scroll.cursor..self.scroll.cursor + 1, |s| s.patch(theme.selection));
         }
         marks
@@ -159,9 +158,9 @@ impl SourcePane {
 }
 
 /// On a scale of powers, from once up to every step so far.
-fn heat(hits: u64, context: &Context) -> Style {
-    let theme = context.theme;
-    match (hits as f64).ln() / (context.debugger.step().max(2) as f64).ln() {
+fn heat(hits: u64, scene: &Scene) -> Style {
+    let theme = scene.theme;
+    match (hits as f64).ln() / (scene.debugger.step().max(2) as f64).ln() {
         _ if hits == 0 => theme.never,
         ..0.2 => theme.cold,
         ..0.45 => theme.cool,
@@ -177,29 +176,29 @@ impl Marks {
         self.styles[start..end].iter_mut().for_each(|style| *style = change(*style));
     }
 
-    fn draw_gutter(&self, canvas: &mut Canvas, y: usize, row: &Row, context: &Context) -> bool {
+    fn draw_gutter(&self, canvas: &mut Canvas, y: usize, row: &Row, scene: &Scene) -> bool {
         let bytes = row.start..row.end();
         let here = self.breakpoints.iter().filter(|(offset, _)| bytes.contains(offset));
         match here.map(|(_, enabled)| *enabled).max() {
-            Some(true) => canvas.put(0, y, "●", context.theme.mark),
-            Some(false) => canvas.put(0, y, "○", context.theme.dim),
+            Some(true) => canvas.put(0, y, "●", scene.theme.mark),
+            Some(false) => canvas.put(0, y, "○", scene.theme.dim),
             None => 0,
         };
         let is_next = self.next.is_some_and(|span| bytes.contains(&span.start));
         if is_next {
-            let is_caller = context.debugger.frame() < context.debugger.view().depth();
-            canvas.put(1, y, if is_caller { "▹" } else { "▸" }, context.theme.pointer);
+            let is_caller = scene.debugger.frame() < scene.debugger.view().depth();
+            canvas.put(1, y, if is_caller { "▹" } else { "▸" }, scene.theme.pointer);
         }
         is_next
     }
 }
 
 impl Pane for SourcePane {
-    fn draw(&mut self, canvas: &mut Canvas, context: &Context) {
-        let (machine, theme) = (context.debugger.view(), context.theme);
+    fn draw(&mut self, canvas: &mut Canvas, scene: &Scene) {
+        let (machine, theme) = (scene.debugger.view(), scene.theme);
         let source = &machine.sources()[self.file];
         let digits = source.line_count().to_string().len().max(2);
-        let counts = if context.debugger.is_counting() { COUNT_COLUMNS } else { 0 };
+        let counts = if scene.debugger.is_counting() { COUNT_COLUMNS } else { 0 };
         let gutter = digits + 3 + counts;
         self.gutter = gutter;
         self.size = (canvas.width().saturating_sub(gutter + 3), canvas.height().saturating_sub(2));
@@ -212,11 +211,11 @@ impl Pane for SourcePane {
         let under_cursor = machine.hits(self.file, self.scroll.cursor..self.scroll.cursor + 1);
         let runs = under_cursor.first().map(|(_, hits)| format!("{} · ", counted(*hits, "run")));
         let note = format!("{}{}", runs.unwrap_or_default(), source.position(self.scroll.cursor));
-        let mut canvas = context.frame(canvas, &title, &note);
+        let mut canvas = scene.frame(canvas, &title, &note);
         let end = rows.last().map_or(self.scroll.top, |row| row.end().min(text.bytes.len()));
-        let marks = self.marks(self.scroll.top..end, context);
+        let marks = self.marks(self.scroll.top..end, scene);
         for (y, row) in rows.iter().enumerate() {
-            let is_next = marks.draw_gutter(&mut canvas, y, row, context);
+            let is_next = marks.draw_gutter(&mut canvas, y, row, scene);
             let position = source.position(row.start);
             let number =
                 if position.column == 1 { position.line.to_string() } else { "┆".to_owned() };
@@ -232,7 +231,7 @@ impl Pane for SourcePane {
                 let (text, style) = if most == 0 {
                     ("never".to_owned(), theme.dim)
                 } else {
-                    (abbreviated(most), heat(most, context))
+                    (abbreviated(most), heat(most, scene))
                 };
                 canvas.put_right(gutter - 1, y, &text, style);
             }

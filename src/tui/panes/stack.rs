@@ -2,12 +2,12 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Context, Pane, more};
+use super::{Pane, Scene, more};
 use crate::debugger::Debugger;
 use crate::source::text::grouped;
-use crate::tui::canvas::Canvas;
-use crate::tui::keymap::{Action, Move};
-use crate::tui::scroll::ListScroll;
+use crate::tui::look::keymap::{Action, Move};
+use crate::tui::widgets::canvas::Canvas;
+use crate::tui::widgets::scroll::ListScroll;
 
 #[derive(Default)]
 pub struct StackPane {
@@ -16,14 +16,13 @@ pub struct StackPane {
 }
 
 impl Pane for StackPane {
-    fn draw(&mut self, canvas: &mut Canvas, context: &Context) {
-        let (machine, theme) = (context.debugger.view(), context.theme);
+    fn draw(&mut self, canvas: &mut Canvas, scene: &Scene) {
+        let (machine, theme) = (scene.debugger.view(), scene.theme);
         let length = machine.stack_len();
         self.height = canvas.height().saturating_sub(2);
         let shown = self.list.window(length, self.height);
         let note = more(shown.start > 0, shown.end < length);
-        let mut canvas =
-            context.frame(canvas, &format!("Stack ({})", grouped(length as u64)), note);
+        let mut canvas = scene.frame(canvas, &format!("Stack ({})", grouped(length as u64)), note);
         if length == 0 {
             let why = if machine.has_stack() { "empty" } else { "none in this dialect" };
             canvas.put(1, 0, why, theme.dim);
@@ -34,7 +33,7 @@ impl Pane for StackPane {
             };
             let place = if index == 0 { "◂ top".to_owned() } else { index.to_string() };
             let (mut text, mut meaning) =
-                (value.brief(context.hex), machine.explain(&value).unwrap_or_default());
+                (value.brief(scene.hex), machine.explain(&value).unwrap_or_default());
             // A name says more than its number does.
             if !meaning.is_empty() && text.width() + meaning.width() + 2 > canvas.width() {
                 text = std::mem::take(&mut meaning);
@@ -44,7 +43,7 @@ impl Pane for StackPane {
             if end + place.width() < canvas.width() {
                 canvas.put_right(canvas.width() - 1, y, &place, theme.dim);
             }
-            if context.focused && index == self.list.selected {
+            if scene.focused && index == self.list.selected {
                 canvas.paint(1, y, x - 1, theme.selection);
             }
         }

@@ -5,11 +5,11 @@ use std::collections::HashMap;
 use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
-use super::{Context, Pane};
+use super::{Pane, Scene};
 use crate::debugger::Debugger;
 use crate::machine::{Memory, Slot, Value};
-use crate::tui::canvas::Canvas;
-use crate::tui::keymap::{Action, Move};
+use crate::tui::look::keymap::{Action, Move};
+use crate::tui::widgets::canvas::Canvas;
 
 /// Fits any 64-bit value.
 const WIDEST_VALUE: usize = 20;
@@ -61,23 +61,23 @@ impl TapePane {
         self.has_wandered = self.selected != pointer;
     }
 
-    fn value(&self, index: i64, context: &Context) -> Option<Value> {
-        context.debugger.view().read(Slot { memory: self.memory, index })
+    fn value(&self, index: i64, scene: &Scene) -> Option<Value> {
+        scene.debugger.view().read(Slot { memory: self.memory, index })
     }
 
     /// Room for the widest value nearby, for the brackets, and for a mark.
-    fn cell_width(&self, reach: i64, context: &Context) -> usize {
+    fn cell_width(&self, reach: i64, scene: &Scene) -> usize {
         let near = self.selected - reach..=self.selected + reach;
         let widths =
-            near.filter_map(|index| Some(self.value(index, context)?.brief(context.hex).len()));
+            near.filter_map(|index| Some(self.value(index, scene)?.brief(scene.hex).len()));
         widths.max().unwrap_or(0).clamp(3, WIDEST_VALUE) + 3
     }
 
-    fn draw_strip(&mut self, canvas: &mut Canvas, memory: &Memory, context: &Context) {
-        let theme = context.theme;
+    fn draw_strip(&mut self, canvas: &mut Canvas, memory: &Memory, scene: &Scene) {
+        let theme = scene.theme;
         let index_width = (self.selected.abs() + 50).to_string().len() + 2;
-        let mut width = self.cell_width(canvas.width() as i64 / 6, context).max(index_width);
-        let labels = context.debugger.labels().iter().filter(|label| label.owner == memory.owner);
+        let mut width = self.cell_width(canvas.width() as i64 / 6, scene).max(index_width);
+        let labels = scene.debugger.labels().iter().filter(|label| label.owner == memory.owner);
         width = labels.fold(width, |width, label| width.max(label.name.width().min(9) + 1));
         let count = (canvas.width() / width).max(1) as i64;
         let margin = (count / 4).min(2);
@@ -92,30 +92,30 @@ impl TapePane {
         (self.first, self.shape) = (Some(first), (count, 1));
         self.grid = (0, 0, width);
         for (column, index) in (first..first + count).enumerate() {
-            let Some(value) = self.value(index, context) else {
+            let Some(value) = self.value(index, scene) else {
                 continue;
             };
             let end = (column + 1) * width - 1;
             let style = if index == memory.pointer { theme.pointer } else { theme.dim };
             let x = canvas.put_right(end, 0, &index.to_string(), style);
-            if self.is_watched(index, context) {
+            if self.is_watched(index, scene) {
                 canvas.put_right(x, 0, "◉", theme.watched);
             }
             if let Some(character) = value.character() {
                 canvas.put_right(end + 1, 2, &character, theme.dim);
             }
-            if let Some(name) = label(index, memory, context) {
+            if let Some(name) = label(index, memory, scene) {
                 let name: String = name.chars().take(width - 1).collect();
                 canvas.put_right(end, canvas.height() - 1, &name, theme.label);
             }
-            self.draw_value(canvas, (column * width, 1, width), index, value, memory, context);
+            self.draw_value(canvas, (column * width, 1, width), index, value, memory, scene);
         }
     }
 
-    fn draw_grid(&mut self, canvas: &mut Canvas, memory: &Memory, context: &Context) {
-        let theme = context.theme;
+    fn draw_grid(&mut self, canvas: &mut Canvas, memory: &Memory, scene: &Scene) {
+        let theme = scene.theme;
         let rows = canvas.height() as i64 - 2;
-        let width = self.cell_width(canvas.width() as i64 / 6 * rows, context);
+        let width = self.cell_width(canvas.width() as i64 / 6 * rows, scene);
         let gutter = (self.selected.abs() + 5000).to_string().len() + 3;
         let fitting = (canvas.width().saturating_sub(gutter) / width).max(1) as i64;
         let round = [32, 20, 16, 10, 8].into_iter().find(|&count| count <= fitting);
@@ -135,7 +135,7 @@ impl TapePane {
             );
         }
         for index in top * count..(top + rows) * count {
-            let Some(value) = self.value(index, context) else {
+            let Some(value) = self.value(index, scene) else {
                 break;
             };
             let x = gutter + index.rem_euclid(count) as usize * width;
@@ -143,17 +143,17 @@ impl TapePane {
             if x == gutter {
                 canvas.put_right(gutter - 1, y, &index.to_string(), theme.dim);
             }
-            self.draw_value(canvas, (x, y, width), index, value, memory, context);
-            if self.is_watched(index, context) {
+            self.draw_value(canvas, (x, y, width), index, value, memory, scene);
+            if self.is_watched(index, scene) {
                 canvas.put(x, y, "◉", theme.watched);
             }
         }
-        if let Some(value) = self.value(self.selected, context) {
+        if let Some(value) = self.value(self.selected, scene) {
             let y = canvas.height() - 1;
             let character = value.character().unwrap_or_default();
             let text = format!("cell {} = {} {character}", self.selected, value.brief(false));
             let x = canvas.put(1, y, &text, theme.text);
-            canvas.put(x + 1, y, label(self.selected, memory, context).unwrap_or(""), theme.label);
+            canvas.put(x + 1, y, label(self.selected, memory, scene).unwrap_or(""), theme.label);
         }
     }
 
@@ -164,9 +164,9 @@ impl TapePane {
         index: i64,
         value: Value,
         memory: &Memory,
-        context: &Context,
+        scene: &Scene,
     ) {
-        let theme = context.theme;
+        let theme = scene.theme;
         let has_changed = self.shown_before.get(&index).is_some_and(|old| *old != value);
         let style: Style = match () {
             () if has_changed => theme.changed,
@@ -174,7 +174,7 @@ impl TapePane {
             () if !value.is_zero() => theme.title,
             () => theme.dim,
         };
-        let mut text = value.brief(context.hex);
+        let mut text = value.brief(scene.hex);
         if text.len() > width - 3 {
             text = format!("{}…", &text[..width - 4]);
         }
@@ -187,34 +187,34 @@ impl TapePane {
             canvas.put(left, y, "[", theme.pointer);
             canvas.put(x + width - 1, y, "]", theme.pointer);
         }
-        if index == self.selected && (context.focused || self.has_wandered) {
+        if index == self.selected && (scene.focused || self.has_wandered) {
             canvas.paint(x + 1, y, width - 1, theme.selection);
         }
         self.shown.insert(index, value);
     }
 
-    fn is_watched(&self, index: i64, context: &Context) -> bool {
+    fn is_watched(&self, index: i64, scene: &Scene) -> bool {
         let slot = Slot { memory: self.memory, index };
-        context.debugger.points().watched().any(|cells| cells.has(slot))
+        scene.debugger.points().watched().any(|cells| cells.has(slot))
     }
 }
 
-fn label<'a>(index: i64, memory: &Memory, context: &Context<'a>) -> Option<&'a str> {
-    let mut labels = context.debugger.labels().iter();
+fn label<'a>(index: i64, memory: &Memory, scene: &Scene<'a>) -> Option<&'a str> {
+    let mut labels = scene.debugger.labels().iter();
     labels
         .find(|label| label.index == index && label.owner == memory.owner)
         .map(|l| l.name.as_str())
 }
 
 impl Pane for TapePane {
-    fn draw(&mut self, canvas: &mut Canvas, context: &Context) {
-        let Some(memory) = context.debugger.memory() else { return };
-        let note = format!("{}pointer {}", if context.hex { "hex · " } else { "" }, memory.pointer);
-        let mut canvas = context.frame(canvas, &format!("Tape · {}", memory.owner), &note);
+    fn draw(&mut self, canvas: &mut Canvas, scene: &Scene) {
+        let Some(memory) = scene.debugger.memory() else { return };
+        let note = format!("{}pointer {}", if scene.hex { "hex · " } else { "" }, memory.pointer);
+        let mut canvas = scene.frame(canvas, &format!("Tape · {}", memory.owner), &note);
         if canvas.height() >= GRID_HEIGHT {
-            self.draw_grid(&mut canvas, &memory, context);
+            self.draw_grid(&mut canvas, &memory, scene);
         } else {
-            self.draw_strip(&mut canvas, &memory, context);
+            self.draw_strip(&mut canvas, &memory, scene);
         }
     }
 

@@ -4,8 +4,8 @@ use ratatui::layout::Rect;
 
 use crate::debugger::Debugger;
 use crate::source::text::grouped;
-use crate::tui::canvas::Canvas;
-use crate::tui::theme::Theme;
+use crate::tui::look::theme::Theme;
+use crate::tui::widgets::canvas::Canvas;
 
 /// The column of step 0.
 const START: usize = 3;

@@ -2,11 +2,11 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Context, Pane};
+use super::{Pane, Scene};
 use crate::debugger::Debugger;
-use crate::machine::{Excerpt, Exhibit, Sheet};
-use crate::tui::canvas::Canvas;
-use crate::tui::keymap::{Action, Move};
+use crate::machine::{Excerpt, TextGrid, ValuePanel};
+use crate::tui::look::keymap::{Action, Move};
+use crate::tui::widgets::canvas::Canvas;
 
 /// A rule, with a space on each side.
 const GAP: usize = 3;
@@ -28,13 +28,13 @@ impl ValuesPane {
         self.corners.clear();
     }
 
-    fn sheet<'a>(&self, exhibit: &'a Exhibit) -> &'a dyn Sheet {
-        &**exhibit.picture.as_ref().filter(|_| self.shows_pictures).unwrap_or(&exhibit.sheet)
+    fn grid<'a>(&self, panel: &'a ValuePanel) -> &'a dyn TextGrid {
+        &**panel.picture.as_ref().filter(|_| self.shows_pictures).unwrap_or(&panel.grid)
     }
 
     /// The corner is kept while the value is too small for it, so one can step and stay in place.
-    fn corner(&self, number: usize, sheet: &dyn Sheet) -> (usize, usize) {
-        let ((row, column), (rows, columns)) = (self.corners[number], sheet.extent());
+    fn corner(&self, number: usize, grid: &dyn TextGrid) -> (usize, usize) {
+        let ((row, column), (rows, columns)) = (self.corners[number], grid.extent());
         (row.min(rows.saturating_sub(self.height)), column.min(columns.saturating_sub(1)))
     }
 }
@@ -51,41 +51,41 @@ fn share(wanted: &[usize], mut room: usize) -> Vec<usize> {
 }
 
 impl Pane for ValuesPane {
-    fn draw(&mut self, canvas: &mut Canvas, context: &Context) {
-        let theme = context.theme;
-        let exhibits = context.debugger.view().exhibits(context.debugger.frame());
+    fn draw(&mut self, canvas: &mut Canvas, scene: &Scene) {
+        let theme = scene.theme;
+        let panels = scene.debugger.view().panels(scene.debugger.frame());
         let mut canvas =
-            context.frame(canvas, "Values", if self.shows_pictures { "pictures" } else { "" });
-        if exhibits.is_empty() {
+            scene.frame(canvas, "Values", if self.shows_pictures { "pictures" } else { "" });
+        if panels.is_empty() {
             canvas.put(1, 0, "none yet", theme.dim);
         }
         self.height = canvas.height().saturating_sub(1);
-        self.corners.resize(self.corners.len().max(exhibits.len()), (0, 0));
-        self.selected = self.selected.min(exhibits.len().saturating_sub(1));
-        let look = |(number, exhibit): (usize, &Exhibit)| {
-            let sheet = self.sheet(exhibit);
-            let corner @ (row, column) = self.corner(number, sheet);
+        self.corners.resize(self.corners.len().max(panels.len()), (0, 0));
+        self.selected = self.selected.min(panels.len().saturating_sub(1));
+        let look = |(number, panel): (usize, &ValuePanel)| {
+            let grid = self.grid(panel);
+            let corner @ (row, column) = self.corner(number, grid);
             let place = if corner == (0, 0) {
                 String::new()
             } else {
                 format!(" from {},{}", row + 1, column + 1)
             };
-            let has_more = row + self.height < sheet.extent().0;
+            let has_more = row + self.height < grid.extent().0;
             (
-                format!("{}{place}", exhibit.note),
-                sheet.window(corner, (self.height, canvas.width())),
+                format!("{}{place}", panel.note),
+                grid.window(corner, (self.height, canvas.width())),
                 has_more,
             )
         };
-        let views: Vec<(String, Excerpt, bool)> = exhibits.iter().enumerate().map(look).collect();
-        let wanted = exhibits.iter().zip(&views).map(|(exhibit, (note, excerpt, _))| {
+        let views: Vec<(String, Excerpt, bool)> = panels.iter().enumerate().map(look).collect();
+        let wanted = panels.iter().zip(&views).map(|(panel, (note, excerpt, _))| {
             excerpt
                 .lines
                 .iter()
                 .map(|line| line.width())
-                .fold(exhibit.title.width() + note.width() + 3, usize::max)
+                .fold(panel.title.width() + note.width() + 3, usize::max)
         });
-        let room = (canvas.width() + 1).saturating_sub(GAP * exhibits.len());
+        let room = (canvas.width() + 1).saturating_sub(GAP * panels.len());
         let (mut x, widths) = (1, share(&Vec::from_iter(wanted), room));
         self.ends.clear();
         for (number, (note, excerpt, has_more)) in views.iter().enumerate() {
@@ -95,9 +95,9 @@ impl Pane for ValuesPane {
                 }
             }
             let mut column = canvas.columns(x, widths[number]);
-            let is_selected = context.focused && number == self.selected;
+            let is_selected = scene.focused && number == self.selected;
             let style = if is_selected { theme.title.patch(theme.selection) } else { theme.title };
-            let end = column.put(0, 0, &exhibits[number].title, style);
+            let end = column.put(0, 0, &panels[number].title, style);
             column.put_clipped(end + 1, 0, note, theme.dim);
             for (y, line) in excerpt.lines.iter().enumerate() {
                 column.put_clipped(0, y + 1, line, theme.text);
@@ -114,27 +114,26 @@ impl Pane for ValuesPane {
     }
 
     fn go(&mut self, direction: Move, debugger: &mut Debugger) {
-        let exhibits = debugger.view().exhibits(debugger.frame());
-        let Some(exhibit) =
-            exhibits.get(self.selected).filter(|_| self.selected < self.corners.len())
+        let panels = debugger.view().panels(debugger.frame());
+        let Some(panel) = panels.get(self.selected).filter(|_| self.selected < self.corners.len())
         else {
             return;
         };
-        let (row, column) = self.corner(self.selected, self.sheet(exhibit));
+        let (row, column) = self.corner(self.selected, self.grid(panel));
         self.corners[self.selected] = match direction {
             Move::Up => (row.saturating_sub(1), column),
             Move::Down => (row + 1, column),
             Move::Left => (row, column.saturating_sub(1)),
             Move::Right => (row, column + 1),
             // A value of one row has its pages side by side.
-            Move::PageUp if self.sheet(exhibit).extent().0 == 1 => {
+            Move::PageUp if self.grid(panel).extent().0 == 1 => {
                 (0, column.saturating_sub(self.height * 4))
             }
-            Move::PageDown if self.sheet(exhibit).extent().0 == 1 => (0, column + self.height * 4),
+            Move::PageDown if self.grid(panel).extent().0 == 1 => (0, column + self.height * 4),
             Move::PageUp => (row.saturating_sub(self.height), column),
             Move::PageDown => (row + self.height, column),
             Move::Home => (0, 0),
-            Move::End => return self.selected = (self.selected + 1) % exhibits.len(),
+            Move::End => return self.selected = (self.selected + 1) % panels.len(),
         };
     }
 

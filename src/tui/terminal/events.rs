@@ -12,7 +12,7 @@ use crossterm::event::{Event, KeyEventKind, MouseEventKind};
 use super::console::Keyboard;
 #[cfg(unix)]
 use super::tty::Keyboard;
-use crate::tui::keymap::Key;
+use crate::tui::look::keymap::Key;
 
 /// Its clones share one queue.
 #[derive(Clone)]

@@ -21,7 +21,7 @@ use crossterm::{cursor, execute};
 use ratatui::backend::CrosstermBackend;
 use ratatui::buffer::Buffer;
 
-use super::keymap::Key;
+use super::look::keymap::Key;
 use crate::machine::long_step::Lookout;
 use crate::system::signals::{Catcher, Signal};
 use crate::system::streams::{self, screen};

@@ -128,7 +128,7 @@ impl Decoder {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::tui::keymap::Key;
+    use crate::tui::look::keymap::Key;
 
     /// After each piece comes a pause, if `is_slow`.
     fn decoded(pieces: &[&[u8]], is_slow: bool) -> String {

@@ -1,0 +1,11 @@
+//! What the machine is made of. None of it knows the machine.
+
+pub mod address;
+pub mod code;
+pub mod heap;
+pub mod library;
+pub mod number;
+pub mod range;
+pub mod sites;
+pub mod stack;
+pub mod throw;

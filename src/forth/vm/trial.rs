@@ -1,0 +1,64 @@
+//! Runs the user's Forth on a copy of the machine.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::Vm;
+use crate::forth::parts::address::{BASE, Cell};
+use crate::forth::parts::throw::{COMPILE_ONLY, STACK_UNDERFLOW, Trouble, UNKNOWN_WORD};
+use crate::machine::{Console, Failure, Scope, Verdict};
+use crate::source::SourceFile;
+use crate::source::text::grouped;
+
+/// The screen waits for an expression, and for the look ahead to a definition.
+pub const MOST_STEPS: u64 = 2_000_000;
+const MOST_OUTPUT: usize = 64 << 10;
+
+/// Returns the copy as the text has left it, and what it printed.
+pub fn run(vm: &Vm, text: &str, scope: Scope) -> Result<(Vm, String), Failure> {
+    let (mut copy, mut console) = (vm.scratch_copy(), Console::default());
+    let labels = scope.labels.iter().map(|label| (label.name.clone(), label.index));
+    copy.bindings = vm.names_in(scope.frame).into_iter().chain(labels).collect();
+    copy.unwind_everything();
+    copy.set_variable(BASE, 10);
+    let file = Rc::make_mut(&mut copy.library).add(&Arc::new(SourceFile::typed("", text)))?;
+    copy.registers.next_file = usize::MAX;
+    copy.start_file(file);
+    copy.settle();
+    let last = copy.registers.step + MOST_STEPS;
+    while !copy.is_finished() {
+        if copy.registers.step >= last {
+            return Err(format!("it takes more than {} steps", grouped(MOST_STEPS)).into());
+        } else if console.output().len() > MOST_OUTPUT {
+            return Err("it prints too much".to_owned().into());
+        }
+        copy.try_step(&mut console, true).map_err(failure)?;
+    }
+    Ok((copy, String::from_utf8_lossy(console.output()).into_owned()))
+}
+
+fn failure(trouble: Trouble) -> Failure {
+    let Trouble::Throw(thrown) = trouble else {
+        return "an expression cannot read input".to_owned().into();
+    };
+    let is_absent = [UNKNOWN_WORD, COMPILE_ONLY, STACK_UNDERFLOW].contains(&thrown.code);
+    Failure { message: thrown.message(), is_absent }
+}
+
+pub fn top(vm: &Vm) -> Result<Cell, Failure> {
+    let empty =
+        || Failure { message: "it leaves nothing on the stack".to_owned(), is_absent: true };
+    vm.stack.last().copied().ok_or_else(empty)
+}
+
+pub fn holds(vm: &Vm, text: &str, scope: Scope) -> Verdict {
+    match run(vm, text, scope)? {
+        (copy, printed) if printed.is_empty() => Ok(top(&copy)? != 0),
+        _ => Err("a condition must leave a flag, and print nothing".to_owned().into()),
+    }
+}
+
+/// Whether the next step throws.
+pub fn throws(vm: &Vm) -> bool {
+    matches!(vm.full_copy().try_step(&mut Console::default(), false), Err(Trouble::Throw(_)))
+}

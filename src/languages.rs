@@ -1,0 +1,67 @@
+//! The only place that picks a language and loads it.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::machine::Machine;
+use crate::source::{Diagnostic, SourceFile};
+use crate::{apl, brainfuck, forth};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Language {
+    #[default]
+    Brainfuck,
+    Apl,
+    Forth,
+}
+
+impl Language {
+    pub fn of(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "b" | "bf" | "bfx" => Some(Self::Brainfuck),
+            "apl" | "apls" | "aplf" | "dyalog" => Some(Self::Apl),
+            "fs" | "fth" | "4th" | "fr" | "f" => Some(Self::Forth),
+            _ => None,
+        }
+    }
+}
+
+/// All that decides what some files mean.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Setup {
+    pub language: Language,
+    /// The limits among them hold in every language.
+    pub options: brainfuck::Options,
+    /// Where APL's random numbers start.
+    pub seed: u64,
+    /// Whether APL prints each statement's syntax.
+    pub shows_trees: bool,
+}
+
+impl Setup {
+    /// After the standard library, if that is wanted, and before any that they include.
+    pub fn with_libraries(
+        &self,
+        files: Vec<Arc<SourceFile>>,
+        wants_std: bool,
+    ) -> Vec<Arc<SourceFile>> {
+        match self.language {
+            Language::Brainfuck => {
+                wants_std.then(brainfuck::standard_library).into_iter().chain(files).collect()
+            }
+            Language::Forth => forth::with_includes(files),
+            Language::Apl => files,
+        }
+    }
+
+    pub fn load(&self, files: &[Arc<SourceFile>]) -> Result<Box<dyn Machine>, Diagnostic> {
+        let Self { language, ref options, seed, shows_trees } = *self;
+        match language {
+            Language::Brainfuck => brainfuck::load(files, options),
+            Language::Forth => forth::load(files, options.limits),
+            Language::Apl => {
+                apl::load(files, &apl::Options { limits: options.limits, seed, shows_trees })
+            }
+        }
+    }
+}

@@ -1,0 +1,255 @@
+//! What each key does.
+
+use std::cmp::Reverse;
+
+use super::App;
+use super::editing::Leave;
+use crate::commands;
+use crate::commands::{Refusal, Reply, Text};
+use crate::machine::{Region, RegionKind, Site};
+use crate::source::text::{counted, printable};
+use crate::system::signals;
+use crate::tui::layers::menu::{Choice, Menu};
+use crate::tui::layers::popup::Popup;
+use crate::tui::layers::prompt::{Prompt, Purpose};
+use crate::tui::look::keymap::{Action, Move};
+use crate::tui::look::theme::BUILT_IN;
+use crate::tui::panes::PaneId;
+
+impl App {
+    pub(super) fn perform(&mut self, action: Action) {
+        match action {
+            Action::Command(line) => self.run_command(line),
+            Action::Move(direction) => self.navigate(direction),
+            Action::Play | Action::PlayBackwards
+                if self.player.is_playing() || self.debugger.is_moving() =>
+            {
+                self.halt()
+            }
+            Action::Play | Action::PlayBackwards => {
+                self.player.is_backwards = action == Action::PlayBackwards;
+                self.player.start();
+            }
+            Action::Origin if self.focus == PaneId::Output => {
+                let moved = self
+                    .debugger
+                    .check_not_searching()
+                    .and_then(|()| self.debugger.go_to_output(self.panes.output.selected() as u64));
+                self.show("origin", moved.map(|()| Reply::Moved).map_err(Refusal::from));
+            }
+            Action::Origin => self.run_on_selection("origin"),
+            Action::Changes => self.run_on_selection("changes"),
+            Action::Edit => self.open_editor(),
+            Action::Heat => self.toggle_heat(),
+            Action::Hottest => self.list_hottest(),
+            Action::Bookmark => self.open_prompt(Purpose::Command, "bookmark "),
+            Action::Faster => self.change_speed(1),
+            Action::Slower => self.change_speed(-1),
+            Action::Interrupt if self.player.is_playing() || self.debugger.is_moving() => {
+                self.halt()
+            }
+            Action::Interrupt => {
+                self.zoomed = false;
+                self.panes.source.hide_matches();
+            }
+            Action::Breakpoint => {
+                let reply = match self.panes.points.selected_id(&self.debugger) {
+                    Some(id) if self.focus == PaneId::Points => {
+                        commands::delete_points(&mut self.debugger, &[id])
+                    }
+                    _ => self
+                        .cursor_site()
+                        .and_then(|site| commands::toggle_breakpoint(&mut self.debugger, site)),
+                };
+                self.show("breakpoint", reply);
+            }
+            Action::ConditionalBreakpoint => match self.cursor_site() {
+                Ok(site) => self.open_prompt(Purpose::Condition(site), ""),
+                Err(refusal) => self.message = Some(Err(refusal.to_string())),
+            },
+            Action::RunToCursor => {
+                let reply = self.cursor_site().map(|site| {
+                    self.debugger.run_to(site);
+                    Reply::Moved
+                });
+                self.show("until", reply);
+            }
+            Action::Watch => self.toggle_watch(),
+            Action::Name => {
+                let cell = self.panes.selection(&self.debugger, self.focus).unwrap_or_default();
+                self.open_prompt(Purpose::Command, &format!("name {cell} "));
+            }
+            Action::Input => self.open_prompt(Purpose::Input, ""),
+            Action::CommandLine => self.open_prompt(Purpose::Command, ""),
+            Action::Search => self.open_prompt(Purpose::Search, ""),
+            Action::Help => self.open_help(),
+            Action::NextPane => self.cycle_focus(1),
+            Action::PreviousPane => self.cycle_focus(PaneId::ALL.len() - 1),
+            Action::NextFile => self.panes.source.next_file(self.debugger.view()),
+            Action::Zoom => self.zoomed = !self.zoomed,
+            Action::Hex if self.focus == PaneId::Output => self.panes.output.hex ^= true,
+            Action::Hex if self.debugger.memory().is_none() => {
+                self.panes.values.shows_pictures ^= true
+            }
+            Action::Hex => self.panes.hex ^= true,
+            Action::SnapBack => self.panes.snap_back(&self.debugger),
+            Action::Wider => self.panes.tape.change_row_width(1),
+            Action::Narrower => self.panes.tape.change_row_width(-1),
+            Action::Suspend if signals::can_suspend() => signals::request_suspension(),
+            Action::Suspend => self.message = Some(Err("there is no shell to suspend to".into())),
+        }
+    }
+
+    pub(super) fn close_menu(&mut self, is_picked: bool) {
+        let choice = self.menu.take().and_then(|menu| menu.selected().cloned());
+        match choice.filter(|_| is_picked) {
+            Some(Choice::GoTo(step)) => self.go_to(step),
+            Some(Choice::Show(span)) => self.panes.source.show(span),
+            Some(Choice::Theme(name)) => self.choose_theme(&name),
+            Some(Choice::Edit) => self.open_editor(),
+            Some(Choice::Reload(file)) => self.reload(file),
+            Some(Choice::Overwrite(file)) => drop(self.save(file, Leave::Overwrite)),
+            Some(Choice::SaveAfresh(file)) => drop(self.save(file, Leave::Reencode)),
+            Some(Choice::SaveAndQuit) => self.save_and_quit(),
+            Some(Choice::Quit) => self.is_done = true,
+            Some(Choice::Nothing) | None => {}
+        }
+    }
+
+    pub(super) fn go_to(&mut self, step: u64) {
+        self.debugger.go_to(step);
+        self.show("goto", Ok(Reply::Moved));
+    }
+
+    pub(super) fn choose_theme(&mut self, name: &str) {
+        if name.is_empty() {
+            let items = BUILT_IN.iter().map(|(name, _)| (*name, Choice::Theme((*name).to_owned())));
+            self.menu
+                .insert(Menu::new("Themes", items))
+                .select(&Choice::Theme(self.look.theme_name.clone()));
+        } else {
+            let outcome = self.look.set_theme(name).map_err(|problem| problem.to_string());
+            self.message = Some(
+                outcome.map(|()| format!("to keep it, put theme = {name:?} in the config file")),
+            );
+        }
+    }
+
+    fn toggle_heat(&mut self) {
+        if self.debugger.search_progress().is_none() {
+            self.debugger.count_code(!self.debugger.is_counting());
+            self.advance();
+        }
+    }
+
+    fn list_hottest(&mut self) {
+        const LISTED: usize = 20;
+        if !self.debugger.is_counting() {
+            self.toggle_heat();
+        }
+        let machine = self.debugger.view();
+        let mut regions = machine.regions();
+        // A function's steps would hide the loop that they were spent in.
+        let has_loops =
+            regions.iter().any(|region| region.kind == RegionKind::Loop && region.runs > 0);
+        regions.retain(|region| region.own_steps > 0);
+        regions.sort_by_key(|region| {
+            (has_loops && region.kind != RegionKind::Loop, Reverse(region.own_steps))
+        });
+        let item = |region: &Region| {
+            let (file, share) = (
+                &machine.sources()[region.span.file],
+                100.0 * region.own_steps as f64 / machine.step() as f64,
+            );
+            let what = if region.kind == RegionKind::Loop { "loop in " } else { "" };
+            let text = format!(
+                "{share:5.1}%  {what}{}  {}:{}",
+                region.name,
+                file.short_name(),
+                file.position(region.span.start)
+            );
+            (printable(&text), Choice::Show(region.span))
+        };
+        if self.debugger.search_progress().is_some() {
+            self.message = Some(Ok("counting the past; ask again when that is done".to_owned()));
+        } else if regions.is_empty() {
+            self.message = Some(Ok("nothing has run yet".to_owned()));
+        } else {
+            self.menu =
+                Some(Menu::new("Share of the steps so far", regions.iter().take(LISTED).map(item)));
+        }
+    }
+
+    pub(super) fn halt(&mut self) {
+        self.player.stop();
+        self.queued_commands.clear();
+        self.debugger.interrupt();
+    }
+
+    fn change_speed(&mut self, change: i32) {
+        self.player.change_speed(change);
+        let speed = counted(self.player.steps_per_second(), "step");
+        self.message = Some(Ok(format!("play takes {speed} a second")));
+    }
+
+    fn open_prompt(&mut self, purpose: Purpose, text: &str) {
+        self.prompt = Some(Prompt::new(purpose, text));
+    }
+
+    fn open_help(&mut self) {
+        let mut lines = self.look.keymap.help();
+        if let Ok(Reply::Answer(answer)) = commands::execute(&mut self.debugger, "help")
+            && let Text::Lines(commands) = answer.text
+        {
+            lines.push(String::new());
+            lines.extend(commands);
+        }
+        self.popup = Some(Popup::new("Keys, then commands", lines));
+    }
+
+    fn cycle_focus(&mut self, stride: usize) {
+        let at = PaneId::ALL.iter().position(|&pane| pane == self.focus).unwrap_or(0);
+        let mut others =
+            (1..PaneId::ALL.len()).map(|n| PaneId::ALL[(at + n * stride) % PaneId::ALL.len()]);
+        let is_shown = |pane: &PaneId| self.areas.panes.iter().any(|(shown, _)| shown == pane);
+        self.focus = others.find(|pane| self.zoomed || is_shown(pane)).unwrap_or(self.focus);
+    }
+
+    fn navigate(&mut self, direction: Move) {
+        self.panes.get(self.focus, &self.debugger).go(direction, &mut self.debugger);
+    }
+
+    fn cursor_site(&self) -> Result<Site, Refusal> {
+        let site = self.panes.source.site(self.debugger.view());
+        site.ok_or_else(|| "there is no code at or after the cursor".into())
+    }
+
+    /// With nothing selected, it asks what is meant.
+    fn run_on_selection(&mut self, command: &str) {
+        match self.panes.selection(&self.debugger, self.focus) {
+            Some(selection) => self.run_command(&format!("{command} {selection}")),
+            None => self.open_prompt(Purpose::Command, &format!("{command} ")),
+        }
+    }
+
+    fn toggle_watch(&mut self) {
+        let selection = self.panes.selection(&self.debugger, self.focus);
+        let slot = selection.and_then(|text| self.debugger.locate(&text).ok());
+        match slot.and_then(|slot| self.debugger.points().watch_on(slot)) {
+            Some(id) => {
+                let reply = commands::delete_points(&mut self.debugger, &[id]);
+                self.show("watch", reply);
+            }
+            None => self.run_on_selection("watch"),
+        }
+    }
+
+    pub(super) fn search(&mut self, text: &str) -> Result<(), String> {
+        if let Some(editor) = &self.editor {
+            return self.documents[editor.file].draft().search(text);
+        }
+        self.panes.source.search(text, self.debugger.view())?;
+        self.focus = PaneId::Source;
+        Ok(())
+    }
+}

@@ -1,0 +1,6 @@
+//! Drawing, scrolling and typing, for any pane or layer.
+
+pub mod canvas;
+pub mod scroll;
+pub mod textarea;
+pub mod wrap;
