@@ -121,3 +121,35 @@ fn an_error_names_a_doubtful_encoding() {
         assert!(ran.stderr.contains(wanted), "{ran:?}");
     }
 }
+
+#[test]
+fn a_file_of_commands_runs_in_place_and_its_mistakes_have_lines() {
+    let folder = Folder::with(&[
+        ("a.b", "+++"),
+        ("one", "step\r\nsource two\r\nprint cell"),
+        ("two", "# more\nstep\njump"),
+        ("loop", "\nsource loop"),
+    ]);
+    let ran = folder
+        .run(&["a.b", "--batch", "-x", "source one", "-x", "source loop", "-x", "print step"], "");
+    assert!(ran.stdout.ends_with("step 2\n2\n2\n"), "{ran:?}");
+    assert!(
+        ran.stderr.contains("two:3: jump: there is no")
+            && ran.stderr.contains("loop:2: loop leads back"),
+        "{ran:?}"
+    );
+}
+
+#[test]
+fn json_gives_one_line_for_each_command() {
+    let ran = Folder::with(&[("a.bfx", "+.^")])
+        .run(&["a.bfx", "--batch", "--json"], "watch 0\nc\nc\noutput\njump\nbt\n");
+    let lines: Vec<serde_json::Value> =
+        ran.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert_eq!((lines.len(), ran.status, &*ran.stderr), (6, 1, ""));
+    assert_eq!(
+        [&lines[1]["new"], &lines[2]["reason"], &lines[3]["output"], &lines[4]["error"]]
+            .map(ToString::to_string),
+        ["1", "\"fault\"", "\"\\u0001\"", "\"usage\""]
+    );
+}

@@ -26,6 +26,14 @@ fn the_first_format_opens_however_it_travelled() {
 }
 
 #[test]
+fn the_second_format_keeps_every_kind_of_point() {
+    let folder = Folder::with(&[("old", include_str!("../fixtures/version-2.retape"))]);
+    insta::assert_snapshot!(
+        folder.run(&["old", "--batch"], "info b\ninfo log\ncontinue\nstate\n").stdout
+    );
+}
+
+#[test]
 fn a_damaged_or_newer_recording_is_named_as_such() {
     for (text, words) in [
         (&VERSION_1[..200], "old is damaged: it was cut short"),

@@ -66,6 +66,22 @@ impl Engines {
         console: &mut Console,
         alarm: &Alarm,
     ) -> Stop {
+        loop {
+            if let Some(stop) = self.run_one_plan(stepper, until, armed, console, alarm) {
+                return stop;
+            }
+        }
+    }
+
+    /// `None` if it must go on with another.
+    fn run_one_plan<C: Cell>(
+        &mut self,
+        stepper: &mut Stepper<C>,
+        until: &Until,
+        armed: &mut Armed,
+        console: &mut Console,
+        alarm: &Alarm,
+    ) -> Option<Stop> {
         let (limits, probing) = (stepper.options.limits, &self.probing(stepper, &armed.probes));
         // A watched tape may have yet to be made, and fast code would not notice that it was.
         let births = probing.reads.iter().chain(&probing.writes).map(|(_, cells)| cells.memory);
@@ -118,14 +134,16 @@ impl Engines {
             let pauses = alarm.has_rung()
                 || console.needs_attention(until.written)
                 || stepper.store.calls.len() < until.depth_below
-                || scout.has_events()
-                || is_a_bad_fence(fenced);
+                || scout.has_events();
             if pauses && !stepper.is_finished() {
                 break Stop::Paused;
+            } else if is_a_bad_fence(fenced) {
+                self.fenced = fenced;
+                return None;
             }
         };
         self.fenced = fenced;
-        stop
+        Some(stop)
     }
 
     fn probing<C: Cell>(&mut self, stepper: &Stepper<C>, probes: &Arc<Probes>) -> Arc<Probing> {

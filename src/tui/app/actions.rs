@@ -9,6 +9,7 @@ use crate::commands::{Refusal, Reply, Text};
 use crate::machine::{Region, RegionKind, Site};
 use crate::source::text::{counted, printable};
 use crate::system::signals;
+use crate::tui::layers::editor::Editor;
 use crate::tui::layers::menu::{Choice, Menu};
 use crate::tui::layers::popup::Popup;
 use crate::tui::layers::prompt::{Prompt, Purpose};
@@ -101,7 +102,7 @@ impl App {
     }
 
     pub(super) fn close_menu(&mut self, is_picked: bool) {
-        let choice = self.menu.take().and_then(|menu| menu.selected().cloned());
+        let choice = self.layers.close::<Menu>().and_then(|menu| menu.selected().cloned());
         match choice.filter(|_| is_picked) {
             Some(Choice::GoTo(step)) => self.go_to(step),
             Some(Choice::Show(span)) => self.panes.source.show(span),
@@ -124,9 +125,9 @@ impl App {
     pub(super) fn choose_theme(&mut self, name: &str) {
         if name.is_empty() {
             let items = BUILT_IN.iter().map(|(name, _)| (*name, Choice::Theme((*name).to_owned())));
-            self.menu
-                .insert(Menu::new("Themes", items))
-                .select(&Choice::Theme(self.look.theme_name.clone()));
+            let mut menu = Menu::new("Themes", items);
+            menu.select(&Choice::Theme(self.look.theme_name.clone()));
+            self.layers.open(menu);
         } else {
             let outcome = self.look.set_theme(name).map_err(|problem| problem.to_string());
             self.message = Some(
@@ -175,8 +176,10 @@ impl App {
         } else if regions.is_empty() {
             self.message = Some(Ok("nothing has run yet".to_owned()));
         } else {
-            self.menu =
-                Some(Menu::new("Share of the steps so far", regions.iter().take(LISTED).map(item)));
+            self.layers.open(Menu::new(
+                "Share of the steps so far",
+                regions.iter().take(LISTED).map(item),
+            ));
         }
     }
 
@@ -193,7 +196,7 @@ impl App {
     }
 
     fn open_prompt(&mut self, purpose: Purpose, text: &str) {
-        self.prompt = Some(Prompt::new(purpose, text));
+        self.layers.open(Prompt::new(purpose, text));
     }
 
     fn open_help(&mut self) {
@@ -204,7 +207,7 @@ impl App {
             lines.push(String::new());
             lines.extend(commands);
         }
-        self.popup = Some(Popup::new("Keys, then commands", lines));
+        self.layers.open(Popup::new("Keys, then commands", lines));
     }
 
     fn cycle_focus(&mut self, stride: usize) {
@@ -245,7 +248,7 @@ impl App {
     }
 
     pub(super) fn search(&mut self, text: &str) -> Result<(), String> {
-        if let Some(editor) = &self.editor {
+        if let Some(editor) = self.layers.get::<Editor>() {
             return self.documents[editor.file].draft().search(text);
         }
         self.panes.source.search(text, self.debugger.view())?;

@@ -41,8 +41,8 @@ impl App {
     pub fn offer_to_start(&mut self) {
         let title =
             format!("There is no {}", self.documents[self.documents.len() - 1].path().display());
-        self.menu =
-            Some(Menu::new(title, [("Start writing it", Choice::Edit), ("Quit", Choice::Quit)]));
+        self.layers
+            .open(Menu::new(title, [("Start writing it", Choice::Edit), ("Quit", Choice::Quit)]));
     }
 
     pub(super) fn open_editor(&mut self) {
@@ -60,19 +60,17 @@ impl App {
             let position = source.position(offset);
             draft.jump((position.line - 1, position.column - 1), false);
         }
-        self.editor = Some(Editor::new(file));
+        self.layers.open(Editor::new(file));
     }
 
     pub(super) fn press_in_editor(&mut self, event: KeyEvent) {
-        let Some(editor) = &self.editor else { return };
+        let Some(editor) = self.layers.get::<Editor>() else { return };
         let (key, file, page) = (Key::from(event), editor.file, editor.height());
         match key.code {
             KeyCode::Esc => self.close_editor(),
             KeyCode::F(1) => self.list_glyphs(),
             KeyCode::Char('s') if key.control => drop(self.save(file, Leave::None)),
-            KeyCode::Char('f') if key.control => {
-                self.prompt = Some(Prompt::new(Purpose::Search, ""))
-            }
+            KeyCode::Char('f') if key.control => self.layers.open(Prompt::new(Purpose::Search, "")),
             KeyCode::Char('q') if key.control => self.run_command("quit"),
             _ if self.documents[file].draft().press(
                 event,
@@ -91,19 +89,20 @@ impl App {
         let line = |glyph: &Glyph| Some(format!("{}  `{}  {}", glyph.text, glyph.key?, glyph.name));
         let mut lines: Vec<String> = glyphs.iter().filter_map(line).collect();
         lines.dedup();
-        self.popup =
-            (!lines.is_empty()).then(|| Popup::new("A backtick and a key give a glyph", lines));
+        if !lines.is_empty() {
+            self.layers.open(Popup::new("A backtick and a key give a glyph", lines));
+        }
     }
 
     pub(super) fn paste_in_editor(&mut self, text: &str) {
-        if let Some(editor) = &self.editor {
+        if let Some(editor) = self.layers.get::<Editor>() {
             self.documents[editor.file].draft().paste(text);
             self.text_changed();
         }
     }
 
     pub(super) fn point_in_editor(&mut self, event: MouseEvent) {
-        let Some(editor) = &self.editor else { return };
+        let Some(editor) = self.layers.get::<Editor>() else { return };
         let draft = self.documents[editor.file].draft();
         let (place, (row, column)) =
             (editor.place_at(Position::new(event.column, event.row), draft), draft.cursor());
@@ -117,7 +116,7 @@ impl App {
     }
 
     fn text_changed(&mut self) {
-        if let Some(editor) = &mut self.editor {
+        if let Some(editor) = self.layers.get_mut::<Editor>() {
             let bytes: usize =
                 self.documents[editor.file].draft().lines().iter().map(String::len).sum();
             editor.next_check =
@@ -140,22 +139,23 @@ impl App {
     /// Returns whether there is something new to draw.
     pub(super) fn check_texts(&mut self) -> bool {
         let is_due = |editor: &Editor| editor.next_check.is_some_and(|due| due <= Instant::now());
-        if let Some(mut editor) = self.editor.take_if(|editor| is_due(editor)) {
+        if let Some(&Editor { file, .. }) = self.layers.get().filter(|editor| is_due(editor)) {
             let problem = self.compile().map_or_else(Some, |machine| machine.first_mistake());
-            let (row, column) = self.documents[editor.file].draft().cursor();
+            let (row, column) = self.documents[file].draft().cursor();
             // A backtick is about to become a glyph.
             let is_half_typed = |problem: &Diagnostic| {
                 let at = problem.file.position(problem.offset);
                 problem.file.text()[problem.offset..].starts_with('`')
                     && (at.line, at.column) == (row + 1, column)
             };
-            (editor.problem, editor.next_check) =
-                (problem.filter(|problem| !is_half_typed(problem)), None);
-            self.editor = Some(editor);
+            if let Some(editor) = self.layers.get_mut::<Editor>() {
+                (editor.problem, editor.next_check) =
+                    (problem.filter(|problem| !is_half_typed(problem)), None);
+            }
             return true;
         }
-        if self.menu.is_some()
-            || self.prompt.is_some()
+        if self.layers.has::<Menu>()
+            || self.layers.has::<Prompt>()
             || self.last_disk_check.elapsed() < DISK_POLL
         {
             return false;
@@ -171,10 +171,10 @@ impl App {
             ("Keep what is here", Choice::Nothing),
         ];
         // Enter may be pressed in mid-typing, so then the first choice must lose nothing.
-        if self.editor.is_some() || self.documents[file].is_unsaved() {
+        if self.layers.has::<Editor>() || self.documents[file].is_unsaved() {
             items.reverse();
         }
-        self.menu = Some(Menu::new(
+        self.layers.open(Menu::new(
             format!("{} has changed on disk", self.documents[file].path().display()),
             items,
         ));
@@ -202,7 +202,7 @@ impl App {
     }
 
     fn close_editor(&mut self) {
-        self.editor = None;
+        self.layers.close::<Editor>();
         self.apply_and_say("");
     }
 
@@ -216,7 +216,7 @@ impl App {
                 ("Overwrite it", Choice::Overwrite(file)),
                 ("Reload it", Choice::Reload(file)),
             ];
-            self.menu = Some(Menu::new(format!("{name} on disk has other text"), items));
+            self.layers.open(Menu::new(format!("{name} on disk has other text"), items));
             return false;
         }
         let bytes = match document.encode() {
@@ -225,7 +225,7 @@ impl App {
             Err(misfit) => {
                 let afresh = "Save all of it as UTF-8, with one kind of line end";
                 let items = [("Do not save", Choice::Nothing), (afresh, Choice::SaveAfresh(file))];
-                self.menu = Some(Menu::new(misfit, items));
+                self.layers.open(Menu::new(misfit, items));
                 return false;
             }
         };
@@ -255,7 +255,7 @@ impl App {
             ("Quit without saving", Choice::Quit),
             ("Stay", Choice::Nothing),
         ];
-        self.menu = Some(Menu::new(format!("{} is not saved", unsaved.path().display()), items));
+        self.layers.open(Menu::new(format!("{} is not saved", unsaved.path().display()), items));
     }
 
     pub(super) fn save_and_quit(&mut self) {

@@ -4,6 +4,10 @@ use crossterm::event::{MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::Position;
 
 use super::App;
+use crate::tui::layers::Layer;
+use crate::tui::layers::editor::Editor;
+use crate::tui::layers::menu::Menu;
+use crate::tui::layers::popup::Popup;
 use crate::tui::look::keymap::{Action, Move};
 use crate::tui::panes::timeline;
 
@@ -13,8 +17,8 @@ impl App {
     pub(super) fn point(&mut self, event: MouseEvent) {
         let at = Position::new(event.column, event.row);
         match event.kind {
-            _ if self.is_typing_in_the_editor() => self.point_in_editor(event),
-            _ if self.editor.is_some() && self.menu.is_none() => {}
+            _ if matches!(self.layers.top(), Some(Layer::Editor(_))) => self.point_in_editor(event),
+            _ if self.layers.has::<Editor>() && !self.layers.has::<Menu>() => {}
             MouseEventKind::Down(MouseButton::Left) => self.click(at),
             MouseEventKind::Drag(MouseButton::Left) if self.is_dragging => self.drag(at),
             MouseEventKind::Up(_) => self.is_dragging = false,
@@ -26,10 +30,10 @@ impl App {
 
     fn click(&mut self, at: Position) {
         self.message = None;
-        if let Some(menu) = &mut self.menu {
+        if let Some(menu) = self.layers.get_mut::<Menu>() {
             let is_picked = menu.click(at);
             self.close_menu(is_picked);
-        } else if self.popup.take().is_some() {
+        } else if self.layers.close::<Popup>().is_some() {
         } else if self.areas.timeline.contains(at) {
             self.is_dragging = true;
             self.drag(at);
@@ -53,9 +57,9 @@ impl App {
     }
 
     fn wheel(&mut self, at: Position, direction: Move) {
-        if let Some(menu) = &mut self.menu {
+        if let Some(menu) = self.layers.get_mut::<Menu>() {
             menu.go(direction);
-        } else if let Some(popup) = &mut self.popup {
+        } else if let Some(popup) = self.layers.get_mut::<Popup>() {
             (0..ROWS_PER_NOTCH).for_each(|_| popup.go(direction));
         } else if let Some(&(pane, _)) = self.areas.panes.iter().find(|(_, area)| area.contains(at))
         {

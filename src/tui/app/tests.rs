@@ -355,3 +355,18 @@ fn a_long_message_keeps_its_place() {
         .shows("LENGTH")
         .shows(".apl:1:4, step 0");
 }
+
+#[test]
+fn logged_values_and_hits_are_found_from_the_screen() {
+    let mut driver = open("a.b", "+++[>++<-]");
+    driver
+        .types("c:log 1:9 tape[1]\n")
+        .shows("◆ 1 1:9 logs tape[1]")
+        .types(":info log\n")
+        .shows("▸ step 20  logpoint 1  tape[1] = 6");
+    driver
+        .keys("down enter")
+        .shows("paused at a.b:1:9, step 14")
+        .types(":count 1:9\n")
+        .shows("hits up to step 14: 2");
+}

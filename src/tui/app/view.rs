@@ -9,7 +9,11 @@ use crate::commands::describe;
 use crate::debugger::Reason;
 use crate::machine::Layout;
 use crate::source::text::{abbreviated, grouped};
+use crate::tui::layers::Layer;
+use crate::tui::layers::editor::Editor;
 use crate::tui::layers::menu::{Choice, Menu};
+use crate::tui::layers::popup::Popup;
+use crate::tui::layers::prompt::Prompt;
 use crate::tui::look::colour::Depth;
 use crate::tui::look::theme::Theme;
 use crate::tui::panes::{PaneId, Scene, timeline};
@@ -17,7 +21,7 @@ use crate::tui::widgets::canvas::{Canvas, too_small};
 
 impl App {
     pub(super) fn render(&mut self, buffer: &mut Buffer) {
-        let previewed = match self.menu.as_ref().and_then(Menu::selected) {
+        let previewed = match self.layers.get::<Menu>().and_then(Menu::selected) {
             Some(Choice::Theme(name)) => Theme::load(name, Depth::of_terminal()).ok(),
             _ => None,
         };
@@ -38,39 +42,38 @@ impl App {
         if areas.panes.iter().all(|(pane, _)| *pane != self.focus) {
             self.focus = PaneId::Source;
         }
-        if let Some(editor) = &mut self.editor {
-            let document = &mut self.documents[editor.file];
-            let name = self.debugger.view().sources()[editor.file].short_name();
-            let title =
-                format!("Edit · {name}{}", if document.is_unsaved() { " · unsaved" } else { "" });
-            editor.draw(
-                &mut Canvas::new(buffer, areas.body),
-                &title,
-                document.draft(),
-                self.debugger.view(),
-                theme,
-            );
-        }
-        for &(pane, area) in areas.panes.iter().filter(|_| self.editor.is_none()) {
+        let shows_panes = !self.layers.has::<Editor>();
+        for &(pane, area) in areas.panes.iter().filter(|_| shows_panes) {
             let (focused, hex) = (pane == self.focus, self.panes.hex);
             let scene = Scene { debugger: &self.debugger, theme, focused, hex };
             self.panes.get(pane, &self.debugger).draw(&mut Canvas::new(buffer, area), &scene);
         }
         self.draw_header(&mut Canvas::new(buffer, areas.header));
         timeline::draw(&mut Canvas::new(buffer, areas.timeline), &self.debugger, theme);
-        let mut footer = Canvas::new(buffer, areas.footer);
-        match &self.prompt {
-            Some(prompt) => prompt.draw(&mut footer, theme),
-            None => {
-                self.draw_message(&mut footer);
-                footer.hints(1, theme, &self.hints());
+        if !self.layers.has::<Prompt>() {
+            let mut footer = Canvas::new(buffer, areas.footer);
+            self.draw_message(&mut footer);
+            footer.hints(1, theme, &self.hints());
+        }
+        for layer in self.layers.upwards() {
+            match layer {
+                Layer::Editor(editor) => {
+                    let (document, view) = (&mut self.documents[editor.file], self.debugger.view());
+                    let unsaved = if document.is_unsaved() { " · unsaved" } else { "" };
+                    let title =
+                        format!("Edit · {}{unsaved}", view.sources()[editor.file].short_name());
+                    editor.draw(
+                        &mut Canvas::new(buffer, areas.body),
+                        &title,
+                        document.draft(),
+                        view,
+                        theme,
+                    );
+                }
+                Layer::Prompt(prompt) => prompt.draw(&mut Canvas::new(buffer, areas.footer), theme),
+                Layer::Popup(popup) => popup.draw(buffer, areas.body, theme),
+                Layer::Menu(menu) => menu.draw(buffer, areas.body, theme),
             }
-        }
-        if let Some(popup) = &mut self.popup {
-            popup.draw(buffer, areas.body, theme);
-        }
-        if let Some(menu) = &mut self.menu {
-            menu.draw(buffer, areas.body, theme);
         }
         self.areas = areas;
     }
@@ -142,7 +145,7 @@ impl App {
         let (text, style) = match (&self.message, debugger.reason()) {
             (Some(Ok(text)), _) => (text.clone(), theme.text),
             (Some(Err(problem)), _) => (format!("✗ {problem}"), theme.error),
-            _ if let Some(editor) = &self.editor => match &editor.problem {
+            _ if let Some(editor) = self.layers.get::<Editor>() => match &editor.problem {
                 Some(problem) => (format!("✗ {}", problem.brief()), theme.error),
                 None => return,
             },
@@ -178,12 +181,12 @@ impl App {
             ("continue", "continue"),
             ("reverse-step", "back"),
         ];
-        if self.menu.is_some() {
+        if self.layers.has::<Menu>() {
             return [("↑↓", "select"), ("Enter", "choose"), ("Esc", "close")]
                 .map(|(key, what)| (key.to_owned(), what))
                 .into();
         }
-        if self.editor.is_some() && self.popup.is_none() {
+        if self.layers.has::<Editor>() && !self.layers.has::<Popup>() {
             let mut hints = editing::HINTS.to_vec();
             if !self.debugger.view().glyphs().is_empty() {
                 hints.insert(2, ("F1", "glyphs"));
@@ -191,7 +194,7 @@ impl App {
             return hints.into_iter().map(|(key, what)| (key.to_owned(), what)).collect();
         }
         let own: &[(&str, &str)] = match self.focus {
-            _ if self.popup.is_some() => {
+            _ if self.layers.has::<Popup>() => {
                 &[("down", "scroll"), ("page-down", "page"), ("interrupt", "close")]
             }
             _ if self.player.is_playing() => {
@@ -237,7 +240,7 @@ impl App {
             ("help", "help"),
         ];
         let usual = usual.iter().filter(|hint| own.iter().all(|own| own.0 != hint.0));
-        let hints: Vec<_> = match self.popup {
+        let hints: Vec<_> = match self.layers.get::<Popup>() {
             Some(_) => own.iter().collect(),
             None => moves.iter().chain(own).chain(usual).collect(),
         };
