@@ -4,7 +4,7 @@
 \ 40. It reports 25 against a record of 3. Yet only one line stores in
 \ `record`, and that line is right.
 \
-\ Type `continue`, then `origin record`. Time runs back to the store
+\ Type `:continue`, then `:origin record`. Time runs back to the store
 \ that did it. Frames shows which day was being logged, and Memory
 \ shows what lies next to `record`.
 

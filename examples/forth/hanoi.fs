@@ -3,7 +3,7 @@
 \ To move a tower, move all but its bottom disc out of the way, move
 \ that disc, and put the rest back on top.
 \
-\ Type `break .move`, then `continue` a few times. Frames shows one
+\ Type `:break .move`, then press `c` a few times. Frames shows one
 \ `tower` for each unfinished job, and each has its own four locals:
 \ see how the pegs change roles from one frame to the next. On the
 \ stack, counts of moves wait to be added up.

@@ -15,6 +15,9 @@ use crate::machine::{Assignment, Datum, Failure, Label, Scope, Slot, Value, Verd
 /// Larger products and shifts would take long enough to stall the screen.
 const MOST_BITS: usize = 1 << 20;
 
+/// For the owner of a name, besides main.
+const FRAMES_SEARCHED: usize = 1000;
+
 /// An error is a value, so that `&&` and `||` can drop the side that C would not evaluate.
 type Outcome = Result<IBig, Failure>;
 
@@ -179,15 +182,21 @@ impl<C: Cell> Evaluation<'_, C> {
         if name == "cell" {
             return Ok((self.tape(), self.pointer()));
         }
-        let Label { owner, index, .. } = label(name, self.scope)?;
-        let (stepper, store) = (self.stepper, &self.stepper.store);
-        // The outermost tape is main's, which spares a walk through a deep recursion.
-        let is_owners = |&tape: &usize| stepper.name_of(store.window(tape).frame) == *owner;
-        let tape = if owner == "main" { Some(0) } else { (0..=self.tape()).rfind(is_owners) };
-        let tape = tape.ok_or_else(|| {
-            absent(format!("`{name}` is a cell of {owner}, which is not running"))
-        })?;
-        Ok((tape, *index))
+        let Label { owner, .. } = label(name, self.scope)?;
+        let (stepper, labels) = (self.stepper, self.scope.labels);
+        let in_frame = |frame| {
+            let owner = stepper.name_of(frame);
+            let label = labels.iter().find(|label| label.name == name && label.owner == owner)?;
+            Some((stepper.store.tape_of_frame(frame), label.index))
+        };
+        // A name that only main has spares a walk through a deep recursion.
+        let nearest = if labels.iter().any(|label| label.name == name && label.owner != "main") {
+            FRAMES_SEARCHED
+        } else {
+            0
+        };
+        let found = (0..=self.scope.frame).rev().take(nearest).chain([0]).find_map(in_frame);
+        found.ok_or_else(|| absent(format!("`{name}` is a cell of {owner}, which is not running")))
     }
 
     fn read(&self, (tape, index): (usize, i64)) -> IBig {
@@ -224,6 +233,7 @@ impl<C: Cell> Evaluation<'_, C> {
             "ptr" => self.pointer().into(),
             "depth" => self.scope.frame.into(),
             "step" => self.stepper.step.into(),
+            terms::HEIGHT => self.stepper.store.stack.len().into(),
             _ => self.read(self.named_cell(name)?),
         })
     }

@@ -10,13 +10,10 @@ use super::store::Window;
 use super::terms::KEYWORDS;
 use super::{Dialect, expression};
 use crate::machine::{
-    Counts, Data, Expressions, Frame, Layout, Memories, Memory, Progress, Region, Scope, Site,
-    Slot, Value,
+    Callee, Calls, Counts, Data, Expressions, Frame, Layout, Memories, Memory, Notation, Progress,
+    Region, Scope, Site, Slot, Value,
 };
 use crate::source::Span;
-
-/// More would not fit on a line.
-const ARGUMENTS_SHOWN: usize = 8;
 
 impl<C: Cell> Stepper<C> {
     /// A caller is at its call.
@@ -25,32 +22,11 @@ impl<C: Cell> Stepper<C> {
     }
 
     pub fn name_of(&self, frame: usize) -> String {
-        let function = self.program.function_of(self.position_of(frame));
-        function.map_or("main".to_owned(), |number| format!("fn {number}"))
+        self.program.function_name(self.program.function_of(self.position_of(frame)))
     }
 
     pub fn window_of(&self, frame: usize) -> &Window {
         self.store.window(self.store.tape_of_frame(frame))
-    }
-
-    fn describe_call(&self, frame: usize) -> String {
-        let Some(caller) = frame.checked_sub(1) else {
-            return String::new();
-        };
-        let op = self.program.ops[self.position_of(caller)];
-        if op.kind() == Kind::Call {
-            return "same tape".to_owned();
-        }
-        // The caller's tape stands still during the call, so the arguments are still there.
-        let window = self.window_of(caller);
-        let pointer = self.store.index_of(window, window.pointer);
-        let mut arguments: Vec<String> = (1..=op.argument().min(ARGUMENTS_SHOWN) as i64)
-            .map(|offset| self.store.get(window, pointer + offset).value().brief(false))
-            .collect();
-        if op.argument() > ARGUMENTS_SHOWN {
-            arguments.push("…".to_owned());
-        }
-        format!("own tape ({})", arguments.join(", "))
     }
 }
 
@@ -74,7 +50,7 @@ impl<C: Cell> Progress for Brainfuck<C> {
             name: stepper.name_of(frame),
             span: (!stepper.is_finished()).then_some(span),
             site: (!stepper.is_finished()).then_some(Site(stepper.position_of(frame) as u32)),
-            detail: stepper.describe_call(frame),
+            detail: String::new(),
         }
     }
 
@@ -88,9 +64,65 @@ impl<C: Cell> Progress for Brainfuck<C> {
     }
 }
 
+impl<C: Cell> Calls for Brainfuck<C> {
+    fn notation(&self) -> Notation {
+        Notation::Parentheses
+    }
+
+    fn has_functions(&self) -> bool {
+        !self.stepper.program.functions.is_empty()
+    }
+
+    fn callee(&self, frame: usize) -> Callee {
+        let (Some(caller), Stepper { store, program, .. }) = (frame.checked_sub(1), &self.stepper)
+        else {
+            return Callee::default();
+        };
+        // The caller's tape stands still during the call, so the arguments are still there.
+        let (op, window) =
+            (program.ops[store.calls[caller] as usize], self.stepper.window_of(caller));
+        let pointer = store.index_of(window, window.pointer);
+        let arguments = (1..=op.argument() as i64)
+            .map(|offset| store.get(window, pointer + offset).value())
+            .collect();
+        Callee {
+            arguments,
+            has_result: op.kind() == Kind::CallOnNewTape,
+            stack: Some(store.stack.len()),
+        }
+    }
+
+    /// Only a return leads from a call to the operator after it.
+    fn may_have_returned(&self) -> bool {
+        let Stepper { program, at, .. } = &self.stepper;
+        at.checked_sub(1).is_some_and(|before| {
+            matches!(
+                program.ops[before].kind(),
+                Kind::Call | Kind::CallOnNewTape | Kind::Return | Kind::FileEnd
+            )
+        })
+    }
+
+    fn result(&self) -> Option<Value> {
+        Some(self.stepper.store.cell().value())
+    }
+
+    fn logged_functions(&self) -> Option<Vec<String>> {
+        let program = &self.stepper.program;
+        Some(
+            (0..program.functions.len())
+                .map(|number| program.function_name(Some(number)))
+                .collect(),
+        )
+    }
+}
+
 impl<C: Cell> Data for Brainfuck<C> {
     fn read(&self, slot: Slot) -> Option<Value> {
         let store = &self.stepper.store;
+        if slot.memory == Slot::STACK {
+            return store.stack.get(slot.index as usize).map(C::value);
+        }
         let window = store.window_with_id(slot.memory)?;
         store.indexes().contains(&slot.index).then(|| store.get(window, slot.index).value())
     }

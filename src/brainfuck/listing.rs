@@ -9,7 +9,7 @@ use super::parser::is_code;
 use super::program::Kind;
 use super::runner::Brainfuck;
 use super::{Dialect, TapeShape};
-use crate::machine::{Files, Role, Site, Sites, Syntax};
+use crate::machine::{Files, Label, Role, Site, Sites, Syntax};
 use crate::source::{SourceFile, Span};
 
 impl<C: Cell> Files for Brainfuck<C> {
@@ -25,6 +25,14 @@ impl<C: Cell> Files for Brainfuck<C> {
             facts.push(format!("tape {}", self.stepper.options.tape));
         }
         facts
+    }
+
+    fn labels(&self, file: usize) -> Vec<Label> {
+        self.stepper.program.files[file].labels.clone()
+    }
+
+    fn warnings(&self, file: usize) -> Vec<String> {
+        self.stepper.program.warnings(file)
     }
 }
 
@@ -50,12 +58,12 @@ impl<C: Cell> Sites for Brainfuck<C> {
             let first = program.next_step_from(0);
             return (first + 1 < program.ops.len()).then_some(Site(first as u32));
         }
-        let number: usize = name.strip_prefix("fn")?.trim().parse().ok()?;
-        program.functions.get(number).map(|body| Site(body.start as u32))
+        program.function_named(name).map(|number| Site(program.functions[number].start as u32))
     }
 
     fn function_names(&self, prefix: &str, limit: usize) -> Vec<String> {
-        let numbered = (0..self.stepper.program.functions.len()).map(|n| format!("fn {n}"));
+        let numbered = (0..self.stepper.program.functions.len())
+            .map(|number| self.stepper.program.function_name(Some(number)));
         let names = numbered.chain(["main".to_owned()]);
         names.filter(|name| name.starts_with(prefix)).take(limit).collect()
     }

@@ -1,5 +1,7 @@
 //! Brainfuck, in the classic and the stack dialect. Knows no debugger.
 
+mod annotate;
+mod causes;
 mod cell;
 mod dialect;
 mod engines;
@@ -12,6 +14,7 @@ mod ir;
 #[cfg(feature = "jit")]
 mod jit;
 mod listing;
+mod notes;
 mod optimize;
 mod options;
 mod parser;
@@ -70,7 +73,11 @@ pub fn check(files: &[Arc<SourceFile>], options: &Options) -> Vec<Result<String,
     let mut program = Program::default();
     let check_one = |file| {
         program.append(file, options.dialect)?;
-        Ok(program.summary(program.files.len() - 1))
+        let last = program.files.len() - 1;
+        Ok(program
+            .warnings(last)
+            .iter()
+            .fold(program.summary(last), |text, warning| format!("{text}\nwarning: {warning}")))
     };
     files.iter().map(check_one).collect()
 }
@@ -85,14 +92,12 @@ pub fn show(
     let Stage::Optimised { clock } = stage else {
         return Ok(ir::print::parsed(&program));
     };
+    let width = ir::Width(options.cells.unwrap_or_else(|| program.usual_cell_size()).bits());
     let variant = ir::Variant {
-        width: ir::Width(options.cells.unwrap_or_else(|| program.usual_cell_size()).bits()),
         clock,
         slack: engines::Tuning::of(options.engine).slack,
         grows: options.tape == TapeShape::Infinite,
-        probing: Arc::default(),
-        dumps: None,
-        counts: false,
+        ..ir::Variant::plain(width)
     };
     Ok(ir::print::optimised(&program, &optimize::optimize(&program, variant)))
 }

@@ -61,8 +61,16 @@ impl Program {
         let (ops, functions) = (self.ops.len(), self.functions.len());
         parse(self, source, dialect).inspect_err(|_| self.truncate(self.files.len()))?;
         let (ops, functions) = (ops..self.ops.len(), functions..self.functions.len());
-        self.files.push(LoadedFile { dialect, reason, ops, functions });
+        self.files.push(LoadedFile {
+            dialect,
+            reason,
+            ops,
+            functions,
+            labels: Vec::new(),
+            warnings: Vec::new(),
+        });
         self.sources.push(Arc::clone(source));
+        self.annotate(self.files.len() - 1);
         Ok(())
     }
 }

@@ -16,6 +16,7 @@ pub struct Probing {
     pub conditions: Vec<Result<Vec<Term>, String>>,
     /// The operators that get a node for judging before them.
     pub sites: BTreeSet<usize>,
+    after_pushes: BTreeSet<usize>,
     pub reads: Vec<(usize, Cells)>,
     /// Also the cells of each turn that looks at nothing else.
     pub writes: Vec<(usize, Cells)>,
@@ -76,6 +77,20 @@ impl Probing {
                 Trigger::Site(site) => drop(probing.sites.insert(site.0 as usize)),
                 Trigger::Read(cells) => probing.reads.push((number, cells)),
                 Trigger::Write(cells) => probing.writes.push((number, cells)),
+                Trigger::Store(slot) if slot.is_a_cell() => {
+                    probing.writes.push((number, Cells::of(slot)))
+                }
+                Trigger::Store(slot) => {
+                    probing.conditions[number] = Ok(vec![
+                        Term::Name(terms::HEIGHT.to_owned()),
+                        Term::Number((slot.index + 1).into()),
+                        Term::Infix("=="),
+                    ]);
+                    let pushes =
+                        (0..program.ops.len()).filter(|&at| program.ops[at].kind() == Kind::Push);
+                    probing.after_pushes.extend(pushes.map(|at| program.next_step_from(at + 1)));
+                    probing.sites.extend(&probing.after_pushes);
+                }
                 Trigger::Turn => probing.add_turn(number, has_calls, may_fence),
                 Trigger::Entry => {
                     probing.sites.extend(program.functions.iter().map(|body| body.start))
@@ -141,7 +156,15 @@ impl Probing {
                     ("cell", _) => (needs.pointer, needs.any_cell) = (true, true),
                     ("step", _) => needs.step = true,
                     ("depth", _) => needs.calls = true,
-                    (_, Some(label)) if label.owner == "main" => needs.indexes.push(label.index),
+                    (_, Some(label))
+                        if self
+                            .probes
+                            .labels
+                            .iter()
+                            .all(|other| other.name != *name || other.owner == "main") =>
+                    {
+                        needs.indexes.push(label.index)
+                    }
                     _ => needs.any_cell = true,
                 },
                 Term::Tape => {
@@ -228,6 +251,7 @@ impl Probing {
     pub fn before<'a>(&'a self, program: &'a Program, at: usize) -> impl Iterator<Item = usize> {
         let fires = move |(_, trigger): &(usize, Trigger)| match *trigger {
             Trigger::Catch(happening) => does(program.ops[at].kind(), happening),
+            Trigger::Store(slot) => !slot.is_a_cell() && self.after_pushes.contains(&at),
             Trigger::Entry => at > 0 && program.ops[at - 1].kind() == Kind::Declare,
             _ => false,
         };

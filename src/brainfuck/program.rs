@@ -1,10 +1,12 @@
 //! The loaded files, as one flat list of operators in source order.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::CellSize;
 use super::dialect::{Dialect, Reason, Signs};
+use crate::machine::Label;
 use crate::source::text::{counted, printable};
 use crate::source::{SourceFile, Span};
 
@@ -18,6 +20,8 @@ pub struct Program {
     pub closings: Vec<u32>,
     /// Each function's operators, with its closing `~`.
     pub functions: Vec<Range<usize>>,
+    /// Those that notes give to functions.
+    pub names: BTreeMap<usize, String>,
     pub files: Vec<LoadedFile>,
     pub sources: Vec<Arc<SourceFile>>,
 }
@@ -30,6 +34,9 @@ pub struct LoadedFile {
     pub ops: Range<usize>,
     /// The numbers of the functions that it declares.
     pub functions: Range<usize>,
+    pub labels: Vec<Label>,
+    /// Each with its offset.
+    pub warnings: Vec<(usize, String)>,
 }
 
 /// Operators that follow one another in their file, a byte each, up to the next stretch.
@@ -116,6 +123,7 @@ impl Program {
         self.stretches
             .truncate(self.stretches.partition_point(|found| (found.first as usize) < ops));
         self.functions.truncate(functions);
+        self.names.split_off(&functions);
         self.loops.truncate(self.loops.partition_point(|found| (found.open as usize) < ops));
         self.closings.truncate(self.loops.len());
     }
@@ -151,6 +159,37 @@ impl Program {
     pub fn function_of(&self, at: usize) -> Option<usize> {
         let number = self.functions.partition_point(|body| body.end <= at);
         self.functions.get(number).is_some_and(|body| body.start <= at).then_some(number)
+    }
+
+    /// `None` stands for main.
+    pub fn function_name(&self, function: Option<usize>) -> String {
+        function.map_or("main".to_owned(), |number| {
+            self.names.get(&number).cloned().unwrap_or_else(|| format!("fn {number}"))
+        })
+    }
+
+    /// The last that has this name, so that a program's own comes before the library's.
+    pub fn function_named(&self, name: &str) -> Option<usize> {
+        let numbered = || {
+            name.strip_prefix("fn")?
+                .trim()
+                .parse()
+                .ok()
+                .filter(|&number| number < self.functions.len())
+        };
+        self.names
+            .iter()
+            .rfind(|(_, own)| *own == name)
+            .map(|(&number, _)| number)
+            .or_else(numbered)
+    }
+
+    pub fn warnings(&self, file: usize) -> Vec<String> {
+        self.files[file]
+            .warnings
+            .iter()
+            .map(|(offset, text)| format!("{}: {text}", self.sources[file].describe(*offset)))
+            .collect()
     }
 
     /// Given its `]`.
@@ -206,7 +245,7 @@ impl Program {
 
     /// The dialect and its reason, the size, and a hint if the dialect may be the wrong one.
     pub fn summary(&self, file: usize) -> String {
-        let (LoadedFile { dialect, reason, ops, functions }, source) =
+        let (LoadedFile { dialect, reason, ops, functions, .. }, source) =
             (&self.files[file], &self.sources[file]);
         let name = printable(source.name());
         let mut text = format!("{name}: ok, {dialect} ({reason}), ");

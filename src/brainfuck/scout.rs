@@ -6,7 +6,7 @@ use super::probing::Probing;
 use super::program::Kind;
 use super::stepper::Stepper;
 use super::store::Window;
-use crate::machine::{Armed, Console, Detail, Slot, Stop, Trigger, Verdict};
+use crate::machine::{Armed, Console, Crossing, Detail, Slot, Stop, Trigger, Verdict};
 
 pub struct Scout<'a> {
     pub probing: &'a Probing,
@@ -20,11 +20,11 @@ impl<C: Cell> Stepper<C> {
         (self.step, self.store.calls.len())
     }
 
-    fn slot_under(&self, window: &Window) -> Slot {
+    pub fn slot_under(&self, window: &Window) -> Slot {
         Slot { memory: window.id, index: self.store.index_of(window, window.pointer) }
     }
 
-    fn ends_own_tape(&self) -> bool {
+    pub fn ends_own_tape(&self) -> bool {
         self.store.tape.frame == self.store.calls.len()
     }
 
@@ -65,7 +65,8 @@ impl<C: Cell> Stepper<C> {
 
 impl Scout<'_> {
     pub fn has_events(&self) -> bool {
-        !self.armed.events.is_empty()
+        let Armed { events, crossings, .. } = &*self.armed;
+        !events.is_empty() || crossings.len() >= crossings.capacity().max(1)
     }
 
     fn verdict<C: Cell>(probing: &Probing, probe: usize, stepper: &Stepper<C>) -> Verdict {
@@ -101,6 +102,47 @@ impl Scout<'_> {
         stepper: &mut Stepper<C>,
         console: &mut Console,
     ) -> Result<(), Stop> {
+        let kind = stepper.program.ops[stepper.at].kind();
+        if matches!(kind, Kind::Peek | Kind::Pop | Kind::Call | Kind::CallOnNewTape | Kind::Return)
+        {
+            return self.execute_with_frames(stepper, console, kind);
+        }
+        self.execute_watched(stepper, console, kind)
+    }
+
+    /// For what may take from the stack, call or return.
+    fn execute_with_frames<C: Cell>(
+        &mut self,
+        stepper: &mut Stepper<C>,
+        console: &mut Console,
+        kind: Kind,
+    ) -> Result<(), Stop> {
+        let (guard, stack) = (&mut self.armed.guard, &stepper.store.stack);
+        if let (Kind::Peek | Kind::Pop, Some(top)) =
+            (kind, stack.last().filter(|_| stack.len() <= guard.floor))
+        {
+            guard.floor = stack.len() - 1;
+            guard.taken.push(top.value());
+        }
+        let depth = stepper.store.calls.len();
+        self.execute_watched(stepper, console, kind)?;
+        if self.armed.crossings.capacity() > 0 && stepper.store.calls.len() != depth {
+            let callee = stepper.program.function_of(stepper.at).filter(|_| kind != Kind::Return);
+            self.armed.crossings.push(Crossing {
+                step: stepper.step,
+                callee: callee.map_or(Crossing::RETURN, |callee| callee as u64),
+            });
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn execute_watched<C: Cell>(
+        &mut self,
+        stepper: &mut Stepper<C>,
+        console: &mut Console,
+        kind: Kind,
+    ) -> Result<(), Stop> {
         let Some(window) =
             (!self.probing.writes.is_empty()).then(|| stepper.tape_written()).flatten()
         else {
@@ -109,8 +151,15 @@ impl Scout<'_> {
         let (slot, old) = (stepper.slot_under(window), stepper.store.cells[window.pointer].clone());
         stepper.execute(console)?;
         let (probing, new) = (self.probing, stepper.store.cell());
-        for (probe, trigger) in probing.probes.others().filter(|_| old != *new) {
-            if matches!(trigger, Trigger::Write(cells) if cells.has(slot)) {
+        for (probe, trigger) in probing.probes.others() {
+            let fires = match trigger {
+                Trigger::Write(cells) => cells.has(slot) && old != *new,
+                Trigger::Store(own) => {
+                    own == slot && (old != *new || matches!(kind, Kind::Read | Kind::Return))
+                }
+                _ => false,
+            };
+            if fires {
                 self.fire(probe, stepper, || Detail::Write {
                     slot,
                     old: old.value(),

@@ -105,7 +105,7 @@ impl Counts<'_> {
                 function = regions.len();
                 regions.push(region(
                     RegionKind::Function,
-                    format!("fn {number}"),
+                    self.program.function_name(Some(number)),
                     at - 1,
                     program.functions[number].end - 1,
                     hits,

@@ -7,14 +7,15 @@ use std::sync::Arc;
 use anyhow::{Context, anyhow, bail, ensure};
 
 use super::examples::{self, EXAMPLES};
-use super::language::{LanguageArguments, warn_if_empty};
+use super::kept::Keeper;
+use super::language::{LanguageArguments, warn_of_doubts};
 use super::session::SessionArguments;
 use super::{Status, batch, config};
 use crate::debugger::{Debugger, Recording, Settings};
 use crate::source::text::printable;
-use crate::source::{SourceFile, read_limited};
-use crate::system::streams::output_is_a_terminal;
-use crate::tui::{self, App, Terminal};
+use crate::source::{Diagnostic, SourceFile, read_limited};
+use crate::system::streams::{complain, output_is_a_terminal};
+use crate::tui::{self, App, Start, Terminal};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -39,6 +40,9 @@ pub struct Arguments {
     /// The program's input, as it is written
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     input_text: Option<String>,
+    /// Neither take back nor keep the breakpoints, names, displays and bookmarks of these files
+    #[arg(long)]
+    fresh: bool,
     /// Reopen a moment that `save` wrote
     #[arg(long, value_name = "FILE", conflicts_with_all = ["files", "input", "input_text"])]
     recording: Option<PathBuf>,
@@ -49,7 +53,7 @@ pub struct Arguments {
 }
 
 pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
-    let config = config::load();
+    let mut config = config::load();
     arguments.session = arguments.session.or(config.session);
     if let [path] = &arguments.files[..]
         && Recording::is_at(path)
@@ -81,15 +85,30 @@ pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
             Ok(debugger)
         };
     // Errors come before the screen, so that they stay to be read.
+    let mut mistake = None;
     let debugger = match &arguments.recording {
         Some(path) => Some(arguments.reopen(path, &mut language)?),
         None if arguments.files.is_empty() && new_file.is_none() => None,
-        None => Some(open(&language, &files)?),
+        None => {
+            Some(match open(&language, &files).map_err(anyhow::Error::downcast::<Diagnostic>) {
+                // The editor opens at it, over a program that is empty until then.
+                Err(Ok(diagnostic)) if has_screen && diagnostic.file.path().is_some() => {
+                    mistake = Some(diagnostic);
+                    open(
+                        &language,
+                        &Vec::from_iter(
+                            files.iter().map(|file| Arc::new(file.with_text(String::new()))),
+                        ),
+                    )?
+                }
+                opened => opened.map_err(|error| error.map_or_else(|other| other, Into::into))?,
+            })
+        }
     };
     let look = arguments.session.look(config.look)?;
     if arguments.batch {
         let debugger = debugger.context("--batch needs a file to debug")?;
-        warn_if_empty(debugger.view());
+        warn_of_doubts(debugger.view());
         return batch::run(debugger, commands, arguments.commands.is_empty(), arguments.json);
     }
     ensure!(
@@ -97,20 +116,49 @@ pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
         "the debugger needs a terminal; use `retape run FILE`, or `retape debug --batch FILE`"
     );
     let mut terminal = Terminal::enter()?;
-    let debugger = match debugger {
+    let keeps = !arguments.fresh
+        && arguments.recording.is_none()
+        && mistake.is_none()
+        && new_file.is_none();
+    let (mut keeper, mut is_new) = (Keeper::of(&arguments.files).filter(|_| keeps), false);
+    let mut debugger = match debugger {
         Some(debugger) => debugger,
         None => match tui::welcome(&mut terminal, &look, EXAMPLES)? {
-            Some(example) => {
+            Start::Example(example) => {
                 language = arguments
                     .language
                     .clone()
                     .completed(&[example.name.into()], config.language)?;
                 open(&language, &examples::files(example))?
             }
-            None => return Ok(Status::Success),
+            Start::File(path) => {
+                language = arguments
+                    .language
+                    .clone()
+                    .completed(std::slice::from_ref(&path), config.language)?;
+                is_new = !path.exists();
+                let file = || {
+                    Ok(vec![Arc::new(
+                        SourceFile::new(path.display().to_string(), "").at(path.clone()),
+                    )])
+                };
+                open(
+                    &language,
+                    &if is_new { file() } else { language.read(std::slice::from_ref(&path)) }?,
+                )?
+            }
+            Start::Quit => return Ok(Status::Success),
         },
     };
+    if let Some(Err(problem)) = keeper.as_ref().map(|keeper| keeper.restore(&mut debugger)) {
+        config.problems.push(problem);
+        keeper = None;
+    }
     let mut app = App::new(debugger, look, language.loader());
+    mistake.into_iter().for_each(|mistake| app.open_at_mistake(&files, &mistake));
+    if is_new {
+        app.open_editor();
+    }
     if input.is_none() && arguments.recording.is_none() && !io::stdin().is_terminal() {
         app.read_input_from(language.standard_input());
     }
@@ -119,7 +167,12 @@ pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
     }
     app.warn(config.problems);
     app.queue_commands(commands);
-    terminal.show(&mut app)?;
+    let shown = terminal.show(&mut app);
+    drop(terminal);
+    if let Some(Err(error)) = keeper.map(|keeper| keeper.save(&app.into_parts().0)) {
+        complain(format_args!("warning: the breakpoints are not kept: {error}"));
+    }
+    shown?;
     Ok(Status::Success)
 }
 

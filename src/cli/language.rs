@@ -210,8 +210,10 @@ pub fn read_program(path: &Path) -> anyhow::Result<Arc<SourceFile>> {
     Ok(Arc::new(file))
 }
 
-pub fn warn_if_empty(machine: &dyn View) {
-    for warning in empty_files(machine) {
+pub fn warn_of_doubts(machine: &dyn View) {
+    for warning in empty_files(machine)
+        .chain((0..machine.files().len()).flat_map(|file| machine.warnings(file)))
+    {
         complain(format_args!("warning: {warning}"));
     }
 }

@@ -21,6 +21,7 @@ const EXAMPLES: &[(&str, &str, &str)] = &[
     ("repl", "--std mine.bfx", "Go on from where a program ends"),
     ("profile", "maze.bf", "Find the hottest loops"),
     ("profile", "--folded out.txt fib.bfx", "Also write stacks for a flame graph"),
+    ("trace", "--depth 2 fib.bfx", "Print the outer calls as JSON"),
     ("check", "*.bf", "Report syntax errors"),
     ("ir", "hello.bf", "See what the optimiser made of it"),
     ("completions", "fish > retape.fish", "Save the script for fish"),

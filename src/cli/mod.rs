@@ -1,4 +1,4 @@
-//! The command line. This is the only place that picks a language.
+//! The command line.
 
 mod batch;
 mod check;
@@ -10,12 +10,14 @@ mod folded;
 #[cfg(any(test, fuzzing))]
 pub mod fuzz;
 mod ir;
+mod kept;
 mod language;
 mod manual;
 mod profile;
 mod repl;
 mod run;
 mod session;
+mod trace;
 
 use std::ffi::OsString;
 use std::io;
@@ -51,6 +53,9 @@ enum Command {
     /// Run a program, and list its hottest loops and functions
     #[command(after_help = manual::examples("profile"))]
     Profile(profile::Arguments),
+    /// Run a program, and print each call with its arguments and result
+    #[command(after_help = manual::examples("trace"))]
+    Trace(trace::Arguments),
     /// Check syntax, without running
     #[command(after_help = manual::examples("check"))]
     Check(check::Arguments),
@@ -89,6 +94,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Run(arguments) => run::main(arguments),
         Command::Repl(arguments) => repl::main(arguments),
         Command::Profile(arguments) => profile::main(arguments),
+        Command::Trace(arguments) => trace::main(arguments),
         Command::Check(arguments) => check::main(arguments),
         Command::Ir(arguments) => ir::main(arguments),
         Command::Completions { shell } => manual::completions(shell),

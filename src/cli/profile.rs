@@ -4,11 +4,11 @@ use std::cmp::Reverse;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use super::folded::{self, CallTree};
+use super::folded::{self, Chains};
 use super::language::LanguageArguments;
-use super::run::run_to_the_end;
+use super::run::{Follower, Plain, run_to_the_end};
 use super::{Status, config};
-use crate::machine::{Armed, Machine, Region, RegionKind, Until};
+use crate::machine::{Machine, Region, RegionKind};
 use crate::source::text::{grouped, printable};
 use crate::system::files::Output;
 use crate::system::streams::{ProgramOutput, say};
@@ -43,21 +43,13 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
         Output { path, kind: &folded::KIND, sources: machine.files() }.check()?;
     }
     machine.count(true);
-    let mut tree = arguments.folded.is_some().then(CallTree::new);
+    let mut tree = arguments.folded.is_some().then(|| Chains::new(&*machine));
     let mut stdout = ProgramOutput::open();
     let output: &mut dyn Write = if arguments.output { &mut stdout } else { &mut io::sink() };
-    let status = run_to_the_end(
-        &mut *machine,
-        language.standard_input(),
-        output,
-        if tree.is_some() { CallTree::probes() } else { Armed::default() },
-        |machine| match &mut tree {
-            Some(tree) => tree.follow(machine),
-            None => Until::default(),
-        },
-    )?;
-    if let Some((path, mut tree)) = folded.zip(tree) {
-        tree.follow(&*machine);
+    let plain = &mut Plain::new(true);
+    let follower = tree.as_mut().map_or(plain as &mut dyn Follower, |tree| tree);
+    let status = run_to_the_end(&mut *machine, language.standard_input(), output, follower)?;
+    if let Some((path, tree)) = folded.zip(tree) {
         Output { path, kind: &folded::KIND, sources: machine.files() }.write(&tree.folded())?;
     }
     say(format_args!("{} steps", grouped(machine.step())))?;

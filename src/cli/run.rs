@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Context;
 
-use super::language::{LanguageArguments, warn_if_empty};
+use super::language::{LanguageArguments, warn_of_doubts};
 use super::{Status, config};
 use crate::machine::{Armed, Console, Machine, Stop, Timer, Until, fault_report};
 use crate::source::SourceFile;
@@ -38,20 +38,42 @@ pub struct Arguments {
     language: LanguageArguments,
 }
 
+/// Whoever has the machine pause, and looks at it then.
+pub trait Follower {
+    fn plan(&mut self) -> (Until, &mut Armed);
+
+    fn follow(&mut self, _: &dyn Machine) -> anyhow::Result<()> {
+        Ok(())
+    }
+}
+
+pub struct Plain(Until, Armed);
+
+impl Plain {
+    pub fn new(clock: bool) -> Self {
+        Self(Until { clock, ..Until::default() }, Armed::default())
+    }
+}
+
+impl Follower for Plain {
+    fn plan(&mut self) -> (Until, &mut Armed) {
+        (self.0, &mut self.1)
+    }
+}
+
 pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     let started = Instant::now();
     let language = arguments.language.completed(&arguments.files, config::load().language)?;
     let mut files = language.read(&arguments.files)?;
     files.extend(arguments.code.map(|code| Arc::new(SourceFile::new("-e", code))));
     let mut machine = language.load(&files)?;
-    warn_if_empty(&*machine);
+    warn_of_doubts(&*machine);
     let loading = started.elapsed();
     let status = run_to_the_end(
         &mut *machine,
         language.standard_input(),
         &mut ProgramOutput::open(),
-        Armed::default(),
-        |_| Until { clock: arguments.stats, ..Until::default() },
+        &mut Plain::new(arguments.stats),
     )?;
     let running = started.elapsed() - loading;
     if arguments.time {
@@ -66,13 +88,11 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     Ok(status)
 }
 
-/// `until` is asked before each stretch of the run.
 pub fn run_to_the_end(
     machine: &mut dyn Machine,
     mut stdin: impl BufRead,
     stdout: &mut dyn Write,
-    mut armed: Armed,
-    mut until: impl FnMut(&dyn Machine) -> Until,
+    follower: &mut dyn Follower,
 ) -> anyhow::Result<Status> {
     let (mut console, timer) = (Console::default(), Timer::new());
     console.keep_notes(true);
@@ -81,9 +101,14 @@ pub fn run_to_the_end(
         if timer.alarm().has_rung() {
             timer.start(FLUSH_DELAY);
         }
-        let until = Until { written: FLUSH_BYTES, ..until(machine) };
-        let stop = machine.run_armed(&until, &mut armed, &mut console, timer.alarm());
-        armed.events.clear();
+        let (until, armed) = follower.plan();
+        let stop = machine.run_armed(
+            &Until { written: FLUSH_BYTES, ..until },
+            armed,
+            &mut console,
+            timer.alarm(),
+        );
+        follower.follow(machine)?;
         let written = stdout.write_all(console.output()).and_then(|()| stdout.flush());
         written.context("cannot write the output")?;
         console.forget_past();

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use crate::debugger::{self, Changed, Debugger, Hit, Logged, Place, Point, Reason};
-use crate::machine::{Cells, Detail, Happening, Slot, Trigger, Value};
+use crate::debugger::{self, CallList, Changed, Debugger, Hit, Logged, Place, Point, Reason};
+use crate::machine::{Call, Cells, Detail, Happening, Slot, Trigger, Value};
 use crate::source::text::{counted, grouped, printable};
 
 pub const HAPPENINGS: [(&str, Happening); 6] = [
@@ -28,7 +28,7 @@ fn happening(wanted: Happening) -> &'static str {
 fn kind_of_trigger(trigger: Trigger) -> &'static str {
     match trigger {
         Trigger::Site(_) | Trigger::Turn => "breakpoint",
-        Trigger::Read(_) | Trigger::Write(_) => "watchpoint",
+        Trigger::Read(_) | Trigger::Write(_) | Trigger::Store(_) => "watchpoint",
         Trigger::Catch(_) | Trigger::Entry => "catchpoint",
     }
 }
@@ -51,13 +51,53 @@ pub fn reason(reason: &Reason) -> String {
     .to_owned()
 }
 
+pub(super) fn unnamed(slot: Slot) -> String {
+    if slot.is_a_cell() { format!("cell {}", slot.index) } else { "the item".to_owned() }
+}
+
 fn slot(debugger: &Debugger, slot: Slot) -> String {
-    debugger.view().name_of(slot).unwrap_or_else(|| format!("cell {}", slot.index))
+    debugger.name_of(slot).unwrap_or_else(|| unnamed(slot))
+}
+
+fn transition(old: Option<&Value>, new: &Value) -> String {
+    format!("{}→ {}", old.map_or(String::new(), |old| old.brief(false) + " "), new.brief(false))
+}
+
+/// With how it ends, and its steps.
+pub fn call(debugger: &Debugger, call: &Call) -> String {
+    format!(
+        "{}  steps {} to {}",
+        call.text(debugger.view().notation()),
+        grouped(call.start),
+        call.end.map_or("…".to_owned(), grouped)
+    )
+}
+
+/// What a list leaves out.
+pub fn rest_of(list: &CallList) -> Option<String> {
+    let more = match list.more {
+        _ if list.is_uncounted => Some("and more".to_owned()),
+        0 => None,
+        more => Some(format!("and {} more", grouped(more))),
+    };
+    let horizon = list.horizon.map(|step| format!("the run is known up to step {}", grouped(step)));
+    more.into_iter().chain(horizon).reduce(|more, horizon| format!("{more}; {horizon}"))
+}
+
+/// The return that the last move has ended on.
+pub fn returned(debugger: &Debugger) -> Option<String> {
+    let call = debugger.last_step().returned.as_ref()?;
+    let (text, notation) = (call.text(debugger.view().notation()), debugger.view().notation());
+    Some(if text == call.name || text == call.heading(notation) {
+        text + " has returned"
+    } else {
+        text
+    })
 }
 
 fn cells(debugger: &Debugger, cells: Cells) -> String {
     let (first, last) = (cells.start(), Slot { index: cells.last, ..cells.start() });
-    let text = match [first, last].map(|end| debugger.view().name_of(end)) {
+    let text = match [first, last].map(|end| debugger.name_of(end)) {
         _ if first == last => slot(debugger, first),
         [Some(first), Some(last)] => format!("{first}..{last}"),
         _ => format!("cells {}..{}", cells.first, cells.last),
@@ -70,10 +110,10 @@ pub fn stop(debugger: &Debugger) -> String {
     let (view, step) = (debugger.view(), grouped(debugger.step()));
     let place = view.site().map_or("the end".to_owned(), |site| Place::of(site, view).to_string());
     let stop = format!("{} at {place}, step {step}", reason(debugger.reason()));
-    let change = |cell: &Slot, old: &Value, new: &Value| {
-        format!("{}: {} → {}", slot(debugger, *cell), old.brief(false), new.brief(false))
+    let change = |cell: &Slot, old: Option<&Value>, new: &Value| {
+        format!("{}: {}", slot(debugger, *cell), transition(old, new))
     };
-    match debugger.reason() {
+    let stop = match debugger.reason() {
         Reason::Finished => format!("finished at step {step}"),
         Reason::Fault(fault) => format!("{fault}: {stop}"),
         Reason::Hit(Hit { detail: Detail::Failure(problem), .. }) => {
@@ -91,11 +131,20 @@ pub fn stop(debugger: &Debugger) -> String {
             format!("{} comes next, {stop}", happening(*what))
         }
         Reason::Origin(slot, Changed { place: None, old, new, .. }) => {
-            format!("{} by `set`, {stop}", change(slot, old, new))
+            format!("{} by `set`, {stop}", change(slot, old.as_ref(), new))
         }
-        Reason::Hit(Hit { detail: Detail::Write { slot, old, new }, .. })
-        | Reason::Origin(slot, Changed { old, new, .. }) => {
-            format!("{}, {stop}", change(slot, old, new))
+        Reason::Hit(Hit { detail: Detail::Write { slot, old, new }, .. }) => {
+            match &debugger.last_step().writer {
+                Some((code, place)) => format!(
+                    "{} by `{code}` at {place}, {}, step {step}",
+                    change(slot, Some(old), new),
+                    reason(debugger.reason())
+                ),
+                None => format!("{}, {stop}", change(slot, Some(old), new)),
+            }
+        }
+        Reason::Origin(slot, Changed { old, new, .. }) => {
+            format!("{}, {stop}", change(slot, old.as_ref(), new))
         }
         Reason::Passed(cell) => {
             format!("{} is an argument of this call, {stop}", slot(debugger, *cell))
@@ -103,7 +152,8 @@ pub fn stop(debugger: &Debugger) -> String {
         Reason::Unchanged(cell) => format!("{} has never changed", slot(debugger, *cell)),
         Reason::Wrote(byte) => format!("output byte {}, {stop}", grouped(*byte as u64)),
         _ => stop,
-    }
+    };
+    returned(debugger).map_or(stop.clone(), |call| format!("{call}, {stop}"))
 }
 
 pub fn point(debugger: &Debugger, point: &Point, with_file: bool) -> String {
@@ -113,6 +163,7 @@ pub fn point(debugger: &Debugger, point: &Point, with_file: bool) -> String {
             Place { line, column, .. } => format!("{line}:{column}"),
         },
         Trigger::Write(watched) => cells(debugger, watched),
+        Trigger::Store(stored) => slot(debugger, stored),
         Trigger::Read(watched) => format!("reads of {}", cells(debugger, watched)),
         Trigger::Catch(what) if !debugger.can_catch(what) => {
             format!("{}, which this language does not have", happening(what))
@@ -139,7 +190,7 @@ pub fn point(debugger: &Debugger, point: &Point, with_file: bool) -> String {
 
 pub fn change(Changed { step, place, old, new }: &Changed) -> String {
     let place = place.as_ref().map_or("set".to_owned(), Place::to_string);
-    format!("step {}  {place}  {} → {}", grouped(*step), old.brief(false), new.brief(false))
+    format!("step {}  {place}  {}", grouped(*step), transition(old.as_ref(), new))
 }
 
 pub fn logged(Logged { step, id, expression, value }: &Logged) -> String {

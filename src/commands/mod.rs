@@ -8,6 +8,7 @@ mod data;
 pub mod describe;
 mod moves;
 mod points;
+mod questions;
 mod refusal;
 mod report;
 mod script;
@@ -16,10 +17,13 @@ mod state;
 mod table;
 #[cfg(test)]
 pub mod tests;
+pub mod why;
 
 pub use answer::{Answer, Reply, Text};
 pub use complete::complete;
+pub use moves::CHANGES_LISTED;
 pub use points::{add as add_point, delete_points, toggle_breakpoint};
+pub use questions::WHY_ROWS;
 pub use refusal::{Outcome, Refusal};
 pub use report::report;
 pub use script::Line;

@@ -6,7 +6,7 @@ use crate::debugger::{Bookmark, Debugger, Honour};
 use crate::machine::Goal;
 use crate::source::text::{grouped, parse_count};
 
-const CHANGES_LISTED: usize = 20;
+pub const CHANGES_LISTED: usize = 20;
 
 pub fn count_or(default: u64, text: &str) -> Result<u64, String> {
     if text.is_empty() { Ok(default) } else { parse_count(text) }
@@ -79,10 +79,15 @@ pub fn goto(debugger: &mut Debugger, moment: &str) -> Outcome {
     Ok(Reply::Moved)
 }
 
+/// Reads `output N`.
+pub fn output_byte(text: &str) -> Result<Option<u64>, String> {
+    text.strip_prefix("output ").map(|byte| parse_count(byte.trim())).transpose()
+}
+
 pub fn origin(debugger: &mut Debugger, text: &str) -> Outcome {
-    match text.split_once(char::is_whitespace) {
-        Some(("output", byte)) => debugger.go_to_output(parse_count(byte.trim())?)?,
-        _ => debugger.go_to_origin(debugger.locate(text)?),
+    match output_byte(text)? {
+        Some(byte) => debugger.go_to_output(byte)?,
+        None => debugger.go_to_origin(debugger.locate(text)?, false),
     }
     Ok(Reply::Moved)
 }

@@ -4,7 +4,7 @@ use super::answer::{Answer, Reply};
 use super::describe::HAPPENINGS;
 use super::refusal::{Outcome, Refusal};
 use super::report;
-use crate::debugger::{Debugger, Point};
+use crate::debugger::{Debugger, Error, Point};
 use crate::machine::{Cells, Probe, Site, Trigger};
 use crate::source::text::{counted, parse_count};
 
@@ -50,7 +50,7 @@ fn cells(debugger: &Debugger, text: &str) -> Result<Cells, Refusal> {
         (Err(_), Some((first, last))) => {
             debugger.cells_between(debugger.locate(first.trim())?, debugger.locate(last.trim())?)?
         }
-        (slot, _) => Cells::of(slot?),
+        (slot, _) => Cells::of(Some(slot?).filter(|slot| slot.is_a_cell()).ok_or(Error::NotACell)?),
     })
 }
 
@@ -88,7 +88,7 @@ pub fn count(debugger: &mut Debugger, text: &str) -> Outcome {
     Ok(Reply::Moved)
 }
 
-fn split_condition(text: &str) -> Result<(&str, Option<String>), Refusal> {
+pub fn split_condition(text: &str) -> Result<(&str, Option<String>), Refusal> {
     let is_a_word = |&(at, _): &(usize, &str)| {
         text[..at].chars().next_back().is_none_or(char::is_whitespace)
             && text[at + 2..].chars().next().is_none_or(|c| c.is_whitespace() || c == '(')

@@ -51,7 +51,9 @@ impl Refusal {
         use Error::*;
         match self {
             Self::Usage(_)
-            | Self::Debugger(NotARange | NotAName(_) | NameInUse(_) | NoCellsToName) => "usage",
+            | Self::Debugger(NotARange | NotACell | NotAName(_) | NameInUse(_) | NoCellsToName) => {
+                "usage"
+            }
             Self::Script(_) | Self::Debugger(Write(_)) => "file",
             Self::Debugger(Expression(_)) => "expression",
             Self::Debugger(
@@ -62,14 +64,17 @@ impl Refusal {
                 | PastTheCode { .. },
             ) => "location",
             Self::Debugger(
-                NoSuchPoint(_)
+                NoSuchItem { .. }
+                | NoSuchPoint(_)
                 | NoSuchDisplay(_)
                 | NoSuchLabel(_)
                 | NoSuchBookmark(_)
                 | NoSuchFrame { .. }
                 | NoSuchByte { .. },
             ) => "unknown",
-            Self::Debugger(NotInALoop | InputHasEnded | Running | Searching) => "not-now",
+            Self::Debugger(NotInALoop | NothingToUndo | InputHasEnded | Running | Searching) => {
+                "not-now"
+            }
         }
     }
 }
@@ -111,6 +116,11 @@ impl fmt::Display for Error {
                 grouped(*byte),
                 counted(*written, "byte")
             ),
+            Self::NoSuchItem { item, items } => {
+                format!("there is no stack[{item}]: the stack holds {items}")
+            }
+            Self::NotACell => "only a cell can be watched, and not a local or the stack".to_owned(),
+            Self::NothingToUndo => "there has been no restart to take back".to_owned(),
             Self::NotAName(name) => {
                 format!("`{name}` is not a name: use a letter, then letters, digits and _")
             }

@@ -3,9 +3,9 @@
 use serde::Serialize;
 
 use super::answer::Answer;
-use super::describe;
 use super::refusal::Refusal;
-use crate::debugger::{Debugger, Error, Finding, Hit, Logged, Place, Point, Reason};
+use super::{describe, why};
+use crate::debugger::{CallList, Debugger, Error, Finding, Hit, Logged, Place, Point, Reason};
 use crate::machine::{Detail, Trigger, Value};
 use crate::source::text::grouped;
 
@@ -51,7 +51,7 @@ pub fn report(debugger: &Debugger) -> Result<Answer, Refusal> {
             Answer::line("count", format!("hits up to step {}: {hits}", grouped(debugger.step())))
                 .with("count", hits)
         }
-        Some(Finding::Uncountable(step, problem)) => {
+        Some(Finding::BadCondition(step, problem)) => {
             return Err(Error::Expression(format!(
                 "the condition fails at step {}: {problem}",
                 grouped(*step)
@@ -76,8 +76,21 @@ pub fn report(debugger: &Debugger) -> Result<Answer, Refusal> {
                 if_empty,
             )
         }
+        Some(Finding::Calls(list)) => calls(debugger, list),
+        Some(Finding::Why(tree)) => why::answer(tree),
         Some(Finding::Hits) => points(debugger),
     })
+}
+
+fn calls(debugger: &Debugger, list: &CallList) -> Answer {
+    let rows = list.calls.iter().map(|call| describe::call(debugger, call));
+    let lines = rows
+        .chain(list.calls.is_empty().then(|| "no calls".to_owned()))
+        .chain(describe::rest_of(list));
+    Answer::lines("calls", lines)
+        .with("calls", &list.calls)
+        .with("more", list.more)
+        .with("horizon", list.horizon)
 }
 
 pub fn points(debugger: &Debugger) -> Answer {
@@ -120,6 +133,7 @@ fn stop(debugger: &Debugger) -> Answer {
     )
     .with("reason", reason)
     .with("step", debugger.step())
+    .with("returned", &debugger.last_step().returned)
     .with("place", view.site().map(|site| Place::of(site, view)))
     .with(
         "displays",

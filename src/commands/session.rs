@@ -55,6 +55,11 @@ pub fn restart(debugger: &mut Debugger, _: &str) -> Outcome {
     Ok(Reply::Moved)
 }
 
+pub fn undo(debugger: &mut Debugger, _: &str) -> Outcome {
+    debugger.undo_restart()?;
+    Ok(Reply::Moved)
+}
+
 pub fn theme(_: &mut Debugger, name: &str) -> Outcome {
     Ok(Reply::Theme(paths::one(name).display().to_string()))
 }

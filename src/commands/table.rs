@@ -2,7 +2,7 @@
 
 use super::answer::{Answer, Reply};
 use super::refusal::{Outcome, Refusal};
-use super::{data, moves, points, script, session};
+use super::{data, moves, points, questions, script, session};
 use crate::debugger::Debugger;
 use Completer::{Cell, CommandName, Id, Location, Moment, Nothing, Words};
 
@@ -37,6 +37,13 @@ const fn command(
     Command { name, aliases, arguments, help, completer, release: 1, handler }
 }
 
+/// The headings of the help, each with the first command under it.
+#[rustfmt::skip]
+const GROUPS: [(&str, &str); 6] = [
+    ("step", "Commands that move"), ("origin", "Commands that ask"), ("bookmark", "Bookmarks and points"),
+    ("info", "Values"), ("input", "Input, frames and output"), ("save", "The session"),
+];
+
 const NONE: (&str, Completer) = ("", Nothing);
 
 #[rustfmt::skip]
@@ -64,9 +71,15 @@ pub static COMMANDS: &[Command] = &[
     command(("goto", &["g"]), ("MOMENT", Moment), moves::goto,
         "Go to an earlier or later moment, past any breakpoints"),
     command(("origin", &["o"]), ("CELL", Cell), moves::origin,
-        "Go back to what last changed a cell, or with `output N`, wrote that byte"),
+        "Go back to what last changed a cell or `stack[N]`, or with `output N`, wrote that byte"),
     command(("changes", &[]), ("CELL", Cell), moves::changes,
-        "List a cell's last 20 changes"),
+        "List a cell's last 20 changes; a run or a loop is one"),
+    command(("why", &[]), ("CELL", Cell), questions::why,
+        "Follow the value of a cell, of `stack[N]` or of `output N` back to constants and input").since(2),
+    command(("callees", &[]), ("[N]", Nothing), questions::callees,
+        "List the selected frame's first N direct calls, past and future").since(2),
+    command(("calls", &[]), ("FUNCTION [if EXPR]", Location), questions::calls,
+        "List a function's calls in the whole run").since(2),
     command(("bookmark", &["m"]), ("NAME", Nothing), moves::bookmark,
         "Name this moment"),
     command(("unbookmark", &[]), ("NAME", Moment), moves::unbookmark,
@@ -125,6 +138,8 @@ pub static COMMANDS: &[Command] = &[
         "Run the commands in a file").since(2),
     command(("restart", &[]), NONE, session::restart,
         "Go to step 0 and forget typed input, each `set` and the bookmarks"),
+    command(("undo", &[]), NONE, session::undo,
+        "Take back the last restart").since(2),
     command(("theme", &[]), ("[NAME]", Nothing), session::theme,
         "Use a built-in theme or a theme file, or preview each"),
     command(("help", &["h"]), ("[COMMAND]", CommandName), help,
@@ -214,7 +229,14 @@ fn help(debugger: &mut Debugger, word: &str) -> Outcome {
         aliases => format!("{} ({})", command.usage(), aliases.join(", ")),
     };
     let width = commands.iter().map(|command| usage(command).len()).max().unwrap_or(0);
-    let lines = commands.iter().map(|c| format!("{:width$}  {}", usage(c), c.help));
+    let lines = commands.iter().flat_map(|command| {
+        let group = GROUPS.iter().find(|(first, _)| *first == command.name && word.is_empty());
+        group.map(|(_, heading)| format!("{heading}:")).into_iter().chain([format!(
+            "{:width$}  {}",
+            usage(command),
+            command.help
+        )])
+    });
     let [cell, expression] = debugger.terms();
     let terms = [
         ("MOMENT", "is a step, `start`, `end` or a bookmark"),

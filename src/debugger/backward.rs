@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use super::inquiries;
+use super::changes;
 use super::points::Roster;
 use super::reason::{Hit, Reason};
 use super::search::{Traveller, Window, Windows};
@@ -138,10 +138,10 @@ pub async fn over(traveller: &mut Traveller, stoppers: &mut Stoppers) -> Reason 
     to_goal(traveller, goal, stoppers).await
 }
 
-pub async fn to_origin(traveller: &mut Traveller, slot: Slot) -> Reason {
+pub async fn to_origin(traveller: &mut Traveller, slot: Slot, takes_idioms: bool) -> Reason {
     let was_passed =
-        slot.memory > 0 && traveller.machine.read(slot).is_some_and(|value| !value.is_zero());
-    let (step, reason) = match inquiries::changes(traveller, slot, 1).await.pop() {
+        slot.birth() > 0 && traveller.machine.read(slot).is_some_and(|value| !value.is_zero());
+    let (step, reason) = match changes::list(traveller, slot, 1, takes_idioms).await.pop() {
         Some(change) => (change.step, Reason::Origin(slot, change)),
         None if was_passed => (slot.memory - 1, Reason::Passed(slot)),
         None => (traveller.start, Reason::Unchanged(slot)),

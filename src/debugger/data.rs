@@ -1,10 +1,11 @@
-//! Expressions in the selected frame, and the user's names for cells and moments.
+//! Expressions in the selected frame, and what the user sets: points, displays, names and bookmarks.
 
 use super::error::{Error, Result};
 use super::history::Change;
+use super::points::Point;
 use super::reason::Reason;
-use super::{Bookmark, Debugger};
-use crate::machine::{Assignment, Cells, Label, Scope, Slot, Value};
+use super::{Bookmark, Debugger, location};
+use crate::machine::{Assignment, Cells, Happening, Label, Scope, Shape, Slot, Value};
 
 impl Debugger {
     fn scope(&self) -> Scope<'_> {
@@ -20,8 +21,36 @@ impl Debugger {
         self.timeline.machine.evaluate(text, self.scope()).map_err(Error::Expression)
     }
 
+    /// A cell, a variable or an item of the stack.
     pub fn locate(&self, text: &str) -> Result<Slot> {
-        self.timeline.machine.locate(text, self.scope()).map_err(Error::Expression)
+        let item = text
+            .strip_prefix("stack[")
+            .and_then(|rest| rest.strip_suffix(']')?.trim().parse::<usize>().ok());
+        match item.filter(|_| self.view().has_stack()) {
+            Some(item) => self.stack_slot(item),
+            None => self.timeline.machine.locate(text, self.scope()).map_err(Error::Expression),
+        }
+    }
+
+    /// Counts from the top.
+    pub fn stack_slot(&self, item: usize) -> Result<Slot> {
+        let items = self.view().stack_len();
+        items
+            .checked_sub(item)
+            .and_then(|above| above.checked_sub(1))
+            .map(Slot::on_stack)
+            .ok_or(Error::NoSuchItem { item, items })
+    }
+
+    pub fn name_of(&self, slot: Slot) -> Option<String> {
+        location::name_of(slot, &self.labels, self.view())
+    }
+
+    /// What the next step will do.
+    pub fn preview(&self) -> Option<String> {
+        self.view()
+            .site()
+            .and_then(|_| self.timeline.machine.preview(&self.labels, self.console().pending()))
     }
 
     pub fn cells_between(&self, first: Slot, last: Slot) -> Result<Cells> {
@@ -55,13 +84,47 @@ impl Debugger {
         Ok(assignment)
     }
 
+    pub fn add_point(&mut self, point: Point) -> Result<u32> {
+        point
+            .probe
+            .condition
+            .iter()
+            .chain(&point.logs)
+            .try_for_each(|text| self.check_expression(text))?;
+        Ok(self.points.take_kept_like(&point).unwrap_or_else(|| self.points.add(point)))
+    }
+
+    pub fn point(&self, id: u32) -> Result<&Point> {
+        self.points.get(id).ok_or(Error::NoSuchPoint(id))
+    }
+
+    pub fn delete_point(&mut self, id: u32) {
+        self.points.remove(id);
+    }
+
+    pub fn enable_point(&mut self, id: u32, enabled: bool) {
+        self.points.change(id, |point| point.enabled = enabled);
+    }
+
+    pub fn ignore_hits(&mut self, id: u32, hits: u64) {
+        self.points.change(id, |point| point.ignore = hits);
+    }
+
+    /// Whether any step of this language does that.
+    pub fn can_catch(&self, happening: Happening) -> bool {
+        self.timeline.machine.knows_of(happening)
+    }
+
     /// Each displayed expression, with its value.
     pub fn displays(&self) -> impl ExactSizeIterator<Item = (&str, Result<Value>)> {
         self.displays.iter().map(|text| (text.as_str(), self.evaluate(text)))
     }
 
     pub fn add_display(&mut self, text: &str) -> Result {
-        self.check_expression(text).map(|()| self.displays.push(text.to_owned()))
+        self.check_expression(text)?;
+        self.displays.retain(|old| old != text);
+        self.displays.push(text.to_owned());
+        Ok(())
     }
 
     /// They count from 1.
@@ -84,8 +147,12 @@ impl Debugger {
         }
         let mut memories = (0..=self.frame()).rev().filter_map(|frame| self.view().memory(frame));
         let owner = memories.find(|found| found.id == memory).ok_or(Error::NoCellsToName)?.owner;
-        self.labels.retain(|old| old.name != name && (&old.owner, old.index) != (&owner, index));
-        let label = Label { name: name.to_owned(), owner, index };
+        self.labels.retain(|old| {
+            (old.name != name || old.is_noted && old.owner != owner)
+                && (&old.owner, old.index) != (&owner, index)
+        });
+        let label =
+            Label { name: name.to_owned(), owner, index, shape: Shape::Cell, is_noted: false };
         self.labels.push(label.clone());
         self.points.note_new_labels();
         Ok(label)

@@ -37,6 +37,13 @@ pub enum Error {
         byte: u64,
         written: u64,
     },
+    NoSuchItem {
+        item: usize,
+        items: usize,
+    },
+    /// An item of the stack, or a local, where only a cell will do.
+    NotACell,
+    NothingToUndo,
     NotAName(String),
     NameInUse(String),
     NoCellsToName,

@@ -28,6 +28,11 @@ impl Forward {
         Self { goal, honour, most_output, roster: None, armed: Armed::default() }
     }
 
+    /// To the end, with nobody looking on.
+    pub fn is_a_plain_run(&self) -> bool {
+        (self.goal, self.honour) == (Goal::End, Honour::Nothing)
+    }
+
     pub fn advance(
         &mut self,
         timeline: &mut Timeline,

@@ -42,6 +42,8 @@ pub struct History {
     restoring: Option<u64>,
 }
 
+pub struct Checkpoints(Vec<Checkpoint>);
+
 struct Checkpoint {
     step: u64,
     edits: usize,
@@ -184,8 +186,25 @@ impl History {
         self.furthest = step;
     }
 
-    pub fn drop_checkpoints(&mut self) {
-        self.checkpoints.truncate(1);
+    /// All but the first.
+    pub fn take_checkpoints(&mut self) -> Checkpoints {
+        Checkpoints(self.checkpoints.split_off(1))
+    }
+
+    pub fn put_back(&mut self, Checkpoints(checkpoints): Checkpoints) {
+        self.checkpoints.splice(1.., checkpoints);
+        self.restoring = self.restoring.map(|step| self.checkpoint_before(step));
+    }
+
+    /// For after a look ahead. The machine must not be past this step.
+    pub fn forget_after(&mut self, step: u64) {
+        self.checkpoints.truncate(self.index_before(step) + 1);
+        self.furthest = step;
+    }
+
+    /// About how long it takes to get to the present again.
+    pub fn replay_time(&self) -> Duration {
+        self.unsaved
     }
 
     /// Notes a run from one step to another.

@@ -33,6 +33,8 @@ impl Debugger {
     }
 
     fn input_arrived(&mut self) {
+        // The future may now be longer.
+        self.forget_the_run();
         if self.reason == Reason::Input {
             self.reason = Reason::Arrived;
         }

@@ -1,27 +1,25 @@
 //! Questions about the past. Nothing is recorded in advance: each replays with a probe armed.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::location::Place;
 use super::points::{Counted, Point, Roster};
-use super::reason::{Changed, Finding, Logged};
+use super::reason::{Finding, Logged};
 use super::search::{Traveller, Window, Windows};
-use crate::machine::{
-    Armed, Cells, Detail, Event, Label, Probe, Probes, Scope, Slot, Stop, Trigger, Until,
-};
+use crate::machine::{Armed, Detail, Event, Label, Probe, Probes, Scope};
 
-/// What `describe` makes of the last events from this step on, oldest first.
+/// What `describe` makes of the last events of these moments, oldest first.
 ///
 /// It counts the hits of a window first, so that only those that are wanted cost a pause.
-async fn last_events<T>(
+pub async fn last_events<T>(
     traveller: &mut Traveller,
     probes: &Arc<Probes>,
-    floor: u64,
+    moments: RangeInclusive<u64>,
     most: usize,
     describe: impl Fn(&Traveller, Event) -> T,
 ) -> VecDeque<T> {
-    let (mut all, mut windows) = (VecDeque::new(), Windows::new(floor..=traveller.start, true));
+    let (mut all, mut windows) = (VecDeque::new(), Windows::new(moments, true));
     while all.len() < most
         && let Some(window) = windows.next(traveller)
     {
@@ -52,62 +50,11 @@ async fn last_events<T>(
     all
 }
 
-/// Newest first.
-pub async fn changes(traveller: &mut Traveller, slot: Slot, most: usize) -> Vec<Changed> {
-    let probes = Probes::new(vec![Trigger::Write(Cells::of(slot)).into()], &[]);
-    let describe = |at: &Traveller, event: Event| match event.detail {
-        Detail::Write { old, new, .. } => {
-            Some(Changed { step: at.step() - 1, place: None, old, new })
-        }
-        _ => None,
-    };
-    let mut changes: Vec<Changed> = last_events(traveller, &probes, slot.memory, most, describe)
-        .await
-        .into_iter()
-        .flatten()
-        .rev()
-        .collect();
-    for change in &mut changes {
-        traveller.visit(change.step).await;
-        change.place = traveller.machine.site().map(|site| Place::of(site, &*traveller.machine));
-    }
-    let floor =
-        changes.last().filter(|_| changes.len() == most).map_or(slot.memory, |oldest| oldest.step);
-    let mut edits: Vec<u64> = traveller.history.edits.iter().map(|edit| edit.step).collect();
-    edits.retain(|step| (floor + 1..=traveller.start).contains(step));
-    edits.dedup();
-    for step in edits {
-        changes.extend(edit_at(traveller, step, slot).await);
-    }
-    changes.sort_by_key(|change| std::cmp::Reverse((change.step, change.place.is_some())));
-    changes.truncate(most);
-    changes
-}
-
-/// What the user's edits of this step did to a cell.
-async fn edit_at(traveller: &mut Traveller, step: u64, slot: Slot) -> Option<Changed> {
-    traveller.visit(step - 1).await;
-    let until = Until { step, ..Until::default() };
-    let (old, new) = traveller
-        .insist(|timeline| {
-            loop {
-                timeline.keep_pace()?;
-                let (stop, old) =
-                    (timeline.bare_leg(&until, &mut Armed::default()), timeline.machine.read(slot));
-                if timeline.catch_up() || stop != Stop::Paused {
-                    return Ok((old, timeline.machine.read(slot)));
-                }
-            }
-        })
-        .await;
-    (old != new).then_some(Changed { step, place: None, old: old?, new: new? })
-}
-
 pub async fn count(traveller: &mut Traveller, probe: Probe, labels: &[Label]) -> Finding {
     let (probes, mut failure) = (Probes::new(vec![probe], labels), None);
     let note = |at: &Traveller, event: Event| {
         if let Detail::Failure(problem) = event.detail {
-            failure = Some(Finding::Uncountable(at.step(), problem));
+            failure = Some(Finding::BadCondition(at.step(), problem));
         }
         false
     };
@@ -132,7 +79,9 @@ pub async fn log(
         Logged { step: at.step(), id: *id, expression, value }
     };
     let most = if points.is_empty() { 0 } else { most };
-    Finding::Log(last_events(traveller, &roster.probes, 0, most, describe).await.into())
+    Finding::Log(
+        last_events(traveller, &roster.probes, 0..=traveller.start, most, describe).await.into(),
+    )
 }
 
 /// Where a point's hits are counted from: its last count, unless the start is nearer.

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::error::{Error, Result};
-use crate::machine::{Site, View};
+use crate::machine::{Label, Site, Slot, View};
 use crate::source::{Position, Span, paths};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -33,6 +33,43 @@ impl Place {
             column,
         }
     }
+}
+
+/// The user's or the program's name for a cell, as the frames are now.
+pub fn name_of(slot: Slot, labels: &[Label], view: &dyn View) -> Option<String> {
+    const FRAMES_SEARCHED: usize = 20;
+    let has_it = |&frame: &usize| view.memory(frame).is_some_and(|memory| memory.id == slot.memory);
+    let frames = (0..=view.depth())
+        .rev()
+        .take(FRAMES_SEARCHED)
+        .chain([0])
+        .filter(|_| !labels.is_empty())
+        .filter(has_it);
+    let mut owners = frames
+        .flat_map(|frame| {
+            [Some(view.frame(frame).name), view.memory(frame).map(|memory| memory.owner)]
+        })
+        .flatten();
+    let labelled = owners.find_map(|owner| {
+        labels
+            .iter()
+            .filter(|label| label.owner == owner)
+            .find_map(|label| label.name_for(slot.index))
+    });
+    labelled.or_else(|| view.name_of(slot))
+}
+
+/// The code at a site, if it is short.
+pub fn code_at(site: Site, view: &dyn View) -> String {
+    let span = view.span_of(site);
+    view.sources()[span.file]
+        .text()
+        .get(span.start..span.end)
+        .unwrap_or_default()
+        .chars()
+        .take_while(|c| !c.is_whitespace())
+        .take(20)
+        .collect()
 }
 
 /// Reads `[FILE:]LINE[:COLUMN]` or a function's name.

@@ -1,12 +1,16 @@
 //! Moves, points and questions over any machine. It has typed answers, and knows no language.
 
 mod backward;
+mod calls;
+mod changes;
+mod chart;
 mod data;
 mod error;
 mod forward;
 mod history;
 mod input;
 mod inquiries;
+mod kept;
 mod location;
 mod motion;
 mod moves;
@@ -15,25 +19,31 @@ mod program;
 mod questions;
 mod reason;
 mod recording;
+mod saved;
 mod search;
 mod timeline;
 #[cfg(test)]
 mod travel_tests;
+mod why;
 
+pub use calls::{CallTree, Caller};
+pub use chart::Chart;
 pub use error::{Error, Result};
 pub use forward::Honour;
+pub use kept::Kept;
 pub use location::Place;
 pub use points::{Point, Points};
 pub use program::{Loader, Mark};
-pub use reason::{Changed, Finding, Hit, Logged, Reason};
+pub use reason::{CallList, Changed, Finding, Hit, LastStep, Logged, Reason, Subject, Why, WhyRow};
 pub use recording::Recording;
 
 use serde::{Deserialize, Serialize};
 
-use crate::machine::{Console, Label, Machine, Memory, Site, View};
+use crate::machine::{Console, Detail, Label, Machine, Memory, Site, View};
 use crate::source::text::Size;
-use history::Change;
+use history::{Change, Checkpoints};
 use motion::Motion;
+use recording::Past;
 use search::Lent;
 use timeline::Timeline;
 
@@ -52,6 +62,13 @@ pub struct Debugger {
     frames_up: usize,
     reason: Reason,
     finding: Option<Finding>,
+    last_step: LastStep,
+    call_tree: CallTree,
+    chart: Option<Chart>,
+    /// Those from before the code was being counted, until that has caught up.
+    uncounted: Option<Checkpoints>,
+    /// What the last restart has forgotten.
+    forgotten: Option<Box<Past>>,
     motion: Option<Motion>,
     /// The move that a read cut short.
     starved: Option<Motion>,
@@ -107,6 +124,7 @@ impl Debugger {
         let mut points = Points::default();
         (0..machine.files().len())
             .for_each(|file| points.add_marks(machine.marked_sites(file), settings.marks));
+        let labels = (0..machine.files().len()).flat_map(|file| machine.labels(file)).collect();
         let mut debugger = Self {
             first_sources: machine.files().len(),
             timeline: Lent::new(Timeline::new(
@@ -116,11 +134,16 @@ impl Debugger {
             points,
             settings,
             given: GivenInput::default(),
-            labels: Vec::new(),
+            labels,
             displays: Vec::new(),
             frames_up: 0,
             reason: Reason::Start,
             finding: None,
+            last_step: LastStep::default(),
+            call_tree: CallTree::default(),
+            chart: None,
+            uncounted: None,
+            forgotten: None,
             motion: None,
             starved: None,
             bookmarks: Vec::new(),
@@ -128,7 +151,7 @@ impl Debugger {
             rewrites: 0,
             is_counting: false,
         };
-        debugger.stop(Reason::Start);
+        debugger.stop_at_the_start();
         debugger
     }
 
@@ -202,6 +225,19 @@ impl Debugger {
         self.revision += 1;
     }
 
+    pub fn last_step(&self) -> &LastStep {
+        &self.last_step
+    }
+
+    pub fn call_tree(&self) -> &CallTree {
+        &self.call_tree
+    }
+
+    /// The last that was made, if the run is still the same.
+    pub fn chart(&self) -> Option<&Chart> {
+        self.chart.as_ref()
+    }
+
     pub fn history_use(&self) -> HistoryUse {
         let history = &self.timeline.history;
         HistoryUse {
@@ -222,6 +258,41 @@ impl Debugger {
     }
 
     pub fn restart(&mut self) {
+        let past = self.past();
+        if !past.is_blank() {
+            self.forgotten = Some(Box::new(past));
+        }
+        self.start_afresh();
+    }
+
+    pub fn can_undo_restart(&self) -> bool {
+        self.forgotten.is_some()
+    }
+
+    /// Starts the move back to where the last restart was made, with all that it forgot.
+    pub fn undo_restart(&mut self) -> Result {
+        let past = self.forgotten.take().ok_or(Error::NothingToUndo)?;
+        self.start_afresh();
+        self.take_up(*past);
+        Ok(())
+    }
+
+    fn stop_at_the_start(&mut self) {
+        let point = self
+            .view()
+            .site()
+            .and_then(|site| self.points.at(site).find(|(_, point)| point.enabled && point.marked));
+        self.stop(point.map_or(Reason::Start, |(id, point)| {
+            Reason::Hit(Hit { id, trigger: point.probe.trigger, detail: Detail::Plain })
+        }));
+    }
+
+    fn forget_the_run(&mut self) {
+        (self.call_tree, self.chart) = Default::default();
+    }
+
+    fn start_afresh(&mut self) {
+        self.forget_the_run();
         self.rewrites += 1;
         self.timeline.history.truncate(0, 0);
         self.timeline.console = Console::default();
@@ -232,7 +303,7 @@ impl Debugger {
         }
         self.points.forget_counts_from(0);
         self.bookmarks.clear();
-        self.stop(Reason::Start);
+        self.stop_at_the_start();
     }
 
     /// What follows the present is about to be different.
@@ -241,6 +312,7 @@ impl Debugger {
         self.rewrites += 1;
         self.timeline.history.truncate(step, edits);
         self.timeline.console.drop_future();
+        self.forget_the_run();
         self.points.forget_counts_from(step);
         self.bookmarks.retain(|bookmark| bookmark.step <= step);
     }

@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
-use super::Debugger;
 use super::error::{Error, Result};
 use super::forward::Forward;
-use super::points::Counted;
-use super::reason::{Finding, Reason};
+use super::reason::{Finding, Hit, LastStep, Reason};
 use super::search::{Search, Traveller};
 use super::timeline::OutOfTime;
+use super::{Debugger, calls};
+use crate::machine::Detail;
 
 pub enum Motion {
     Forward(Forward),
@@ -19,11 +19,21 @@ pub enum Motion {
     },
 }
 
+/// What a search has learnt, for the debugger to take in.
+pub type Lesson = Box<dyn FnOnce(&mut Debugger)>;
+
+/// A replay that takes longer is not done just to tell of the last step.
+const LONGEST_AFTERTHOUGHT: Duration = Duration::from_millis(300);
+
+pub fn finding(finding: Finding) -> Lesson {
+    Box::new(|debugger| debugger.finding = Some(finding))
+}
+
 pub enum Outcome {
     /// With the hits that it has passed, by point.
     Stopped(Reason, Vec<(u32, u64)>),
     /// It is back where it began.
-    Found { finding: Option<Finding>, counts: Vec<(u32, Counted)>, frames_up: usize },
+    Found { lesson: Lesson, frames_up: usize },
 }
 
 impl Debugger {
@@ -62,13 +72,65 @@ impl Debugger {
                     self.points.note_stop(hit.id, &hit.detail);
                 }
                 self.stop(reason);
+                if self.has_a_last_step_to_tell(matches!(motion, Motion::Forward(_)))
+                    && !matches!(&motion, Motion::Forward(forward) if forward.is_a_plain_run())
+                {
+                    self.inquire(async |traveller| {
+                        let last_step = calls::last_step(traveller).await;
+                        Box::new(move |debugger: &mut Debugger| debugger.last_step = last_step)
+                            as Lesson
+                    });
+                    return self.advance(slice);
+                }
                 self.starved = (self.reason == Reason::Input).then_some(motion);
             }
-            Ok(Outcome::Found { finding, counts, frames_up }) => {
-                counts.into_iter().for_each(|(id, counted)| self.points.note_count(id, counted));
-                (self.finding, self.frames_up) = (finding, frames_up);
+            Ok(Outcome::Found { lesson, frames_up }) => {
+                self.frames_up = frames_up;
+                lesson(self);
             }
         }
+    }
+
+    fn has_a_last_step_to_tell(&self, went_forwards: bool) -> bool {
+        let has_written =
+            matches!(&self.reason, Reason::Hit(Hit { detail: Detail::Write { .. }, .. }))
+                && went_forwards;
+        let has_arrived =
+            matches!(self.reason, Reason::Arrived | Reason::Hit(_) | Reason::Finished)
+                && self.step() > 0;
+        has_arrived
+            && (has_written || self.view().may_have_returned())
+            && self.timeline.history.replay_time() <= LONGEST_AFTERTHOUGHT
+    }
+
+    /// Does an inquiry at once if it is quick, and says whether it was. Nothing else changes.
+    pub(super) fn inquire_unasked(
+        &mut self,
+        patience: Duration,
+        work: impl AsyncFnOnce(&mut Traveller) -> Lesson + 'static,
+    ) -> bool {
+        // A step that has been tried is not as a replay would leave it.
+        if self.is_moving() || self.reason.is_trouble() {
+            return false;
+        }
+        let shown = (
+            self.revision,
+            self.finding.take(),
+            self.reason.clone(),
+            self.frames_up,
+            self.starved.take(),
+            self.last_step.clone(),
+        );
+        let furthest = self.furthest();
+        self.inquire(work);
+        self.advance(patience);
+        let was_quick = !self.is_moving();
+        self.interrupt();
+        self.finish_move();
+        self.timeline.history.forget_after(furthest);
+        (self.revision, self.finding, self.reason, self.frames_up, self.starved, self.last_step) =
+            shown;
+        was_quick
     }
 
     pub fn finish_move(&mut self) {
@@ -84,6 +146,11 @@ impl Debugger {
             Some(Motion::Forward(_)) => None,
             None => return,
         };
+        if let Some(checkpoints) = self.uncounted.take() {
+            self.is_counting = false;
+            self.timeline.machine.count(false);
+            self.timeline.history.put_back(checkpoints);
+        }
         let Some(step) = way_back.or(self.timeline.history.restoring()) else {
             return self.stop(Reason::Interrupted);
         };
@@ -112,18 +179,15 @@ impl Debugger {
     }
 
     /// Starts a search that ends where it began, with all as it was.
-    pub(super) fn inquire(
-        &mut self,
-        work: impl AsyncFnOnce(&mut Traveller) -> (Option<Finding>, Vec<(u32, Counted)>) + 'static,
-    ) {
+    pub(super) fn inquire(&mut self, work: impl AsyncFnOnce(&mut Traveller) -> Lesson + 'static) {
         let frames_up = self.frames_up;
         if self.is_moving() {
             self.stop(Reason::Interrupted);
         }
         self.search(async move |traveller| {
-            let (finding, counts) = work(traveller).await;
+            let lesson = work(traveller).await;
             traveller.land(traveller.start).await;
-            Outcome::Found { finding, counts, frames_up }
+            Outcome::Found { lesson, frames_up }
         });
     }
 
@@ -132,6 +196,7 @@ impl Debugger {
         let is_silent_end = self.view().site().is_none() && is_plain;
         self.reason = if is_silent_end { Reason::Finished } else { reason };
         (self.motion, self.starved, self.finding, self.frames_up) = (None, None, None, 0);
+        self.last_step = LastStep::default();
         self.revision += 1;
     }
 }

@@ -62,22 +62,25 @@ impl Debugger {
         self.go(Goal::Arrive { site, depth: usize::MAX }, Honour::Points);
     }
 
-    pub fn go_to_origin(&mut self, slot: Slot) {
+    /// To the last write or, if it `takes_idioms`, to the start of the run or the loop that has it.
+    pub fn go_to_origin(&mut self, slot: Slot, takes_idioms: bool) {
         self.search_back(Honour::Nothing, async move |traveller, _| {
-            backward::to_origin(traveller, slot).await
+            backward::to_origin(traveller, slot, takes_idioms).await
         });
     }
 
     /// To the step that writes this byte.
     pub fn go_to_output(&mut self, byte: u64) -> Result {
-        let written = self.console().furthest_output() as u64;
-        if byte >= written {
-            return Err(Error::NoSuchByte { byte, written });
-        }
+        self.check_output(byte)?;
         self.search_back(Honour::Nothing, async move |traveller, _| {
             backward::to_output(traveller, byte as usize).await
         });
         Ok(())
+    }
+
+    pub(super) fn check_output(&self, byte: u64) -> Result {
+        let written = self.console().furthest_output() as u64;
+        (byte < written).then_some(()).ok_or(Error::NoSuchByte { byte, written })
     }
 
     fn search_back(

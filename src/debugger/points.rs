@@ -30,6 +30,8 @@ pub struct Point {
     /// The hits that it has yet to pass.
     pub ignore: u64,
     pub(super) counted: Option<Counted>,
+    /// From an earlier session, and not asked for again in this one.
+    pub(super) is_kept: bool,
 }
 
 /// The hits up to and including some moment. The count at any other is a replay away.
@@ -58,6 +60,7 @@ impl Point {
             marked: false,
             ignore: 0,
             counted: None,
+            is_kept: false,
         }
     }
 
@@ -128,6 +131,14 @@ impl Points {
 
     pub(super) fn add(&mut self, point: Point) -> u32 {
         self.insert(self.last_id.saturating_add(1), point)
+    }
+
+    /// So that options which are given each time do not add up.
+    pub(super) fn take_kept_like(&mut self, new: &Point) -> Option<u32> {
+        let (id, _) = self
+            .iter()
+            .find(|(_, old)| old.is_kept && (&old.probe, &old.logs) == (&new.probe, &new.logs))?;
+        Some(self.insert(id, new.clone()))
     }
 
     pub(super) fn insert(&mut self, id: u32, point: Point) -> u32 {

@@ -27,6 +27,8 @@ impl Debugger {
         let sites = self.timeline.machine.marked_sites(self.timeline.machine.files().len() - 1);
         self.points.add_marks(sites, self.settings.marks);
         self.points.forget_counts_from(self.timeline.step());
+        self.forget_the_run();
+        self.take_noted_labels();
         self.stop(Reason::Arrived);
         Ok(())
     }
@@ -55,12 +57,26 @@ impl Debugger {
             self.points.iter().filter(|(_, point)| is_gone(point)).map(|(id, _)| id).collect();
         gone.into_iter().for_each(|id| self.points.remove(id));
         self.timeline.machine.truncate(mark.files);
+        self.take_noted_labels();
         self.timeline.history.truncate(mark.step, mark.edits);
         self.timeline.restore_at_once(mark.step);
         self.go_to(mark.step);
         self.finish_move();
         self.drop_future();
         self.timeline.console.drop_unread();
+    }
+
+    /// The user's own come first.
+    pub(super) fn take_noted_labels(&mut self) {
+        self.labels.retain(|label| !label.is_noted);
+        let (machine, own) = (&self.timeline.machine, self.labels.clone());
+        let noted = (0..machine.files().len()).flat_map(|file| machine.labels(file));
+        self.labels.extend(noted.filter(|noted| {
+            own.iter().all(|own| {
+                own.owner != noted.owner || own.name != noted.name && own.index != noted.index
+            })
+        }));
+        self.points.note_new_labels();
     }
 
     /// A machine like this one, on other texts of its files.
@@ -111,7 +127,9 @@ impl Debugger {
         self.timeline.machine.count(self.is_counting);
         let (typed, has_ended) =
             (self.timeline.console.input().0.to_vec(), self.timeline.console.is_input_closed());
-        self.restart();
+        self.take_noted_labels();
+        self.forgotten = None;
+        self.start_afresh();
         self.timeline
             .console
             .queue_input(typed.strip_prefix(&self.given.bytes[..]).unwrap_or_default());

@@ -1,10 +1,12 @@
 //! Why the debugger stopped, and what it has found in the past.
 
+use std::ops::Range;
+
 use serde::Serialize;
 
 use super::location::Place;
 use super::points::Roster;
-use crate::machine::{Detail, Event, Fault, Slot, Trigger, Value};
+use crate::machine::{Call, Deed, Detail, Event, Fault, Feed, Slot, Trigger, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Reason {
@@ -39,12 +41,77 @@ pub enum Finding {
     /// Newest first.
     Changes(Vec<Changed>),
     Count(u64),
-    /// The condition of a count could not be evaluated at this step.
-    Uncountable(u64, String),
+    /// Its condition could not be evaluated at this step.
+    BadCondition(u64, String),
     /// Oldest first.
     Log(Vec<Logged>),
+    Calls(CallList),
+    Why(Why),
     /// Each enabled point now knows its hits.
     Hits,
+}
+
+/// What there is to say of the step that a move has ended with.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct LastStep {
+    pub returned: Option<Call>,
+    /// For a watchpoint: the code that wrote, and where it is.
+    pub writer: Option<(String, Place)>,
+}
+
+/// By their starts.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct CallList {
+    pub calls: Vec<Call>,
+    /// How many there are after those.
+    pub more: u64,
+    /// If so, that is only a least figure.
+    pub is_uncounted: bool,
+    /// The step at which it gave up looking ahead, if it did.
+    pub horizon: Option<u64>,
+}
+
+/// A tree of writes, each under the one that used its value. It is laid out row by row.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Why {
+    pub rows: Vec<WhyRow>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct WhyRow {
+    pub level: usize,
+    pub step: u64,
+    pub subject: Subject,
+    pub value: Option<Value>,
+    /// A row without one is the question, or stands for earlier writes.
+    pub write: Option<Write>,
+    /// What is under it, and has not been looked for yet.
+    pub(super) pending: Vec<(Feed, u64)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Subject {
+    /// With its name.
+    Place(Slot, Option<String>),
+    Result,
+    Output(usize),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Write {
+    pub deed: Deed,
+    pub place: Option<Place>,
+    pub code: String,
+    /// What it added to, if the rows after it tell of that.
+    pub old: Option<Value>,
+    /// The bytes that it read.
+    pub input: Range<usize>,
+}
+
+impl WhyRow {
+    pub fn is_folded(&self) -> bool {
+        !self.pending.is_empty()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -53,7 +120,8 @@ pub struct Changed {
     pub step: u64,
     /// `None` for a change by the user.
     pub place: Option<Place>,
-    pub old: Value,
+    /// `None` where there was no such item of the stack.
+    pub old: Option<Value>,
     pub new: Value,
 }
 

@@ -10,10 +10,12 @@ use serde::{Deserialize, Serialize};
 use super::error::{self, Error};
 use super::forward::Honour;
 use super::history::Edit;
-use super::points::{Point, Points};
+use super::points::Points;
 use super::reason::Reason;
+use super::saved::SavedPoint;
+use super::timeline::Timeline;
 use super::{Bookmark, Debugger, GivenInput};
-use crate::machine::{Cells, Goal, Happening, Label, Probe, Reading, Site, Slot, Trigger};
+use crate::machine::{Goal, Label, Reading};
 use crate::source::text::{printable, printable_json, unescape};
 use crate::source::{self, Origin, SourceFile};
 use crate::system::files::{self, Kind, Output};
@@ -50,6 +52,26 @@ pub struct Recording {
     is_stuck: bool,
 }
 
+/// What the user has added to a run, and a moment of it.
+pub struct Past {
+    input: Vec<u8>,
+    ends: bool,
+    edits: Vec<Edit>,
+    bookmarks: Vec<Bookmark>,
+    step: u64,
+    furthest: u64,
+    is_stuck: bool,
+}
+
+impl Past {
+    pub fn is_blank(&self) -> bool {
+        self.furthest == 0
+            && self.edits.is_empty()
+            && self.bookmarks.is_empty()
+            && (self.input.is_empty() || self.ends)
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 struct Source {
     name: String,
@@ -64,42 +86,6 @@ struct Input {
     /// With the escapes of the `input` command.
     text: String,
     ends: bool,
-}
-
-#[derive(Serialize, Deserialize)]
-struct SavedPoint {
-    id: u32,
-    at: Target,
-    condition: Option<String>,
-    enabled: bool,
-    temporary: bool,
-    marked: bool,
-    ignore: u64,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    logs: Option<String>,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-enum Target {
-    Source {
-        file: usize,
-        offset: usize,
-    },
-    /// Only in version 1.
-    Cell {
-        memory: u64,
-        index: i64,
-    },
-    /// In code that the program makes.
-    Generated {
-        site: u32,
-    },
-    Writes(Cells),
-    Reads(Cells),
-    Catch(Happening),
-    Calls,
-    Anywhere,
 }
 
 impl Recording {
@@ -180,38 +166,43 @@ impl Debugger {
             .map_err(Error::Write)
     }
 
+    pub(super) fn past(&self) -> Past {
+        let Timeline { console, history, .. } = &*self.timeline;
+        let (input, ends, is_stuck) = (
+            console.input().0.to_vec(),
+            console.is_input_closed(),
+            matches!(self.reason, Reason::Fault(_) | Reason::Input),
+        );
+        Past {
+            input,
+            ends,
+            edits: history.edits.clone(),
+            bookmarks: self.bookmarks.clone(),
+            step: self.step(),
+            furthest: history.furthest,
+            is_stuck,
+        }
+    }
+
+    /// At step 0. It starts the move to the moment.
+    pub(super) fn take_up(&mut self, past: Past) {
+        let Timeline { console, history, .. } = &mut *self.timeline;
+        console.queue_input(past.input.get(console.input().0.len()..).unwrap_or_default());
+        if past.ends {
+            console.close_input();
+        }
+        (history.edits, history.furthest, self.bookmarks) =
+            (past.edits, past.furthest, past.bookmarks);
+        self.timeline.catch_up();
+        self.go(Goal::Step(past.step.saturating_add(past.is_stuck.into())), Honour::Nothing);
+    }
+
     fn recording(&self) -> Recording {
         let source = |file: &Arc<SourceFile>| Source {
             name: file.name().into(),
             text: file.text().into(),
             typed: file.is_typed(),
             included: file.origin() == Origin::Included,
-        };
-        let point = |(id, point): (u32, &Point)| {
-            let Point {
-                probe: Probe { trigger, condition },
-                logs,
-                enabled,
-                temporary,
-                marked,
-                ignore,
-                ..
-            } = point.clone();
-            let at = match trigger {
-                Trigger::Site(site) if !self.view().is_in_a_file(site) => {
-                    Target::Generated { site: site.0 }
-                }
-                Trigger::Site(site) => {
-                    let span = self.view().span_of(site);
-                    Target::Source { file: span.file, offset: span.start }
-                }
-                Trigger::Write(cells) => Target::Writes(cells),
-                Trigger::Read(cells) => Target::Reads(cells),
-                Trigger::Catch(happening) => Target::Catch(happening),
-                Trigger::Entry => Target::Calls,
-                Trigger::Turn => Target::Anywhere,
-            };
-            SavedPoint { id, at, condition, enabled, temporary, marked, ignore, logs }
         };
         Recording {
             options: self.settings.options.clone(),
@@ -224,8 +215,8 @@ impl Debugger {
             },
             given: (self.given.bytes.len(), self.given.ends),
             edits: self.timeline.history.edits.clone(),
-            points: self.points.iter().map(point).collect(),
-            names: self.labels.clone(),
+            points: self.saved_points(),
+            names: self.own_labels(),
             displays: self.displays.clone(),
             bookmarks: self.bookmarks.clone(),
             step: self.timeline.machine.step(),
@@ -238,68 +229,25 @@ impl Debugger {
     pub fn reopen(&mut self, recording: Recording) -> Result<(), String> {
         let input = unescape(&recording.input.text)
             .map_err(|problem| format!("in its input, {problem}"))?;
+        let ends = recording.input.ends;
         let given = input.get(..recording.given.0).ok_or("its input is too short")?;
         self.given = GivenInput { bytes: given.to_vec(), ends: recording.given.1 };
-        self.timeline.console.queue_input(&input);
-        if recording.input.ends {
-            self.timeline.console.close_input();
-        }
         self.points = Points::default();
-        for SavedPoint { id, at, condition, enabled, temporary, marked, ignore, logs } in
-            recording.points
-        {
-            let trigger =
-                self.trigger_of(at).ok_or(format!("breakpoint {id} is outside the program"))?;
-            self.points.insert(
-                id,
-                Point {
-                    enabled,
-                    temporary,
-                    marked,
-                    ignore,
-                    logs,
-                    ..Point::new(trigger, condition)
-                },
-            );
+        for point in recording.points {
+            let id = point.id;
+            self.restore_point(point, false)
+                .ok_or(format!("breakpoint {id} is outside the program"))?;
         }
         if !recording.edits.is_sorted_by_key(|edit| edit.step) {
             return Err("its edits are out of order".into());
         }
-        (self.labels, self.displays, self.bookmarks) =
-            (recording.names, recording.displays, recording.bookmarks);
-        (self.timeline.history.edits, self.timeline.history.furthest) =
-            (recording.edits, recording.furthest);
-        self.timeline.machine.replay(recording.readings);
-        self.timeline.catch_up();
-        self.go(
-            Goal::Step(recording.step.saturating_add(recording.is_stuck.into())),
-            Honour::Nothing,
-        );
+        let Recording {
+            names, displays, bookmarks, edits, step, furthest, is_stuck, readings, ..
+        } = recording;
+        (self.labels, self.displays) = (names, displays);
+        self.take_noted_labels();
+        self.timeline.machine.replay(readings);
+        self.take_up(Past { input, ends, edits, bookmarks, step, furthest, is_stuck });
         Ok(())
-    }
-
-    fn trigger_of(&self, target: Target) -> Option<Trigger> {
-        let is_a_row =
-            |cells: &Cells| cells.last.checked_sub(cells.first).is_some_and(|span| span >= 0);
-        match target {
-            Target::Source { file, offset } => {
-                self.view()
-                    .files()
-                    .get(file)
-                    .filter(|file| file.text().is_char_boundary(offset))?;
-                self.view().site_from(file, offset).map(Trigger::Site)
-            }
-            Target::Generated { site } => {
-                (!self.view().is_in_a_file(Site(site))).then_some(Trigger::Site(Site(site)))
-            }
-            Target::Cell { memory, index } => {
-                Some(Trigger::Write(Cells::of(Slot { memory, index })))
-            }
-            Target::Writes(cells) => Some(cells).filter(is_a_row).map(Trigger::Write),
-            Target::Reads(cells) => Some(cells).filter(is_a_row).map(Trigger::Read),
-            Target::Catch(happening) => Some(Trigger::Catch(happening)),
-            Target::Calls => Some(Trigger::Entry),
-            Target::Anywhere => Some(Trigger::Turn),
-        }
     }
 }

@@ -57,27 +57,31 @@ impl Run for Forth {
                 || scout.has_events();
             if vm.is_finished() { Some(Stop::Finished) } else { pauses.then_some(Stop::Paused) }
         };
-        loop {
+        let stop = loop {
             if vm.registers.step >= last {
-                return vm.limits.out_of_steps().into();
+                break vm.limits.out_of_steps().into();
             }
             if let Some(stop) =
                 scout.step(vm, console).err().or_else(|| reason_to_stop(vm, &mut scout, console))
             {
-                return stop;
+                break stop;
             }
             if vm.registers.ip >= FIRST_CODE
                 && vm.tally.is_none()
                 && self.fast.run(vm, &mut scout, console, until, last)
                 && let Some(stop) = reason_to_stop(vm, &mut scout, console)
             {
-                return stop;
+                break stop;
             }
-        }
+        };
+        scout.finish(vm);
+        stop
     }
 
     fn judge(&mut self, armed: &mut Armed) {
-        Scout::new(&mut self.probing, armed, &mut self.vm).judge(&self.vm);
+        let mut scout = Scout::new(&mut self.probing, armed, &mut self.vm);
+        scout.judge(&self.vm);
+        scout.finish(&mut self.vm);
     }
 
     fn knows_of(&self, happening: Happening) -> bool {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Glyph, Role, Site};
+use super::{Glyph, Label, Role, Site};
 use crate::source::{Diagnostic, Origin, SourceFile, Span};
 
 /// The program's texts.
@@ -23,6 +23,16 @@ pub trait Files {
 
     /// How a file was understood, the most important fact first.
     fn describe_file(&self, file: usize) -> Vec<String>;
+
+    /// The names that it gives to cells.
+    fn labels(&self, _file: usize) -> Vec<Label> {
+        Vec::new()
+    }
+
+    /// What in it is likely a mistake, each with its position.
+    fn warnings(&self, _file: usize) -> Vec<String> {
+        Vec::new()
+    }
 }
 
 /// The places where a program can pause.

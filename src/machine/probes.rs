@@ -27,6 +27,8 @@ pub enum Trigger {
     Entry,
     /// The last step changed one of these.
     Write(Cells),
+    /// The last step gave it a value, if only the same one.
+    Store(Slot),
     /// The last step made the condition true.
     Turn,
 }
@@ -67,6 +69,32 @@ pub struct Armed {
     pub gauges: Vec<Gauge>,
     /// A machine pauses at the moment that has any, so there are no more than probes.
     pub events: Vec<Event>,
+    pub guard: StackGuard,
+    /// If this has any capacity, a machine that logs its calls pauses once it is full.
+    pub crossings: Vec<Crossing>,
+}
+
+/// Keeps the bottom of the stack as it was. It costs nothing until that is used.
+#[derive(Clone, Debug, Default)]
+pub struct StackGuard {
+    /// So many items have not been popped or read.
+    pub floor: usize,
+    /// Those that the floor has sunk past, from the top down.
+    pub taken: Vec<Value>,
+}
+
+/// A call or a return. Native code writes these.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct Crossing {
+    /// The step count just after it.
+    pub step: u64,
+    /// The function's number, or [`Self::RETURN`].
+    pub callee: u64,
+}
+
+impl Crossing {
+    pub const RETURN: u64 = u64::MAX;
 }
 
 /// Native code reads and writes these.
@@ -116,7 +144,7 @@ pub type Verdict = Result<bool, Failure>;
 impl Trigger {
     /// If so, going backwards stops one step before its moment.
     pub fn is_about_the_last_step(self) -> bool {
-        matches!(self, Self::Write(_) | Self::Turn)
+        matches!(self, Self::Write(_) | Self::Store(_) | Self::Turn)
     }
 }
 
@@ -215,7 +243,7 @@ impl Armed {
         Self {
             probes: Arc::clone(probes),
             gauges: vec![gauge; probes.list.len()],
-            events: Vec::new(),
+            ..Self::default()
         }
     }
 

@@ -1,6 +1,6 @@
 //! Call frames and faults as text.
 
-use super::{Fault, Frame, Layout, Memory, Slot, Value, View};
+use super::{Call, Fault, Frame, Layout, Memory, Slot, Value, View};
 use crate::source::text::{counted, printable};
 use crate::source::{Diagnostic, Origin};
 
@@ -21,7 +21,8 @@ pub fn backtrace(machine: &dyn View, limit: usize) -> Vec<String> {
 
 /// Frames are numbered from the innermost, as in gdb.
 pub fn describe_frame(machine: &dyn View, frame: usize) -> String {
-    let Frame { name, span, detail, .. } = machine.frame(frame);
+    let (Frame { span, detail, .. }, name) =
+        (machine.frame(frame), Call::of(machine, frame, 0).heading(machine.notation()));
     let place = span.map(|span| machine.sources()[span.file].describe(span.start));
     let (number, place) = (machine.depth() - frame, place.as_deref().unwrap_or("the end"));
     format!("#{number} {name} at {place}  {detail}").trim_end().to_owned()

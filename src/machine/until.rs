@@ -60,6 +60,28 @@ pub struct Limits {
     pub steps: Option<u64>,
 }
 
+impl Slot {
+    /// These are no memories of a run, but places that a value passes through. Each counts from its bottom.
+    pub const STACK: u64 = u64::MAX;
+    pub const RETURN_STACK: u64 = u64::MAX - 1;
+    pub const LOCALS: u64 = u64::MAX - 2;
+    /// One byte of a memory by address.
+    pub const BYTES: u64 = u64::MAX - 3;
+
+    pub fn on_stack(index: usize) -> Self {
+        Self { memory: Self::STACK, index: index as i64 }
+    }
+
+    pub fn is_a_cell(self) -> bool {
+        self.memory < Self::BYTES
+    }
+
+    /// The first step at which it exists.
+    pub fn birth(self) -> u64 {
+        if self.is_a_cell() { self.memory } else { 0 }
+    }
+}
+
 impl Fault {
     pub fn too_much_output(most: Size) -> Self {
         Self(format!("the output is over {most} (--max-memory)"))

@@ -13,7 +13,7 @@ pub struct Frame {
     /// What runs next or, in a caller, the call. `None` at the end of the program.
     pub span: Option<Span>,
     pub site: Option<Site>,
-    /// How it was called.
+    /// What else there is to say of where it is.
     pub detail: String,
 }
 
@@ -112,6 +112,52 @@ pub struct Label {
     pub name: String,
     pub owner: String,
     pub index: i64,
+    #[serde(default, skip_serializing_if = "Shape::is_a_cell")]
+    pub shape: Shape,
+    /// Whether the source gives it, and not the user.
+    #[serde(skip)]
+    pub is_noted: bool,
+}
+
+/// What a name stands for, from its cell on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Shape {
+    #[default]
+    Cell,
+    Array(u32),
+    Text(u32),
+    Number {
+        cells: u32,
+        is_big_endian: bool,
+    },
+}
+
+impl Shape {
+    pub fn is_a_cell(&self) -> bool {
+        *self == Self::Cell
+    }
+
+    pub fn cells(self) -> u32 {
+        match self {
+            Self::Cell => 1,
+            Self::Array(cells) | Self::Text(cells) | Self::Number { cells, .. } => cells,
+        }
+    }
+}
+
+impl Label {
+    /// Its name for one of its cells, such as `digits[3]`.
+    pub fn name_for(&self, index: i64) -> Option<String> {
+        let offset = u32::try_from(index.checked_sub(self.index)?)
+            .ok()
+            .filter(|&offset| offset < self.shape.cells())?;
+        Some(if self.shape.is_a_cell() {
+            self.name.clone()
+        } else {
+            format!("{}[{offset}]", self.name)
+        })
+    }
 }
 
 /// Where an expression is evaluated.

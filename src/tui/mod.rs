@@ -12,4 +12,4 @@ pub use app::App;
 pub use look::Look;
 pub use look::theme::parse_toml;
 pub use terminal::Terminal;
-pub use welcome::{Example, welcome};
+pub use welcome::{Example, Start, welcome};

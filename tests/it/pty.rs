@@ -23,6 +23,7 @@ pub fn shell(folder: &Folder, script: &str) -> CommandBuilder {
     command.args(["-c", script]);
     command.env("RETAPE", BINARY);
     command.env("RETAPE_CONFIG_DIR", folder.path(""));
+    command.env("RETAPE_STATE_DIR", folder.path("state"));
     command.env("TERM", "xterm-256color");
     command.cwd(folder.path(""));
     command

@@ -222,6 +222,7 @@ impl Evaluator<'_> {
         self.state.pop_frame();
         self.state.stack.push(result);
         self.stepped();
+        self.state.returned_at = self.state.step;
         self.after_changing_frames();
         Ok(())
     }

@@ -56,7 +56,7 @@ impl Evaluator<'_> {
             let state = &mut *self.state;
             let Some(line) = cursor.body.lines.get(cursor.line) else {
                 match cursor.kind {
-                    BodyKind::Dfn => state.next = Next::Leave(Item::Nothing),
+                    BodyKind::Dfn => (state.next, state.ended) = (Next::Leave(Item::Nothing), None),
                     BodyKind::Text => state.stack.push(Item::Nothing),
                     BodyKind::File => {}
                 }
@@ -128,7 +128,7 @@ impl Evaluator<'_> {
 
     /// Takes a statement's value. Returns whether to go on with the cursor's new line.
     #[inline]
-    pub(super) fn end_line(&mut self, cursor: &mut Cursor, code: &Code) -> Result<bool> {
+    pub(super) fn end_line(&mut self, cursor: &mut Cursor, code: &Rc<Code>) -> Result<bool> {
         let state = &mut *self.state;
         let (result, role) =
             (state.stack.pop().unwrap_or_default(), cursor.body.lines[cursor.line].role);
@@ -152,7 +152,7 @@ impl Evaluator<'_> {
                     result => result,
                 };
                 if cursor.kind == BodyKind::Dfn {
-                    state.next = Next::Leave(result)
+                    (state.next, state.ended) = (Next::Leave(result), Some(Rc::clone(code)))
                 } else {
                     state.stack.push(result)
                 }
@@ -161,7 +161,7 @@ impl Evaluator<'_> {
             _ if state.is_shy || matches!(result, Item::Nothing) => {}
             _ => {
                 state.tasks.push(Task::Lines(cursor.clone()));
-                state.next = Next::Show(result, code.site);
+                (state.next, state.ended) = (Next::Show(result, code.site), Some(Rc::clone(code)));
                 return Ok(false);
             }
         }

@@ -57,6 +57,10 @@ pub struct State {
     passed: Vec<Site>,
     /// Kept only up to the next step: while it is held, its buffer cannot be used again.
     pub last_result: Option<Value>,
+    /// The statement whose value is about to be returned or shown.
+    pub ended: Option<Rc<Code>>,
+    /// The step count after the last return.
+    pub returned_at: u64,
     is_shy: bool,
     error_number: u32,
     /// What `⍞←` has printed on the present line.
@@ -175,6 +179,8 @@ impl State {
             busy: None,
             passed: Vec::new(),
             last_result: None,
+            ended: None,
+            returned_at: u64::MAX,
             is_shy: false,
             error_number: 0,
             prompt: None,

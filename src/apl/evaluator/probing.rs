@@ -9,7 +9,7 @@ use super::place::AFTER;
 use super::slots::subject_of;
 use crate::apl::program::Program;
 use crate::apl::syntax::{Site, Subject};
-use crate::machine::{Happening, Probes, Slot, Trigger};
+use crate::machine::{Cells, Happening, Probes, Slot, Trigger};
 
 #[derive(Default)]
 pub struct Probing {
@@ -77,7 +77,11 @@ impl Probing {
             program.names.borrow(),
         );
         for (number, probe) in probes.list().iter().enumerate() {
-            match probe.trigger {
+            match if let Trigger::Store(slot) = probe.trigger {
+                Trigger::Write(Cells::of(slot))
+            } else {
+                probe.trigger
+            } {
                 Trigger::Site(site) => probing.mark(site.0, number),
                 Trigger::Read(cells) | Trigger::Write(cells) => {
                     match (subject_of(cells.start(), &names), probe.trigger) {
@@ -92,7 +96,7 @@ impl Probing {
                 Trigger::Entry | Trigger::Catch(Happening::Call | Happening::Return) => {
                     probing.minds_calls = true
                 }
-                Trigger::Catch(_) => {}
+                Trigger::Catch(_) | Trigger::Store(_) => {}
             }
         }
         probing

@@ -256,20 +256,26 @@ impl<'a> Evaluator<'a> {
 
     /// After that step, if it was taken.
     pub(super) fn after_writing(&mut self, target: Option<&Target>, before: Before) {
-        let Some(Scout { shown, .. }) = self.scout else { return };
+        let Some(Scout { shown, probing, .. }) = self.scout else { return };
         let (program, settings) = (self.program, self.state.settings);
         for Earlier { probe, slot, subject, item, part } in before {
             let Some(new) = self.state.variable_of(slot.memory, Some(subject)) else { continue };
             let part = part.zip(new.value().cloned());
             let now = part.as_ref().and_then(|(part, whole)| part.read(whole).ok()).map(Item::from);
-            let is_same = match (&item, now.as_ref().unwrap_or(&new)) {
-                (Item::Value(Value::Number(old)), Item::Value(Value::Number(new))) => old == new,
-                (old, new) => {
-                    old.is_identical(new)
-                        || shown(old.clone(), &settings, program)
-                            == shown(new.clone(), &settings, program)
-                }
-            };
+            let is_stored = matches!(probing.probes.list()[probe].trigger, Trigger::Store(_))
+                && target.is_some()
+                && self.state.birth_of(self.state.owner_of(subject)) == slot.memory;
+            let is_same = !is_stored
+                && match (&item, now.as_ref().unwrap_or(&new)) {
+                    (Item::Value(Value::Number(old)), Item::Value(Value::Number(new))) => {
+                        old == new
+                    }
+                    (old, new) => {
+                        old.is_identical(new)
+                            || shown(old.clone(), &settings, program)
+                                == shown(new.clone(), &settings, program)
+                    }
+                };
             let detail = || {
                 let undone = part.and_then(|(part, mut whole)| {
                     part.write(&mut whole, item.value()?).ok().map(|()| whole.into())

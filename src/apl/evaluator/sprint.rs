@@ -282,13 +282,15 @@ impl Evaluator<'_> {
                 && own.stack + 1 == state.stack.len()
         };
         let Some(own) = state.frames.last().filter(is_plain) else {
-            state.next = Next::Leave(state.stack.pop().unwrap_or_default());
+            (state.next, state.ended) =
+                (Next::Leave(state.stack.pop().unwrap_or_default()), Some(Rc::clone(code)));
             return None;
         };
         state.locals.truncate(own.locals);
         state.frames.truncate(state.frames.len() - 1);
         self.tick();
         if IS_PROBED {
+            self.state.returned_at = self.state.step;
             match self.state.stack.last() {
                 Some(&Item::Value(Number(number))) => self.last_number = (self.state.step, number),
                 _ => self.keep_result(),

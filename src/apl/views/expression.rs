@@ -116,7 +116,7 @@ fn will_define(dfn: &Body, name: Name) -> bool {
 }
 
 pub fn name_of(apl: &Apl, slot: Slot) -> Option<String> {
-    let names = apl.program.names.borrow();
+    let names = Some(apl.program.names.borrow()).filter(|_| slot.is_a_cell())?;
     Some(match slot.index {
         LEFT => "⍺".to_owned(),
         RIGHT => "⍵".to_owned(),

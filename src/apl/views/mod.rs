@@ -1,5 +1,6 @@
 //! What the APL machine shows of itself.
 
+mod causes;
 mod datum;
 mod expression;
 mod grids;
@@ -18,8 +19,8 @@ use super::evaluator::Task;
 use super::function::Item;
 use super::operators::Waiting;
 use crate::machine::{
-    Counts, Data, Expressions, Frame, Memories, Progress, Region, Scope, Site, Slot, Value,
-    ValuePanel,
+    Callee, Calls, Counts, Data, Expressions, Frame, Memories, Notation, Progress, Region, Scope,
+    Site, Slot, Value, ValuePanel,
 };
 use crate::source::Span;
 
@@ -94,19 +95,46 @@ impl Progress for Apl {
         let site =
             self.state.frames.get(frame).map_or(self.state.site(), |callee| Some(callee.called_at));
         let body = frame.checked_sub(1).and_then(|index| self.state.frames[index].body());
-        let arguments = self
-            .arguments(frame)
-            .map(|(name, item)| format!("{name}={}", self.value_of(item).brief(false)));
         Frame {
             name: body.map_or("main".to_owned(), |body| self.program.name_of(body)),
             span: site.map(|site| self.program.span_between((site, site))),
             site: site.map(Site),
-            detail: arguments.collect::<Vec<_>>().join("  "),
+            detail: String::new(),
         }
     }
 
     fn loops(&self, _: usize, _: usize) -> Vec<Span> {
         Vec::new()
+    }
+}
+
+impl Calls for Apl {
+    fn notation(&self) -> Notation {
+        Notation::Infix
+    }
+
+    fn has_functions(&self) -> bool {
+        !self.program.dfns.is_empty()
+    }
+
+    fn callee(&self, frame: usize) -> Callee {
+        Callee {
+            arguments: self.arguments(frame).map(|(_, item)| self.value_of(item)).collect(),
+            has_result: true,
+            stack: None,
+        }
+    }
+
+    fn may_have_returned(&self) -> bool {
+        self.state.returned_at == self.state.step
+    }
+
+    fn result(&self) -> Option<Value> {
+        self.state
+            .last_result
+            .clone()
+            .filter(|_| self.may_have_returned())
+            .map(|value| self.value_of(value.into()))
     }
 }
 
@@ -133,7 +161,10 @@ impl Data for Apl {
     }
 
     fn read(&self, slot: Slot) -> Option<Value> {
-        self.item_in(slot).map(|item| self.value_of(item))
+        match slot.memory {
+            Slot::STACK => self.stack_item(self.stack_len().checked_sub(slot.index as usize + 1)?),
+            _ => self.item_in(slot).map(|item| self.value_of(item)),
+        }
     }
 
     fn stack_len(&self) -> usize {

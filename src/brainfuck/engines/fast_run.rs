@@ -138,9 +138,9 @@ impl<C: Cell> FastRun<'_, '_, C> {
             (self.base(first), Watched::of(&self.stepper.store, &variant.probing));
         self.stepper.step -= owed;
         let Self { stepper, console, until, alarm, scout, .. } = self;
-        let gauges = &mut scout.armed.gauges;
+        let armed = &mut *scout.armed;
         let mut workspace =
-            Workspace { stepper, console, until, alarm, open, watched: &watched, gauges };
+            Workspace { stepper, console, until, alarm, open, watched: &watched, armed };
         let handover = Handover { node, base, fuel, inside: None };
         let last = match runner {
             Runner::Interpreter => {

@@ -87,10 +87,13 @@ impl Engines {
         let births = probing.reads.iter().chain(&probing.writes).map(|(_, cells)| cells.memory);
         let pause = births.filter(|&id| id > stepper.step).fold(until.step, u64::min);
         let last_step = pause.min(limits.last_step());
+        let logs_calls = armed.crossings.capacity() > 0;
+        armed.guard.floor = armed.guard.floor.min(stepper.store.stack.len());
         let mut scout = Scout { probing, armed, last_step: until.step };
         scout.begin(stepper);
         stepper.store.fence = None;
-        let (mut fenced, mut plan) = (self.fenced, self.plan(stepper, until, probing, console));
+        let (mut fenced, mut plan) =
+            (self.fenced, self.plan(stepper, until, (probing, logs_calls), console));
         let (mut has_run_fast, mut comeback) = (false, None::<Return>);
         let stop = loop {
             let step = stepper.step;
@@ -165,7 +168,7 @@ impl Engines {
         &mut self,
         stepper: &Stepper<C>,
         until: &Until,
-        probing: &Arc<Probing>,
+        (probing, logs_calls): (&Arc<Probing>, bool),
         console: &mut Console,
     ) -> Option<&mut Plan> {
         self.tuning.warm_up?;
@@ -180,6 +183,7 @@ impl Engines {
             grows: options.tape == TapeShape::Infinite && probing.fenced.is_empty(),
             probing: Arc::clone(probing),
             counts: stepper.tallies.is_some(),
+            logs_calls,
             dumps: console.notes().map(|_| options.dump),
         };
         let found = self.plans.iter().rposition(|plan| plan.variant == variant);

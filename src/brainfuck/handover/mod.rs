@@ -11,7 +11,7 @@ pub use heat::Heat;
 use super::cell::Cell;
 use super::ir::{Ir, Reach};
 use super::stepper::Stepper;
-use crate::machine::{Alarm, Console, Gauge, Until};
+use crate::machine::{Alarm, Armed, Console, Until};
 use view::Watched;
 
 /// Where a fast engine starts, or has stopped.
@@ -35,8 +35,7 @@ pub struct Workspace<'a, C> {
     /// The places of the current tape that it may use.
     pub open: Range<usize>,
     pub watched: &'a Watched,
-    #[cfg_attr(not(feature = "jit"), expect(dead_code))]
-    pub gauges: &'a mut [Gauge],
+    pub armed: &'a mut Armed,
 }
 
 impl<C: Cell> Workspace<'_, C> {

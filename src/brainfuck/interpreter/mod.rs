@@ -287,7 +287,9 @@ pub fn interpret<C: Cell>(
             }
             Instruction::Peek { cell, pops } => {
                 let stack = &mut workspace.stepper.store.stack;
-                let Some(top) = stack.last().filter(|top| top.heap_bytes() == 0) else {
+                let Some(top) = stack.last().filter(|top| {
+                    top.heap_bytes() == 0 && stack.len() > workspace.armed.guard.floor
+                }) else {
                     break node_of(code);
                 };
                 cell!(cell).add(top);

@@ -53,6 +53,7 @@ pub struct Variant {
     pub dumps: Option<bool>,
     /// Whether it tallies the turns of each loop, for the profiler.
     pub counts: bool,
+    pub logs_calls: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -170,6 +171,19 @@ impl Ir {
 }
 
 impl Variant {
+    pub fn plain(width: Width) -> Self {
+        Self {
+            width,
+            clock: false,
+            slack: u16::MAX.into(),
+            grows: true,
+            probing: Arc::default(),
+            dumps: None,
+            counts: false,
+            logs_calls: false,
+        }
+    }
+
     /// Whether turns of a loop may be taken without going through them.
     pub fn has_repeats(&self) -> bool {
         !self.counts && !self.probing.spells_out()

@@ -12,6 +12,7 @@ use super::state::field;
 use crate::brainfuck::TapeShape;
 use crate::brainfuck::ir::{Action, Call, Ir, Offset, Reach, Routine};
 use crate::brainfuck::store::{CALL_TAPE, Window};
+use crate::machine::Crossing;
 
 /// A new tape is cleared with no loop, so it cannot be large.
 const MOST_TAPE_BYTES: i32 = 1024;
@@ -145,7 +146,9 @@ impl Emitter<'_, '_> {
         let (top, end) = (self.get(field!(calls.top)), self.get(field!(calls.end)));
         self.jump_when((top, IntCC::UnsignedGreaterThanOrEqual, end), exit);
         let cells = tape.map(|tape| self.check_room_for(tape, exit));
+        self.check_room_to_log(exit);
         self.pay_toll(index);
+        self.log_crossing(number);
         let site = self.ins().iconst(types::I32, i64::from(node.at));
         self.ins().store(flags(), site, top, 0);
         let top = self.plus(top, SITE_BYTES);
@@ -159,6 +162,29 @@ impl Emitter<'_, '_> {
             _ => drop(self.add_to(self.base, self.bytes(node.pointer).into())),
         }
         self.jump_to_function(call.callee, number, tape, links);
+    }
+
+    fn check_room_to_log(&mut self, exit: Block) {
+        if self.ir.variant.logs_calls {
+            let (top, end) = (self.get(field!(crossings.top)), self.get(field!(crossings.end)));
+            self.jump_when((top, IntCC::Equal, end), exit);
+        }
+    }
+
+    /// Once its step has been paid for.
+    fn log_crossing(&mut self, callee: Value) {
+        if self.ir.variant.logs_calls {
+            let (top, end, fuel) = (
+                self.get(field!(crossings.top)),
+                self.get(field!(step_without_fuel)),
+                self.var(self.fuel),
+            );
+            let step = self.ins().isub(end, fuel);
+            self.ins().store(flags(), step, top, offset_of!(Crossing, step) as i32);
+            self.ins().store(flags(), callee, top, offset_of!(Crossing, callee) as i32);
+            let top = self.plus(top, size_of::<Crossing>() as i64);
+            self.set(field!(crossings.top), top);
+        }
     }
 
     /// The nearest to these cells that a new tape can have.
@@ -266,6 +292,7 @@ impl Emitter<'_, '_> {
         if self.ir.variant.probing.watches() {
             self.stop_if_the_caller_is_watched(exit);
         }
+        self.check_room_to_log(exit);
         self.pay_toll(index);
         self.add_to(self.base, self.bytes(node.pointer).into());
         let function = self.ir.functions.partition_point(|&first| first as usize <= index) - 1;
@@ -295,6 +322,8 @@ impl Emitter<'_, '_> {
     pub fn finish_calls(&mut self, links: &Links) {
         for &(index, block) in links.returns.values().flatten() {
             self.builder.switch_to_block(block);
+            let none = self.word(Crossing::RETURN as i64);
+            self.log_crossing(none);
             let top = self.get(field!(calls.top));
             let top = self.plus(top, -SITE_BYTES);
             self.set(field!(calls.top), top);

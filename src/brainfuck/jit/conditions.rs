@@ -10,7 +10,7 @@ use super::state::field;
 use crate::brainfuck::TapeShape;
 use crate::brainfuck::ir::Offset;
 use crate::brainfuck::store::Window;
-use crate::brainfuck::terms::Term;
+use crate::brainfuck::terms::{HEIGHT, Term};
 
 /// A longer condition would be repeated at too great a cost.
 const MOST_TERMS: usize = 100;
@@ -115,30 +115,31 @@ impl Emitter<'_, '_> {
             "ptr" => self.index_of(moment.pointer),
             "depth" => self.depth(),
             "step" => self.step_at(moment),
+            HEIGHT => {
+                let (start, top) = (self.get(field!(stack.start)), self.get(field!(stack.top)));
+                self.count_between(start, top, self.bytes(1).into())
+            }
             "cell" => {
                 let base = self.var(self.base);
                 self.shown(base, moment.pointer)
             }
             _ => {
-                let label = self
-                    .ir
-                    .variant
-                    .probing
-                    .probes
-                    .labels
-                    .iter()
-                    .find(|label| label.name == name)?;
+                let labels = &self.ir.variant.probing.probes.labels;
+                let (named, own) = (
+                    || labels.iter().filter(|label| label.name == name),
+                    self.program.function_name(self.program.function_of(moment.at)),
+                );
                 let mut window = self.plus(self.context, field!(window).into());
-                if label.owner == "main" {
-                    let (start, top) = (self.get(field!(tapes.start)), self.get(field!(tapes.top)));
-                    let is_only_tape = self.ins().icmp(IntCC::Equal, start, top);
-                    window = self.ins().select(is_only_tape, window, start);
-                } else {
-                    (label.owner == format!("fn {}", self.program.function_of(moment.at)?))
-                        .then_some(())?;
-                    let (frame, depth) = (self.get(field!(window.frame)), self.depth());
-                    self.jump_when((frame, IntCC::NotEqual, depth), moment.exit);
-                }
+                let label = match named().find(|label| label.owner == own) {
+                    Some(label) => label,
+                    None => {
+                        let (start, top) =
+                            (self.get(field!(tapes.start)), self.get(field!(tapes.top)));
+                        let is_only_tape = self.ins().icmp(IntCC::Equal, start, top);
+                        window = self.ins().select(is_only_tape, window, start);
+                        named().all(|label| label.owner == "main").then(|| named().next())??
+                    }
+                };
                 let index = self.word(label.index);
                 self.cell_of(window, index, moment.exit)
             }

@@ -85,9 +85,9 @@ impl Native {
         };
         assert_eq!(C::BITS, self.ir.variant.width.0);
         workspace.check(&self.ir, handover);
-        let Workspace { stepper, console, until, alarm, open, watched, gauges } = workspace;
+        let Workspace { stepper, console, until, alarm, open, watched, armed } = workspace;
         let probing = &self.ir.variant.probing;
-        assert_eq!(gauges.len(), probing.probes.list().len());
+        assert_eq!(armed.gauges.len(), probing.probes.list().len());
         let store = &mut stepper.store;
         store.try_keep_stale(self.translated.call_cells);
         let mut margin = self.ir.margin(handover.node);
@@ -105,6 +105,8 @@ impl Native {
         let input = console.pending().bytes.as_ptr_range();
         let (input_start, input_end) = (input.start.expose_provenance(), input.end.addr());
         let calls = Vector::lend(&mut store.calls, store.limits.depth);
+        let (floor, stack) =
+            (armed.guard.floor.min(store.stack.len()), Vector::lend(&mut store.stack, usize::MAX));
         let mut context = NativeState {
             base: address(handover.base),
             fuel: handover.fuel,
@@ -114,7 +116,8 @@ impl Native {
             window: store.tape,
             cells,
             cell_count: store.cells.len(),
-            stack: Vector::lend(&mut store.stack, usize::MAX),
+            stack,
+            stack_floor: stack.start + floor * size,
             calls,
             calls_floor: calls.start + until.depth_below * size_of::<u32>(),
             tapes: Vector::lend(&mut store.outer_tapes, usize::MAX),
@@ -127,7 +130,8 @@ impl Native {
             loaded: stepper.loaded,
             step_without_fuel: stepper.step + handover.fuel as u64,
             distances: if probing.watches() { distances.update(watched, cells, size) } else { 0 },
-            gauges: gauges.as_mut_ptr().expose_provenance(),
+            gauges: armed.gauges.as_mut_ptr().expose_provenance(),
+            crossings: Vector::lend(&mut armed.crossings, usize::MAX),
             inside: 0,
         };
         // SAFETY: the code checks each move against the margin, and each vector against its end.
@@ -136,6 +140,7 @@ impl Native {
         let node = unsafe {
             let node = (self.function)(&raw mut context, entry as u32);
             context.stack.give_back(&mut store.stack);
+            context.crossings.give_back(&mut armed.crossings);
             context.calls.give_back(&mut store.calls);
             context.tapes.give_back(&mut store.outer_tapes);
             output.set_len(context.output.top - output_start);

@@ -19,6 +19,8 @@ pub struct NativeState {
     /// With the stale ones.
     pub cell_count: usize,
     pub stack: Vector,
+    /// What lies under this is for the stepper to use.
+    pub stack_floor: usize,
     pub calls: Vector,
     /// A return must leave more calls than this.
     pub calls_floor: usize,
@@ -31,6 +33,7 @@ pub struct NativeState {
     /// See [`super::distances::Distances`].
     pub distances: usize,
     pub gauges: usize,
+    pub crossings: Vector,
     /// If it stops inside a node, one more than the operator.
     pub inside: u64,
 }

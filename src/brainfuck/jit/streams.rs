@@ -35,7 +35,7 @@ impl Emitter<'_, '_> {
         let (pointer, size) = (self.ir.nodes[index].pointer, self.bytes(1));
         let top = self.advance(
             index,
-            (field!(stack.top), field!(stack.start)),
+            (field!(stack.top), field!(stack_floor)),
             if pops { -size } else { 0 },
         );
         let (item, cell) = (self.load(top, -1), self.cell(pointer));

@@ -9,7 +9,7 @@ mod loops;
 mod repeat;
 mod switches;
 
-use super::ir::{Ir, Repeat, Scan, Variant};
+use super::ir::{Block, Ir, Repeat, Scan, Variant};
 use super::program::Program;
 
 /// How to take many turns of a loop from its `]`, with the base pointer at the cell that it tests.
@@ -36,4 +36,10 @@ pub fn turns(program: &Program, variant: &Variant, close: usize) -> Option<Turns
         (body, 0) => loops::steady_turns(&body, 0, variant).map(Turns::Steady),
         (body, stride) => loops::scan(&body, 0, stride, variant).map(Turns::Scan),
     }
+}
+
+/// All that a loop does once it is entered, if that is a block, with the base at the cell that it tests.
+pub fn whole_loop(program: &Program, variant: &Variant, close: usize) -> Option<Block> {
+    let (body, 0) = build::body(program, variant, close)? else { return None };
+    loops::multiplication(&body, 0, variant.width).or_else(|| loops::settling(&body, 0, variant))
 }

@@ -10,6 +10,9 @@ use crate::source::text::unescape;
 
 pub const KEYWORDS: &[&str] = &["cell", "ptr", "tape", "stack", "depth", "step"];
 
+/// The items on the stack. It cannot be typed.
+pub const HEIGHT: &str = "#height";
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Term {
     Number(IBig),

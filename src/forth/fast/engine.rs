@@ -30,6 +30,7 @@ pub struct Bounds {
     pub depth_below: usize,
 
     pub output: usize,
+    pub stack_floor: usize,
 }
 
 /// What all handlers share.
@@ -61,6 +62,8 @@ pub struct Frames<'a> {
     pub calls: Lane<'a, Call>,
     pub locals: Lane<'a, Cell>,
     pub locals_base: u32,
+    /// The items under the stack that the loop has.
+    pub stack_floor: u32,
     /// With this many calls, a return is for the stepper.
     floor: usize,
     words: &'a [Word],
@@ -96,12 +99,13 @@ pub fn run(vm: &mut Vm, code: &[Threaded], posts: Posts<Handler>, bounds: &Bound
         code,
         ahead: &[],
         posts: Posts { ..posts },
-        stack: Lane::of(&mut vm.stack),
+        stack: Lane::above(&mut vm.stack, bounds.stack_floor),
         returns: Lane::of(&mut vm.returns),
         frames: Frames {
             calls: Lane::of(&mut vm.calls),
             locals: Lane::of(&mut vm.locals),
             locals_base: registers.locals_base,
+            stack_floor: bounds.stack_floor as u32,
             floor: vm.outer.inputs.last().map_or(0, |input| input.frame).max(bounds.depth_below),
             words: &vm.dictionary.words,
             builtins: vm.dictionary.builtins,
@@ -135,6 +139,7 @@ pub fn run(vm: &mut Vm, code: &[Threaded], posts: Posts<Handler>, bounds: &Bound
     [vm.stack.height, vm.returns.height, vm.calls.height, vm.locals.height] =
         [stack.height, returns.height, frames.calls.height, frames.locals.height]
             .map(|h| h as usize);
+    vm.stack.height += bounds.stack_floor;
     has_met_a_watch
 }
 

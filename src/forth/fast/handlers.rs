@@ -78,7 +78,7 @@ pub fn handler(form: Form, watches: bool) -> Handler {
         Form::Push(n) => apply!(it, 1, [] => [n]),
         Form::PushPair(a, b) => apply!(it, 1, [] => [a, b]),
         Form::Depth => {
-            let depth = it.stack.height.into();
+            let depth = (it.stack.height + it.frames.stack_floor).into();
             apply!(it, 1, [] => [depth])
         },
         Form::Roll => it.roll(),

@@ -22,7 +22,7 @@ use super::parts::address::Stretch;
 use super::parts::code::{FIRST_CODE, Ip};
 use super::probing::{Probing, Scout, is_entry};
 use super::vm::Vm;
-use crate::machine::{Console, Happening, Trigger, Until};
+use crate::machine::{Console, Happening, Slot, Trigger, Until};
 use engine::{Bounds, LONGEST_CHAIN, Threaded};
 use form::{Form, LONGEST_FORM};
 use handlers::handler;
@@ -82,9 +82,12 @@ impl Fast {
         let bounds = Bounds {
             step: last_step.min(first_step + BATCH),
             depth_below: until.depth_below,
+            stack_floor: vm.stack.floor.max(scout.probing.stack_floor),
             output: until.written.saturating_sub(console.output().len()),
         };
-        while vm.registers.step + (LONGEST_FORM as u64) < bounds.step {
+        while vm.registers.step + (LONGEST_FORM as u64) < bounds.step
+            && bounds.stack_floor <= vm.stack.height
+        {
             let ip = vm.registers.ip;
             match self.forms[ip as usize].form {
                 Form::Slow => break,
@@ -155,6 +158,16 @@ impl Fast {
         let happening = match form {
             Form::Call(_) | Form::Does(..) => Some(Happening::Call),
             Form::Exit => Some(Happening::Return),
+            Form::Bind { .. } | Form::ToLocal(_) if probing.stores_in(Slot::LOCALS) => return None,
+            Form::ToReturns
+            | Form::PairToReturns
+            | Form::Do
+            | Form::QueryDo(_)
+            | Form::PlusDo(_)
+                if probing.stores_in(Slot::RETURN_STACK) =>
+            {
+                return None;
+            }
             Form::Emit | Form::Print(_) => Some(Happening::Output),
             Form::Execute | Form::Deferred(_)
                 if probing.probes.has(Trigger::Catch(Happening::Call)) =>
@@ -174,7 +187,10 @@ impl Fast {
             watched.iter().map(|&(probe, bytes)| (probe, Some(bytes))).collect::<Vec<_>>()
         };
         let (then, after) = match form {
-            _ if !is_suspect || matches!(form, Form::Move | Form::Fill) => {
+            _ if !is_suspect
+                || matches!(form, Form::Move | Form::Fill)
+                || writes && !probing.stores.is_empty() =>
+            {
                 (self.handler(form, reads || writes), Vec::new())
             }
             _ if reads => {

@@ -35,6 +35,12 @@ impl<'a, T: Copy> Lane<'a, T> {
         Self { height: stack.height as u32, buffer: &mut stack.buffer }
     }
 
+    /// What is under the floor is then for the stepper to use.
+    #[inline(always)]
+    pub fn above(stack: &'a mut Stack<T>, floor: usize) -> Self {
+        Self { height: (stack.height - floor) as u32, buffer: &mut stack.buffer[floor..] }
+    }
+
     /// It starts this far under the top.
     #[inline(always)]
     pub fn window<const N: usize>(&mut self, depth: u32) -> Option<&mut [T; N]> {

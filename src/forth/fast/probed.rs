@@ -155,7 +155,7 @@ impl Work for Storing {
 impl Sight for View<'_, '_, '_> {
     #[inline(always)]
     fn depth(&self) -> u32 {
-        self.stack.height
+        self.stack.height + self.frames.stack_floor
     }
 
     #[inline(always)]

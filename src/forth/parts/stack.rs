@@ -13,6 +13,11 @@ pub struct Stack<T> {
     /// Never longer than `most`. What lies past the height means nothing.
     pub buffer: Vec<T>,
     pub height: usize,
+    /// The lowest item that has been used since this was last set.
+    pub reach: usize,
+    /// So many items have not been used. Those that it sinks past are kept, from the top down.
+    pub floor: usize,
+    pub taken: Vec<T>,
     most: usize,
     /// The code for underflow is the next one down.
     overflow: Cell,
@@ -20,12 +25,20 @@ pub struct Stack<T> {
 
 impl<T: Copy + Default> Stack<T> {
     pub fn new(most: usize, overflow: Cell) -> Self {
-        Self { buffer: Vec::new(), height: 0, most, overflow }
+        Self {
+            buffer: Vec::new(),
+            height: 0,
+            reach: usize::MAX,
+            floor: 0,
+            taken: Vec::new(),
+            most,
+            overflow,
+        }
     }
 
     /// A stack with the same bounds.
     pub fn with(&self, items: &[T]) -> Self {
-        Self { buffer: items.to_vec(), height: items.len(), ..*self }
+        Self { buffer: items.to_vec(), height: items.len(), ..Self::new(self.most, self.overflow) }
     }
 
     pub fn most(&self) -> usize {
@@ -83,18 +96,31 @@ impl<T: Copy + Default> Stack<T> {
     }
 
     #[inline]
-    pub fn peek<const N: usize>(&self) -> Outcome<[T; N]> {
-        self.last_chunk().copied().ok_or_else(|| self.underflow())
+    pub fn peek<const N: usize>(&mut self) -> Outcome<[T; N]> {
+        let items = self.last_chunk().copied().ok_or_else(|| self.underflow())?;
+        self.touch(self.height - N);
+        Ok(items)
+    }
+
+    #[inline]
+    fn touch(&mut self, first: usize) {
+        self.reach = self.reach.min(first);
+        if first < self.floor {
+            self.taken.extend(self.buffer[first..self.floor].iter().rev());
+            self.floor = first;
+        }
     }
 
     /// As many as a program asks for.
     pub fn top(&mut self, count: Cell) -> Outcome<&mut [T]> {
         let first = usize::try_from(count).ok().and_then(|count| self.height.checked_sub(count));
         let first = first.ok_or_else(|| self.underflow())?;
+        self.touch(first);
         Ok(&mut self[first..])
     }
 
     pub fn truncate(&mut self, height: usize) {
+        self.touch(height);
         self.height = self.height.min(height);
     }
 
@@ -104,6 +130,7 @@ impl<T: Copy + Default> Stack<T> {
             self.reserve(more)?;
             self.buffer[self.height..height].fill(T::default());
         }
+        self.touch(height);
         self.height = height;
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 mod condition;
 mod scout;
+mod stores;
 mod upcoming;
 
 use std::sync::Arc;
@@ -10,13 +11,14 @@ use rustc_hash::FxHashMap;
 
 pub use condition::{Condition, Sight};
 pub use scout::Scout;
+pub use upcoming::{Upcoming, shuffle};
 
 use super::parts::address::Stretch;
 use super::parts::code::{INTERPRETER, Ip, Op, WordId};
 use super::vm::Vm;
 use super::vm::dictionary::{Kind, Wordlist, same_name};
 use super::vm::scopes::INDEX_NAMES;
-use crate::machine::{Probes, Trigger};
+use crate::machine::{Probes, Slot, Trigger};
 use condition::Unfit;
 
 #[derive(Default)]
@@ -27,6 +29,9 @@ pub struct Probing {
     pub writes: Vec<(usize, Stretch)>,
     /// The other turns, which are looked at after every step.
     pub polled: Vec<usize>,
+    pub stores: Vec<(usize, Slot)>,
+    /// Under this, each use of the stack may be a store.
+    pub stack_floor: usize,
     /// Changes whenever any of this does.
     pub revision: u64,
 
@@ -103,7 +108,7 @@ impl Probing {
     }
 
     fn compile(&mut self, vm: &mut Vm) {
-        (self.reads, self.writes, self.polled) = Default::default();
+        (self.reads, self.writes, self.polled, self.stores, self.stack_floor) = Default::default();
         self.compiled.clear();
         self.revision += 1;
         vm.watched.clear();
@@ -114,6 +119,17 @@ impl Probing {
                 }
                 Trigger::Write(cells) => {
                     vm.watched.push((probe, Stretch::of_cells(cells.first, cells.last)))
+                }
+                Trigger::Store(slot) => {
+                    self.stores.push((probe, slot));
+                    match slot.memory {
+                        Slot::STACK => {
+                            self.stack_floor = self.stack_floor.max(slot.index as usize + 1)
+                        }
+                        Slot::BYTES => vm.watched.push((probe, Stretch::new(slot.index, 1))),
+                        0 => vm.watched.push((probe, Stretch::of_cells(slot.index, slot.index))),
+                        _ => {}
+                    }
                 }
                 Trigger::Turn => match self.fixed_cells(probe, vm) {
                     Some(cells) => self.writes.extend(cells.into_iter().map(|cell| (probe, cell))),
@@ -129,6 +145,10 @@ impl Probing {
         let text = self.probes.list()[probe].condition.as_deref().unwrap_or_default();
         let is_bound = text.split_ascii_whitespace().any(|name| meaning(vm, name).1);
         self.condition(probe, vm, INTERPRETER).filter(|_| !is_bound)?.fixed_cells()
+    }
+
+    pub fn stores_in(&self, memory: u64) -> bool {
+        self.stores.iter().any(|(_, slot)| slot.memory == memory)
     }
 
     pub fn is_turn(&self, probe: usize) -> bool {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::stores::Stores;
 use super::upcoming::Upcoming;
 use super::{Probing, is_entry};
 use crate::forth::parts::address::{CELL, Cell};
@@ -51,6 +52,7 @@ impl<'a> Scout<'a> {
         let probes = Arc::clone(&armed.probes);
         probing.take_up(&probes, vm);
         vm.overwritten.clear();
+        vm.stack.floor = armed.guard.floor.min(vm.stack.height);
         for probe in probes.with(Trigger::Turn) {
             armed.gauges[probe].holds = verdict(probing, probe, vm) == Ok(true);
         }
@@ -58,6 +60,12 @@ impl<'a> Scout<'a> {
             .others()
             .any(|(_, trigger)| matches!(trigger, Trigger::Read(_) | Trigger::Catch(_)));
         Self { probing, armed, catches_throws: probes.has(THROW), probes, looks_ahead }
+    }
+
+    /// Gives back what has been taken from the guarded stack.
+    pub fn finish(self, vm: &mut Vm) {
+        self.armed.guard.floor = std::mem::take(&mut vm.stack.floor);
+        self.armed.guard.taken.extend(vm.stack.taken.drain(..).map(shown));
     }
 
     pub fn has_events(&self) -> bool {
@@ -80,7 +88,8 @@ impl<'a> Scout<'a> {
         if self.probes.is_empty() {
             return vm.step(console);
         }
-        let depth = vm.calls.height;
+        let (depth, stores) =
+            (vm.calls.height, (!self.probing.stores.is_empty()).then(|| Stores::before(vm)));
         match self.catches_throws.then(|| vm.try_step(console, false)) {
             Some(Ok(())) => {}
             Some(Err(Trouble::Throw(_))) => {
@@ -92,7 +101,9 @@ impl<'a> Scout<'a> {
         self.probing.keep_up(vm);
         for Overwritten { probe, start, old } in std::mem::take(&mut vm.overwritten) {
             let mut cells = (start..).step_by(CELL as usize).zip(old);
-            if let Some((address, old)) =
+            if let Trigger::Store(_) = self.probes.list()[probe].trigger {
+                self.fire(probe, vm, || Detail::Plain);
+            } else if let Some((address, old)) =
                 cells.find(|&(address, old)| vm.cell_or_zero(address) != old)
             {
                 let new = vm.cell_or_zero(address);
@@ -101,6 +112,13 @@ impl<'a> Scout<'a> {
                     old: shown(old),
                     new: shown(new),
                 });
+            }
+        }
+        for (probe, slot) in
+            stores.as_ref().map(|_| self.probing.stores.clone()).unwrap_or_default()
+        {
+            if stores.as_ref().is_some_and(|stores| stores.have(slot, vm)) {
+                self.fire(probe, vm, || Detail::Plain);
             }
         }
         if vm.calls.height > depth {
@@ -153,7 +171,7 @@ impl<'a> Scout<'a> {
             self.fire_all(Trigger::Entry, vm);
         }
         if self.looks_ahead {
-            let Upcoming { happening, reads } = Upcoming::of(vm);
+            let Upcoming { happening, reads, .. } = Upcoming::of(vm);
             happening
                 .into_iter()
                 .for_each(|happening| self.fire_all(Trigger::Catch(happening), vm));

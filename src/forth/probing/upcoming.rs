@@ -5,9 +5,9 @@ use smallvec::SmallVec;
 use crate::forth::parts::address::{CELL, Cell, Stretch};
 use crate::forth::parts::code::{INTERPRETER, Op, Usage, WordId};
 use crate::forth::vm::Vm;
-use crate::forth::vm::builtin::{Action, Builtin};
+use crate::forth::vm::builtin::{Action, Builtin, Window};
 use crate::forth::vm::dictionary::Kind;
-use crate::machine::Happening;
+use crate::machine::{Happening, Role};
 
 /// Of deferred words and `execute`, one leading to the next.
 const MOST_HOPS: usize = 100;
@@ -22,6 +22,8 @@ const PRINTERS: &[&str] = &[
 pub struct Upcoming {
     pub happening: Option<Happening>,
     pub reads: SmallVec<[Stretch; 2]>,
+    /// The word that does the work, and the items of the stack that lead to it.
+    pub word: Option<(WordId, usize)>,
 }
 
 impl Upcoming {
@@ -54,6 +56,7 @@ impl Upcoming {
     /// Returns the word that this one goes on with.
     fn follow(&mut self, vm: &Vm, id: WordId, stack: &mut &[Cell]) -> Option<WordId> {
         let word = vm.dictionary.word(id);
+        self.word = Some((id, vm.stack.height - stack.len()));
         match word.kind {
             Kind::Colon(_) | Kind::Does(_) => self.happening = Some(Happening::Call),
             Kind::Value => self.reads.push(Stretch::new(word.body, CELL)),
@@ -112,5 +115,26 @@ fn read_by(name: &str, stack: &[Cell]) -> [Option<Stretch>; 2] {
             [string(3, 2), string(1, 0)]
         }
         _ => [None, None],
+    }
+}
+
+/// If the next step only rearranges the stack: where the change starts, and the old place of each item from there.
+pub fn shuffle(vm: &Vm) -> Option<(usize, Vec<usize>)> {
+    let (id, used) = Upcoming::of(vm).word?;
+    let (builtin, height) = (
+        vm.dictionary.builtin(id).filter(|builtin| builtin.role == Role::Stack)?,
+        vm.stack.height - used,
+    );
+    let deep = || (height.checked_sub(2)?).checked_sub(vm.stack[height - 1].try_into().ok()?);
+    match (builtin.name, builtin.action) {
+        ("pick", _) => Some((height.checked_sub(1)?, vec![deep()?])),
+        ("roll", _) => Some((deep()?, (deep()? + 1..height - 1).chain(deep()).collect())),
+        (_, Action::Pure(pure)) => {
+            let first = height.checked_sub(pure.takes as usize)?;
+            let mut window: Window = std::array::from_fn(|place| place as Cell + 1);
+            let count = (pure.change)(&mut window).ok()? as usize;
+            Some((first, window[..count].iter().map(|&place| first + place as usize - 1).collect()))
+        }
+        _ => None,
     }
 }

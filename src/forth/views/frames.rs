@@ -1,10 +1,13 @@
 //! The calls in progress, with their locals and the indexes of their loops.
 
 use crate::forth::Forth;
-use crate::forth::parts::code::Ip;
+use crate::forth::parts::code::{FIRST_CODE, Ip, Op};
+use crate::forth::parts::number::shown;
 use crate::forth::parts::sites::quiet;
+use crate::forth::vm::Vm;
+use crate::forth::vm::dictionary::Kind;
+use crate::machine::{Callee, Calls, Files, Frame, Notation, Sites, Value};
 
-use crate::machine::{Files, Frame, Sites};
 use crate::source::Span;
 
 const NAMES_IN_DETAIL: usize = 6;
@@ -18,7 +21,14 @@ pub fn describe(forth: &Forth, frame: usize) -> Frame {
         let word = hidden_word(forth, ip, span)
             .filter(|_| !body.is_generated)
             .map(|word| format!("→ {word}"));
-        let names = vm.names_in(frame).into_iter().take(NAMES_IN_DETAIL);
+        // Those that it has taken from the stack stand in its heading.
+        let arguments = argument_slots(vm, frame).len();
+        let (locals, names) =
+            (vm.locals_of(frame).len(), vm.names_in(frame).into_iter().enumerate());
+        let names = names
+            .filter(|(at, _)| !(locals.saturating_sub(arguments)..locals).contains(at))
+            .map(|(_, name)| name)
+            .take(NAMES_IN_DETAIL);
         let names =
             names.map(|(name, value)| format!("{name}={}", vm.explained(value).brief(false)));
         let detail = word.into_iter().chain(names).collect::<Vec<_>>().join("  ");
@@ -59,4 +69,61 @@ fn hidden_word(forth: &Forth, ip: Ip, span: Span) -> Option<String> {
     let is_macro = written
         .is_some_and(|id| vm.dictionary.builtin(id).is_none() && vm.dictionary.is_immediate(id));
     (is_macro || instruction.site == quiet(instruction.site)).then(|| vm.spell(instruction))
+}
+
+/// The locals that a definition has begun by making of its arguments, from the deepest item up.
+fn argument_slots(vm: &Vm, frame: usize) -> Vec<usize> {
+    let ip = vm.position(frame);
+    let base =
+        vm.calls.get(frame).map_or(vm.registers.locals_base, |call| call.locals_base) as usize;
+    match vm
+        .dictionary
+        .body_at(ip)
+        .filter(|body| body.start < ip)
+        .map(|body| vm.dictionary.code[body.start as usize].op)
+    {
+        Some(Op::Bind { zeros, taken, .. }) => {
+            (0..usize::from(taken)).rev().map(|at| base + usize::from(zeros) + at).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+impl Calls for Forth {
+    fn notation(&self) -> Notation {
+        Notation::Stack
+    }
+
+    fn callee(&self, frame: usize) -> Callee {
+        let vm = &self.vm;
+        let arguments = argument_slots(vm, frame)
+            .into_iter()
+            .filter_map(|at| vm.locals.get(at).copied().map(shown))
+            .collect();
+        // The call itself has pushed the address of such a word's data.
+        let is_after_does = vm.registers.ip > FIRST_CODE
+            && vm.dictionary.code[vm.registers.ip as usize - 1].op == Op::Does;
+        Callee {
+            arguments,
+            has_result: false,
+            stack: Some(vm.stack.height.saturating_sub(is_after_does.into())),
+        }
+    }
+
+    fn may_have_returned(&self) -> bool {
+        let (dictionary, ip) = (&self.vm.dictionary, self.vm.registers.ip);
+        let may_call = |id| match dictionary.builtin(id) {
+            Some(builtin) => matches!(builtin.name, "execute" | "perform" | "catch" | "evaluate"),
+            None => matches!(
+                dictionary.word(id).kind,
+                Kind::Colon(_) | Kind::Does(_) | Kind::Deferred | Kind::Synonym(_)
+            ),
+        };
+        ip <= FIRST_CODE
+            || matches!(dictionary.code[ip as usize - 1].op, Op::Word(id) if may_call(id))
+    }
+
+    fn result(&self) -> Option<Value> {
+        None
+    }
 }

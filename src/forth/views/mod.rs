@@ -1,5 +1,6 @@
 //! What the Forth machine shows of itself.
 
+mod causes;
 mod expression;
 mod frames;
 mod generated;
@@ -19,6 +20,7 @@ use super::parts::address::{CELL, Cell, DATA, FIRST_HERE, HEAP};
 use super::parts::number::shown;
 use super::parts::sites::Place;
 use super::text::Outline;
+use super::vm::dictionary::same_name;
 use super::vm::tally::{Part, Totals};
 use crate::machine::{
     Counts, Data, Expressions, Files, Frame, Layout, Memories, Memory, Progress, Region,
@@ -118,6 +120,18 @@ impl Data for Forth {
     }
 
     fn name_of(&self, slot: Slot) -> Option<String> {
+        match slot.memory {
+            Slot::LOCALS => {
+                return self
+                    .vm
+                    .locals_of(self.vm.calls.height)
+                    .into_iter()
+                    .find(|local| local.1 as i64 == slot.index)
+                    .map(|local| local.0);
+            }
+            Slot::STACK | Slot::RETURN_STACK => return None,
+            _ => {}
+        }
         let foreseen = || self.caches.foreseen.borrow().get(&slot.index).cloned();
         let is_ahead = slot.index >= self.vm.registers.here;
         is_ahead.then(foreseen).flatten().or_else(|| self.vm.label(slot.index))
@@ -128,7 +142,14 @@ impl Data for Forth {
     }
 
     fn read(&self, slot: Slot) -> Option<Value> {
-        Some(shown(self.vm.cell_or_zero(slot.index)))
+        let (vm, index) = (&self.vm, slot.index as usize);
+        Some(shown(match slot.memory {
+            Slot::STACK => *vm.stack.get(index)?,
+            Slot::RETURN_STACK => *vm.returns.get(index)?,
+            Slot::LOCALS => *vm.locals.get(index)?,
+            Slot::BYTES => vm.cell_or_zero(slot.index) & 0xff,
+            _ => vm.cell_or_zero(slot.index),
+        }))
     }
 
     fn stack_len(&self) -> usize {
@@ -215,7 +236,15 @@ impl Expressions for Forth {
     }
 
     fn locate(&self, text: &str, scope: Scope) -> Result<Slot, String> {
-        expression::locate(self, text, scope).map(|index| Slot { memory: 0, index })
+        let local = self
+            .vm
+            .locals_of(scope.frame)
+            .into_iter()
+            .find(|(name, _)| same_name(name.as_bytes(), text.as_bytes()));
+        match local {
+            Some((_, at)) => Ok(Slot { memory: Slot::LOCALS, index: at as i64 }),
+            None => expression::locate(self, text, scope).map(|index| Slot { memory: 0, index }),
+        }
     }
 
     fn terms(&self) -> [&'static str; 2] {

@@ -34,7 +34,7 @@ pub const WORDS: &[Entry] = &[
     immediate("[?do]", start_loop_unless_empty),
     immediate("[loop]", |vm| end_loop(vm, 1)),
     immediate("[+loop]", |vm| vm.consume(|vm, [by]| end_loop(vm, by))),
-    immediate("[i]", |vm| vm.give_literals(vm.returns.peek::<1>()?)),
+    immediate("[i]", |vm| vm.returns.peek::<1>().and_then(|index| vm.give_literals(index))),
 ];
 
 fn set_state(vm: &mut Vm, is_compiling: bool) -> Outcome {

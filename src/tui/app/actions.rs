@@ -15,10 +15,11 @@ use crate::tui::layers::popup::Popup;
 use crate::tui::layers::prompt::{Prompt, Purpose};
 use crate::tui::look::keymap::{Action, Move};
 use crate::tui::look::theme::BUILT_IN;
-use crate::tui::panes::PaneId;
+use crate::tui::panes::{PaneId, timeline};
 
 impl App {
     pub(super) fn perform(&mut self, action: Action) {
+        let subject = self.subject.take();
         match action {
             Action::Command(line) => self.run_command(line),
             Action::Move(direction) => self.navigate(direction),
@@ -31,15 +32,20 @@ impl App {
                 self.player.is_backwards = action == Action::PlayBackwards;
                 self.player.start();
             }
-            Action::Origin if self.focus == PaneId::Output => {
-                let moved = self
-                    .debugger
-                    .check_not_searching()
-                    .and_then(|()| self.debugger.go_to_output(self.panes.output.selected() as u64));
-                self.show("origin", moved.map(|()| Reply::Moved).map_err(Refusal::from));
+            Action::Origin | Action::Changes | Action::Why => self.ask(action, subject),
+            Action::Calls => self.toggle_calls(),
+            Action::Chart => self.toggle_chart(),
+            Action::Choose | Action::GoToReturn => {
+                self.go_to_selection(action == Action::GoToReturn)
             }
-            Action::Origin => self.run_on_selection("origin"),
-            Action::Changes => self.run_on_selection("changes"),
+            Action::GoToCell => self.open_prompt(Purpose::Cell, ""),
+            Action::Faster | Action::Wider | Action::Slower | Action::Narrower
+                if self.is_shown(PaneId::Timeline) && !self.player.is_playing() =>
+            {
+                self.panes
+                    .chart
+                    .zoom(matches!(action, Action::Faster | Action::Wider), &self.debugger)
+            }
             Action::Edit => self.open_editor(),
             Action::Heat => self.toggle_heat(),
             Action::Hottest => self.list_hottest(),
@@ -50,7 +56,9 @@ impl App {
                 self.halt()
             }
             Action::Interrupt => {
-                self.zoomed = false;
+                if !std::mem::take(&mut self.zoomed) && self.debugger.is_counting() {
+                    self.toggle_heat();
+                }
                 self.panes.source.hide_matches();
             }
             Action::Breakpoint => {
@@ -104,7 +112,7 @@ impl App {
     pub(super) fn close_menu(&mut self, is_picked: bool) {
         let choice = self.layers.close::<Menu>().and_then(|menu| menu.selected().cloned());
         match choice.filter(|_| is_picked) {
-            Some(Choice::GoTo(step)) => self.go_to(step),
+            Some(Choice::GoTo(step) | Choice::Cause { step, .. }) => self.go_to(step),
             Some(Choice::Show(span)) => self.panes.source.show(span),
             Some(Choice::Theme(name)) => self.choose_theme(&name),
             Some(Choice::Edit) => self.open_editor(),
@@ -214,12 +222,33 @@ impl App {
         let at = PaneId::ALL.iter().position(|&pane| pane == self.focus).unwrap_or(0);
         let mut others =
             (1..PaneId::ALL.len()).map(|n| PaneId::ALL[(at + n * stride) % PaneId::ALL.len()]);
-        let is_shown = |pane: &PaneId| self.areas.panes.iter().any(|(shown, _)| shown == pane);
-        self.focus = others.find(|pane| self.zoomed || is_shown(pane)).unwrap_or(self.focus);
+        let exists = |pane: PaneId| match pane {
+            PaneId::Calls => self.debugger.view().has_functions(),
+            PaneId::Stack => self.debugger.view().has_stack(),
+            _ => true,
+        };
+        self.focus = others
+            .find(|&pane| {
+                self.zoomed && exists(pane) || self.is_shown(pane) || pane == PaneId::Timeline
+            })
+            .unwrap_or(self.focus);
     }
 
-    fn navigate(&mut self, direction: Move) {
-        self.panes.get(self.focus, &self.debugger).go(direction, &mut self.debugger);
+    pub(super) fn navigate(&mut self, direction: Move) {
+        if self.focus != PaneId::Timeline || self.zoomed {
+            return self.panes.get(self.focus, &self.debugger).go(direction, &mut self.debugger);
+        }
+        let columns = match direction {
+            Move::Left | Move::Up => -1,
+            Move::Right | Move::Down => 1,
+            Move::PageUp => -10,
+            Move::PageDown => 10,
+            Move::Home => i16::MIN,
+            Move::End => i16::MAX,
+        };
+        if self.debugger.search_progress().is_none() {
+            self.go_to(timeline::step_beside(self.areas.timeline, columns, &self.debugger));
+        }
     }
 
     fn cursor_site(&self) -> Result<Site, Refusal> {
@@ -227,23 +256,18 @@ impl App {
         site.ok_or_else(|| "there is no code at or after the cursor".into())
     }
 
-    /// With nothing selected, it asks what is meant.
-    fn run_on_selection(&mut self, command: &str) {
-        match self.panes.selection(&self.debugger, self.focus) {
-            Some(selection) => self.run_command(&format!("{command} {selection}")),
-            None => self.open_prompt(Purpose::Command, &format!("{command} ")),
-        }
-    }
-
     fn toggle_watch(&mut self) {
         let selection = self.panes.selection(&self.debugger, self.focus);
-        let slot = selection.and_then(|text| self.debugger.locate(&text).ok());
+        let slot = selection.as_ref().and_then(|text| self.debugger.locate(text).ok());
         match slot.and_then(|slot| self.debugger.points().watch_on(slot)) {
             Some(id) => {
                 let reply = commands::delete_points(&mut self.debugger, &[id]);
                 self.show("watch", reply);
             }
-            None => self.run_on_selection("watch"),
+            None if let Some(selection) = selection => {
+                self.run_command(&format!("watch {selection}"))
+            }
+            None => self.open_prompt(Purpose::Command, "watch "),
         }
     }
 

@@ -58,6 +58,19 @@ impl App {
                 "Log, newest first",
                 log.iter().rev().map(|it| (describe::logged(it), it.step)).collect(),
             ),
+            Some(Finding::Calls(list)) => {
+                let rows = list
+                    .calls
+                    .iter()
+                    .map(|call| (describe::call(&self.debugger, call), Choice::GoTo(call.start)));
+                let rest = describe::rest_of(list)
+                    .or(list.calls.is_empty().then(|| "no calls".to_owned()));
+                return self.layers.open(Menu::new(
+                    "Calls",
+                    rows.chain(rest.map(|rest| (rest, Choice::Nothing))),
+                ));
+            }
+            Some(Finding::Why(why)) => return self.show_why(&why.clone()),
             Some(Finding::Hits) => ("Breakpoints", Vec::new()),
             Some(_) => ("Count", Vec::new()),
         };

@@ -9,7 +9,7 @@ use ratatui::layout::Position;
 use super::App;
 use super::document::Document;
 use crate::machine::{Glyph, Machine};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, SourceFile};
 use crate::tui::layers::editor::Editor;
 use crate::tui::layers::menu::{Choice, Menu};
 use crate::tui::layers::popup::Popup;
@@ -45,8 +45,18 @@ impl App {
             .open(Menu::new(title, [("Start writing it", Choice::Edit), ("Quit", Choice::Quit)]));
     }
 
-    pub(super) fn open_editor(&mut self) {
+    /// For files that do not parse. Until they do, the program is empty.
+    pub fn open_at_mistake(&mut self, files: &[Arc<SourceFile>], mistake: &Diagnostic) {
+        let file = files.iter().position(|file| file.name() == mistake.file.name()).unwrap_or(0);
+        let position = mistake.file.position(mistake.offset);
+        (self.documents, self.message) = (files.iter().map(Document::new).collect(), None);
+        self.documents[file].draft().jump((position.line - 1, position.column - 1), false);
+        self.layers.open(Editor::new(file));
+    }
+
+    pub fn open_editor(&mut self) {
         self.halt();
+        self.message = None;
         let (file, offset) = (self.panes.source.file, self.panes.source.cursor());
         self.follow_files();
         if file >= self.documents.len() {

@@ -16,17 +16,21 @@ pub struct Areas {
     pub footer: Rect,
 }
 
-/// What the panes would like room for.
+/// What the panes would like room for, in rows unless it says otherwise.
 pub struct Needs {
     pub zoomed: Option<PaneId>,
-    pub stack: usize,
-    pub has_output: bool,
+    pub shows_calls: bool,
+    /// `None` where the language has no such thing.
+    pub frames: Option<usize>,
+    pub stack: Option<usize>,
+    pub points: usize,
+    /// Its lines, and the columns of the longest.
+    pub output: (usize, usize),
+    pub has_input: bool,
     pub has_labels: bool,
+    pub callers: usize,
     /// What stands in the tape's place is more than a strip.
     pub tall_data: bool,
-    pub points: usize,
-    /// They matter more than a list of breakpoints, unless that has displayed values in it.
-    pub has_locals: bool,
     /// The program is holding a conversation, so its output matters most.
     pub tall_output: bool,
 }
@@ -44,42 +48,103 @@ impl Areas {
     }
 }
 
+/// A pane that is no higher than this is only its title.
+const TITLE: u16 = 1;
+const BORDERS: u16 = 2;
+/// So many frames come before the stack and the points.
+const FRAMES_FIRST: u16 = 6;
+
+fn framed(rows: usize) -> u16 {
+    if rows == 0 { TITLE } else { rows.min(1000) as u16 + BORDERS }
+}
+
+/// A later pane may lie on the border of an earlier one.
 fn arrange(body: Rect, needs: &Needs) -> Vec<(PaneId, Rect)> {
-    let side = (body.width / 4).clamp(24, 44).min(body.width / 5 * 2);
-    let columns = Layout::horizontal([Fill(1), Length(side)]);
-    let [top, data, output, input] = if needs.tall_data && !needs.tall_output {
-        let [top, bottom] = Layout::vertical([Fill(1), Fill(1)]).areas(body);
+    let side = (body.width / 4).clamp(26, 44).min(body.width / 5 * 2);
+    let (lines, columns) = needs.output;
+    let has_streams = lines > 0 || needs.has_input;
+    let [top, data, streams] = if needs.tall_data
+        && !needs.tall_output
+        && has_streams
+        && columns + 4 <= usize::from(body.width / 2)
+    {
+        let [top, bottom] = Layout::vertical([Fill(6), Fill(5)]).areas(body);
         let [data, streams] =
-            Layout::horizontal([Fill(1), Length(side.max(body.width / 3))]).areas(bottom);
-        let [output, input] = Layout::vertical([Fill(1), Length(3)]).areas(streams);
-        [top, data, output, input]
+            Layout::horizontal([Fill(1), Length((columns as u16 + 4).max(body.width / 3))])
+                .areas(bottom);
+        [top, data, streams]
     } else {
-        let tape = 5 + u16::from(needs.has_labels && body.height > 14);
-        let rest = u32::from(body.height - tape);
-        let tenths = if needs.tall_output { 6 } else { 2 + u32::from(needs.has_output) };
-        let streams = (rest * tenths / 10).clamp(3, rest - 6) as u16;
-        let [top, tape, streams] =
-            Layout::vertical([Fill(1), Length(tape), Length(streams)]).areas(body);
-        let [output, input] = columns.areas(streams);
-        [top, tape, output, input]
+        let strip = 5
+            + u16::from(needs.has_labels && body.height > 14)
+            + (needs.callers as u16).min(body.height.saturating_sub(22) / 3);
+        let data = if needs.tall_data && !needs.tall_output { body.height / 5 * 2 } else { strip };
+        let rest = body.height - data;
+        let most = if needs.tall_output {
+            rest / 5 * 3
+        } else if needs.frames.is_some() {
+            rest / 3
+        } else {
+            rest / 2
+        };
+        let streams = if has_streams { framed(lines.max(1)).min(most).max(3) } else { TITLE };
+        Layout::vertical([Fill(1), Length(data), Length(streams)]).areas(body)
     };
-    let [source, side] = columns.areas(top);
-    let points = match needs.points.min(usize::from(side.height / 3)) as u16 {
-        0 => 0,
-        _ if side.height < if needs.has_locals { 12 } else { 9 } => 0,
-        lines => (lines + 2).min((side.height / 3).max(3)),
+    let [output, input] = share_streams(streams, side, needs);
+    let has_side = needs.frames.is_some() || needs.stack.is_some() || needs.points > 0;
+    let calls = if needs.shows_calls { (body.width / 4).max(26).min(body.width / 3) } else { 0 };
+    // Calls tells what Frames does, so where there is no room for both it takes that place.
+    let (is_narrow, side) =
+        (needs.shows_calls && body.width < 110, if has_side { side } else { 0 });
+    let widths = if is_narrow {
+        [Fill(1), Length(body.width / 5 * 2), Length(0)]
+    } else {
+        [Fill(1), Length(calls), Length(side)]
     };
-    let stack = (needs.stack + 2).min(usize::from(side.height - points) / 2).max(3) as u16;
-    let [frames, stack, points] =
-        Layout::vertical([Fill(1), Length(stack), Length(points)]).areas(side);
-    let panes = [
-        (PaneId::Source, source),
-        (PaneId::Data, data),
-        (PaneId::Frames, frames),
-        (PaneId::Stack, stack),
-        (PaneId::Points, points),
-        (PaneId::Output, output),
-        (PaneId::Input, input),
+    let [source, calls, side] = Layout::horizontal(widths).areas(top);
+    let [frames, stack, points] = share_side(side, needs);
+    use PaneId::{Calls, Data, Frames, Input, Output, Points, Source, Stack};
+    let panes = [Source, Data, Calls, Frames, Stack, Points, Output, Input]
+        .into_iter()
+        .zip([source, data, calls, frames, stack, points, output, input]);
+    panes.filter(|(_, area)| !area.is_empty()).collect()
+}
+
+fn share_streams(area: Rect, side: u16, needs: &Needs) -> [Rect; 2] {
+    const TITLE_WIDTH: u16 = 11;
+    let is_beside =
+        needs.output.1 + 4 + usize::from(side) <= area.width.into() && area.width >= 2 * side;
+    match needs.has_input {
+        _ if area.height == TITLE => Layout::horizontal([Fill(1), Length(side)]).areas(area),
+        true if is_beside || area.height < 6 => {
+            Layout::horizontal([Fill(1), Length(side.min(area.width / 2))]).areas(area)
+        }
+        true => Layout::vertical([Fill(1), Length(3)]).areas(area),
+        false => {
+            [area, Rect::new(area.right() - TITLE_WIDTH - 1, area.bottom() - 1, TITLE_WIDTH, TITLE)]
+        }
+    }
+}
+
+fn share_side(area: Rect, needs: &Needs) -> [Rect; 3] {
+    let wanted = [
+        needs.frames.map_or(0, framed),
+        needs.stack.map_or(0, framed),
+        if needs.points == 0 { 0 } else { framed(needs.points) },
     ];
-    panes.into_iter().filter(|(_, area)| !area.is_empty()).collect()
+    let mut heights = wanted.map(|height| height.min(TITLE));
+    let rounds = [
+        [4, 3, 0],
+        [FRAMES_FIRST + BORDERS, 3, 3],
+        [area.height / 2, area.height / 3, area.height / 4],
+        wanted,
+    ];
+    for (pane, most) in rounds.into_iter().flat_map(|round| round.into_iter().enumerate()) {
+        let height = wanted[pane]
+            .min(most)
+            .min(heights[pane] + area.height.saturating_sub(heights.iter().sum()));
+        heights[pane] = if height > BORDERS { height.max(heights[pane]) } else { heights[pane] };
+    }
+    heights[wanted.iter().position(|&height| height > 0).unwrap_or(0)] +=
+        area.height.saturating_sub(heights.iter().sum());
+    Layout::vertical(heights.map(Length)).areas(area)
 }

@@ -8,9 +8,11 @@ mod editing;
 mod editing_tests;
 #[cfg(test)]
 mod forth_tests;
+mod hints;
 mod layout;
 mod mouse;
 mod player;
+mod questions;
 #[cfg(test)]
 mod tests;
 mod typing;
@@ -28,12 +30,12 @@ use super::Look;
 use super::layers::editor::Editor;
 use super::layers::popup::Popup;
 use super::layers::prompt::{Prompt, Purpose};
-use super::look::keymap::{Action, Key};
+use super::look::keymap::{Action, Key, Move};
 use super::panes::{PaneId, Panes};
 use super::terminal::Screen;
 use crate::commands::Line;
 use crate::debugger::{Debugger, Honour, Loader, Reason};
-use crate::machine::{Goal, empty_files};
+use crate::machine::{Goal, Slot, empty_files};
 use crate::tui::layers::{Layer, Layers};
 use document::Document;
 use layout::Areas;
@@ -50,6 +52,12 @@ pub struct App {
     areas: Areas,
     focus: PaneId,
     zoomed: bool,
+    /// Without the user's word, the Calls pane is shown where there is room.
+    shows_calls: Option<bool>,
+    /// The debugger's revision when the calls were last listed, and whether that found any.
+    listed: Option<(u64, bool)>,
+    /// What the last key asked about, which the next question is about too.
+    subject: Option<Slot>,
     layers: Layers,
     /// Whether the mouse holds the timeline.
     is_dragging: bool,
@@ -73,7 +81,10 @@ pub struct App {
 impl App {
     pub fn new(debugger: Debugger, look: Look, loader: Loader) -> Self {
         let is_all_empty = debugger.view().site().is_none() && debugger.furthest() == 0;
-        let message = empty_files(debugger.view()).next().filter(|_| is_all_empty).map(Err);
+        let warnings =
+            (0..debugger.view().files().len()).flat_map(|file| debugger.view().warnings(file));
+        let message =
+            empty_files(debugger.view()).filter(|_| is_all_empty).chain(warnings).next().map(Err);
         Self {
             documents: debugger.view().files().iter().map(Document::new).collect(),
             layers: Layers::default(),
@@ -85,6 +96,9 @@ impl App {
             areas: Areas::default(),
             focus: PaneId::Source,
             zoomed: false,
+            shows_calls: None,
+            listed: None,
+            subject: None,
 
             is_dragging: false,
             message,
@@ -188,14 +202,18 @@ impl App {
             (Some(Layer::Editor(_)), _) => self.press_in_editor(event),
             (_, Some(Action::Suspend)) if key.control => self.perform(Action::Suspend),
             (Some(Layer::Menu(_)), _) if key.code == KeyCode::Enter => self.close_menu(true),
+            (Some(Layer::Menu(_)), Some(Action::Move(Move::Right))) => self.unfold_cause(),
             (Some(Layer::Menu(menu)), Some(Action::Move(direction))) => menu.go(direction),
             (Some(Layer::Menu(_)), Some(Action::Interrupt | Action::Command("quit"))) => {
                 self.close_menu(false)
             }
             (Some(Layer::Menu(_)), _) | (None, None) => {}
             (Some(Layer::Prompt(_)), _) => self.press_in_prompt(key),
-            (Some(Layer::Popup(popup)), Some(Action::Move(direction))) => popup.go(direction),
-            (Some(Layer::Popup(_)), _) => drop(self.layers.close::<Popup>()),
+            (Some(Layer::Popup(popup)), action) => match action {
+                _ if popup.search(key, action == Some(Action::Search)) => {}
+                Some(Action::Move(direction)) => popup.go(direction),
+                _ => drop(self.layers.close::<Popup>()),
+            },
             (None, Some(action)) => self.perform(action),
         }
     }
@@ -224,6 +242,8 @@ impl Screen for App {
         }
         if self.debugger.is_moving() {
             self.advance();
+        } else if self.queued_commands.is_empty() && self.update_panes() {
+            return true;
         } else if self.is_starved() && (self.layers.has::<Prompt>() || self.pipe.is_some()) {
             return false;
         } else if let Some(line) = self.queued_commands.pop_front() {
@@ -253,6 +273,8 @@ impl Screen for App {
         let pipe = self.wants_pipe().then_some(PIPE_POLL);
         if let Some(due) = self.layers.get::<Editor>().and_then(|editor| editor.next_check) {
             Some(due - Instant::now())
+        } else if self.has_stale_panes() {
+            Some(Duration::ZERO)
         } else if self.is_starved() && (self.layers.has::<Prompt>() || self.pipe.is_some()) {
             pipe
         } else if self.debugger.is_moving() || !self.queued_commands.is_empty() {

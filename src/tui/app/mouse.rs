@@ -29,7 +29,7 @@ impl App {
     }
 
     fn click(&mut self, at: Position) {
-        self.message = None;
+        (self.message, self.subject) = (None, None);
         if let Some(menu) = self.layers.get_mut::<Menu>() {
             let is_picked = menu.click(at);
             self.close_menu(is_picked);
@@ -38,7 +38,7 @@ impl App {
             self.is_dragging = true;
             self.drag(at);
         } else if let Some(&(pane, area)) =
-            self.areas.panes.iter().find(|(_, area)| area.contains(at))
+            self.areas.panes.iter().rfind(|(_, area)| area.contains(at))
         {
             self.focus = pane;
             let is_inside = area.inner(ratatui::layout::Margin::new(1, 1)).contains(at);
@@ -61,7 +61,8 @@ impl App {
             menu.go(direction);
         } else if let Some(popup) = self.layers.get_mut::<Popup>() {
             (0..ROWS_PER_NOTCH).for_each(|_| popup.go(direction));
-        } else if let Some(&(pane, _)) = self.areas.panes.iter().find(|(_, area)| area.contains(at))
+        } else if let Some(&(pane, _)) =
+            self.areas.panes.iter().rfind(|(_, area)| area.contains(at))
         {
             self.panes.get(pane, &self.debugger).wheel(
                 direction,

@@ -153,7 +153,14 @@ fn the_welcome_screen_offers_examples() {
     let examples = examples.map(|(name, text)| Example { name, text });
     let mut driver = Driver { screen: Welcome::new(&look, &examples), size: (80, 24) };
     driver.keys("j").shows("▸ b.bf  two").draw_at_every_size();
-    assert_eq!(driver.keys("Enter").screen.choice.unwrap().unwrap().name, "b.bf");
+    assert!(matches!(
+        driver.keys("Enter").screen.choice,
+        Some(Start::Example(Example { name: "b.bf", .. }))
+    ));
+    driver.keys("j Enter").types("q.fs").shows("▸ q.fs").draw_at_every_size();
+    assert!(
+        matches!(&driver.keys("Enter").screen.choice, Some(Start::File(path)) if path.ends_with("q.fs"))
+    );
 }
 
 #[test]

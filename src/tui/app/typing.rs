@@ -57,6 +57,7 @@ impl App {
                 &mut self.debugger,
                 Point::new(Trigger::Site(site), Some(text.clone())),
             ),
+            Purpose::Cell => self.go_to_cell(&text),
             Purpose::Input => {
                 self.debugger.type_input(text.as_bytes()).map_err(Refusal::from).map(|()| {
                     self.debugger.resume();

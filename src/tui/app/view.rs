@@ -3,20 +3,19 @@
 use ratatui::buffer::Buffer;
 use unicode_width::UnicodeWidthStr;
 
+use super::App;
 use super::layout::{Areas, Needs};
-use super::{App, editing};
 use crate::commands::describe;
-use crate::debugger::Reason;
-use crate::machine::Layout;
+use crate::debugger::{Hit, Reason};
+use crate::machine::{Detail, Layout};
 use crate::source::text::{abbreviated, grouped};
 use crate::tui::layers::Layer;
 use crate::tui::layers::editor::Editor;
 use crate::tui::layers::menu::{Choice, Menu};
-use crate::tui::layers::popup::Popup;
 use crate::tui::layers::prompt::Prompt;
 use crate::tui::look::colour::Depth;
 use crate::tui::look::theme::Theme;
-use crate::tui::panes::{PaneId, Scene, timeline};
+use crate::tui::panes::{PaneId, Scene, tape, timeline};
 use crate::tui::widgets::canvas::{Canvas, too_small};
 
 impl App {
@@ -36,24 +35,31 @@ impl App {
         let theme = &self.look.theme;
         buffer.set_style(buffer.area, theme.text);
         self.panes.follow(&self.debugger);
-        let Some(areas) = Areas::new(buffer.area, &self.needs()) else {
+        let Some(areas) = Areas::new(buffer.area, &self.needs(buffer.area.width)) else {
             return too_small(buffer, theme);
         };
-        if areas.panes.iter().all(|(pane, _)| *pane != self.focus) {
+        if self.focus != PaneId::Timeline && areas.panes.iter().all(|(pane, _)| *pane != self.focus)
+        {
             self.focus = PaneId::Source;
         }
         let shows_panes = !self.layers.has::<Editor>();
         for &(pane, area) in areas.panes.iter().filter(|_| shows_panes) {
             let (focused, hex) = (pane == self.focus, self.panes.hex);
-            let scene = Scene { debugger: &self.debugger, theme, focused, hex };
+            let scene =
+                Scene { debugger: &self.debugger, theme, focused, zoomed: self.zoomed, hex };
             self.panes.get(pane, &self.debugger).draw(&mut Canvas::new(buffer, area), &scene);
         }
         self.draw_header(&mut Canvas::new(buffer, areas.header));
-        timeline::draw(&mut Canvas::new(buffer, areas.timeline), &self.debugger, theme);
+        timeline::draw(
+            &mut Canvas::new(buffer, areas.timeline),
+            &self.debugger,
+            theme,
+            self.focus == PaneId::Timeline,
+        );
         if !self.layers.has::<Prompt>() {
             let mut footer = Canvas::new(buffer, areas.footer);
             self.draw_message(&mut footer);
-            footer.hints(1, theme, &self.hints());
+            self.draw_hints(&mut footer);
         }
         for layer in self.layers.upwards() {
             match layer {
@@ -78,18 +84,53 @@ impl App {
         self.areas = areas;
     }
 
-    fn needs(&self) -> Needs {
-        let debugger = &self.debugger;
+    fn needs(&self, width: u16) -> Needs {
+        const WIDTH_FOR_CALLS: u16 = 120;
+        const OUTPUT_MEASURED: usize = 16 << 10;
+        const MOST_ROWS: usize = 40;
+        let (debugger, view, output) =
+            (&self.debugger, self.debugger.view(), self.debugger.console().output());
+        let tail = &output[output.len().saturating_sub(OUTPUT_MEASURED)..];
+        let lines = tail
+            .split_inclusive(|&byte| byte == b'\n')
+            .map(|line| String::from_utf8_lossy(line.trim_ascii_end()).chars().count());
+        let rows =
+            |columns: usize| columns.div_ceil(usize::from(width).saturating_sub(4).max(1)).max(1);
         Needs {
             zoomed: self.zoomed.then_some(self.focus),
-            stack: debugger.view().stack_len(),
-            has_output: !debugger.console().output().is_empty(),
-            has_labels: !debugger.labels().is_empty(),
-            tall_data: debugger.memory().is_none_or(|memory| memory.layout != Layout::Tape),
+            shows_calls: view.has_functions()
+                && self.shows_calls.unwrap_or(width >= WIDTH_FOR_CALLS),
+            frames: view
+                .has_functions()
+                .then(|| view.depth() + 1 + view.locals(debugger.frame(), MOST_ROWS).len()),
+            stack: view.has_stack().then(|| view.stack_len()),
             points: debugger.points().len() + debugger.displays().len(),
-            has_locals: debugger.displays().len() == 0
-                && !debugger.view().locals(debugger.frame(), 1).is_empty(),
-            tall_output: self.is_conversing && debugger.console().output().len() > 100,
+            output: lines.fold((0, 0), |(lines, widest), columns| {
+                (lines + rows(columns), widest.max(columns))
+            }),
+            has_input: !debugger.console().input().0.is_empty(),
+            has_labels: !debugger.labels().is_empty(),
+            callers: tape::callers(debugger).take(5).count(),
+            tall_data: debugger.memory().is_none_or(|memory| memory.layout != Layout::Tape),
+            tall_output: self.is_conversing && output.len() > 100,
+        }
+    }
+
+    /// Why it has stopped and what comes next. Without room for both, what the header says is left out.
+    fn situation(&self, width: usize) -> String {
+        let (debugger, stop) = (&self.debugger, describe::stop(&self.debugger));
+        let Some(preview) = debugger.preview() else { return stop };
+        let is_plain = matches!(
+            debugger.reason(),
+            Reason::Arrived | Reason::Interrupted | Reason::Hit(Hit { detail: Detail::Plain, .. })
+        );
+        match describe::returned(debugger) {
+            _ if stop.width() + preview.width() + 4 < width => format!("{stop} · {preview}"),
+            _ if !is_plain => stop,
+            Some(call) if call.width() + preview.width() + 4 < width => {
+                format!("{call} · {preview}")
+            }
+            returned => returned.unwrap_or(preview),
         }
     }
 
@@ -160,7 +201,7 @@ impl App {
             (None, Reason::Hit(hit)) if is_one_of_many_marks(hit.id) => {
                 (format!("{} · :disable passes every #", describe::stop(debugger)), theme.text)
             }
-            (None, _) => (describe::stop(debugger), theme.text),
+            (None, _) => (self.situation(canvas.width()), theme.text),
         };
         // The place is at the end, so a long message loses its middle.
         let tail = text
@@ -172,80 +213,5 @@ impl App {
             canvas.put_right(canvas.width(), 0, &text[at..], style)
         });
         canvas.columns(0, end).put_clipped(1, 0, &text, style);
-    }
-
-    fn hints(&self) -> Vec<(String, &'static str)> {
-        const MOVES: [(&str, &str); 4] = [
-            ("step", "step"),
-            ("next", "next"),
-            ("continue", "continue"),
-            ("reverse-step", "back"),
-        ];
-        if self.layers.has::<Menu>() {
-            return [("↑↓", "select"), ("Enter", "choose"), ("Esc", "close")]
-                .map(|(key, what)| (key.to_owned(), what))
-                .into();
-        }
-        if self.layers.has::<Editor>() && !self.layers.has::<Popup>() {
-            let mut hints = editing::HINTS.to_vec();
-            if !self.debugger.view().glyphs().is_empty() {
-                hints.insert(2, ("F1", "glyphs"));
-            }
-            return hints.into_iter().map(|(key, what)| (key.to_owned(), what)).collect();
-        }
-        let own: &[(&str, &str)] = match self.focus {
-            _ if self.layers.has::<Popup>() => {
-                &[("down", "scroll"), ("page-down", "page"), ("interrupt", "close")]
-            }
-            _ if self.player.is_playing() => {
-                &[("play", "pause"), ("faster", "faster"), ("slower", "slower")]
-            }
-            _ if self.debugger.is_moving() => &[("interrupt", "interrupt")],
-            PaneId::Source if self.debugger.is_counting() => {
-                &[("hottest", "hottest"), ("heat", "no heat")]
-            }
-            PaneId::Source => &[("breakpoint", "break"), ("play", "play"), ("edit", "edit")],
-            PaneId::Data if self.debugger.memory().is_none() => {
-                &[("hex", "picture"), ("down", "scroll"), ("end", "next value")]
-            }
-            PaneId::Data if self.zoomed && self.debugger.view().areas().is_empty() => {
-                &[("watch", "watch"), ("narrower", "narrower"), ("wider", "wider")]
-            }
-            PaneId::Data => &[
-                ("origin", "origin"),
-                ("watch", "watch"),
-                ("changes", "changes"),
-                ("name", "name"),
-                ("hex", "hex"),
-                ("snap-back", "pointer"),
-            ],
-            PaneId::Frames => &[("down", "select"), ("finish", "finish")],
-            PaneId::Stack => &[("down", "scroll"), ("hex", "hex")],
-            PaneId::Points => &[("breakpoint", "delete")],
-            PaneId::Output => &[("origin", "origin"), ("hex", "hex"), ("end", "follow")],
-            PaneId::Input => &[("input", "type")],
-        };
-        let is_idle = !self.debugger.is_moving() && !self.player.is_playing();
-        let moves = if is_idle { &MOVES[..] } else { &[] };
-        let usual = [
-            ("quit", "quit"),
-            ("next-pane", "pane"),
-            ("command", "command"),
-            ("zoom", "zoom"),
-            ("finish", "finish"),
-            ("run-to-cursor", "to cursor"),
-            ("heat", "heat"),
-            ("restart", "restart"),
-            ("search", "search"),
-            ("help", "help"),
-        ];
-        let usual = usual.iter().filter(|hint| own.iter().all(|own| own.0 != hint.0));
-        let hints: Vec<_> = match self.layers.get::<Popup>() {
-            Some(_) => own.iter().collect(),
-            None => moves.iter().chain(own).chain(usual).collect(),
-        };
-        let with_key =
-            |(name, what): &(&str, _)| Some((self.look.keymap.key(name)?.to_string(), *what));
-        hints.into_iter().filter_map(with_key).collect()
     }
 }

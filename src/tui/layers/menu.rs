@@ -23,6 +23,11 @@ pub struct Menu {
 pub enum Choice {
     Nothing,
     GoTo(u64),
+    /// A row of the answer to `why`.
+    Cause {
+        row: usize,
+        step: u64,
+    },
     Show(Span),
     Theme(String),
     Edit,
@@ -44,6 +49,10 @@ impl Menu {
 
     pub fn select(&mut self, choice: &Choice) {
         self.list.selected = self.items.iter().position(|item| item.1 == *choice).unwrap_or(0);
+    }
+
+    pub fn keep_place_of(&mut self, old: &Self) {
+        self.list = old.list;
     }
 
     pub fn selected(&self) -> Option<&Choice> {

@@ -1,12 +1,13 @@
 //! A scrollable box for the help and for long answers.
 
+use crossterm::event::KeyCode;
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Margin, Rect};
 use ratatui::widgets::{Clear, Widget};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::source::text::printable;
-use crate::tui::look::keymap::Move;
+use crate::tui::look::keymap::{Key, Move};
 use crate::tui::look::theme::Theme;
 use crate::tui::widgets::canvas::Canvas;
 
@@ -20,6 +21,8 @@ pub struct Popup {
     rows: (usize, Vec<String>),
     top: usize,
     height: usize,
+    /// Once a search has begun, only the lines that have this are shown.
+    sought: Option<String>,
 }
 
 impl Popup {
@@ -34,7 +37,28 @@ impl Popup {
             };
             room = left;
         }
-        Self { title: title.to_owned(), lines: kept, rows: (0, Vec::new()), top: 0, height: 1 }
+        Self {
+            title: title.to_owned(),
+            lines: kept,
+            rows: (0, Vec::new()),
+            top: 0,
+            height: 1,
+            sought: None,
+        }
+    }
+
+    /// Returns whether the key is part of a search.
+    pub fn search(&mut self, key: Key, begins_one: bool) -> bool {
+        match (&mut self.sought, key.code) {
+            (None, _) if begins_one => self.sought = Some(String::new()),
+            (Some(sought), KeyCode::Char(character)) if !key.control => {
+                sought.extend(character.to_lowercase())
+            }
+            (Some(sought), KeyCode::Backspace) => drop(sought.pop()),
+            _ => return false,
+        }
+        (self.rows.0, self.top) = (0, 0);
+        true
     }
 
     pub fn go(&mut self, direction: Move) {
@@ -52,7 +76,12 @@ impl Popup {
         let widest = self.lines.iter().map(|line| line.width()).max().unwrap_or(0);
         let width = (widest.max(40) + 4).min(within.width.into());
         if self.rows.0 != width {
-            let rows = self.lines.iter().flat_map(|line| wrap(line, width.saturating_sub(4)));
+            let sought = self.sought.as_deref().unwrap_or_default();
+            let rows = self
+                .lines
+                .iter()
+                .filter(|line| line.to_lowercase().contains(sought))
+                .flat_map(|line| wrap(line, width.saturating_sub(4)));
             self.rows = (width, rows.collect());
         }
         let rows = &self.rows.1;
@@ -66,12 +95,18 @@ impl Popup {
         let last = rows.len().min(self.top + self.height);
         let note = format!("{}–{last} of {}", self.top + 1, rows.len());
         let note = if rows.len() > self.height { note.as_str() } else { "" };
+        let title = self.sought.as_ref().map_or(self.title.clone(), |sought| format!("/{sought}▏"));
         let mut canvas = Canvas::new(buffer, area);
-        let mut canvas = canvas.framed(theme, true, &self.title, note);
+        let mut canvas = canvas.framed(theme, true, &title, note);
         for (y, row) in rows[self.top..last].iter().enumerate() {
             let (first, rest) = row.split_at(second_column(row));
             let x = canvas.put(1, y, first, theme.key);
-            canvas.put(x, y, rest, theme.text);
+            canvas.put(
+                x,
+                y,
+                rest,
+                if first.is_empty() && rest.ends_with(':') { theme.title } else { theme.text },
+            );
         }
     }
 }

@@ -25,6 +25,7 @@ pub enum Purpose {
     Command,
     Search,
     Condition(Site),
+    Cell,
     Input,
 }
 
@@ -78,6 +79,10 @@ impl Prompt {
             Purpose::Condition(_) => (
                 "break if ",
                 &[("Enter", "set it; the condition is as for `print`"), ("Esc", "close")],
+            ),
+            Purpose::Cell => (
+                "go to cell ",
+                &[("Enter", "select it; an index, a name or an expression"), ("Esc", "close")],
             ),
             Purpose::Input => (
                 "input ▸ ",

@@ -14,6 +14,12 @@ pub enum Action {
     PlayBackwards,
     Origin,
     Changes,
+    Why,
+    Calls,
+    Chart,
+    Choose,
+    GoToReturn,
+    GoToCell,
     Bookmark,
     Edit,
     Heat,
@@ -80,38 +86,45 @@ const DEFAULTS: &[(&str, Action, &str, &str)] = &[
     ("finish", Action::Command("finish"), "f", "Run until the selected frame has returned"),
     ("leave", Action::Command("leave"), "u", "Run until after the innermost loop"),
     ("continue", Action::Command("continue"), "c F5", "Run until something stops the program"),
+    ("run-to-cursor", Action::RunToCursor, "t", "Run to the cursor"),
+    ("play", Action::Play, "Space", "Play or pause"),
+    ("faster", Action::Faster, "+ =", "Play faster"),
+    ("slower", Action::Slower, "-", "Play slower"),
+    ("interrupt", Action::Interrupt, "Esc Ctrl-C", "Interrupt the program, or close what is open"),
     ("reverse-step", Action::Command("reverse-step"), "S", "Take one step back"),
     ("reverse-next", Action::Command("reverse-next"), "N", "Step back over a call, a loop or a run"),
     ("reverse-finish", Action::Command("reverse-finish"), "F", "Go back to the call of the selected frame"),
     ("reverse-continue", Action::Command("reverse-continue"), "C", "Run backwards until something stops the program"),
+    ("play-backwards", Action::PlayBackwards, "P", "Play backwards or pause"),
+    ("restart", Action::Command("restart"), "r", "Restart"),
+    ("undo", Action::Command("undo"), "U", "Take back the last restart"),
+    ("bookmark", Action::Bookmark, "m", "Name this moment"),
+    ("why", Action::Why, "y", "Follow the selected value back to constants and input"),
     ("origin", Action::Origin, "o", "Go to what last changed the selected cell, or wrote the selected byte"),
     ("changes", Action::Changes, "O", "List the selected cell's changes, to jump to one"),
-    ("bookmark", Action::Bookmark, "m", "Name this moment"),
-    ("run-to-cursor", Action::RunToCursor, "t", "Run to the cursor"),
-    ("play", Action::Play, "Space", "Play or pause"),
-    ("play-backwards", Action::PlayBackwards, "P", "Play backwards or pause"),
-    ("faster", Action::Faster, "+ =", "Play faster"),
-    ("slower", Action::Slower, "-", "Play slower"),
-    ("interrupt", Action::Interrupt, "Esc Ctrl-C", "Interrupt the program, or close what is open"),
-    ("restart", Action::Command("restart"), "r", "Restart"),
+    ("calls", Action::Calls, "v", "Show or hide the tree of calls"),
+    ("choose", Action::Choose, "Enter", "Go to the start of the selected call, or to the place in the chart"),
+    ("go-to-return", Action::GoToReturn, "R", "Go to the return of the selected call"),
+    ("chart", Action::Chart, "T", "Show or hide the flame chart"),
+    ("heat", Action::Heat, "p", "Colour the source by how often it has run"),
+    ("hottest", Action::Hottest, "H", "List the hottest loops and functions, to jump to one"),
     ("breakpoint", Action::Breakpoint, "b F9", "Set or remove a breakpoint at the cursor"),
     ("condition", Action::ConditionalBreakpoint, "B", "Set a breakpoint with a condition"),
     ("watch", Action::Watch, "w", "Watch the selected cell, or stop watching it"),
     ("name", Action::Name, "a", "Name the selected cell"),
     ("edit", Action::Edit, "e", "Edit the source"),
-    ("heat", Action::Heat, "p", "Colour the source by how often it has run"),
-    ("hottest", Action::Hottest, "H", "List the hottest loops and functions, to jump to one"),
     ("input", Action::Input, "i", "Type input"),
     ("command", Action::CommandLine, ":", "Type a command"),
-    ("search", Action::Search, "/", "Search the source"),
     ("next-pane", Action::NextPane, "Tab", "Focus the next pane"),
     ("previous-pane", Action::PreviousPane, "Shift-Tab", "Focus the previous pane"),
     ("zoom", Action::Zoom, "z", "Zoom the focused pane in or out"),
+    ("search", Action::Search, "/", "Search the source"),
+    ("go-to-cell", Action::GoToCell, "g", "Select a cell by its index or its name"),
     ("next-file", Action::NextFile, "]", "Show the next file"),
     ("hex", Action::Hex, "x", "Show numbers or the focused output in hex, and Boolean matrices as pictures"),
     ("snap-back", Action::SnapBack, ".", "Go back to the next operator and the pointer"),
-    ("wider", Action::Wider, ">", "Put more cells in a row of the zoomed tape"),
-    ("narrower", Action::Narrower, "<", "Put fewer cells in a row of the zoomed tape"),
+    ("wider", Action::Wider, ">", "Put more cells in a row of the zoomed tape, or zoom the chart in"),
+    ("narrower", Action::Narrower, "<", "Put fewer cells in a row, or zoom the chart out"),
     ("up", Action::Move(Move::Up), "Up k", "Move up in the focused pane"),
     ("down", Action::Move(Move::Down), "Down j", "Move down"),
     ("left", Action::Move(Move::Left), "Left h", "Move left"),
@@ -123,6 +136,13 @@ const DEFAULTS: &[(&str, Action, &str, &str)] = &[
     ("help", Action::Help, "? F1", "Show the keys and the commands"),
     ("suspend", Action::Suspend, "Ctrl-Z", "Suspend to the shell"),
     ("quit", Action::Command("quit"), "q", "Quit"),
+];
+
+/// The headings of the help, each with the first action under it.
+#[rustfmt::skip]
+const GROUPS: [(&str, &str); 6] = [
+    ("step", "Forwards"), ("reverse-step", "Backwards"), ("why", "Questions"),
+    ("breakpoint", "Points and changes"), ("next-pane", "Panes"), ("help", "The rest"),
 ];
 
 #[rustfmt::skip]
@@ -155,8 +175,15 @@ impl Keymap {
     }
 
     pub fn help(&self) -> Vec<String> {
-        let bound = self.bindings.iter().filter(|binding| !binding.keys.is_empty());
-        bound.map(|binding| format!("{:10}  {}", binding.key_list(), binding.help)).collect()
+        let lines = |binding: &Binding| {
+            let heading = GROUPS
+                .iter()
+                .find(|(first, _)| *first == binding.name)
+                .map(|(_, heading)| format!("{heading}:"));
+            let line = format!("{:10}  {}", binding.key_list(), binding.help);
+            heading.into_iter().chain((!binding.keys.is_empty()).then_some(line))
+        };
+        self.bindings.iter().flat_map(lines).collect()
     }
 }
 

@@ -1,5 +1,7 @@
 //! The calls in progress, innermost first, and the loops and locals of the selected one.
 
+use unicode_width::UnicodeWidthStr;
+
 use super::{Pane, Scene, more};
 use crate::debugger::Debugger;
 use crate::source::text::grouped;
@@ -21,9 +23,8 @@ impl Pane for FramesPane {
         let (depth, selected) = (machine.depth(), scene.debugger.frame());
         self.height = canvas.height().saturating_sub(2);
         // Locals come before all but the nearest callers, and callers before loops.
-        let for_loops =
-            self.height.saturating_sub(depth + 1).max(self.height.saturating_sub(1) / 2);
-        let for_locals = self.height.saturating_sub(1 + depth.min(self.height / 5)).max(for_loops);
+        let for_loops = self.height.saturating_sub(depth + 1);
+        let for_locals = self.height.saturating_sub(1 + depth.min(self.height / 3)).max(for_loops);
         let mut locals = machine.locals(selected, for_locals + 1);
         let has_more_locals = locals.len() > for_locals;
         locals.truncate(for_locals);
@@ -38,21 +39,28 @@ impl Pane for FramesPane {
         self.rows.clear();
         for number in shown {
             let frame = machine.frame(depth - number);
-            let is_selected = number == self.list.selected;
+            let (heading, is_selected) =
+                (scene.heading(depth - number), number == self.list.selected);
             canvas.put(0, y, if is_selected { "▸" } else { " " }, theme.pointer);
             let x = canvas.put(
                 1,
                 y,
-                &frame.name,
+                &heading,
                 if is_selected { theme.pointer } else { theme.function },
             );
             let place = frame.span.map_or("end".to_owned(), |span| position(span.file, span.start));
-            let x = canvas.put(x + 1, y, &place, theme.text) + 1;
-            let fits = x + frame.detail.len() <= canvas.width();
-            let detail = if fits { frame.detail } else { frame.detail.replacen(" tape", "", 1) };
-            // The locals say the same, with more room.
-            if !is_selected || locals.is_empty() {
-                canvas.put_clipped(x, y, &detail, theme.dim);
+            let has_room = |text: &str| x + text.width() + 1 < canvas.width();
+            let both = format!("{}  {place}", frame.detail);
+            let rest =
+                [both.as_str(), &place].into_iter().find(|text| has_room(text)).unwrap_or_default();
+            canvas.put_right(canvas.width().saturating_sub(1), y, rest, theme.dim);
+            if x >= canvas.width() {
+                canvas.put_clipped(
+                    1,
+                    y,
+                    &heading,
+                    if is_selected { theme.pointer } else { theme.function },
+                );
             }
             y += 1;
             for (name, value) in locals.iter().filter(|_| is_selected) {

@@ -79,6 +79,13 @@ impl MemoryPane {
         }
     }
 
+    pub fn hold(&mut self, address: i64, debugger: &Debugger) {
+        if let Some(rows) = Rows::of(debugger) {
+            self.select(rows.row(address), &rows);
+            self.has_wandered = true;
+        }
+    }
+
     fn select(&mut self, row: i64, rows: &Rows) {
         let row = row.clamp(0, rows.last());
         self.selected = rows.address(row).unwrap_or(self.selected);

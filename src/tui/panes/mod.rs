@@ -1,5 +1,7 @@
 //! The panes. Each asks the machine for what is visible, and no more.
 
+mod calls;
+mod chart;
 mod frames;
 mod input;
 mod memory;
@@ -7,7 +9,7 @@ mod output;
 mod points;
 mod source;
 mod stack;
-mod tape;
+pub mod tape;
 pub mod timeline;
 mod values;
 
@@ -15,18 +17,21 @@ use super::look::keymap::{Action, Move};
 use super::look::theme::Theme;
 use super::widgets::canvas::Canvas;
 use crate::debugger::Debugger;
-use crate::machine::{Layout, Memory};
+use crate::machine::{Call, Layout, Memory, Notation, Slot};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PaneId {
     Source,
     /// The tape, or what stands in its place.
     Data,
+    Calls,
     Frames,
     Stack,
     Points,
     Output,
     Input,
+    /// One row or, zoomed, the flame chart.
+    Timeline,
 }
 
 pub trait Pane {
@@ -48,6 +53,7 @@ pub struct Scene<'a> {
     pub debugger: &'a Debugger,
     pub theme: &'a Theme,
     pub focused: bool,
+    pub zoomed: bool,
     /// Whether values are shown in hex.
     pub hex: bool,
 }
@@ -55,6 +61,8 @@ pub struct Scene<'a> {
 #[derive(Default)]
 pub struct Panes {
     pub source: source::SourcePane,
+    pub calls: calls::CallsPane,
+    pub chart: chart::ChartPane,
     pub tape: tape::TapePane,
     memory: memory::MemoryPane,
     pub values: values::ValuesPane,
@@ -69,14 +77,16 @@ pub struct Panes {
 
 impl PaneId {
     /// In the order of Tab.
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 9] = [
         Self::Source,
         Self::Data,
+        Self::Calls,
         Self::Frames,
         Self::Stack,
         Self::Points,
         Self::Output,
         Self::Input,
+        Self::Timeline,
     ];
 }
 
@@ -89,6 +99,8 @@ impl Panes {
                 Some(_) => &mut self.memory,
                 None => &mut self.values,
             },
+            PaneId::Calls => &mut self.calls,
+            PaneId::Timeline => &mut self.chart,
             PaneId::Frames => &mut self.frames,
             PaneId::Stack => &mut self.stack,
             PaneId::Points => &mut self.points,
@@ -97,9 +109,12 @@ impl Panes {
         }
     }
 
-    /// The cell that is selected, or the variable at the source's cursor.
+    /// The cell or the item that is selected, or the variable at the source's cursor.
     pub fn selection(&self, debugger: &Debugger, focus: PaneId) -> Option<String> {
         match debugger.memory() {
+            _ if focus == PaneId::Stack && debugger.view().stack_len() > 0 => {
+                Some(format!("stack[{}]", self.stack.selected()))
+            }
             Some(Memory { layout: Layout::Tape, .. }) => Some(self.tape.selected.to_string()),
             Some(_)
                 if focus == PaneId::Source
@@ -108,23 +123,47 @@ impl Panes {
                 Some(name)
             }
             Some(_) => Some(self.memory.selected.to_string()),
+            None if focus == PaneId::Data => {
+                self.values.selected_title(debugger).filter(|title| debugger.locate(title).is_ok())
+            }
             None => self.source.name_at_cursor(debugger.view()),
         }
     }
 
+    /// Selects a cell or an item, until the user selects another or snaps back.
+    pub fn hold(&mut self, slot: Slot, debugger: &Debugger) {
+        match debugger.memory() {
+            _ if slot.memory == Slot::STACK => self.stack.hold(slot),
+            Some(Memory { id, layout: Layout::Tape, .. }) if id == slot.memory => {
+                self.tape.hold(slot.index)
+            }
+            Some(Memory { id, .. }) if id == slot.memory => self.memory.hold(slot.index, debugger),
+            _ => {}
+        }
+    }
+
     fn variable_at_cursor(&self, debugger: &Debugger) -> Option<String> {
-        let (name, known) =
-            (self.source.name_at_cursor(debugger.view())?, debugger.view().cell_names());
-        known.iter().any(|cell| cell.eq_ignore_ascii_case(&name)).then_some(name)
+        let (name, view) = (self.source.name_at_cursor(debugger.view())?, debugger.view());
+        let locals = view.locals(debugger.frame(), usize::MAX).into_iter().map(|(name, _)| name);
+        view.cell_names()
+            .into_iter()
+            .chain(locals)
+            .any(|known| known.eq_ignore_ascii_case(&name))
+            .then_some(name)
     }
 
     /// Catches up with the program, if it has moved.
     pub fn follow(&mut self, debugger: &Debugger) {
         if std::mem::replace(&mut self.revision, debugger.revision()) != debugger.revision() {
             self.source.follow(debugger);
-            self.tape.follow(debugger);
-            self.memory.follow(debugger);
             self.input.follow(debugger);
+            // A search passes through other frames, which must not take the selection.
+            if debugger.search_progress().is_none() {
+                self.tape.follow(debugger);
+                self.memory.follow(debugger);
+                self.stack.follow(debugger);
+                self.calls.follow(debugger);
+            }
         }
     }
 
@@ -133,11 +172,22 @@ impl Panes {
         self.tape.snap_back(debugger);
         self.memory.snap_back(debugger);
         self.values.snap_back();
+        self.calls.snap_back();
+        self.chart.snap_back();
         self.output.snap_back();
     }
 }
 
 impl Scene<'_> {
+    /// A frame as a call. What it takes from the stack is known only from the tree of calls.
+    fn heading(&self, frame: usize) -> String {
+        let (view, tree) = (self.debugger.view(), self.debugger.call_tree());
+        let call = Call::of(view, frame, 0);
+        let listed = (view.notation() == Notation::Stack && call.arguments.is_empty())
+            .then(|| tree.path(self.debugger.step()).find(|listed| listed.depth == frame));
+        listed.flatten().unwrap_or(&call).heading(view.notation())
+    }
+
     fn frame<'a>(&self, canvas: &'a mut Canvas, title: &str, note: &str) -> Canvas<'a> {
         canvas.framed(self.theme, self.focused, title, note)
     }

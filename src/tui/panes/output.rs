@@ -6,10 +6,12 @@ use crate::source::text::{counted, grouped};
 use crate::tui::look::keymap::{Action, Move};
 use crate::tui::widgets::canvas::Canvas;
 use crate::tui::widgets::scroll::TextScroll;
-use crate::tui::widgets::wrap::{Mode, Wrapped};
+use crate::tui::widgets::wrap::{Mode, Row, Wrapped};
 
 /// The room for an offset, in the hex view.
 const HEX_GUTTER: usize = 10;
+/// Counting the lines of more would slow each frame.
+const MOST_BYTES_COUNTED: usize = 8 << 20;
 
 #[derive(Default)]
 pub struct OutputPane {
@@ -47,6 +49,20 @@ impl OutputPane {
     }
 }
 
+/// What is above and below these rows.
+fn hidden(bytes: &[u8], rows: &[Row]) -> String {
+    let (Some(first), Some(last)) = (rows.first(), rows.last()) else { return String::new() };
+    let mark = |arrow: &str, part: &[u8]| match part.len() {
+        0 => String::new(),
+        MOST_BYTES_COUNTED.. => format!("{arrow} more · "),
+        length => format!(
+            "{arrow} {} · ",
+            counted(memchr::memchr_iter(b'\n', &part[..length - 1]).count() as u64 + 1, "line")
+        ),
+    };
+    mark("↑", &bytes[..first.start]) + &mark("↓", &bytes[last.end().min(bytes.len())..])
+}
+
 impl Pane for OutputPane {
     fn draw(&mut self, canvas: &mut Canvas, scene: &Scene) {
         let theme = scene.theme;
@@ -61,6 +77,7 @@ impl Pane for OutputPane {
             }
             _ => counted(length, "byte"),
         };
+        let note = format!("{}{note}", hidden(text.bytes, &rows));
         let mut canvas =
             scene.frame(canvas, if self.hex { "Output · hex" } else { "Output" }, &note);
         let left = if self.hex { HEX_GUTTER } else { 1 };

@@ -4,6 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{Pane, Scene, more};
 use crate::debugger::Debugger;
+use crate::machine::Slot;
 use crate::source::text::grouped;
 use crate::tui::look::keymap::{Action, Move};
 use crate::tui::widgets::canvas::Canvas;
@@ -13,6 +14,25 @@ use crate::tui::widgets::scroll::ListScroll;
 pub struct StackPane {
     list: ListScroll,
     height: usize,
+    /// An item that stays selected as others come and go, counted from the bottom.
+    held: Option<usize>,
+}
+
+impl StackPane {
+    /// Counted from the top.
+    pub fn selected(&self) -> usize {
+        self.list.selected
+    }
+
+    pub fn hold(&mut self, slot: Slot) {
+        self.held = Some(slot.index as usize);
+    }
+
+    pub fn follow(&mut self, debugger: &Debugger) {
+        if let Some(held) = self.held {
+            self.list.selected = debugger.view().stack_len().saturating_sub(held + 1);
+        }
+    }
 }
 
 impl Pane for StackPane {
@@ -23,10 +43,13 @@ impl Pane for StackPane {
         let shown = self.list.window(length, self.height);
         let note = more(shown.start > 0, shown.end < length);
         let mut canvas = scene.frame(canvas, &format!("Stack ({})", grouped(length as u64)), note);
-        if length == 0 {
-            let why = if machine.has_stack() { "empty" } else { "none in this dialect" };
-            canvas.put(1, 0, why, theme.dim);
-        }
+        let left_by_a_call = scene
+            .debugger
+            .last_step()
+            .returned
+            .as_ref()
+            .and_then(|call| call.leaves.as_ref())
+            .map_or(0, Vec::len);
         for (y, index) in shown.enumerate() {
             let Some(value) = machine.stack_item(index) else {
                 break;
@@ -38,7 +61,12 @@ impl Pane for StackPane {
             if !meaning.is_empty() && text.width() + meaning.width() + 2 > canvas.width() {
                 text = std::mem::take(&mut meaning);
             }
-            let x = canvas.put(1, y, &format!("{text:>4} "), theme.stack);
+            let x = canvas.put(
+                1,
+                y,
+                &format!("{text:>4} "),
+                if index < left_by_a_call { theme.changed } else { theme.stack },
+            );
             let end = canvas.put(x, y, &meaning, theme.dim);
             if end + place.width() < canvas.width() {
                 canvas.put_right(canvas.width() - 1, y, &place, theme.dim);
@@ -50,11 +78,12 @@ impl Pane for StackPane {
     }
 
     fn go(&mut self, direction: Move, debugger: &mut Debugger) {
+        self.held = None;
         self.list.go(direction, debugger.view().stack_len(), self.height);
     }
 
     fn click(&mut self, _: usize, y: usize, _: &mut Debugger) -> Option<Action> {
-        self.list.selected = self.list.top + y;
+        (self.list.selected, self.held) = (self.list.top + y, None);
         None
     }
 }

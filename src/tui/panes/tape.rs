@@ -13,7 +13,8 @@ use crate::tui::widgets::canvas::Canvas;
 
 /// Fits any 64-bit value.
 const WIDEST_VALUE: usize = 20;
-const GRID_HEIGHT: usize = 8;
+/// Of a caller's tape, on each side of its pointer.
+const CALLER_REACH: i64 = 6;
 
 #[derive(Default)]
 pub struct TapePane {
@@ -55,6 +56,10 @@ impl TapePane {
         self.chosen_row_width = Some((self.shape.0 + change).max(1));
     }
 
+    pub fn hold(&mut self, index: i64) {
+        (self.selected, self.has_wandered) = (index, true);
+    }
+
     fn select(&mut self, index: i64, debugger: &Debugger) {
         let Some(Memory { indexes, pointer, .. }) = debugger.memory() else { return };
         self.selected = index.clamp(*indexes.start(), *indexes.end());
@@ -77,7 +82,12 @@ impl TapePane {
         let theme = scene.theme;
         let index_width = (self.selected.abs() + 50).to_string().len() + 2;
         let mut width = self.cell_width(canvas.width() as i64 / 6, scene).max(index_width);
-        let labels = scene.debugger.labels().iter().filter(|label| label.owner == memory.owner);
+        let owners = owners(scene.debugger.frame(), memory, scene);
+        let labels = scene.debugger.labels().iter().filter(|label| owners.contains(&label.owner));
+        let has_received =
+            scene.debugger.last_step().returned.as_ref().is_some_and(|call| {
+                call.result.is_some() && call.depth == scene.debugger.frame() + 1
+            });
         width = labels.fold(width, |width, label| width.max(label.name.width().min(9) + 1));
         let count = (canvas.width() / width).max(1) as i64;
         let margin = (count / 4).min(2);
@@ -101,12 +111,14 @@ impl TapePane {
             if self.is_watched(index, scene) {
                 canvas.put_right(x, 0, "◉", theme.watched);
             }
-            if let Some(character) = value.character() {
+            if has_received && index == memory.pointer {
+                canvas.put_right(end, 2, "↩", theme.changed);
+            } else if let Some(character) = value.character() {
                 canvas.put_right(end + 1, 2, &character, theme.dim);
             }
-            if let Some(name) = label(index, memory, scene) {
+            if let Some(name) = label(index, &owners, scene) {
                 let name: String = name.chars().take(width - 1).collect();
-                canvas.put_right(end, canvas.height() - 1, &name, theme.label);
+                canvas.put_right(end, canvas.height().clamp(1, 4) - 1, &name, theme.label);
             }
             self.draw_value(canvas, (column * width, 1, width), index, value, memory, scene);
         }
@@ -153,7 +165,13 @@ impl TapePane {
             let character = value.character().unwrap_or_default();
             let text = format!("cell {} = {} {character}", self.selected, value.brief(false));
             let x = canvas.put(1, y, &text, theme.text);
-            canvas.put(x + 1, y, label(self.selected, memory, scene).unwrap_or(""), theme.label);
+            canvas.put(
+                x + 1,
+                y,
+                &label(self.selected, &owners(scene.debugger.frame(), memory, scene), scene)
+                    .unwrap_or_default(),
+                theme.label,
+            );
         }
     }
 
@@ -199,22 +217,67 @@ impl TapePane {
     }
 }
 
-fn label<'a>(index: i64, memory: &Memory, scene: &Scene<'a>) -> Option<&'a str> {
-    let mut labels = scene.debugger.labels().iter();
-    labels
-        .find(|label| label.index == index && label.owner == memory.owner)
-        .map(|l| l.name.as_str())
+/// Whose names hold in a frame, its own first.
+fn owners(frame: usize, memory: &Memory, scene: &Scene) -> [String; 2] {
+    [scene.debugger.view().frame(frame).name, memory.owner.clone()]
+}
+
+fn label(index: i64, owners: &[String], scene: &Scene) -> Option<String> {
+    let labels = owners.iter().flat_map(|owner| {
+        scene.debugger.labels().iter().filter(move |label| label.owner == *owner)
+    });
+    labels.into_iter().find_map(|label| label.name_for(index))
+}
+
+/// The callers that have other tapes than the selected frame, nearest first.
+pub fn callers(debugger: &Debugger) -> impl Iterator<Item = (usize, Memory)> {
+    const FRAMES_SEARCHED: usize = 40;
+    let mut last = debugger.memory().map(|memory| memory.id);
+    let frames = (0..debugger.frame())
+        .rev()
+        .take(FRAMES_SEARCHED)
+        .filter_map(|frame| Some((frame, debugger.view().memory(frame)?)));
+    frames.filter(move |(_, memory)| last.replace(memory.id) != Some(memory.id))
+}
+
+fn draw_caller(canvas: &mut Canvas, y: usize, (frame, memory): (usize, Memory), scene: &Scene) {
+    let (theme, owners) = (scene.theme, owners(frame, &memory, scene));
+    let mut x = canvas.put(1, y, &format!("{:18}", scene.heading(frame)), theme.function);
+    for index in memory.pointer - CALLER_REACH..=memory.pointer + CALLER_REACH {
+        let (name, is_current) = (label(index, &owners, scene), index == memory.pointer);
+        let value = scene.debugger.view().read(Slot { memory: memory.id, index });
+        let Some(value) = value.filter(|value| is_current || name.is_some() || !value.is_zero())
+        else {
+            continue;
+        };
+        x = canvas.put(x + 2, y, &name.map_or(format!("{index}:"), |name| name + " "), theme.dim);
+        let text = value.brief(scene.hex);
+        x = if is_current {
+            canvas.put(x, y, &format!("[{text}]"), theme.pointer)
+        } else {
+            canvas.put(x, y, &text, theme.text)
+        };
+    }
 }
 
 impl Pane for TapePane {
     fn draw(&mut self, canvas: &mut Canvas, scene: &Scene) {
         let Some(memory) = scene.debugger.memory() else { return };
         let note = format!("{}pointer {}", if scene.hex { "hex · " } else { "" }, memory.pointer);
-        let mut canvas = scene.frame(canvas, &format!("Tape · {}", memory.owner), &note);
-        if canvas.height() >= GRID_HEIGHT {
+        let [name, owner] = owners(scene.debugger.frame(), &memory, scene);
+        let shared = if name == owner { String::new() } else { format!(", on that of {owner}") };
+        let mut canvas = scene.frame(
+            canvas,
+            &format!("Tape · {}{shared}", scene.heading(scene.debugger.frame())),
+            &note,
+        );
+        if scene.zoomed {
             self.draw_grid(&mut canvas, &memory, scene);
         } else {
             self.draw_strip(&mut canvas, &memory, scene);
+            let rows = 3 + usize::from(!scene.debugger.labels().is_empty())..canvas.height();
+            rows.zip(callers(scene.debugger))
+                .for_each(|(y, caller)| draw_caller(&mut canvas, y, caller, scene));
         }
     }
 

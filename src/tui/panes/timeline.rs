@@ -33,10 +33,11 @@ impl Scale {
     }
 }
 
-pub fn draw(canvas: &mut Canvas, debugger: &Debugger, theme: &Theme) {
+pub fn draw(canvas: &mut Canvas, debugger: &Debugger, theme: &Theme, focused: bool) {
     let scale = Scale::new(canvas.area, debugger);
     let present = scale.column(debugger.step());
-    canvas.put(1, 0, "0", theme.dim);
+    canvas.put(0, 0, if focused { "▸" } else { "" }, theme.focus);
+    canvas.put(1, 0, "0", if focused { theme.focus } else { theme.dim });
     canvas.put(START, 0, &"━".repeat(present), theme.focus);
     canvas.put(START + present, 0, &"─".repeat(scale.columns + 1 - present), theme.border);
     canvas.put(START + scale.columns + 2, 0, &grouped(scale.furthest), theme.dim);
@@ -44,6 +45,12 @@ pub fn draw(canvas: &mut Canvas, debugger: &Debugger, theme: &Theme) {
         canvas.put(START + scale.column(bookmark.step), 0, "◆", theme.label);
     }
     canvas.put(START + present, 0, "●", theme.pointer);
+}
+
+/// For the keys: the step at this many columns from the present.
+pub fn step_beside(area: Rect, columns: i16, debugger: &Debugger) -> u64 {
+    let present = (START + Scale::new(area, debugger).column(debugger.step())) as u16;
+    step_at(area, (area.x + present).saturating_add_signed(columns), debugger)
 }
 
 /// A bookmark's column gives its very step.

@@ -28,6 +28,10 @@ impl ValuesPane {
         self.corners.clear();
     }
 
+    pub fn selected_title(&self, debugger: &Debugger) -> Option<String> {
+        Some(debugger.view().panels(debugger.frame()).into_iter().nth(self.selected)?.title)
+    }
+
     fn grid<'a>(&self, panel: &'a ValuePanel) -> &'a dyn TextGrid {
         &**panel.picture.as_ref().filter(|_| self.shows_pictures).unwrap_or(&panel.grid)
     }

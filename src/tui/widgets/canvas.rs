@@ -3,7 +3,7 @@
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
-use ratatui::widgets::{Block, BorderType, Widget};
+use ratatui::widgets::{Block, BorderType, Borders, Widget};
 use unicode_width::UnicodeWidthStr;
 
 use crate::source::text::visible;
@@ -84,7 +84,9 @@ impl<'a> Canvas<'a> {
         };
         let block = Block::bordered().border_type(kind).border_style(style);
         let inside = block.inner(self.area);
-        block.render(self.area, self.buffer);
+        // A pane of one row is only its title.
+        if self.area.height == 1 { block.borders(Borders::TOP) } else { block }
+            .render(self.area, self.buffer);
         let mut top = Canvas::new(self.buffer, Rect { y: self.area.y, height: 1, ..inside });
         let plain = Style::reset().patch(theme.text);
         let title_style = plain.patch(if focused { theme.focus } else { theme.title });
@@ -97,11 +99,20 @@ impl<'a> Canvas<'a> {
 
     /// Draws keys with what they do, as many as fit. The last one is always kept.
     pub fn hints(&mut self, y: usize, theme: &Theme, hints: &[(impl AsRef<str>, &str)]) {
+        self.hints_keeping(1, y, theme, hints);
+    }
+
+    pub fn hints_keeping(
+        &mut self,
+        kept: usize,
+        y: usize,
+        theme: &Theme,
+        hints: &[(impl AsRef<str>, &str)],
+    ) {
         let size = |(key, what): &(_, &str)| AsRef::<str>::as_ref(key).width() + what.width() + 3;
-        let reserved = hints.last().map_or(0, size);
-        let mut x = 1;
+        let (reserved, mut x): (usize, _) = (hints.iter().rev().take(kept).map(size).sum(), 1);
         for (number, hint) in hints.iter().enumerate() {
-            if number + 1 == hints.len() || x + size(hint) + reserved <= self.width() + 2 {
+            if number + kept >= hints.len() || x + size(hint) + reserved <= self.width() + 2 {
                 x = self.put(x, y, hint.0.as_ref(), theme.key) + 1;
                 x = self.put(x, y, hint.1, theme.dim) + 2;
             }
