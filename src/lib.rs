@@ -12,6 +12,8 @@
 
 mod apl;
 mod brainfuck;
+#[cfg(test)]
+mod call_tests;
 mod cli;
 mod commands;
 mod debugger;

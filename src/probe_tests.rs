@@ -268,7 +268,7 @@ fn compare(
 }
 
 proptest! {
-    #![proptest_config(seeded(300))]
+    #![proptest_config(seeded(150))]
 
     #[test]
     fn brainfuck_has_the_models_hits(

@@ -10,6 +10,7 @@ mod layers;
 mod pictures;
 #[cfg(unix)]
 mod pty;
+mod questions;
 mod recordings;
 mod repl;
 #[cfg(unix)]

@@ -17,10 +17,12 @@ const SECONDS_A_FRAME: usize = 2;
 fn draw_the_pictures() {
     let factorial = [
         ("c", "breakpoint 1 at"),
-        ("ff", "paused at"),
-        ("c", "finished"),
-        (":origin output 0\r", "origin at"),
-        ("F", "paused at"),
+        ("ff", "factorial(2) → 2"),
+        ("v", "→ 3628800"),
+        ("cc", "finished"),
+        (":why 1\r", "Why"),
+        ("\x1b", "finished"),
+        ("T", "steps 0 to"),
     ];
     draw("screen.svg", "factorial.bfx", &factorial);
     draw("life.svg", "apl/life.apl", &[(":until 7:12\r", "life.apl:7:12")]);

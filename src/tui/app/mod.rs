@@ -12,6 +12,8 @@ mod hints;
 mod layout;
 mod mouse;
 mod player;
+#[cfg(test)]
+mod question_tests;
 mod questions;
 #[cfg(test)]
 mod tests;
