@@ -74,7 +74,7 @@ fn conditions_counts_and_temporary_breakpoints() {
 
 #[test]
 fn a_watchpoint_stays_on_its_tape_and_step_passes_it() {
-    let script = "watch 0\nc => cell 0: 0 → 2, watchpoint 1 at a.bfx:1:6\nstep 2 => paused
+    let script = "watch 0\nc => cell 0: 0 → 2 by `~` at a.bfx:1:4, watchpoint 1\nstep 2 => paused
         watch cell if cell == 6\ndelete 1\nc => 5 → 6";
     check("~++~/++++-", script);
 }
@@ -179,7 +179,7 @@ fn a_prefix_goes_on_naming_its_command() {
         }
     }
     assert_eq!(
-        ["ca", "cou", "lo", "rw", "so"].map(|prefix| Command::find(prefix).unwrap().name),
+        ["cat", "cou", "lo", "rw", "so"].map(|prefix| Command::find(prefix).unwrap().name),
         ["catch", "count", "log", "rwatch", "source"]
     );
 }
@@ -223,7 +223,7 @@ fn reads_ranges_and_catches_work_both_ways() {
     );
     check_file(
         "a.apl",
-        "v←⍳3 ⋄ f←{0::0 ⋄ ÷⍵}\nv[2]←0\nf v",
+        "v←⍳3 ⋄ f←{0::0 ⋄ ÷⍵}\nv[2]←0\nw←1\nf v",
         "watch v\nc\nc => 1 2 3 → 1 0 3\nrwatch v\ncatch throw\nc => reads v\nc => throw comes next\nc => finished\nrc => throw\nwatch v..f => error: a range",
     );
 }

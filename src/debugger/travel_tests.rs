@@ -239,7 +239,7 @@ fn origin_follows_results_arguments_and_edits() {
         "goto end\norigin output 0 => output byte 0, origin at a.bfx:1:12
          origin 0 => cell 0: 0 → 4, origin at a.bfx:1:4\np tape[1] => 4
          origin 1 => 3 → 4\norigin 1 => is an argument of this call, origin at a.bfx:1:10
-         origin stack[0] => error: only a cell\nwatch step => error: not a cell
+         origin stack[0] => error: there is no stack[0]\nwatch step => error: not a cell
          origin 5 => never changed\nset tape[1] = 9\nstep 4\norigin 1 => 3 → 9 by `set`
          origin output 0 => error: the output has 0 bytes",
     );

@@ -41,7 +41,7 @@ fn the_welcome_screen_opens_an_example() {
     pty.sees("Examples").send("\r").sees("step 0").send("c").sees("Hello World!");
     // The last one requires another file.
     let mut pty = Pty::start(&Folder::with(&[]), "exec $RETAPE");
-    pty.sees("Examples").send("\x1b[F\r").sees("life.fs ·").send("c").sees("finished at");
+    pty.sees("Examples").send("\x1b[Fk\r").sees("life.fs ·").send("c").sees("finished at");
 }
 
 #[test]
@@ -135,7 +135,7 @@ fn the_repl_edits_lines_stops_a_runaway_and_opens_the_debugger() {
         .send("\x1b[A\r")
         .sees("[6] · stack: 3 6");
     pty.send("[>\r").sees(". ").send("++<-],\r").sees("input>").send("A\r").sees("[65] 12");
-    pty.send(":debug\r").sees("Frames").send("C").sees("step 0").send("q").sees("> :debug");
+    pty.send(":debug\r").sees("Tape").send("C").sees("step 0").send("q").sees("> :debug");
     pty.send("+.[]\r").sees("\nB").send("\x03").sees("interrupted").sees("[66]");
     pty.send(":undo\r--\r").sees("[63] 12").send(":q\r");
     assert!(pty.child.wait().unwrap().success());

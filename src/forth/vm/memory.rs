@@ -57,6 +57,14 @@ impl Vm {
 
     /// The address becomes the last one used.
     pub fn bytes_mut(&mut self, address: Cell, length: Cell) -> Outcome<&mut [u8]> {
+        if !self.bytes_around(address, length)?.is_empty() {
+            self.note_overwriting(Stretch::new(address, length));
+        }
+        self.bytes_around(address, length)
+    }
+
+    /// For a copy within them. Only its target counts as written, through [`Self::bytes_mut`].
+    pub fn bytes_around(&mut self, address: Cell, length: Cell) -> Outcome<&mut [u8]> {
         if length == 0 {
             return Ok(&mut []);
         }
@@ -65,7 +73,6 @@ impl Vm {
             return Err(throw_with(BAD_ADDRESS, format!("{address} can only be read")));
         }
         self.note_use(address);
-        self.note_overwriting(Stretch::new(address, length));
         let (bytes, start) = match address {
             HEAP.. => (&mut Rc::make_mut(&mut self.heap).bytes[..], HEAP),
             DATA.. => (&mut Rc::make_mut(&mut self.data)[..], DATA),
@@ -139,7 +146,7 @@ impl Vm {
             return Ok(());
         }
         let (first, distance) = (from.min(to), from.abs_diff(to) as Cell);
-        if let Ok(both) = self.bytes_mut(first, distance + length) {
+        if let Ok(both) = self.bytes_around(first, distance + length) {
             let start = offset(from, first);
             both.copy_within(start..start + length as usize, offset(to, first));
             self.note_use(to);

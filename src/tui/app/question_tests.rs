@@ -35,7 +35,7 @@ fn frames_read_as_calls_and_a_return_is_told() {
 fn the_tree_of_calls_unfolds_and_leads_to_a_call() {
     let mut driver = open("a.apl", "fib←{⍵<2:⍵ ⋄ (∇⍵-1)+∇⍵-2}\nfib 4\nfib 2\n");
     driver.keys("v .").shows("fib 4 → 3").shows("fib 2 → 1").lacks("fib 3");
-    assert_snapshot!(driver.keys("Home j l j").text());
+    assert_snapshot!(driver.keys("Home j l j j").text());
     driver.keys("R").shows(" fib 3 → 2, paused").keys("Enter s").shows("Values");
     assert_eq!(driver.screen.debugger.view().depth(), 2);
     driver.draw_at_every_size();
@@ -65,7 +65,7 @@ fn why_is_one_key_and_unfolds() {
         .lacks("pushed at 10:5 …")
         .keys("Enter")
         .shows("buggy.bfx:10:5");
-    open("a.bfx", "+++&>++&").keys("c Tab Tab Tab j y").shows("3, pushed at 1:4");
+    open("a.bfx", "+++&>++&").keys("c Tab Tab j y").shows("3, pushed at 1:4");
 }
 
 #[test]
@@ -104,7 +104,7 @@ fn room_goes_to_what_has_content() {
     let mut driver = open("a.b", &format!("++++++++[>++++++<-]>{}>++++++++++...", ".".repeat(128)));
     driver.size = (140, 40);
     driver.lacks("Frames").lacks("Stack").shows("\n─ Output ─").keys("c").shows(&"0".repeat(128));
-    open("a.b", "++++++++++>++++++++++++++++++++[<.>-]").keys("c").shows("↑ 16 lines");
+    open("a.b", "++++++++++>++++++++++++++++++++[<.>-]").keys("c").shows("↑ 15 lines");
 }
 
 #[test]

@@ -193,7 +193,7 @@ fn nothing_sends_a_control_sequence() {
     driver.types(":input \\x1b[2J\\xff\nc").send(Event::Paste("\x1b]0;".into()));
     let text = driver.shows("\\x1b[2J\\xff").text();
     assert!(!text.chars().any(|c| c != '\n' && (c.is_control() || c == '\u{202e}')));
-    driver.keys("Esc Shift-Tab Shift-Tab x").shows("1b 5b 32 4a ff");
+    driver.keys("Esc Shift-Tab Shift-Tab Shift-Tab x").shows("1b 5b 32 4a ff");
 }
 
 #[test]
@@ -261,8 +261,8 @@ fn keys_go_backwards_and_to_origins() {
         .shows("cell 1: 65 → 66, origin at a.b:1:25")
         .keys("O")
         .shows("▸ step 106");
-    driver.keys("j Enter").shows("paused at a.b:1:18").types("mhere\nc").shows("◆");
-    driver.keys("Shift-Tab Shift-Tab Shift-Tab h o").shows("output byte 0, origin at a.b:1:24");
+    driver.keys("j Enter").shows("paused at a.b:1:9").types("mhere\nc").shows("◆");
+    driver.keys("Tab h o").shows("output byte 0, origin at a.b:1:24");
     driver.keys("+ + + + + + P").shows("◀ playing").play_out().shows("step 0");
 }
 
@@ -290,7 +290,7 @@ fn the_mouse_selects_sets_breakpoints_and_scrolls() {
         .shows("breakpoint 2: a.bfx:1:3");
     driver.mouse(PRESS, 2, 2).shows("deleted breakpoint 2").mouse(PRESS, 2, 3).shows("a.bfx:2:1");
     driver.types(":set cell = -3\ncc").mouse(PRESS, 60, 3).shows("Tape · main");
-    driver.mouse(PRESS, 4, 15).keys("w").shows("cell -2");
+    driver.mouse(PRESS, 4, 17).keys("w").shows("cell -2");
     driver
         .mouse(MouseEventKind::ScrollDown, 9, 5)
         .lacks("note")
@@ -319,7 +319,7 @@ fn themes_are_previewed_and_chosen() {
 fn hints_and_help_follow_the_users_keys() {
     let mut driver = open("a.b", "+++");
     driver.screen.look.bind("step", &["n", "F7"]).unwrap();
-    driver.shows("n step  F10 next").keys("s n").shows("step 1").keys("?").shows("n F7");
+    driver.shows("n step  c continue  F10 next").keys("s n").shows("step 1").keys("?").shows("n F7");
 }
 
 const LIFE: &str = include_str!("../../../examples/apl/life.apl");
