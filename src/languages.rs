@@ -18,7 +18,7 @@ pub enum Language {
 impl Language {
     pub fn of(path: &Path) -> Option<Self> {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
-            "b" | "bf" | "bfx" => Some(Self::Brainfuck),
+            "b" | "bf" | "bfx" | "bpk" | "ook" => Some(Self::Brainfuck),
             "apl" | "apls" | "aplf" | "dyalog" => Some(Self::Apl),
             "fs" | "fth" | "4th" | "fr" | "f" => Some(Self::Forth),
             _ => None,

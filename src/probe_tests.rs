@@ -113,18 +113,12 @@ fn probe(wish: &Wish, language: &Language, machine: &dyn Machine) -> Option<Prob
         8..10 => Trigger::Read(cells()?),
         10..13 if machine.memory(0).is_some_and(|memory| *memory.indexes.end() < 2) => return None,
         10..13 => {
-            return Some(Probe {
-                trigger: Trigger::Turn,
-                condition: Some(pick(language.turns, wish.place)),
-            });
+            return Some(Probe::new(Trigger::Turn, Some(pick(language.turns, wish.place))));
         }
         13 => Trigger::Entry,
         _ => Trigger::Catch([Overflow, Input, Output, Call, Return, Throw][wish.place % 6]),
     };
-    Some(Probe {
-        trigger,
-        condition: wish.condition.map(|number| pick(language.conditions, number)),
-    })
+    Some(Probe::new(trigger, wish.condition.map(|number| pick(language.conditions, number))))
 }
 
 fn holds(probe: &Probe, machine: &dyn Machine) -> Option<bool> {

@@ -1,6 +1,5 @@
 //! The debugger's expressions: C's operators on exact integers, and the machine's state.
 
-use std::any::Any;
 use std::rc::Rc;
 
 use dashu_int::IBig;
@@ -8,9 +7,10 @@ use dashu_int::ops::BitTest;
 use smallvec::SmallVec;
 
 use super::cell::Cell;
+use super::rows::{Items, Row};
 use super::stepper::Stepper;
 use super::terms::{self, KEYWORDS, Term};
-use crate::machine::{Assignment, Datum, Failure, Label, Scope, Slot, Value, Verdict};
+use crate::machine::{Assignment, Failure, Label, Scope, Shape, Slot, Value, Verdict};
 
 /// Larger products and shifts would take long enough to stall the screen.
 const MOST_BITS: usize = 1 << 20;
@@ -21,35 +21,50 @@ const FRAMES_SEARCHED: usize = 1000;
 /// An error is a value, so that `&&` and `||` can drop the side that C would not evaluate.
 type Outcome = Result<IBig, Failure>;
 
-/// The tape's cells that are not zero, or the stack from its top.
-#[derive(Debug, PartialEq)]
-struct Items(Vec<(i64, Value)>);
-
 struct Evaluation<'a, C> {
     stepper: &'a Stepper<C>,
     scope: Scope<'a>,
 }
 
 pub fn check(text: &str, scope: Scope) -> Result<(), String> {
-    if Items::NAMES.contains(&text) {
+    if ["tape", "stack"].contains(&text) || terms::label(text, scope.labels).is_ok() {
         return Ok(());
     }
-    terms::parse(text)?.iter().try_for_each(|term| match term {
-        Term::Name(name) if !KEYWORDS.contains(&name.as_str()) => label(name, scope).map(drop),
-        _ => Ok(()),
-    })
+    terms::check_names(&terms::parse(text, scope.labels)?, scope.labels)
 }
 
 pub fn evaluate<C: Cell>(text: &str, stepper: &Stepper<C>, scope: Scope) -> Result<Value, String> {
-    let items = match text {
-        "tape" => stepper.store.used_cells(stepper.window_of(scope.frame)),
-        "stack" => (0..).zip(stepper.store.stack.iter().rev().map(C::value)).collect(),
+    let evaluation = Evaluation { stepper, scope };
+    let items = match (text, evaluation.labelled(text)) {
+        ("tape", _) => stepper.store.used_cells(stepper.window_of(scope.frame)),
+        ("stack", _) => (0..).zip(stepper.store.stack.iter().rev().map(C::value)).collect(),
+        (_, Ok((tape, label))) if terms::check_is_a_number(label).is_err() => {
+            return Ok(Value::Other(Rc::new(evaluation.row(tape, label))));
+        }
         _ => {
-            let number = Evaluation { stepper, scope }.value(&terms::parse(text)?)?;
-            return Ok(Value::Number { number, bits: None });
+            return Ok(Value::Number {
+                number: evaluation.value(&terms::parse(text, scope.labels)?)?,
+                bits: None,
+            });
         }
     };
     Ok(Value::Other(Rc::new(Items(items))))
+}
+
+/// The value of each name and each indexed cell in it, in the innermost frame, and why it has none.
+pub fn explain<C: Cell>(terms: &[Term], stepper: &Stepper<C>, labels: &[Label]) -> String {
+    let (scope, mut facts) = (Scope { frame: stepper.store.calls.len(), labels }, Vec::new());
+    let outcome = Evaluation { stepper, scope }.trace(terms, |term, index, value| {
+        let index = index.map(|index| format!("({index})")).unwrap_or_default();
+        let fact = match term {
+            Term::Name(name) | Term::Element(name) => format!("{name}{index} = {value}"),
+            Term::Tape => format!("tape{index} = {value}"),
+            _ => format!("stack{index} = {value}"),
+        };
+        facts.extend((!facts.contains(&fact)).then_some(fact));
+    });
+    facts.extend(outcome.err().map(|failure| failure.message));
+    facts.join(", ")
 }
 
 /// In the innermost frame.
@@ -59,80 +74,64 @@ pub fn holds<C: Cell>(terms: &[Term], stepper: &Stepper<C>, labels: &[Label]) ->
 }
 
 pub fn locate<C: Cell>(text: &str, stepper: &Stepper<C>, scope: Scope) -> Result<Slot, String> {
-    let (tape, index) = Evaluation { stepper, scope }.locate(&terms::parse(text)?)?;
+    let (tape, index) = Evaluation { stepper, scope }.locate(&terms::parse(text, scope.labels)?)?;
     Ok(Slot { memory: stepper.store.window(tape).id, index })
 }
 
+/// Takes several, parted by `;`, which is how a number over several cells is written out.
 pub fn assign<C: Cell>(
     text: &str,
     stepper: &mut Stepper<C>,
     scope: Scope,
 ) -> Result<Assignment, String> {
-    let is_sign = |&(at, _): &(usize, &str)| {
-        !text[..at].ends_with(['=', '!', '<', '>', '\'']) && !text[at + 1..].starts_with('=')
-    };
-    let (sign, _) = text.match_indices('=').find(is_sign).ok_or("expected `=` and a value")?;
-    let (target, value) =
-        (terms::parse(text[..sign].trim())?, terms::parse(text[sign + 1..].trim())?);
     let evaluation = Evaluation { stepper, scope };
-    let value = evaluation.value(&value)?;
-    let (tape, index, value) = match &*target {
-        [Term::Name(name)] if name == "ptr" => (evaluation.tape(), evaluation.index(&value)?, None),
-        _ => {
-            let (tape, index) = evaluation.locate(&target)?;
-            (tape, index, Some(C::from_number(&value)))
-        }
-    };
-    let store = &mut stepper.store;
-    let place = store.reach(tape, index).map_err(|fault| fault.0)?;
-    let text = match value {
-        Some(value) => {
-            store.changes.add(place..place + 1);
-            store.cells[place] = value;
-            format!("tape[{index}] = {}", store.cells[place].to_number())
-        }
-        None => {
-            store.window_mut(tape).pointer = place;
-            format!("ptr = {index}")
-        }
-    };
-    Ok(Assignment { frame: store.window(tape).frame, text })
+    let parts = if text.contains('\'') { vec![text] } else { text.split(';').collect() };
+    let changes = parts
+        .into_iter()
+        .map(|part| evaluation.changes(part))
+        .collect::<Result<Vec<_>, _>>()?
+        .concat();
+    let (store, mut texts) = (&mut stepper.store, Vec::new());
+    let tape = changes[0].0;
+    if changes.iter().any(|change| change.0 != tape) {
+        return Err("these cells are on different tapes".to_owned());
+    }
+    changes
+        .iter()
+        .try_for_each(|change| store.reach(tape, change.1).map(drop))
+        .map_err(|fault| fault.0)?;
+    for (_, index, value) in changes {
+        let place = store.reach(tape, index).map_err(|fault| fault.0)?;
+        texts.push(match value {
+            Some(value) => {
+                store.changes.add(place..place + 1);
+                store.cells[place] = value;
+                format!("tape[{index}] = {}", store.cells[place].to_number())
+            }
+            None => {
+                store.window_mut(tape).pointer = place;
+                format!("ptr = {index}")
+            }
+        });
+    }
+    Ok(Assignment { frame: store.window(tape).frame, text: texts.join("; ") })
 }
 
-impl Items {
-    const NAMES: [&str; 2] = ["tape", "stack"];
+/// A tape, an index, and the cell's new value or, for the pointer, none.
+type Change<C> = (usize, i64, Option<C>);
 
-    fn text(&self, most: usize) -> String {
-        let items = self
-            .0
-            .iter()
-            .take(most)
-            .map(|(index, value)| format!("{index}: {}", value.brief(false)));
-        let more = (self.0.len() > most).then(|| "…".to_owned());
-        format!("{{{}}}", items.chain(more).collect::<Vec<_>>().join(", "))
-    }
+/// The indexes of a number's cells, from the lowest digit up.
+pub fn digits_of(label: &Label) -> impl DoubleEndedIterator<Item = i64> {
+    let (last, is_big_endian) = (
+        i64::from(label.shape.cells()) - 1,
+        matches!(label.shape, Shape::Number { is_big_endian: true, .. }),
+    );
+    (0..=last).map(move |digit| label.index + if is_big_endian { last - digit } else { digit })
 }
 
-impl Datum for Items {
-    fn brief(&self) -> String {
-        self.text(8)
-    }
-
-    fn full(&self) -> String {
-        self.text(1000)
-    }
-
-    fn is_same(&self, other: &dyn Datum) -> bool {
-        (other as &dyn Any).downcast_ref() == Some(self)
-    }
-
-    fn child_count(&self) -> usize {
-        self.0.len()
-    }
-
-    fn child(&self, number: usize) -> Option<(String, Value)> {
-        self.0.get(number).map(|(index, value)| (index.to_string(), value.clone()))
-    }
+/// A big cell holds a byte of such a number.
+fn digit_bits<C: Cell>() -> usize {
+    C::BITS.unwrap_or(8) as usize
 }
 
 fn absent(message: String) -> Failure {
@@ -146,12 +145,44 @@ fn is_cell(terms: &[Term]) -> bool {
     }
 }
 
-fn label<'a>(name: &str, scope: Scope<'a>) -> Result<&'a Label, String> {
-    let found = scope.labels.iter().find(|label| label.name == name);
-    found.ok_or_else(|| format!("no cell is named `{name}`"))
-}
+impl<'a, C: Cell> Evaluation<'a, C> {
+    fn changes(&self, text: &str) -> Result<Vec<Change<C>>, String> {
+        let is_sign = |&(at, _): &(usize, &str)| {
+            !text[..at].ends_with(['=', '!', '<', '>', '\'']) && !text[at + 1..].starts_with('=')
+        };
+        let (sign, _) = text.match_indices('=').find(is_sign).ok_or("expected `=` and a value")?;
+        let (name, labels) = (text[..sign].trim(), self.scope.labels);
+        let (target, value) = (
+            terms::parse(name, labels)?,
+            self.value(&terms::parse(text[sign + 1..].trim(), labels)?)?,
+        );
+        match self.labelled(name) {
+            _ if name == "ptr" => Ok(vec![(self.tape(), self.index(&value)?, None)]),
+            Ok((tape, label)) if !label.shape.is_a_cell() => {
+                terms::check_is_a_number(label)?;
+                let (bits, mask) = (digit_bits::<C>(), (IBig::ONE << digit_bits::<C>()) - 1);
+                let digit = |(number, index): (usize, i64)| {
+                    (tape, index, Some(C::from_number(&(&value >> (number * bits) & &mask))))
+                };
+                Ok(digits_of(label).enumerate().map(digit).collect())
+            }
+            _ => self
+                .locate(&target)
+                .map(|(tape, index)| vec![(tape, index, Some(C::from_number(&value)))]),
+        }
+    }
 
-impl<C: Cell> Evaluation<'_, C> {
+    fn row(&self, tape: usize, label: &Label) -> Row {
+        let (store, length) = (&self.stepper.store, label.shape.cells() as usize);
+        let cell = |offset: usize| store.get(store.window(tape), label.index + offset as i64);
+        let used = (0..length).rfind(|&offset| !cell(offset).is_zero()).map_or(0, |last| last + 1);
+        Row {
+            values: (0..used).map(|offset| cell(offset).value()).collect(),
+            length,
+            is_text: matches!(label.shape, Shape::Text(_)),
+        }
+    }
+
     fn tape(&self) -> usize {
         self.stepper.store.tape_of_frame(self.scope.frame)
     }
@@ -172,6 +203,9 @@ impl<C: Cell> Evaluation<'_, C> {
             [Term::Name(name)] if is_cell(terms) => {
                 self.named_cell(name).map_err(|failure| failure.message)
             }
+            [index @ .., Term::Element(name)] => {
+                self.element(name, &self.value(index)?).map_err(|failure| failure.message)
+            }
             [.., Term::Stack] => Err("only a cell will do, and not the stack".into()),
             [Term::Name(name)] if name != "ptr" => Err(format!("`{name}` is not a cell")),
             [index @ .., Term::Tape] | index => Ok((self.tape(), self.index(&self.value(index)?)?)),
@@ -182,12 +216,26 @@ impl<C: Cell> Evaluation<'_, C> {
         if name == "cell" {
             return Ok((self.tape(), self.pointer()));
         }
-        let Label { owner, .. } = label(name, self.scope)?;
+        self.labelled(name).map(|(tape, label)| (tape, label.index))
+    }
+
+    fn element(&self, name: &str, index: &IBig) -> Result<(usize, i64), Failure> {
+        let (tape, label) = self.labelled(name)?;
+        let cells = label.shape.cells();
+        let offset = u32::try_from(index).ok().filter(|&offset| offset < cells);
+        let offset = offset
+            .ok_or_else(|| format!("there is no {name}({index}), only 0 to {}", cells - 1))?;
+        Ok((tape, label.index + i64::from(offset)))
+    }
+
+    /// With its tape.
+    fn labelled(&self, name: &str) -> Result<(usize, &'a Label), Failure> {
+        let Label { owner, .. } = terms::label(name, self.scope.labels)?;
         let (stepper, labels) = (self.stepper, self.scope.labels);
         let in_frame = |frame| {
             let owner = stepper.name_of(frame);
             let label = labels.iter().find(|label| label.name == name && label.owner == owner)?;
-            Some((stepper.store.tape_of_frame(frame), label.index))
+            Some((stepper.store.tape_of_frame(frame), label))
         };
         // A name that only main has spares a walk through a deep recursion.
         let nearest = if labels.iter().any(|label| label.name == name && label.owner != "main") {
@@ -209,14 +257,20 @@ impl<C: Cell> Evaluation<'_, C> {
     }
 
     fn evaluate(&self, terms: &[Term]) -> Outcome {
+        self.trace(terms, |_, _, _| {})
+    }
+
+    /// Tells of each term that reads the state, with its index and its value.
+    fn trace(&self, terms: &[Term], mut note: impl FnMut(&Term, Option<&IBig>, &IBig)) -> Outcome {
         let mut values = SmallVec::<[Outcome; 4]>::new();
         for term in terms {
             let mut pop = || values.pop().unwrap_or(Ok(IBig::ZERO));
             let value = match term {
                 Term::Number(number) => Ok(number.clone()),
-                Term::Name(name) => self.name(name),
-                Term::Tape => pop().and_then(|n| Ok(self.read((self.tape(), self.index(&n)?)))),
-                Term::Stack => pop().and_then(|index| self.stack_item(&index)),
+                Term::Name(name) => self.name(name).inspect(|value| note(term, None, value)),
+                Term::Tape | Term::Stack | Term::Element(_) => pop().and_then(|index| {
+                    self.indexed(term, &index).inspect(|value| note(term, Some(&index), value))
+                }),
                 Term::Prefix(sign) => pop().map(|value| prefix(*sign, value)),
                 Term::Infix(symbol) => {
                     let right = pop();
@@ -228,13 +282,35 @@ impl<C: Cell> Evaluation<'_, C> {
         values.pop().unwrap_or(Ok(IBig::ZERO))
     }
 
+    fn indexed(&self, term: &Term, index: &IBig) -> Outcome {
+        match term {
+            Term::Stack => self.stack_item(index),
+            Term::Element(name) => Ok(self.read(self.element(name, index)?)),
+            _ => Ok(self.read((self.tape(), self.index(index)?))),
+        }
+    }
+
+    fn number(&self, (tape, label): (usize, &Label)) -> Outcome {
+        terms::check_is_a_number(label)?;
+        if label.shape.is_a_cell() {
+            return Ok(self.read((tape, label.index)));
+        }
+        let store = &self.stepper.store;
+        let digit = |index| store.get(store.window(tape), index);
+        let unsigned = |cell: C| cell.to_u64().map_or_else(|| cell.to_number(), IBig::from);
+        Ok(digits_of(label).rfold(IBig::ZERO, |higher, index| {
+            (higher << digit_bits::<C>()) + unsigned(digit(index))
+        }))
+    }
+
     fn name(&self, name: &str) -> Outcome {
         Ok(match name {
             "ptr" => self.pointer().into(),
             "depth" => self.scope.frame.into(),
             "step" => self.stepper.step.into(),
             terms::HEIGHT => self.stepper.store.stack.len().into(),
-            _ => self.read(self.named_cell(name)?),
+            "cell" => self.read(self.named_cell(name)?),
+            _ => self.number(self.labelled(name)?)?,
         })
     }
 

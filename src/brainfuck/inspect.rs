@@ -50,7 +50,11 @@ impl<C: Cell> Progress for Brainfuck<C> {
             name: stepper.name_of(frame),
             span: (!stepper.is_finished()).then_some(span),
             site: (!stepper.is_finished()).then_some(Site(stepper.position_of(frame) as u32)),
-            detail: String::new(),
+            detail: stepper.program.files[span.file]
+                .sections
+                .at(span.start)
+                .map(|section| section.name.clone())
+                .unwrap_or_default(),
         }
     }
 
@@ -166,6 +170,15 @@ impl<C: Cell> Counts for Brainfuck<C> {
         counts.of(first..end).map(|(at, hits)| (program.span_of(at), hits)).collect()
     }
 
+    fn steps_in(&self, file: usize, ranges: &[Range<usize>]) -> Vec<u64> {
+        let (program, counts) = (&self.stepper.program, self.stepper.counts());
+        let steps = |bytes: &Range<usize>| {
+            let ops = program.op_from(file, bytes.start)..program.op_from(file, bytes.end);
+            counts.as_ref().map_or(0, |counts| counts.of(ops).map(|(_, hits)| hits).sum())
+        };
+        ranges.iter().map(steps).collect()
+    }
+
     fn regions(&self) -> Vec<Region> {
         self.stepper.counts().map(|counts| counts.regions()).unwrap_or_default()
     }
@@ -191,7 +204,7 @@ impl<C: Cell> Expressions for Brainfuck<C> {
     fn terms(&self) -> [&'static str; 2] {
         [
             "is an index, a name, `cell` or `tape[E]`",
-            "has C's operators, 'c', cell, ptr, tape[E], stack[E], depth, step and names",
+            "has C's operators, 'c', cell, ptr, tape[E], stack[E], here(E), depth, step, names and NAME[E]",
         ]
     }
 }

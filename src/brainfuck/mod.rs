@@ -1,8 +1,10 @@
 //! Brainfuck, in the classic and the stack dialect. Knows no debugger.
 
 mod annotate;
+mod assertions;
 mod causes;
 mod cell;
+mod claim;
 mod dialect;
 mod engines;
 mod expression;
@@ -14,15 +16,18 @@ mod ir;
 #[cfg(feature = "jit")]
 mod jit;
 mod listing;
+mod lookalikes;
 mod notes;
 mod optimize;
 mod options;
 mod parser;
 mod probing;
 mod program;
+mod rows;
 mod runner;
 mod scout;
 mod snapshot;
+mod spelling;
 mod stepper;
 mod store;
 mod tally;
@@ -57,7 +62,7 @@ pub fn standard_library() -> Arc<SourceFile> {
 
 /// A machine paused before the first step of these files, of which there is at least one.
 pub fn load(files: &[Arc<SourceFile>], options: &Options) -> Result<Box<dyn Machine>, Diagnostic> {
-    let program = Program::of(files, options.dialect)?;
+    let program = Program::of(files, options)?;
     let machine = match options.cells.unwrap_or_else(|| program.usual_cell_size()) {
         CellSize::Bits8 => Brainfuck::<u8>::boxed(program, options),
         CellSize::Bits16 => Brainfuck::<u16>::boxed(program, options),
@@ -72,7 +77,7 @@ pub fn load(files: &[Arc<SourceFile>], options: &Options) -> Result<Box<dyn Mach
 pub fn check(files: &[Arc<SourceFile>], options: &Options) -> Vec<Result<String, Diagnostic>> {
     let mut program = Program::default();
     let check_one = |file| {
-        program.append(file, options.dialect)?;
+        program.append(file, options)?;
         let last = program.files.len() - 1;
         Ok(program
             .warnings(last)
@@ -88,7 +93,7 @@ pub fn show(
     options: &Options,
     stage: Stage,
 ) -> Result<String, Diagnostic> {
-    let program = Program::of(files, options.dialect)?;
+    let program = Program::of(files, options)?;
     let Stage::Optimised { clock } = stage else {
         return Ok(ir::print::parsed(&program));
     };
@@ -97,6 +102,13 @@ pub fn show(
         clock,
         slack: engines::Tuning::of(options.engine).slack,
         grows: options.tape == TapeShape::Infinite,
+        probing: Arc::new(probing::Probing::new(
+            &Arc::default(),
+            &program,
+            options,
+            width.0,
+            false,
+        )),
         ..ir::Variant::plain(width)
     };
     Ok(ir::print::optimised(&program, &optimize::optimize(&program, variant)))

@@ -18,6 +18,11 @@ pub struct Options {
     pub io: IoMode,
     /// Whether `#` in a classic file writes the state to standard error.
     pub dump: bool,
+    /// Whether what follows the first `!` outside any loop is the input.
+    pub bang: bool,
+    pub ignores_assertions: bool,
+    /// Reads files as they were read when a recording of version 1 was made, so that it replays.
+    pub is_version_1: bool,
     pub limits: Limits,
     pub engine: Engine,
 }

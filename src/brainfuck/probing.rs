@@ -9,13 +9,20 @@ use super::terms::{self, Possible, Term};
 use super::{Options, TapeShape};
 use crate::machine::{Cells, Happening, Probes, Site, Trigger};
 
+/// A condition on a name for more cells is looked at after each change of any cell.
+const MOST_CELLS_WATCHED: u32 = 8;
+
 #[derive(Debug, Default)]
 pub struct Probing {
     pub probes: Arc<Probes>,
     /// By probe. No terms stand for no condition.
     pub conditions: Vec<Result<Vec<Term>, String>>,
     /// The operators that get a node for judging before them.
+    pub judged: BTreeSet<usize>,
+    /// Those, and the ones that have assertions.
     pub sites: BTreeSet<usize>,
+    /// Whether an assertion looks at the step count.
+    pub needs_the_clock: bool,
     after_pushes: BTreeSet<usize>,
     pub reads: Vec<(usize, Cells)>,
     /// Also the cells of each turn that looks at nothing else.
@@ -60,7 +67,9 @@ impl Probing {
         bits: Option<u32>,
         may_fence: bool,
     ) -> Self {
-        let parse = |text: &Option<String>| text.as_deref().map_or(Ok(Vec::new()), terms::parse);
+        let parse = |text: &Option<String>| {
+            text.as_deref().map_or(Ok(Vec::new()), |text| terms::parse(text, &probes.labels))
+        };
         let conditions = probes.list().iter().map(|probe| parse(&probe.condition)).collect();
         let mut probing = Self {
             probes: Arc::clone(probes),
@@ -74,7 +83,9 @@ impl Probing {
         for (number, probe) in probes.list().iter().enumerate() {
             match probe.trigger {
                 _ if probing.truth_within(number, probing.indexes()) == Some(false) => {}
-                Trigger::Site(site) => drop(probing.sites.insert(site.0 as usize)),
+                Trigger::Site(_) => {
+                    probing.judged.extend(probe.sites().map(|site| site.0 as usize))
+                }
                 Trigger::Read(cells) => probing.reads.push((number, cells)),
                 Trigger::Write(cells) => probing.writes.push((number, cells)),
                 Trigger::Store(slot) if slot.is_a_cell() => {
@@ -89,11 +100,11 @@ impl Probing {
                     let pushes =
                         (0..program.ops.len()).filter(|&at| program.ops[at].kind() == Kind::Push);
                     probing.after_pushes.extend(pushes.map(|at| program.next_step_from(at + 1)));
-                    probing.sites.extend(&probing.after_pushes);
+                    probing.judged.extend(&probing.after_pushes);
                 }
                 Trigger::Turn => probing.add_turn(number, has_calls, may_fence),
                 Trigger::Entry => {
-                    probing.sites.extend(program.functions.iter().map(|body| body.start))
+                    probing.judged.extend(program.functions.iter().map(|body| body.start))
                 }
                 Trigger::Catch(Happening::Overflow) => {
                     probing.overflows.extend(bits.map(|_| number))
@@ -101,7 +112,7 @@ impl Probing {
                 Trigger::Catch(happening) => {
                     let ops = program.ops.iter().enumerate();
                     probing
-                        .sites
+                        .judged
                         .extend(ops.filter(|(_, op)| does(op.kind(), happening)).map(|(at, _)| at));
                 }
             }
@@ -115,8 +126,16 @@ impl Probing {
                         && matches!(program.ops[at].kind(), Kind::Peek | Kind::Pop)
             };
             let more: Vec<usize> = (0..program.ops.len()).filter(needs_node).collect();
-            probing.sites.extend(more);
+            probing.judged.extend(more);
         }
+        probing.sites = probing
+            .judged
+            .iter()
+            .copied()
+            .chain(program.assertions.iter().map(|assertion| assertion.at))
+            .collect();
+        probing.needs_the_clock =
+            program.assertions.iter().any(|assertion| assertion.claim.needs_the_clock());
         probing
     }
 
@@ -133,13 +152,13 @@ impl Probing {
         self.polled.push(probe);
         let groups: [(bool, &[Kind]); 5] = [
             (true, &[Declare, Call, CallOnNewTape]),
-            (needs.pointer || needs.step, &[Left, Right]),
+            (needs.pointer || needs.step, &[Left, Right, LongLeft, LongRight]),
             (
                 needs.any_cell || !needs.indexes.is_empty() || needs.step,
                 &[Plus, Minus, Read, Peek, Pop, CountLoaded, CountSoFar],
             ),
             (needs.stack || needs.step, &[Push, Pop]),
-            (needs.step, &[Open, Close, Write, Mark]),
+            (needs.step, &[Open, Close, Write, Mark, Define]),
         ];
         self.sensitive.extend(groups.into_iter().filter(|group| group.0).flat_map(|group| group.1));
     }
@@ -148,7 +167,7 @@ impl Probing {
         let mut needs = Needs::default();
         for (at, term) in terms.iter().enumerate() {
             match term {
-                Term::Name(name) => match (
+                Term::Name(name) | Term::Element(name) => match (
                     name.as_str(),
                     self.probes.labels.iter().find(|label| label.name == *name),
                 ) {
@@ -157,13 +176,14 @@ impl Probing {
                     ("step", _) => needs.step = true,
                     ("depth", _) => needs.calls = true,
                     (_, Some(label))
-                        if self
-                            .probes
-                            .labels
-                            .iter()
-                            .all(|other| other.name != *name || other.owner == "main") =>
+                        if label.shape.cells() <= MOST_CELLS_WATCHED
+                            && self
+                                .probes
+                                .labels
+                                .iter()
+                                .all(|other| other.name != *name || other.owner == "main") =>
                     {
-                        needs.indexes.push(label.index)
+                        needs.indexes.extend((label.index..).take(label.shape.cells() as usize))
                     }
                     _ => needs.any_cell = true,
                 },

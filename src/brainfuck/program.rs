@@ -5,8 +5,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::CellSize;
+use super::claim::Claim;
 use super::dialect::{Dialect, Reason, Signs};
-use crate::machine::Label;
+use super::{lookalikes, spelling};
+use crate::machine::{Label, Sections};
 use crate::source::text::{counted, printable};
 use crate::source::{SourceFile, Span};
 
@@ -22,6 +24,12 @@ pub struct Program {
     pub functions: Vec<Range<usize>>,
     /// Those that notes give to functions.
     pub names: BTreeMap<usize, String>,
+    /// Those that notes give to cells.
+    pub labels: Vec<Label>,
+    /// By their operators.
+    pub assertions: Vec<Assertion>,
+    /// A bit for each operator, set if it may have any. The stepper asks at every step.
+    pub asserted: Vec<u64>,
     pub files: Vec<LoadedFile>,
     pub sources: Vec<Arc<SourceFile>>,
 }
@@ -34,7 +42,11 @@ pub struct LoadedFile {
     pub ops: Range<usize>,
     /// The numbers of the functions that it declares.
     pub functions: Range<usize>,
-    pub labels: Vec<Label>,
+    /// Indexes into the program's labels.
+    pub labels: Range<usize>,
+    pub sections: Sections,
+    /// Where its code ends. A `!` and the input may follow.
+    pub code_end: usize,
     /// Each with its offset.
     pub warnings: Vec<(usize, String)>,
 }
@@ -44,6 +56,16 @@ pub struct LoadedFile {
 pub struct Stretch {
     pub first: u32,
     pub offset: u32,
+    /// If so, they are all written as one, and so have the same offset.
+    pub is_repeated: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Assertion {
+    /// It must hold before this operator.
+    pub at: usize,
+    pub span: Span,
+    pub claim: Claim,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -87,6 +109,11 @@ pub enum Kind {
     CountSoFar,
     /// Takes no step.
     FileEnd,
+    /// A move of ibf's that is too long to be a step for each cell. The argument is its length.
+    LongLeft,
+    LongRight,
+    /// pbrain's `(`. The opening `~` of its function follows.
+    Define,
 }
 
 impl Op {
@@ -100,9 +127,9 @@ impl Op {
     pub fn kind(self) -> Kind {
         use Kind::*;
         #[rustfmt::skip]
-        const KINDS: [Kind; 19] = [
+        const KINDS: [Kind; 22] = [
             Plus, Minus, Left, Right, Write, Read, Open, Close, Mark, Push, Peek, Pop,
-            Declare, Return, Call, CallOnNewTape, CountLoaded, CountSoFar, FileEnd,
+            Declare, Return, Call, CallOnNewTape, CountLoaded, CountSoFar, FileEnd, LongLeft, LongRight, Define,
         ];
         KINDS[(self.0 % (1 << Self::KIND_BITS)) as usize]
     }
@@ -124,12 +151,39 @@ impl Program {
             .truncate(self.stretches.partition_point(|found| (found.first as usize) < ops));
         self.functions.truncate(functions);
         self.names.split_off(&functions);
+        self.labels.truncate(self.files.last().map_or(0, |file| file.labels.end));
+        self.assertions.retain(|assertion| assertion.span.file < files);
+        self.assertions.iter_mut().for_each(|assertion| assertion.at = assertion.at.min(ops - 1));
+        self.index_assertions();
         self.loops.truncate(self.loops.partition_point(|found| (found.open as usize) < ops));
         self.closings.truncate(self.loops.len());
     }
 
     pub fn has_stack_file(&self) -> bool {
         self.files.iter().any(|file| file.dialect == Dialect::Stack)
+    }
+
+    /// Whether a call finds its function by what `(` has defined, and not by its place in the text.
+    pub fn calls_by_table(&self) -> bool {
+        self.files.first().is_some_and(|file| file.dialect == Dialect::Pbrain)
+    }
+
+    pub fn index_assertions(&mut self) {
+        self.assertions.sort_by_key(|assertion| (assertion.at, assertion.span));
+        self.asserted = vec![0; self.assertions.last().map_or(0, |last| last.at / 64 + 1)];
+        self.assertions
+            .iter()
+            .for_each(|Assertion { at, .. }| self.asserted[at / 64] |= 1 << (at % 64));
+    }
+
+    #[inline]
+    pub fn assertions_at(&self, at: usize) -> &[Assertion] {
+        if self.asserted.get(at / 64).is_none_or(|bits| bits >> (at % 64) & 1 == 0) {
+            return &[];
+        }
+        let later =
+            &self.assertions[self.assertions.partition_point(|assertion| assertion.at < at)..];
+        &later[..later.iter().take_while(|assertion| assertion.at == at).count()]
     }
 
     pub fn usual_cell_size(&self) -> CellSize {
@@ -217,47 +271,88 @@ impl Program {
     /// Where an operator starts in its file.
     pub fn offset_of(&self, at: usize) -> usize {
         let after = self.stretches.partition_point(|found| found.first as usize <= at);
-        let Stretch { first, offset } = self.stretches[after - 1];
-        offset as usize + at - first as usize
+        let Stretch { first, offset, is_repeated } = self.stretches[after - 1];
+        offset as usize + if is_repeated { 0 } else { at - first as usize }
     }
 
     /// The first operator of a file that starts at this offset or later.
     pub fn op_from(&self, file: usize, offset: usize) -> usize {
-        let Range { mut start, mut end } = self.files[file].ops;
-        while start < end {
-            let middle = start.midpoint(end);
-            if self.offset_of(middle) < offset { start = middle + 1 } else { end = middle }
-        }
-        start
+        let Range { start, end } = self.files[file].ops;
+        let [first, last] = [start, end]
+            .map(|at| self.stretches.partition_point(|found| (found.first as usize) < at));
+        let stretches = &self.stretches[first..last];
+        let (earlier, later) =
+            stretches.split_at(stretches.partition_point(|found| (found.offset as usize) < offset));
+        let next = later.first().map_or(end, |found| found.first as usize);
+        let within = earlier.last().filter(|found| !found.is_repeated);
+        within.map_or(next, |found| next.min(found.first as usize + offset - found.offset as usize))
     }
 
     pub fn span_of(&self, at: usize) -> Span {
         let (file, start) = (self.file_of(at), self.offset_of(at));
+        let (text, dialect) = (self.sources[file].text().as_bytes(), self.files[file].dialect);
         let last = match self.ops[at].kind() {
             Kind::FileEnd => return Span { file, start, end: start },
+            _ if dialect == Dialect::Ibf => {
+                return Span { file, start, end: spelling::ibf_count(text, start).1 };
+            }
+            _ if dialect == Dialect::Ook => {
+                return Span { file, start, end: spelling::ook_end(text, start) };
+            }
             Kind::CallOnNewTape => b'\\',
             Kind::CountSoFar => b'!',
             _ => return Span { file, start, end: start + 1 },
         };
-        let text = &self.sources[file].text().as_bytes()[start..self.offset_of(at + 1)];
+        let text = &text[start..self.offset_of(at + 1)];
         Span { file, start, end: start + memchr::memrchr(last, text).unwrap_or(0) + 1 }
     }
 
     /// The dialect and its reason, the size, and a hint if the dialect may be the wrong one.
     pub fn summary(&self, file: usize) -> String {
-        let (LoadedFile { dialect, reason, ops, functions, .. }, source) =
+        let (LoadedFile { dialect, reason, ops, functions, code_end, .. }, source) =
             (&self.files[file], &self.sources[file]);
         let name = printable(source.name());
         let mut text = format!("{name}: ok, {dialect} ({reason}), ");
         text += &counted(ops.len() as u64 - 1, "operator");
-        if *dialect == Dialect::Stack {
+        if matches!(dialect, Dialect::Stack | Dialect::Pbrain) {
             text += &format!(", {}", counted(functions.len() as u64, "function"));
-        } else if let Some(offset) = Signs::of(source).first_on_bare_line {
+        }
+        let assertions =
+            self.assertions.iter().filter(|assertion| assertion.span.file == file).count();
+        if assertions > 0 {
+            text += &format!(", {}", counted(assertions as u64, "assertion"));
+        }
+        if let Some(suggestion) = self.suggestion(file) {
+            text += &format!("\n{suggestion}");
+        } else if *dialect == Dialect::Classic
+            && let Some(offset) = Signs::of(&source.text()[..*code_end], true).first_on_bare_line
+        {
             let (place, operator) = (source.describe(offset), &source.text()[offset..=offset]);
             text += &format!(
                 "\n{place}: note: `{operator}` is a comment here; if it is code, use --dialect stack"
             );
         }
         text
+    }
+
+    /// The option that a file looks as if it were written for, if its dialect was a guess.
+    pub fn suggestion(&self, file: usize) -> Option<String> {
+        let (LoadedFile { reason, code_end, .. }, source) =
+            (&self.files[file], &self.sources[file]);
+        let is_guessed = matches!(reason, Reason::NoSigns | Reason::InvalidAsStack);
+        let (offset, advice) =
+            is_guessed.then(|| lookalikes::find(&source.text()[..*code_end]))??;
+        Some(format!("{}: note: {advice}", source.describe(offset)))
+    }
+
+    /// For a fault in this file.
+    pub fn guess(&self, file: usize) -> Option<String> {
+        let LoadedFile { dialect, reason, .. } = self.files[file];
+        let other = match reason {
+            Reason::DeclaresFunction | Reason::UsesStack | Reason::FollowsStackFile => "classic",
+            Reason::InvalidAsStack => "stack",
+            _ => return self.suggestion(file),
+        };
+        Some(format!("the {dialect} was a guess ({reason}); --dialect {other} overrides it"))
     }
 }

@@ -109,7 +109,7 @@ impl<C: Cell> Edit for Brainfuck<C> {
     fn append(&mut self, file: &Arc<SourceFile>) -> Result<(), Diagnostic> {
         let stepper = &mut self.stepper;
         self.engines.forget();
-        Arc::make_mut(&mut stepper.program).append(file, stepper.options.dialect)?;
+        Arc::make_mut(&mut stepper.program).append(file, &stepper.options)?;
         stepper.tallies.iter_mut().for_each(|tallies| tallies.fit(&stepper.program));
         stepper.go_to(stepper.at);
         Ok(())

@@ -32,7 +32,7 @@ impl<C: Cell> Stepper<C> {
     fn cells_read(&self) -> usize {
         let op = self.program.ops[self.at];
         match op.kind() {
-            Kind::Open | Kind::Close | Kind::Write | Kind::Push | Kind::Call => 1,
+            Kind::Open | Kind::Close | Kind::Write | Kind::Push | Kind::Call | Kind::Define => 1,
             Kind::CallOnNewTape => op.argument() + 1,
             Kind::Return => self.ends_own_tape().into(),
             _ => 0,

@@ -1,5 +1,8 @@
 //! Saves and restores the state of a run. The program is not part of it.
 
+use dashu_int::IBig;
+
+use std::collections::BTreeMap;
 use std::task::Poll;
 use std::time::Instant;
 
@@ -21,6 +24,7 @@ pub struct Saved<C> {
     tape: Window,
     at: usize,
     loaded: usize,
+    procedures: BTreeMap<IBig, usize>,
     step: u64,
     _lease: Lease,
 }
@@ -89,6 +93,7 @@ impl<C: Cell> Stepper<C> {
             tape: store.tape,
             at: *at,
             loaded: *loaded,
+            procedures: self.procedures.clone(),
             step: *step,
             _lease: budget.lease(size_of::<Saved<C>>())?,
         })
@@ -115,6 +120,7 @@ impl<C: Cell> Stepper<C> {
             tallies.fit(&self.program);
         }
         (self.loaded, self.step) = (saved.loaded, saved.step);
+        self.procedures.clone_from(&saved.procedures);
         // Files may have been added since.
         self.go_to(saved.at);
     }

@@ -1,5 +1,8 @@
 //! Executes one operator at a time. This is what the language means.
 
+use dashu_int::IBig;
+
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::cell::Cell;
@@ -20,6 +23,8 @@ pub struct Stepper<C> {
     pub at: usize,
     /// How many functions are loaded: those up to the end of the file that `main` is in.
     pub loaded: usize,
+    /// The function that pbrain has last defined for each number.
+    pub procedures: BTreeMap<IBig, usize>,
     pub step: u64,
     pub tallies: Option<Tallies>,
 }
@@ -28,8 +33,16 @@ impl<C: Cell> Stepper<C> {
     pub fn new(program: Program, options: &Options) -> Result<Self, Fault> {
         let store = Store::new(options.tape, options.limits)?;
         let program = Arc::new(program);
-        let mut stepper =
-            Self { program, options: *options, store, at: 0, loaded: 0, step: 0, tallies: None };
+        let mut stepper = Self {
+            program,
+            options: *options,
+            store,
+            at: 0,
+            loaded: 0,
+            procedures: BTreeMap::new(),
+            step: 0,
+            tallies: None,
+        };
         stepper.enter_file();
         Ok(stepper)
     }
@@ -49,6 +62,12 @@ impl<C: Cell> Stepper<C> {
             Kind::Minus => store.cell_mut().add(&C::from_i64(-1)),
             Kind::Left => store.shift(Side::Left)?,
             Kind::Right => store.shift(Side::Right)?,
+            Kind::LongLeft => store.leap(-(op.argument() as i64))?,
+            Kind::LongRight => store.leap(op.argument() as i64)?,
+            Kind::Define => drop(self.procedures.insert(
+                store.cell().to_number(),
+                self.program.function_of(next + 1).unwrap_or_default(),
+            )),
             Kind::Write => io::write(store.cell(), self.options.io, console),
             Kind::Read => io::read(store.cell_mut(), &self.options, console)?,
             Kind::Open if store.cell().is_zero() => next = op.argument() + 1,
@@ -96,17 +115,29 @@ impl<C: Cell> Stepper<C> {
         self.loaded = self.program.files[self.program.file_of(self.at)].functions.end;
     }
 
-    /// The first operator of the function whose number is in the cell.
-    fn callee(&self) -> Result<usize, Fault> {
+    /// The function that the cell stands for.
+    pub fn function_called(&self) -> Option<usize> {
         let cell = self.store.cell();
-        match cell.to_u64().filter(|&number| number < self.loaded as u64) {
-            Some(number) => Ok(self.program.functions[number as usize].start),
-            None => {
-                let number = cell.value().brief(false);
-                let loaded = counted(self.loaded as u64, "function");
-                Err(Fault(format!("there is no function {number} ({loaded} loaded, from 0 on)")))
-            }
+        match self.program.calls_by_table() {
+            true => self.procedures.get(&cell.to_number()).copied(),
+            false => cell
+                .to_u64()
+                .filter(|&number| number < self.loaded as u64)
+                .map(|number| number as usize),
         }
+    }
+
+    /// Its first operator.
+    fn callee(&self) -> Result<usize, Fault> {
+        let function = self.function_called().ok_or_else(|| {
+            let (number, loaded) =
+                (self.store.cell().value().brief(false), counted(self.loaded as u64, "function"));
+            Fault(match self.program.calls_by_table() {
+                true => format!("no procedure {number} has been defined"),
+                false => format!("there is no function {number} ({loaded} loaded, from 0 on)"),
+            })
+        })?;
+        Ok(self.program.functions[function].start)
     }
 
     fn dump(&self, console: &mut Console) {

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::{CellSize, EndOfInput, IoMode, Options, TapeShape};
+use super::{CellSize, Dialect, EndOfInput, IoMode, Options, TapeShape};
 use crate::machine::Limits;
 use crate::source::text::Size;
 
@@ -101,4 +101,51 @@ pub fn any_options() -> impl Strategy<Value = Options> {
         let limits = Limits { depth: 40, memory: Size(memory), steps: None };
         Options { cells: Some(cells), tape, eof, io, limits, ..Options::default() }
     })
+}
+
+/// Puts each piece before some character, taken round what there is.
+fn sprinkled(
+    text: impl Strategy<Value = String>,
+    pieces: &'static [&'static str],
+    most: usize,
+) -> impl Strategy<Value = String> {
+    (text, prop::collection::vec((any::<usize>(), select(pieces)), 1..most)).prop_map(
+        |(mut text, mut pieces)| {
+            pieces.iter_mut().for_each(|piece| piece.0 %= text.len() + 1);
+            pieces.sort_unstable();
+            pieces.into_iter().rev().for_each(|(at, piece)| text.insert_str(at, piece));
+            text
+        },
+    )
+}
+
+/// With assertions, most of which hold for a while, and in the dialects of other tools.
+pub fn any_compiled_program() -> impl Strategy<Value = (Dialect, String)> {
+    #[rustfmt::skip]
+    const ASSERTIONS: &[&str] = &[
+        "{assert cell ne 77}", "{assert ptr lt 9}", "{assert step ne 900}", "{assert here(_1) le 200 or not tape(2)}",
+        "{assert wide lt 3000}", "{assert row(ptr * ptr % 3) ne 5}", "[-]{assert cell = 0}", "{assert cell = 0}", "{assert ptr = 1}",
+    ];
+    const IBF: &[&str] = &[
+        "[-]!0 ",
+        "[-]+{c8}!c8/tag ",
+        "!0 ",
+        "@2 ",
+        "-{3}",
+        ">{2}",
+        ">{1000}+<{1000}",
+        "<{1001}",
+        "[->{1000}+<{1000}]",
+        ">{3000000}<{3000000}",
+        ".{2}",
+        "+{0}",
+    ];
+    let classic =
+        || ("(\\+{0,9}>){0,5}<{0,4}", code(false)).prop_map(|(start, main)| start + &main);
+    let calling = || sprinkled(code(false), &[":", "[-]:", "[-]+:"], 4);
+    prop_oneof![
+        3 => sprinkled(any_program(), ASSERTIONS, 5).prop_map(|text| (Dialect::Stack, format!("{{cells 0:wide*2:be 2:row*3}}{text}"))),
+        2 => sprinkled(classic(), IBF, 6).prop_map(|text| (Dialect::Ibf, text)),
+        1 => (code(false), calling(), calling()).prop_map(|(first, second, main)| (Dialect::Pbrain, format!("({first})+({second}){main}"))),
+    ]
 }

@@ -218,9 +218,11 @@ fn hits_are_those_of_counting_each_step() {
 
 #[test]
 fn the_loops_around_an_operator_are_found_without_climbing() {
-    let program =
-        super::program::Program::of(&[crate::testing::file("a.b", "+[[[-]][+]>[[]]<]-")], None)
-            .unwrap();
+    let program = super::program::Program::of(
+        &[crate::testing::file("a.b", "+[[[-]][+]>[[]]<]-")],
+        &Options::default(),
+    )
+    .unwrap();
     let (mut open, mut wanted) = (Vec::new(), Vec::new());
     for (at, operator) in "+[[[-]][+]>[[]]<]-".bytes().enumerate() {
         wanted.push(open.iter().rev().copied().collect::<Vec<_>>());

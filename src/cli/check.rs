@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::language::{LanguageArguments, read_program};
+use super::language::LanguageArguments;
 use super::{Status, config, report};
 use crate::source::SourceFile;
 use crate::source::text::printable;
@@ -22,8 +22,8 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     let mut status = Status::Success;
     let language = arguments.language.completed(&arguments.files, config::load().language)?;
     let mut files = language.read(&[])?;
-    for path in &arguments.files {
-        match read_program(path) {
+    for file in language.read_each(&arguments.files) {
+        match file {
             Ok(file) => files.push(file),
             Err(error) => status = report(&error),
         }
@@ -33,7 +33,7 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     }
     files
         .iter()
-        .filter_map(|file| file.doubt())
+        .flat_map(|file| file.doubt().into_iter().chain(file.companions().warnings.clone()))
         .for_each(|doubt| complain(format_args!("warning: {doubt}")));
     let alone = |file: &Arc<SourceFile>| {
         let machine = language.load(std::slice::from_ref(file))?;

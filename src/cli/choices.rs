@@ -23,7 +23,7 @@ macro_rules! choices {
 }
 
 choices!(Language { Brainfuck => "brainfuck", Apl => "apl", Forth => "forth" });
-choices!(Dialect { Classic => "classic", Stack => "stack" });
+choices!(Dialect { Classic => "classic", Stack => "stack", Ibf => "ibf", Pbrain => "pbrain", Ook => "ook" });
 choices!(CellSize { Bits8 => "8", Bits16 => "16", Bits32 => "32", Bits64 => "64", Big => "big" });
 choices!(EndOfInput { Zero => "0", MinusOne => "-1", Unchanged => "unchanged" });
 choices!(IoMode { Bytes => "bytes", Utf8 => "utf8", Numbers => "numbers" });

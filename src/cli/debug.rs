@@ -8,10 +8,10 @@ use anyhow::{Context, anyhow, bail, ensure};
 
 use super::examples::{self, EXAMPLES};
 use super::kept::Keeper;
-use super::language::{LanguageArguments, warn_of_doubts};
+use super::language::{LanguageArguments, is_standard_input, warn_of_doubts};
 use super::session::SessionArguments;
-use super::{Status, batch, config};
-use crate::debugger::{Debugger, Recording, Settings};
+use super::{Status, batch, config, expecting};
+use crate::debugger::{Debugger, Marks, Recording, Settings};
 use crate::source::text::printable;
 use crate::source::{Diagnostic, SourceFile, read_limited};
 use crate::system::streams::{complain, output_is_a_terminal};
@@ -40,11 +40,15 @@ pub struct Arguments {
     /// The program's input, as it is written
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     input_text: Option<String>,
+    /// Make it a fault to write anything but what this file holds
+    #[arg(long, value_name = "FILE")]
+    expect: Option<PathBuf>,
+
     /// Neither take back nor keep the breakpoints, names, displays and bookmarks of these files
     #[arg(long)]
     fresh: bool,
     /// Reopen a moment that `save` wrote
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["files", "input", "input_text"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["files", "input", "input_text", "expect"])]
     recording: Option<PathBuf>,
     #[command(flatten)]
     session: SessionArguments,
@@ -64,7 +68,8 @@ pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
     let mut language =
         arguments.language.clone().completed(&arguments.files, config.language.clone())?;
     let new_file = arguments.files.pop_if(|path| has_screen && could_be_made(path));
-    let input = arguments.input()?;
+    let (input, expected) =
+        (arguments.input()?, arguments.expect.as_deref().map(expecting::read).transpose()?);
     let breaks = arguments.breakpoints.iter().map(|location| format!("break {location}"));
     let commands: Vec<String> = breaks.chain(arguments.commands.iter().cloned()).collect();
     let mut files = language.read(&arguments.files)?;
@@ -75,13 +80,13 @@ pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
     );
     let open =
         |language: &LanguageArguments, files: &[Arc<SourceFile>]| -> anyhow::Result<Debugger> {
-            let mut debugger =
-                Debugger::new(language.load(files)?, arguments.session.settings(language));
+            let mut debugger = Debugger::new(language.load(files)?, arguments.settings(language));
             if let Some(input) = &input {
                 let mut text = Vec::new();
                 language.decoded(&input[..]).read_to_end(&mut text)?;
                 debugger.give_input(&text, true);
             }
+            expected.iter().for_each(|expected| debugger.expect(expected.clone()));
             Ok(debugger)
         };
     // Errors come before the screen, so that they stay to be read.
@@ -109,6 +114,9 @@ pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
     if arguments.batch {
         let debugger = debugger.context("--batch needs a file to debug")?;
         warn_of_doubts(debugger.view());
+        (0..debugger.view().files().len())
+            .flat_map(|file| debugger.view().suggestions(file))
+            .for_each(complain);
         return batch::run(debugger, commands, arguments.commands.is_empty(), arguments.json);
     }
     ensure!(
@@ -178,10 +186,16 @@ pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
 
 fn could_be_made(path: &Path) -> bool {
     let is_missing = path.metadata().is_err_and(|error| error.kind() == io::ErrorKind::NotFound);
-    is_missing && path.parent().is_some_and(|folder| folder == Path::new("") || folder.is_dir())
+    is_missing
+        && !is_standard_input(path)
+        && path.parent().is_some_and(|folder| folder == Path::new("") || folder.is_dir())
 }
 
 impl Arguments {
+    fn settings(&self, language: &LanguageArguments) -> Settings {
+        self.session.settings(language, if self.batch { Marks::All } else { Marks::ButComments })
+    }
+
     fn input(&self) -> anyhow::Result<Option<Vec<u8>>> {
         Ok(match &self.input {
             Some(path) => Some(read_limited(path, Settings::default().most_output.0)?),
@@ -191,8 +205,11 @@ impl Arguments {
 
     /// Replaces the language options with the recording's.
     fn reopen(&self, path: &Path, language: &mut LanguageArguments) -> anyhow::Result<Debugger> {
-        let inputs =
-            [("--input", self.input.is_some()), ("--input-text", self.input_text.is_some())];
+        let inputs = [
+            ("--expect", self.expect.is_some()),
+            ("--input", self.input.is_some()),
+            ("--input-text", self.input_text.is_some()),
+        ];
         let inputs = inputs.into_iter().filter(|input| input.1).map(|input| input.0.to_owned());
         if let Some(word) = inputs.chain(self.language.words()).next() {
             let option = word.split('=').next().unwrap_or_default();
@@ -205,10 +222,8 @@ impl Arguments {
             let (first, later) = recording.sources();
             let machine =
                 (!first.is_empty()).then(|| language.load(&first)).ok_or("it has no sources")?;
-            let mut debugger = Debugger::new(
-                machine.map_err(|error| error.brief())?,
-                self.session.settings(language),
-            );
+            let mut debugger =
+                Debugger::new(machine.map_err(|error| error.brief())?, self.settings(language));
             later
                 .iter()
                 .try_for_each(|file| debugger.append(file))

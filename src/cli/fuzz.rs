@@ -26,7 +26,10 @@ fn language(name: &str, options: &[&str]) -> LanguageArguments {
 fn open(name: &str, text: &str, options: &[&str]) -> Option<Debugger> {
     let file = Arc::new(SourceFile::new(name, text));
     let machine = language(name, options).load(&[file]).map_err(|error| error.to_string()).ok()?;
-    let mut debugger = Debugger::new(machine, Settings { marks: false, ..Settings::default() });
+    let mut debugger = Debugger::new(
+        machine,
+        Settings { marks: crate::debugger::Marks::None, ..Settings::default() },
+    );
     debugger.give_input(b"3 1 4\n15 92\n", true);
     Some(debugger)
 }

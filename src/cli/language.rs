@@ -1,19 +1,20 @@
 //! The options that say what a program means, and the loading of its files.
 
 use std::hash::{BuildHasher, RandomState};
-use std::io::{self, BufRead, BufReader};
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::bail;
+use anyhow::{Context, bail, ensure};
 use clap::{Args, ValueEnum};
 
 use crate::brainfuck::{CellSize, Dialect, EndOfInput, Engine, IoMode, Options, TapeShape};
 use crate::debugger::{Loader, Recording};
 use crate::languages::{Language, Setup};
-use crate::machine::{Limits, Machine, View, empty_files};
+use crate::machine::{Limits, Machine, View, empty_files, warnings};
+use crate::source::paths::for_a_shell;
 use crate::source::text::{Size, parse_count};
-use crate::source::{Diagnostic, SourceFile, Unmarked};
+use crate::source::{Diagnostic, MAX_SOURCE_BYTES, SourceFile, Unmarked};
 use crate::system::streams::complain;
 
 #[derive(Args, Clone, Debug, Default)]
@@ -43,6 +44,22 @@ pub struct LanguageArguments {
     /// Let `#` in a classic file write the state to standard error
     #[arg(long)]
     dump: bool,
+    /// Take what follows the first `!` outside any loop as the input
+    #[arg(long)]
+    bang: bool,
+
+    /// Ignore the assertions
+    #[arg(long)]
+    no_assert: bool,
+
+    /// The source map of the last file [default: FILE.map, if there is one]
+    #[arg(long, value_name = "MAP")]
+    source_map: Option<PathBuf>,
+
+    /// See [`Recording::AS_VERSION_1`]
+    #[arg(long, hide = true)]
+    as_version_1: bool,
+
     /// What runs Brainfuck [default: auto]
     #[arg(long)]
     engine: Option<Engine>,
@@ -124,6 +141,9 @@ impl LanguageArguments {
             eof: self.eof.unwrap_or_default(),
             io: self.io.unwrap_or_default(),
             dump: self.dump,
+            bang: self.bang,
+            ignores_assertions: self.no_assert,
+            is_version_1: self.as_version_1,
             engine: self.engine.unwrap_or_default(),
             limits: Limits {
                 depth: depth.unwrap_or(usual.depth),
@@ -138,6 +158,12 @@ impl LanguageArguments {
         fn name(value: Option<impl ValueEnum>) -> Option<String> {
             Some(value?.to_possible_value()?.get_name().to_owned())
         }
+        let flags = [
+            ("--tree", self.tree),
+            ("--bang", self.bang),
+            ("--no-assert", self.no_assert),
+            (Recording::AS_VERSION_1, self.as_version_1),
+        ];
         let values = [
             ("lang", name(self.lang)),
             ("dialect", name(self.dialect)),
@@ -153,8 +179,18 @@ impl LanguageArguments {
         values
             .into_iter()
             .filter_map(|(option, value)| Some(format!("--{option}={}", value?)))
-            .chain(self.tree.then(|| "--tree".to_owned()))
+            .chain(flags.into_iter().filter(|flag| flag.1).map(|flag| flag.0.to_owned()))
             .collect()
+    }
+
+    /// For the user to type, with files whose names say what they are.
+    pub fn words_to_repeat(&self, path: &Path) -> impl Iterator<Item = String> {
+        let is_named = Language::of(path) == self.lang;
+        let words =
+            self.words().into_iter().filter(move |word| !is_named || !word.starts_with("--lang="));
+        let map =
+            self.source_map.as_deref().map(|map| format!("--source-map {}", for_a_shell(map)));
+        words.chain(self.std.then(|| "--std".to_owned())).chain(map)
     }
 
     /// Each option as given here, or else as there.
@@ -168,6 +204,10 @@ impl LanguageArguments {
             io: self.io.or(other.io),
             std: self.std || other.std,
             dump: self.dump || other.dump,
+            bang: self.bang || other.bang,
+            no_assert: self.no_assert || other.no_assert,
+            source_map: self.source_map.or(other.source_map),
+            as_version_1: self.as_version_1,
             engine: self.engine.or(other.engine),
             seed: self.seed.or(other.seed),
             tree: self.tree || other.tree,
@@ -179,8 +219,17 @@ impl LanguageArguments {
 
     /// After the standard library, if that was asked for, and before any that they include.
     pub fn read(&self, paths: &[PathBuf]) -> anyhow::Result<Vec<Arc<SourceFile>>> {
-        let files = paths.iter().map(|path| read_program(path)).collect::<Result<_, _>>()?;
+        let files = self.read_each(paths).collect::<Result<_, _>>()?;
         Ok(self.setup().with_libraries(files, self.std))
+    }
+
+    pub fn read_each(
+        &self,
+        paths: &[PathBuf],
+    ) -> impl Iterator<Item = anyhow::Result<Arc<SourceFile>>> {
+        paths.iter().zip(1..).map(|(path, number)| {
+            read_program(path, self.source_map.as_deref().filter(|_| number == paths.len()))
+        })
     }
 
     pub fn loader(&self) -> Loader {
@@ -202,18 +251,37 @@ impl LanguageArguments {
     }
 }
 
-pub fn read_program(path: &Path) -> anyhow::Result<Arc<SourceFile>> {
-    let (file, name) = (SourceFile::read(path)?, path.display());
+pub fn is_standard_input(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+pub fn read_program(path: &Path, map: Option<&Path>) -> anyhow::Result<Arc<SourceFile>> {
+    let (file, name) = (
+        if is_standard_input(path) { read_standard_input()? } else { SourceFile::read(path)? },
+        path.display(),
+    );
     if Recording::is_in(file.text()) {
         bail!("{name} is a recording, not a program; `retape --recording {name}` opens it");
     }
-    Ok(Arc::new(file))
+    Ok(Arc::new(file.with_companions_from_disk(map)))
+}
+
+fn read_standard_input() -> anyhow::Result<SourceFile> {
+    let mut bytes = Vec::new();
+    io::stdin()
+        .take(MAX_SOURCE_BYTES + 1)
+        .read_to_end(&mut bytes)
+        .context("cannot read the program")?;
+    ensure!(
+        bytes.len() as u64 <= MAX_SOURCE_BYTES,
+        "the program is larger than the limit of {}",
+        Size(MAX_SOURCE_BYTES)
+    );
+    Ok(SourceFile::from_bytes("stdin".to_owned(), bytes))
 }
 
 pub fn warn_of_doubts(machine: &dyn View) {
-    for warning in empty_files(machine)
-        .chain((0..machine.files().len()).flat_map(|file| machine.warnings(file)))
-    {
+    for warning in empty_files(machine).chain(warnings(machine)) {
         complain(format_args!("warning: {warning}"));
     }
 }

@@ -6,6 +6,7 @@ mod choices;
 mod config;
 mod debug;
 mod examples;
+mod expecting;
 mod folded;
 #[cfg(any(test, fuzzing))]
 pub mod fuzz;
@@ -17,6 +18,7 @@ mod profile;
 mod repl;
 mod run;
 mod session;
+mod test;
 mod trace;
 
 use std::ffi::OsString;
@@ -56,6 +58,9 @@ enum Command {
     /// Run a program, and print each call with its arguments and result
     #[command(after_help = manual::examples("trace"))]
     Trace(trace::Arguments),
+    /// Run each program that has its expected output beside it
+    #[command(after_help = manual::examples("test"))]
+    Test(test::Arguments),
     /// Check syntax, without running
     #[command(after_help = manual::examples("check"))]
     Check(check::Arguments),
@@ -95,6 +100,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Repl(arguments) => repl::main(arguments),
         Command::Profile(arguments) => profile::main(arguments),
         Command::Trace(arguments) => trace::main(arguments),
+        Command::Test(arguments) => test::main(arguments),
         Command::Check(arguments) => check::main(arguments),
         Command::Ir(arguments) => ir::main(arguments),
         Command::Completions { shell } => manual::completions(shell),

@@ -8,11 +8,18 @@ use super::folded::{self, Chains};
 use super::language::LanguageArguments;
 use super::run::{Follower, Plain, run_to_the_end};
 use super::{Status, config};
+use crate::debugger::{Outline, Place};
 use crate::machine::{Machine, Region, RegionKind};
 use crate::source::text::{grouped, printable};
 use crate::system::files::Output;
 use crate::system::streams::{ProgramOutput, say};
 
+const HEADINGS: [(RegionKind, [&str; 2]); 4] = [
+    (RegionKind::Line, ["runs", "line"]),
+    (RegionKind::Section, ["runs", "section"]),
+    (RegionKind::Loop, ["turns", "loop"]),
+    (RegionKind::Function, ["calls", "function"]),
+];
 const CODE_COLUMNS: usize = 28;
 
 /// Enough of a loop to fill those columns, unless it is nearly all comment.
@@ -22,7 +29,7 @@ const CODE_BYTES: usize = 64 << 10;
 pub struct Arguments {
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// How many loops, and how many functions, to list
+    /// How many to list of each: original lines, sections, loops and functions
     #[arg(long, value_name = "N", default_value_t = 10)]
     top: usize,
     /// Also write the steps of each chain of calls, for a flame graph
@@ -53,11 +60,9 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
         Output { path, kind: &folded::KIND, sources: machine.files() }.write(&tree.folded())?;
     }
     say(format_args!("{} steps", grouped(machine.step())))?;
-    let mut regions = machine.regions();
+    let mut regions = Outline::of(&*machine).regions(&*machine);
     regions.sort_by_key(|region| Reverse(region.own_steps));
-    for (kind, heading) in
-        [(RegionKind::Loop, ["turns", "loop"]), (RegionKind::Function, ["calls", "function"])]
-    {
+    for (kind, heading) in HEADINGS {
         let hottest = regions.iter().filter(|region| region.kind == kind && region.steps > 0);
         let rows: Vec<_> =
             hottest.take(arguments.top).map(|region| row(region, &*machine)).collect();
@@ -73,7 +78,7 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
 fn row(region: &Region, machine: &dyn Machine) -> [String; 5] {
     let share = |steps: u64| format!("{:.1}%", steps as f64 * 100.0 / machine.step() as f64);
     let (span, source) = (region.span, &machine.sources()[region.span.file]);
-    let place = format!("{}:{}", printable(source.short_name()), source.position(span.start));
+    let place = Place::at(span, machine);
     let (nested, what) = match region.kind {
         RegionKind::Loop => {
             let tokens =
@@ -85,7 +90,14 @@ fn row(region: &Region, machine: &dyn Machine) -> [String; 5] {
             let code = printable(&code.chars().take(CODE_COLUMNS).collect::<String>());
             (share(region.steps), format!("{place}  {code}{more}"))
         }
-        RegionKind::Function => (String::new(), format!("{}  {place}", printable(&region.name))),
+        RegionKind::Line => {
+            let Place { short_name, line, .. } = place.authored();
+            let code: String = region.name.chars().take(2 * CODE_COLUMNS).collect();
+            (String::new(), printable(&format!("{short_name}:{line}  {code}")))
+        }
+        RegionKind::Function | RegionKind::Section => {
+            (String::new(), format!("{}  {}", printable(&region.name), place.authored()))
+        }
     };
     [share(region.own_steps), grouped(region.own_steps), nested, grouped(region.runs), what]
 }

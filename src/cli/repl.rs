@@ -9,7 +9,7 @@ use anyhow::ensure;
 use super::language::{LanguageArguments, read_program};
 use super::session::SessionArguments;
 use super::{Status, config};
-use crate::debugger::Debugger;
+use crate::debugger::{Debugger, Marks};
 use crate::repl::{self, Host};
 use crate::source::SourceFile;
 use crate::system::streams::{complain, output_is_a_terminal};
@@ -61,7 +61,10 @@ impl Workbench {
         if files.is_empty() {
             files.push(Arc::new(SourceFile::typed("start", "")));
         }
-        Ok(Debugger::new(self.language.load(&files)?, self.session.settings(&self.language)))
+        Ok(Debugger::new(
+            self.language.load(&files)?,
+            self.session.settings(&self.language, Marks::All),
+        ))
     }
 }
 
@@ -71,7 +74,7 @@ impl Host for Workbench {
     }
 
     fn read(&self, path: &Path) -> anyhow::Result<Arc<SourceFile>> {
-        read_program(path)
+        read_program(path, None)
     }
 
     fn debug(&mut self, debugger: &mut Debugger) -> anyhow::Result<()> {

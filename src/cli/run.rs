@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 use anyhow::Context;
 
 use super::language::{LanguageArguments, warn_of_doubts};
-use super::{Status, config};
+use super::{Status, config, expecting};
+use crate::debugger::Reason;
 use crate::machine::{Armed, Console, Machine, Stop, Timer, Until, fault_report};
 use crate::source::SourceFile;
 use crate::source::text::grouped;
@@ -28,6 +29,10 @@ pub struct Arguments {
     /// Run this text, after any files
     #[arg(short = 'e', long = "eval", value_name = "CODE", allow_hyphen_values = true)]
     code: Option<String>,
+    /// Make it a fault to write anything but what this file holds
+    #[arg(long, value_name = "FILE")]
+    expect: Option<PathBuf>,
+
     /// Report the time taken
     #[arg(long)]
     time: bool,
@@ -69,22 +74,34 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     let mut machine = language.load(&files)?;
     warn_of_doubts(&*machine);
     let loading = started.elapsed();
-    let status = run_to_the_end(
-        &mut *machine,
-        language.standard_input(),
-        &mut ProgramOutput::open(),
-        &mut Plain::new(arguments.stats),
-    )?;
+    let (input, output) = (language.standard_input(), &mut ProgramOutput::open());
+    let (status, steps) = if let Some(path) = &arguments.expect {
+        let mut debugger = expecting::open(machine, &language, expecting::read(path)?);
+        expecting::run(&mut debugger, input, output, None)?;
+        if let Reason::Fault(fault) = debugger.reason() {
+            complain(fault_report(debugger.view(), fault));
+        }
+        (
+            if debugger.reason().is_trouble() { Status::Failure } else { Status::Success },
+            debugger.step(),
+        )
+    } else {
+        let outcome = (
+            run_to_the_end(&mut *machine, input, output, &mut Plain::new(arguments.stats))?,
+            machine.step(),
+        );
+        // The process is about to end, and freeing a large program piece by piece takes milliseconds.
+        std::mem::forget(machine);
+        outcome
+    };
     let running = started.elapsed() - loading;
     if arguments.time {
         complain(format_args!("time: {running:.3?} to run, {loading:.3?} to load"));
     }
     if arguments.stats {
-        let rate = grouped((machine.step() as f64 / running.as_secs_f64()) as u64);
-        complain(format_args!("steps: {} ({rate} a second)", grouped(machine.step())));
+        let rate = grouped((steps as f64 / running.as_secs_f64()) as u64);
+        complain(format_args!("steps: {} ({rate} a second)", grouped(steps)));
     }
-    // The process is about to end, and freeing a large program piece by piece takes milliseconds.
-    std::mem::forget(machine);
     Ok(status)
 }
 
@@ -96,6 +113,10 @@ pub fn run_to_the_end(
 ) -> anyhow::Result<Status> {
     let (mut console, timer) = (Console::default(), Timer::new());
     console.keep_notes(true);
+    if let Some(input) = machine.own_input() {
+        console.queue_input(input);
+        console.close_input();
+    }
     timer.start(FLUSH_DELAY);
     loop {
         if timer.alarm().has_rung() {

@@ -1,7 +1,7 @@
 //! The options of a session in the debugger.
 
 use super::language::LanguageArguments;
-use crate::debugger::Settings;
+use crate::debugger::{Marks, Settings};
 use crate::source::text::Size;
 use crate::tui::Look;
 
@@ -29,9 +29,9 @@ impl SessionArguments {
         }
     }
 
-    pub fn settings(&self, language: &LanguageArguments) -> Settings {
+    pub fn settings(&self, language: &LanguageArguments, marks: Marks) -> Settings {
         Settings {
-            marks: !self.no_hash,
+            marks: if self.no_hash { Marks::None } else { marks },
             most_output: language.options().limits.memory,
             history: self.history.unwrap_or(Settings::default().history),
             options: language.words(),

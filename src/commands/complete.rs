@@ -1,6 +1,6 @@
 //! Completes a command line.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use super::table::{COMMANDS, Command, Completer};
 use crate::debugger::Debugger;
@@ -56,8 +56,26 @@ fn candidates(debugger: &Debugger, completer: Completer, stem: &str) -> Vec<Stri
             words
         }
         Completer::Location => {
-            let files = debugger.view().sources().iter().map(|f| format!("{}:", f.short_name()));
-            files.chain(debugger.view().function_names(stem, MOST)).collect()
+            let view = debugger.view();
+            let companions = || view.files().iter().map(|file| file.companions());
+            let files = view
+                .sources()
+                .iter()
+                .chain(companions().flat_map(|it| &it.originals))
+                .map(|f| format!("{}:", f.short_name()));
+            let sections = (0..view.files().len())
+                .filter_map(|file| view.sections(file))
+                .flat_map(|it| it.iter())
+                .map(|it| &it.name);
+            let authored = BTreeSet::from_iter(
+                sections
+                    .chain(companions().flat_map(|it| &it.mapping.names))
+                    .filter(|name| *name != "main"),
+            );
+            files
+                .chain(view.function_names(stem, MOST))
+                .chain(authored.into_iter().cloned())
+                .collect()
         }
     }
 }

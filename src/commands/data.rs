@@ -78,7 +78,11 @@ pub fn name(debugger: &mut Debugger, text: &str) -> Outcome {
 }
 
 pub fn describe_label(label: &Label) -> String {
-    format!("{} is cell {} of {}", label.name, label.index, label.owner)
+    let Label { name, index, owner, .. } = label;
+    match i64::from(label.shape.cells()) {
+        1 => format!("{name} is cell {index} of {owner}"),
+        cells => format!("{name} is cells {index}..{} of {owner}", index + cells - 1),
+    }
 }
 
 pub fn unname(debugger: &mut Debugger, name: &str) -> Outcome {

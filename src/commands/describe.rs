@@ -17,7 +17,11 @@ pub const HAPPENINGS: [(&str, Happening); 6] = [
 
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}:{}", printable(&self.short_name), self.line, self.column)
+        let own = format!("{}:{}:{}", printable(&self.short_name), self.line, self.column);
+        match &self.original {
+            Some(original) => write!(f, "{original} ({own})"),
+            None => f.write_str(&own),
+        }
     }
 }
 
@@ -158,6 +162,7 @@ pub fn stop(debugger: &Debugger) -> String {
 
 pub fn point(debugger: &Debugger, point: &Point, with_file: bool) -> String {
     let mut text = match point.probe.trigger {
+        _ if let Some(line) = &point.original => printable(line),
         Trigger::Site(site) => match Place::of(site, debugger.view()) {
             place if with_file => place.to_string(),
             Place { line, column, .. } => format!("{line}:{column}"),

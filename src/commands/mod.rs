@@ -7,6 +7,8 @@ mod complete;
 mod data;
 pub mod describe;
 mod moves;
+#[cfg(test)]
+mod note_tests;
 mod points;
 mod questions;
 mod refusal;

@@ -22,6 +22,16 @@ pub fn next(debugger: &mut Debugger, _: &str) -> Outcome {
     Ok(Reply::Moved)
 }
 
+pub fn line<const PASSES_CALLS: bool>(debugger: &mut Debugger, _: &str) -> Outcome {
+    debugger.go_to_next_line(PASSES_CALLS);
+    Ok(Reply::Moved)
+}
+
+pub fn reverse_line<const PASSES_CALLS: bool>(debugger: &mut Debugger, _: &str) -> Outcome {
+    debugger.go_to_last_line(PASSES_CALLS);
+    Ok(Reply::Moved)
+}
+
 pub fn finish(debugger: &mut Debugger, _: &str) -> Outcome {
     debugger.finish_frame();
     Ok(Reply::Moved)
@@ -38,7 +48,7 @@ pub fn continue_(debugger: &mut Debugger, _: &str) -> Outcome {
 }
 
 pub fn until(debugger: &mut Debugger, location: &str) -> Outcome {
-    debugger.run_to(debugger.site_at(location)?);
+    debugger.run_to(&debugger.location(location)?);
     Ok(Reply::Moved)
 }
 

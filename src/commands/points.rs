@@ -4,8 +4,8 @@ use super::answer::{Answer, Reply};
 use super::describe::HAPPENINGS;
 use super::refusal::{Outcome, Refusal};
 use super::report;
-use crate::debugger::{Debugger, Error, Point};
-use crate::machine::{Cells, Probe, Site, Trigger};
+use crate::debugger::{Debugger, Location, Point};
+use crate::machine::{Cells, Probe, Trigger};
 use crate::source::text::{counted, parse_count};
 
 pub const EVENTS: &[&str] = &["overflow", "input", "output", "call", "return", "throw"];
@@ -30,7 +30,7 @@ fn breakpoint(debugger: &Debugger, text: &str) -> Result<Point, Refusal> {
     Ok(match split_condition(text)? {
         ("", None) => return Err("usage: break LOCATION [if EXPR], or break if EXPR".into()),
         ("", condition) => Point::new(Trigger::Turn, condition),
-        (location, condition) => Point::new(Trigger::Site(debugger.site_at(location)?), condition),
+        (location, condition) => Point::at(debugger.location(location)?, condition),
     })
 }
 
@@ -50,7 +50,7 @@ fn cells(debugger: &Debugger, text: &str) -> Result<Cells, Refusal> {
         (Err(_), Some((first, last))) => {
             debugger.cells_between(debugger.locate(first.trim())?, debugger.locate(last.trim())?)?
         }
-        (slot, _) => Cells::of(Some(slot?).filter(|slot| slot.is_a_cell()).ok_or(Error::NotACell)?),
+        _ => debugger.locate_all(text)?,
     })
 }
 
@@ -68,23 +68,23 @@ pub fn log(debugger: &mut Debugger, text: &str) -> Outcome {
     let mut splits = text
         .match_indices(char::is_whitespace)
         .take(16)
-        .map(|(at, _)| (debugger.site_at(&text[..at]), text[at..].trim()));
+        .map(|(at, _)| (debugger.location(&text[..at]), text[at..].trim()));
     let first = splits.next().ok_or("usage: log LOCATION EXPR [if EXPR]")?;
-    let (site, expression) =
+    let (location, expression) =
         if first.0.is_ok() { first } else { splits.find(|split| split.0.is_ok()).unwrap_or(first) };
-    let mut point = Point::new(Trigger::Site(site?), condition);
+    let mut point = Point::at(location?, condition);
     point.logs = Some(expression.to_owned());
     add(debugger, point)
 }
 
 pub fn count(debugger: &mut Debugger, text: &str) -> Outcome {
     let (location, condition) = split_condition(text)?;
-    let trigger = if location.is_empty() {
-        Trigger::Turn
+    let probe = if location.is_empty() {
+        Probe::new(Trigger::Turn, condition)
     } else {
-        Trigger::Site(debugger.site_at(location)?)
+        debugger.location(location)?.probe(condition)
     };
-    debugger.find_count(Probe { trigger, condition })?;
+    debugger.find_count(probe)?;
     Ok(Reply::Moved)
 }
 
@@ -127,9 +127,14 @@ fn switch(debugger: &mut Debugger, ids: &[u32], enabled: bool) -> Outcome {
 }
 
 /// Sets a breakpoint or removes it. One written in the source is switched instead.
-pub fn toggle_breakpoint(debugger: &mut Debugger, site: Site) -> Outcome {
-    match debugger.points().at(site).last() {
-        None => add(debugger, Point::new(Trigger::Site(site), None)),
+pub fn toggle_breakpoint(debugger: &mut Debugger, location: Location) -> Outcome {
+    match debugger
+        .points()
+        .at(location.site)
+        .filter(|(_, point)| location.original.is_none() || !point.marked)
+        .last()
+    {
+        None => add(debugger, Point::at(location, None)),
         Some((id, &Point { enabled, marked, .. })) if marked || !enabled => {
             switch(debugger, &[id], !enabled)
         }

@@ -31,8 +31,7 @@ pub fn calls(debugger: &mut Debugger, text: &str) -> Outcome {
         .view()
         .function_site(name)
         .ok_or_else(|| format!("the program has no function `{name}`"))?;
-    debugger
-        .find_calls(Probe { trigger: Trigger::Site(site), condition }, CALLS_LISTED as usize)?;
+    debugger.find_calls(Probe::new(Trigger::Site(site), condition), CALLS_LISTED as usize)?;
     Ok(Reply::Moved)
 }
 

@@ -43,10 +43,7 @@ pub fn state(debugger: &mut Debugger, _: &str) -> Outcome {
 pub fn save(debugger: &mut Debugger, path: &str) -> Outcome {
     let path = paths::one(path);
     debugger.save_recording(&path)?;
-    let path = &path.display().to_string();
-    let is_plain = path.chars().all(|c| c.is_alphanumeric() || "/._-~".contains(c));
-    let path =
-        if is_plain { path.to_owned() } else { format!("'{}'", path.replace('\'', r"'\''")) };
+    let path = paths::for_a_shell(&path);
     Ok(Answer::line("done", format!("saved; `retape {path}` opens it")).into())
 }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use serde::{Serialize, Serializer};
 
-use crate::debugger::{Debugger, Reason};
+use crate::debugger::{Debugger, Place, Reason};
 use crate::machine::{Layout, Value};
 use crate::source::Span;
 use crate::source::text::printable_json;
@@ -15,6 +15,7 @@ struct StateJson<'a> {
     step: u64,
     #[serde(flatten)]
     place: PlaceJson<'a>,
+    original: Option<Box<Place>>,
     #[serde(flatten)]
     tape: Option<TapeJson>,
     stack: Vec<Value>,
@@ -61,13 +62,14 @@ pub fn json(debugger: &Debugger) -> serde_json::Result<String> {
     let tape = view.memory(depth).filter(|memory| memory.layout == Layout::Tape);
     let json = serde_json::to_string(&StateJson {
         status: match debugger.reason() {
+            Reason::Fault(_) => "fault",
             _ if view.site().is_none() => "finished",
             Reason::Input => "input",
-            Reason::Fault(_) => "fault",
             _ => "paused",
         },
         step: view.step(),
         place: place(debugger, view.frame(depth).span),
+        original: view.frame(depth).span.and_then(|span| Place::at(span, view).original),
         tape: tape.map(|tape| TapeJson { pointer: tape.pointer, cells: view.used_cells(depth) }),
         stack: stack.collect(),
         frames: (0..=depth).map(frame).collect(),

@@ -52,6 +52,10 @@ pub static COMMANDS: &[Command] = &[
         "Take N steps, past any breakpoints"),
     command(("next", &["n"]), NONE, moves::next,
         "Step over a call, a loop or a run of one operator"),
+    command(("line", &[]), NONE, moves::line::<false>,
+        "Run until another line is entered: of the original, or else a section or a commented line").since(2),
+    command(("next-line", &[]), NONE, moves::line::<true>,
+        "The same, over calls").since(2),
     command(("finish", &[]), NONE, moves::finish,
         "Run until the selected frame has returned"),
     command(("leave", &[]), NONE, moves::leave,
@@ -64,6 +68,10 @@ pub static COMMANDS: &[Command] = &[
         "Take N steps back, past any breakpoints"),
     command(("reverse-next", &["rn"]), NONE, moves::reverse_next,
         "Step back over a call, a loop or a run of one operator"),
+    command(("reverse-line", &[]), NONE, moves::reverse_line::<false>,
+        "Go back to where the last line was entered").since(2),
+    command(("reverse-next-line", &[]), NONE, moves::reverse_line::<true>,
+        "The same, over calls").since(2),
     command(("reverse-finish", &["rf"]), NONE, moves::reverse_finish,
         "Go back to the call of the selected frame"),
     command(("reverse-continue", &["rc"]), NONE, moves::reverse_continue,
@@ -240,7 +248,7 @@ fn help(debugger: &mut Debugger, word: &str) -> Outcome {
     let [cell, expression] = debugger.terms();
     let terms = [
         ("MOMENT", "is a step, `start`, `end` or a bookmark"),
-        ("LOCATION", "is [FILE:]LINE[:COLUMN], or a function as Frames names it"),
+        ("LOCATION", "is [FILE:]LINE[:COLUMN], an original's FILE:LINE, a function or a section"),
         ("CELL", cell),
         ("EXPR", expression),
     ];

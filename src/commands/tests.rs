@@ -92,7 +92,7 @@ fn expressions_follow_c() {
          p 1 / 0 => error: division by zero
          p 1 << 9999999999 => error: too large
          p (1 + => error: column 5
-         p cell = 1 => error: `==`
+         p cell ? 1 => error: an operator
          p total => error: no cell is named `total`",
     );
     check("+", &format!("p {}1{} => 1", "(".repeat(100_000), ")".repeat(100_000)));
@@ -132,7 +132,7 @@ fn a_read_waits_for_input_and_restart_forgets_it() {
 
 #[test]
 fn a_fault_leaves_everything_open() {
-    let state = r#"{"status":"fault","step":2,"file":"a.bfx","line":1,"column":3,"pointer":0,"cells":{"0":1},"stack":[],"frames":[{"name":"main","line":1,"column":5},{"name":"fn 0","line":1,"column":3}],"output":""}"#;
+    let state = r#"{"status":"fault","step":2,"file":"a.bfx","line":1,"column":3,"original":null,"pointer":0,"cells":{"0":1},"stack":[],"frames":[{"name":"main","line":1,"column":5},{"name":"fn 0","line":1,"column":3}],"output":""}"#;
     check("~+^~|", &format!("c => the stack is empty\nstep => step 2\nstate => {state}"));
 }
 

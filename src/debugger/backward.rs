@@ -4,6 +4,7 @@
 use std::rc::Rc;
 
 use super::changes;
+use super::outline::{Line, Outline};
 use super::points::Roster;
 use super::reason::{Hit, Reason};
 use super::search::{Traveller, Window, Windows};
@@ -136,6 +137,43 @@ pub async fn over(traveller: &mut Traveller, stoppers: &mut Stoppers) -> Reason 
         (goal, _) => goal,
     };
     to_goal(traveller, goal, stoppers).await
+}
+
+/// To where the last line that is not the present one was entered.
+pub async fn to_line(
+    traveller: &mut Traveller,
+    outline: &Outline,
+    depth: usize,
+    stoppers: &mut Stoppers,
+) -> Reason {
+    let (present, mut windows) =
+        (outline.present_line(&*traveller.machine), Windows::new(0..=traveller.start, false));
+    let mut found: Option<(Line, u64)> = None;
+    'search: while let Some(probe) = outline.ways_in(&*traveller.machine)
+        && let Some(window) = windows.next(traveller)
+    {
+        let (mut armed, mut entries) =
+            (stoppers.roster.armed_with(probe, depth), Vec::<(Line, u64)>::new());
+        armed.gauges[stoppers.roster.ids.len()].passes = 0;
+        let note = |at: &Traveller, _| {
+            let line = outline
+                .present_line(&*at.machine)
+                .filter(|&line| entries.last().is_none_or(|last| last.0 != line));
+            entries.extend(line.map(|line| (line, at.step())));
+            // The present line, the one before it, and one to show that this was entered.
+            entries.drain(..entries.len().saturating_sub(3));
+            true
+        };
+        traveller.survey(window, &mut armed, note).await;
+        for (line, step) in entries.into_iter().rev() {
+            match found {
+                None if Some(line) == present => {}
+                Some((sought, _)) if sought != line => break 'search,
+                _ => found = Some((line, step)),
+            }
+        }
+    }
+    to_goal(traveller, Goal::Step(found.map_or(0, |(_, step)| step)), stoppers).await
 }
 
 pub async fn to_origin(traveller: &mut Traveller, slot: Slot, takes_idioms: bool) -> Reason {

@@ -32,6 +32,18 @@ impl Debugger {
         }
     }
 
+    /// The same, or all the cells that a name stands for.
+    pub fn locate_all(&self, text: &str) -> Result<Cells> {
+        let slot =
+            Some(self.locate(text)?).filter(|slot| slot.is_a_cell()).ok_or(Error::NotACell)?;
+        let label =
+            self.labels.iter().find(|label| label.name == text && label.index == slot.index);
+        Ok(Cells {
+            last: slot.index + label.map_or(0, |label| i64::from(label.shape.cells()) - 1),
+            ..Cells::of(slot)
+        })
+    }
+
     /// Counts from the top.
     pub fn stack_slot(&self, item: usize) -> Result<Slot> {
         let items = self.view().stack_len();

@@ -2,10 +2,12 @@
 
 use std::rc::Rc;
 
+use super::expected::Expected;
+use super::outline::{Line, Outline};
 use super::points::{Counted, Points, Roster};
 use super::reason::{Hit, Reason};
 use super::timeline::{OutOfTime, Timeline};
-use crate::machine::{Armed, Fault, Goal, Label, Stop, Until};
+use crate::machine::{Armed, Fault, Goal, Label, Probe, Stop, Trigger, Until};
 use crate::source::text::Size;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,8 +16,35 @@ pub enum Honour {
     Nothing,
 }
 
+/// A move ends at a hit of this probe.
+pub struct Arrival {
+    pub probe: Probe,
+    /// With at most this many calls in progress.
+    pub depth: usize,
+    /// Unless it is in this line.
+    pub leaves: Option<(Rc<Outline>, Line)>,
+}
+
+/// Why a move is not over.
+pub enum Unfinished {
+    OutOfTime,
+    /// Since this step it has written a wrong byte, and gone on.
+    Overshot {
+        from: u64,
+        byte: usize,
+        fault: Fault,
+    },
+}
+
+impl From<OutOfTime> for Unfinished {
+    fn from(_: OutOfTime) -> Self {
+        Self::OutOfTime
+    }
+}
+
 pub struct Forward {
     goal: Goal,
+    arrival: Option<Arrival>,
     honour: Honour,
     most_output: Size,
     /// The user may change the points between two slices of time.
@@ -25,7 +54,17 @@ pub struct Forward {
 
 impl Forward {
     pub fn new(goal: Goal, honour: Honour, most_output: Size) -> Self {
-        Self { goal, honour, most_output, roster: None, armed: Armed::default() }
+        let arrival = match goal {
+            Goal::Arrive { site, depth } => {
+                Some(Arrival { probe: Trigger::Site(site).into(), depth, leaves: None })
+            }
+            _ => None,
+        };
+        Self { goal, arrival, honour, most_output, roster: None, armed: Armed::default() }
+    }
+
+    pub fn to(arrival: Arrival, most_output: Size) -> Self {
+        Self { arrival: Some(arrival), ..Self::new(Goal::End, Honour::Points, most_output) }
     }
 
     /// To the end, with nobody looking on.
@@ -38,7 +77,8 @@ impl Forward {
         timeline: &mut Timeline,
         points: &mut Points,
         labels: &[Label],
-    ) -> Result<Reason, OutOfTime> {
+        mut expected: Option<&mut Expected>,
+    ) -> Result<Reason, Unfinished> {
         let (from, roster) = (
             timeline.step(),
             match self.honour {
@@ -47,14 +87,26 @@ impl Forward {
             },
         );
         if !self.roster.replace(Rc::clone(&roster)).is_some_and(|old| Rc::ptr_eq(&old, &roster)) {
-            self.armed = roster.armed_for(self.goal);
+            self.armed = self.arrival.as_ref().map_or_else(
+                || roster.armed_for(Goal::End),
+                |arrival| roster.armed_with(&arrival.probe, arrival.depth),
+            );
             self.armed.skip(from);
         }
         for (probe, gauge) in self.armed.gauges.iter_mut().enumerate() {
             let point = roster.ids.get(probe).and_then(|&id| points.get(id));
             (gauge.hits, gauge.passes) = (0, point.map_or(0, |point| point.ignore));
         }
-        let outcome = self.run(timeline, &roster);
+        let outcome = self.run(timeline, &roster, expected.as_deref());
+        if let Some((byte, fault)) = expected
+            .as_mut()
+            .filter(|it| it.wall.is_none())
+            .and_then(|it| it.first_wrong(timeline.console.output()))
+        {
+            // It will come this way again, so nothing that it has met counts.
+            self.roster = None;
+            return Err(Unfinished::Overshot { from, byte, fault });
+        }
         for (&id, gauge) in roster.ids.iter().zip(&self.armed.gauges) {
             points.pass(id, gauge.hits);
             if let Some(hits) = points.get(id).and_then(|point| point.hits_at(from)) {
@@ -68,10 +120,15 @@ impl Forward {
                 .into_iter()
                 .for_each(|&id| points.note_stop(id, &event.detail));
         }
-        outcome
+        Ok(outcome?)
     }
 
-    fn run(&mut self, timeline: &mut Timeline, roster: &Roster) -> Result<Reason, OutOfTime> {
+    fn run(
+        &mut self,
+        timeline: &mut Timeline,
+        roster: &Roster,
+        expected: Option<&Expected>,
+    ) -> Result<Reason, OutOfTime> {
         let mut until = Until {
             written: usize::try_from(self.most_output.0).unwrap_or(usize::MAX),
             ..Until::default()
@@ -81,6 +138,10 @@ impl Forward {
             Goal::DepthBelow(depth) => until.depth_below = depth,
             Goal::Arrive { .. } | Goal::End => {}
         }
+        let (goal, wall) = (until.step, expected.and_then(|expected| expected.wall.as_ref()));
+        until.step = wall.map_or(goal, |wall| wall.0.max(timeline.step()).min(goal));
+        until.written =
+            expected.map_or(until.written, |expected| until.written.min(expected.length() + 1));
         if self.armed.probes.is_empty() && until.depth_below == 0 {
             timeline.approach(until.step.max(timeline.step()))?;
         }
@@ -92,14 +153,24 @@ impl Forward {
             if timeline.step() == until.step {
                 timeline.judge(&mut self.armed);
             }
+            let hit = Hit::among(&self.armed.events, roster);
+            if let Some(Arrival { leaves: Some((outline, line)), .. }) = &self.arrival
+                && hit.is_none()
+                && outline.present_line(&*timeline.machine).is_none_or(|present| present == *line)
+            {
+                self.armed.events.clear();
+            }
             let has_arrived =
-                timeline.step() >= until.step || timeline.machine.depth() < until.depth_below;
-            return Ok(match (Hit::among(&self.armed.events, roster), stop) {
+                timeline.step() >= goal || timeline.machine.depth() < until.depth_below;
+            return Ok(match (hit, stop) {
                 (Some(hit), _) => Reason::Hit(hit),
                 (_, Stop::Input) => Reason::Input,
                 (_, Stop::Fault(fault)) => Reason::Fault(fault),
                 (_, Stop::Finished) => Reason::Finished,
                 _ if has_arrived || !self.armed.events.is_empty() => Reason::Arrived,
+                _ if let Some((_, fault)) = wall.filter(|wall| timeline.step() >= wall.0) => {
+                    Reason::Fault(fault.clone())
+                }
                 _ if timeline.console.needs_attention(usize::MAX) => return Err(OutOfTime),
                 _ => continue,
             });

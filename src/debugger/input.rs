@@ -5,8 +5,11 @@ use super::error::{Error, Result};
 use super::reason::Reason;
 
 impl Debugger {
-    /// Adds input from a file or a pipe.
+    /// Adds input from a file or a pipe, unless the program holds its own.
     pub fn give_input(&mut self, bytes: &[u8], ends: bool) {
+        if self.view().own_input().is_some() {
+            return;
+        }
         self.given.bytes.extend_from_slice(bytes);
         self.given.ends |= ends;
         self.timeline.console.queue_input(bytes);

@@ -66,10 +66,11 @@ impl Debugger {
             Target::Writes(cells) | Target::Reads(cells) => cells.memory == 0,
             _ => {
                 !saved.marked
-                    || self
-                        .points
-                        .get(saved.id)
-                        .is_some_and(|point| point.enabled != self.settings.marks)
+                    || self.points.get(saved.id).is_some_and(|point| {
+                        point.probe.sites().any(|site| {
+                            point.enabled != self.settings.marks.enable(site, self.view())
+                        })
+                    })
             }
         });
         let text = |text: &str| Text {
@@ -102,7 +103,9 @@ impl Debugger {
         };
         let trackers = Vec::from_iter(kept.texts.iter().zip(&files).map(tracker));
         for mut saved in kept.points {
-            if let Target::Source { file, offset } = &mut saved.at {
+            if let Target::Source { file, offset } = &mut saved.at
+                && saved.original.is_none()
+            {
                 let Some(Some(tracker)) = trackers.get(*file) else { continue };
                 *offset = tracker.as_ref().map_or(*offset, |tracker| tracker.follow(*offset));
             }

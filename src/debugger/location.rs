@@ -1,12 +1,14 @@
 //! Places in the source, as the user writes and reads them.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use serde::Serialize;
 
 use super::error::{Error, Result};
-use crate::machine::{Label, Site, Slot, View};
-use crate::source::{Position, Span, paths};
+use super::outline::{Line, Outline};
+use crate::machine::{Label, Probe, Site, Slot, Trigger, View};
+use crate::source::{Position, SourceFile, Span, paths};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Place {
@@ -16,6 +18,42 @@ pub struct Place {
     pub short_name: String,
     pub line: usize,
     pub column: usize,
+    /// What a source map says that it was made from.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub original: Option<Box<Self>>,
+}
+
+/// What the user means by a location.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Location {
+    pub site: Site,
+    /// The code of an original line may be in many places.
+    pub also: Arc<[Site]>,
+    /// That line, as `FILE:LINE`.
+    pub original: Option<String>,
+}
+
+impl Location {
+    /// The first line from this one on that has code.
+    pub fn of_line(line: Line, outline: &Outline) -> Option<Self> {
+        let line = outline.line_from(line)?;
+        let (mut sites, name) = (outline.sites_of(line), outline.originals.get(line.file)?.name());
+        Some(Self {
+            site: sites.next()?,
+            also: sites.collect(),
+            original: Some(format!("{name}:{}", line.number)),
+        })
+    }
+
+    pub fn probe(&self, condition: Option<String>) -> Probe {
+        Probe { trigger: Trigger::Site(self.site), condition, also: Arc::clone(&self.also) }
+    }
+}
+
+impl From<Site> for Location {
+    fn from(site: Site) -> Self {
+        Self { site, also: Arc::default(), original: None }
+    }
 }
 
 impl Place {
@@ -25,12 +63,24 @@ impl Place {
 
     pub fn at(span: Span, view: &dyn View) -> Self {
         let file = &view.sources()[span.file];
-        let Position { line, column } = file.position(span.start);
+        let original = file
+            .original_at(span.start)
+            .map(|(file, position)| Box::new(Self::new(file, position)));
+        Self { original, ..Self::new(file, file.position(span.start)) }
+    }
+
+    /// As its author knows it.
+    pub fn authored(&self) -> &Self {
+        self.original.as_deref().unwrap_or(self)
+    }
+
+    fn new(file: &SourceFile, Position { line, column }: Position) -> Self {
         Self {
             file: file.name().to_owned(),
             short_name: file.short_name().to_owned(),
             line,
             column,
+            original: None,
         }
     }
 }
@@ -72,18 +122,59 @@ pub fn code_at(site: Site, view: &dyn View) -> String {
         .collect()
 }
 
-/// Reads `[FILE:]LINE[:COLUMN]` or a function's name.
-pub fn site_at(location: &str, current_file: usize, view: &dyn View) -> Result<Site> {
-    if let Some(site) = view.function_site(location) {
-        return Ok(site);
+/// That of a section or an original's function comes before the `main` that every program has.
+fn site_named(name: &str, view: &dyn View) -> Option<Site> {
+    let in_file = |(file, source): (usize, &Arc<SourceFile>)| {
+        let section = view
+            .sections(file)
+            .and_then(|sections| sections.iter().find(|section| section.name == name));
+        let mapping = &source.companions().mapping;
+        let is_known = mapping.names.iter().any(|own| own == name);
+        let mut offsets =
+            mapping.segments.iter().map(|segment| segment.0 as usize).take_while(|_| is_known);
+        let start = offsets
+            .find(|&offset| source.function_at(offset) == Some(name))
+            .or(section.map(|section| section.bytes.start));
+        view.site_from(file, start?)
+    };
+    let authored = || view.files().iter().enumerate().find_map(in_file);
+    if name == "main" {
+        authored().or_else(|| view.function_site(name))
+    } else {
+        view.function_site(name).or_else(authored)
+    }
+}
+
+/// Reads `[FILE:]LINE[:COLUMN]` or a name.
+pub fn parse<'a>(
+    location: &str,
+    current_file: usize,
+    view: &dyn View,
+    outline: impl FnOnce() -> &'a Outline,
+) -> Result<Location> {
+    if let Some(site) = site_named(location, view) {
+        return Ok(site.into());
     }
     let (name, position) =
         split_location(location).ok_or_else(|| Error::NotALocation(location.to_owned()))?;
-    let file = name.map_or(Ok(current_file), |name| file_named(paths::unquoted(name), view))?;
-    let (source, line) = (&view.sources()[file], position.line);
-    if line == 0 || position.column == 0 {
+    if position.line == 0 || position.column == 0 {
         return Err(Error::CountsFromOne);
     }
+    let Some(name) = name.map(paths::unquoted) else {
+        return site_at(current_file, position, view).map(Location::from);
+    };
+    let originals = view.files().iter().flat_map(|file| &file.companions().originals);
+    let files = Vec::from_iter(view.sources().iter().chain(originals).map(|file| file.name()));
+    let found = file_named(name, &files)?;
+    let Some(file) = found.checked_sub(view.sources().len()) else {
+        return site_at(found, position, view).map(Location::from);
+    };
+    Location::of_line(Line { file, number: position.line }, outline())
+        .ok_or_else(|| Error::PastTheCode { file: files[found].to_owned(), position })
+}
+
+fn site_at(file: usize, position: Position, view: &dyn View) -> Result<Site> {
+    let (source, line) = (&view.sources()[file], position.line);
     let past_the_end =
         || Error::PastTheEnd { file: source.name().to_owned(), line, lines: source.line_count() };
     let offset = source.offset(position).ok_or_else(past_the_end)?;
@@ -91,14 +182,14 @@ pub fn site_at(location: &str, current_file: usize, view: &dyn View) -> Result<S
         .ok_or_else(|| Error::PastTheCode { file: source.name().to_owned(), position })
 }
 
-fn file_named(name: &str, view: &dyn View) -> Result<usize> {
-    let names = || view.sources().iter().map(|file| file.name());
-    let by_ending = || names().position(|own| Path::new(own).ends_with(name));
+fn file_named(name: &str, names: &[&str]) -> Result<usize> {
+    const MOST_LISTED: usize = 20;
+    let by_ending = || names.iter().position(|own| Path::new(own).ends_with(name));
     let unknown = || Error::NoSuchFile {
         name: name.to_owned(),
-        loaded: names().map(str::to_owned).collect(),
+        loaded: names.iter().take(MOST_LISTED).map(|&own| own.to_owned()).collect(),
     };
-    names().position(|own| own == name).or_else(by_ending).ok_or_else(unknown)
+    names.iter().position(|&own| own == name).or_else(by_ending).ok_or_else(unknown)
 }
 
 /// Reads from the right, since a file's name may have colons.

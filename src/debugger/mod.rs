@@ -6,14 +6,18 @@ mod changes;
 mod chart;
 mod data;
 mod error;
+mod expected;
 mod forward;
 mod history;
 mod input;
 mod inquiries;
 mod kept;
+#[cfg(test)]
+mod line_tests;
 mod location;
 mod motion;
 mod moves;
+mod outline;
 mod points;
 mod program;
 mod questions;
@@ -29,13 +33,18 @@ mod why;
 pub use calls::{CallTree, Caller};
 pub use chart::Chart;
 pub use error::{Error, Result};
+pub use expected::Expected;
 pub use forward::Honour;
 pub use kept::Kept;
-pub use location::Place;
+pub use location::{Location, Place};
+pub use outline::{Line, Outline, runs_of};
 pub use points::{Point, Points};
 pub use program::{Loader, Mark};
 pub use reason::{CallList, Changed, Finding, Hit, LastStep, Logged, Reason, Subject, Why, WhyRow};
 pub use recording::Recording;
+
+use std::cell::OnceCell;
+use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
@@ -54,6 +63,8 @@ pub struct Debugger {
     settings: Settings,
     /// The input that was not typed, which a restart keeps.
     given: GivenInput,
+    expected: Option<Expected>,
+    outline: OnceCell<Rc<Outline>>,
     points: Points,
     labels: Vec<Label>,
     displays: Vec<String>,
@@ -92,14 +103,27 @@ pub struct Bookmark {
 
 #[derive(Clone, Debug)]
 pub struct Settings {
-    /// Whether the breakpoints written in the source start enabled.
-    pub marks: bool,
+    pub marks: Marks,
     /// The output is kept, so an endless one must be stopped.
     pub most_output: Size,
     /// The memory for checkpoints.
     pub history: Size,
     /// The command-line options that made the machine, for recordings.
     pub options: Vec<String>,
+}
+
+/// Which of the breakpoints written in the source start enabled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Marks {
+    All,
+    ButComments,
+    None,
+}
+
+impl Marks {
+    fn enable(self, site: Site, view: &dyn View) -> bool {
+        self == Self::All || self == Self::ButComments && !view.is_a_comment(site)
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -111,7 +135,7 @@ struct GivenInput {
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            marks: true,
+            marks: Marks::All,
             most_output: Size(1 << 30),
             history: Size(256 << 20),
             options: Vec::new(),
@@ -122,8 +146,11 @@ impl Default for Settings {
 impl Debugger {
     pub fn new(machine: Box<dyn Machine>, settings: Settings) -> Self {
         let mut points = Points::default();
-        (0..machine.files().len())
-            .for_each(|file| points.add_marks(machine.marked_sites(file), settings.marks));
+        (0..machine.files().len()).for_each(|file| {
+            points.add_marks(machine.marked_sites(file), |site| {
+                settings.marks.enable(site, &*machine)
+            })
+        });
         let labels = (0..machine.files().len()).flat_map(|file| machine.labels(file)).collect();
         let mut debugger = Self {
             first_sources: machine.files().len(),
@@ -134,6 +161,8 @@ impl Debugger {
             points,
             settings,
             given: GivenInput::default(),
+            expected: None,
+            outline: OnceCell::new(),
             labels,
             displays: Vec::new(),
             frames_up: 0,
@@ -151,8 +180,50 @@ impl Debugger {
             rewrites: 0,
             is_counting: false,
         };
+        debugger.take_own_input();
+        debugger.queue_given_input();
         debugger.stop_at_the_start();
         debugger
+    }
+
+    fn take_own_input(&mut self) {
+        if let Some(bytes) = self.view().own_input() {
+            self.given = GivenInput { bytes: bytes.to_vec(), ends: true };
+        }
+    }
+
+    /// From now on, any other output is a fault.
+    pub fn expect(&mut self, expected: Expected) {
+        self.expected = Some(expected);
+        self.stop_at_the_start();
+    }
+
+    /// As far as it is what is expected.
+    pub fn right_output(&self) -> &[u8] {
+        let output = self.console().output();
+        &output
+            [..self.expected.as_ref().map_or(output.len(), |expected| expected.right_part(output))]
+    }
+
+    pub fn has_source_map(&self) -> bool {
+        self.view().files().iter().any(|file| !file.companions().originals.is_empty())
+    }
+
+    pub fn outline(&self) -> &Rc<Outline> {
+        self.outline.get_or_init(|| Rc::new(Outline::of(self.view())))
+    }
+
+    /// The breakpoints written in the source that start disabled, as they look like comments.
+    pub fn comment_marks(&self) -> usize {
+        let is_one = |point: &Point| {
+            point.marked
+                && !point.enabled
+                && point.probe.sites().all(|site| self.view().is_a_comment(site))
+        };
+        self.points
+            .iter()
+            .filter(|(_, point)| self.settings.marks == Marks::ButComments && is_one(point))
+            .count()
     }
 
     /// The program's text and the present moment, to be read.
@@ -252,9 +323,9 @@ impl Debugger {
         self.view().frame(self.frame()).span.map_or(self.view().last_file(), |span| span.file)
     }
 
-    /// Reads `[FILE:]LINE[:COLUMN]` or a function's name.
-    pub fn site_at(&self, location: &str) -> Result<Site> {
-        location::site_at(location, self.current_file(), self.view())
+    /// Reads `[FILE:]LINE[:COLUMN]`, or the name of a function or a section.
+    pub fn location(&self, text: &str) -> Result<Location> {
+        location::parse(text, self.current_file(), self.view(), || self.outline())
     }
 
     pub fn restart(&mut self) {
@@ -289,6 +360,14 @@ impl Debugger {
 
     fn forget_the_run(&mut self) {
         (self.call_tree, self.chart) = Default::default();
+        self.expected.iter_mut().for_each(Expected::forget_the_run);
+    }
+
+    fn queue_given_input(&mut self) {
+        self.timeline.console.queue_input(&self.given.bytes);
+        if self.given.ends {
+            self.timeline.console.close_input();
+        }
     }
 
     fn start_afresh(&mut self) {
@@ -297,10 +376,7 @@ impl Debugger {
         self.timeline.history.truncate(0, 0);
         self.timeline.console = Console::default();
         self.timeline.restore_at_once(0);
-        self.timeline.console.queue_input(&self.given.bytes);
-        if self.given.ends {
-            self.timeline.console.close_input();
-        }
+        self.queue_given_input();
         self.points.forget_counts_from(0);
         self.bookmarks.clear();
         self.stop_at_the_start();

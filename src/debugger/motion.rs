@@ -3,15 +3,14 @@
 use std::time::Duration;
 
 use super::error::{Error, Result};
-use super::forward::Forward;
+use super::forward::{Forward, Unfinished};
 use super::reason::{Finding, Hit, LastStep, Reason};
 use super::search::{Search, Traveller};
-use super::timeline::OutOfTime;
-use super::{Debugger, calls};
-use crate::machine::Detail;
+use super::{Debugger, backward, calls};
+use crate::machine::{Detail, Fault};
 
 pub enum Motion {
-    Forward(Forward),
+    Forward(Box<Forward>),
     Search {
         search: Search<Outcome>,
         /// Where it goes if it is called off.
@@ -58,14 +57,24 @@ impl Debugger {
         let Some(mut motion) = self.motion.take() else { return };
         self.frames_up = 0;
         self.revision += 1;
-        let outcome = self.timeline.start_slice(slice).and_then(|()| match &mut motion {
-            Motion::Forward(forward) => forward
-                .advance(&mut self.timeline, &mut self.points, &self.labels)
-                .map(|reason| Outcome::Stopped(reason, Vec::new())),
-            Motion::Search { search, .. } => search.advance(&mut self.timeline),
+        let outcome = self.timeline.start_slice(slice).map_err(Unfinished::from).and_then(|()| {
+            match &mut motion {
+                Motion::Forward(forward) => forward
+                    .advance(
+                        &mut self.timeline,
+                        &mut self.points,
+                        &self.labels,
+                        self.expected.as_mut(),
+                    )
+                    .map(|reason| Outcome::Stopped(reason, Vec::new())),
+                Motion::Search { search, .. } => Ok(search.advance(&mut self.timeline)?),
+            }
         });
         match outcome {
-            Err(OutOfTime) => self.motion = Some(motion),
+            Err(Unfinished::OutOfTime) => self.motion = Some(motion),
+            Err(Unfinished::Overshot { from, byte, fault }) => {
+                self.find_the_wall(motion, from, byte, fault)
+            }
             Ok(Outcome::Stopped(reason, passed)) => {
                 passed.into_iter().for_each(|(id, hits)| self.points.pass(id, hits));
                 if let Reason::Hit(hit) = &reason {
@@ -89,6 +98,25 @@ impl Debugger {
                 lesson(self);
             }
         }
+    }
+
+    /// Finds the step that wrote a wrong byte, and takes the move up again where it was still right.
+    fn find_the_wall(&mut self, motion: Motion, from: u64, byte: usize, fault: Fault) {
+        let search = Search::new(from, async move |traveller: &mut Traveller| {
+            backward::to_output(traveller, byte).await;
+            let step = traveller.step();
+            traveller.land(from.min(step)).await;
+            traveller.history.forget_after(step);
+            let lesson = Box::new(move |debugger: &mut Debugger| {
+                debugger
+                    .expected
+                    .iter_mut()
+                    .for_each(|expected| expected.wall = Some((step, fault.clone())));
+                debugger.motion = Some(motion);
+            });
+            Outcome::Found { lesson, frames_up: 0 }
+        });
+        self.motion = Some(Motion::Search { search, way_back: Some(from) });
     }
 
     fn has_a_last_step_to_tell(&self, went_forwards: bool) -> bool {
@@ -195,6 +223,10 @@ impl Debugger {
         let is_plain = matches!(reason, Reason::Start | Reason::Arrived | Reason::Interrupted);
         let is_silent_end = self.view().site().is_none() && is_plain;
         self.reason = if is_silent_end { Reason::Finished } else { reason };
+        if let (Reason::Finished, Some(expected)) = (&self.reason, &self.expected) {
+            self.reason =
+                expected.shortfall(self.console().output()).map_or(Reason::Finished, Reason::Fault);
+        }
         (self.motion, self.starved, self.finding, self.frames_up) = (None, None, None, 0);
         self.last_step = LastStep::default();
         self.revision += 1;

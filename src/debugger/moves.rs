@@ -5,16 +5,21 @@ use std::rc::Rc;
 use super::Debugger;
 use super::backward::{self, Stoppers};
 use super::error::{Error, Result};
-use super::forward::{Forward, Honour};
+use super::forward::{Arrival, Forward, Honour};
+use super::location::Location;
 use super::motion::{Motion, Outcome};
 use super::reason::Reason;
 use super::search::Traveller;
-use crate::machine::{Goal, Site, Slot};
+use crate::machine::{Goal, Slot};
 
 impl Debugger {
     pub fn go(&mut self, goal: Goal, honour: Honour) {
         self.starved = None;
-        self.begin(Motion::Forward(Forward::new(goal, honour, self.settings.most_output)));
+        self.begin(Motion::Forward(Box::new(Forward::new(
+            goal,
+            honour,
+            self.settings.most_output,
+        ))));
     }
 
     pub fn go_back(&mut self, goal: Goal, honour: Honour) {
@@ -58,8 +63,37 @@ impl Debugger {
         Ok(())
     }
 
-    pub fn run_to(&mut self, site: Site) {
-        self.go(Goal::Arrive { site, depth: usize::MAX }, Honour::Points);
+    pub fn run_to(&mut self, location: &Location) {
+        self.arrive(Arrival { probe: location.probe(None), depth: usize::MAX, leaves: None });
+    }
+
+    /// To where another line is entered. If it `passes_calls`, not to one in a deeper call.
+    pub fn go_to_next_line(&mut self, passes_calls: bool) {
+        let (outline, view) = (self.outline(), self.view());
+        let Some(probe) = outline.ways_in(view).cloned() else {
+            return self.go(Goal::End, Honour::Points);
+        };
+        let leaves = outline.present_line(view).map(|line| (Rc::clone(outline), line));
+        self.arrive(Arrival {
+            probe,
+            depth: if passes_calls { view.depth() } else { usize::MAX },
+            leaves,
+        });
+    }
+
+    pub fn go_to_last_line(&mut self, passes_calls: bool) {
+        let (outline, depth) = (
+            Rc::clone(self.outline()),
+            if passes_calls { self.view().depth() } else { usize::MAX },
+        );
+        self.search_back(Honour::Points, async move |traveller, stoppers| {
+            backward::to_line(traveller, &outline, depth, stoppers).await
+        });
+    }
+
+    fn arrive(&mut self, arrival: Arrival) {
+        self.starved = None;
+        self.begin(Motion::Forward(Box::new(Forward::to(arrival, self.settings.most_output))));
     }
 
     /// To the last write or, if it `takes_idioms`, to the start of the run or the loop that has it.

@@ -1,10 +1,11 @@
 //! The list of breakpoints, watchpoints, catchpoints and logpoints.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::location::Location;
 use crate::machine::{Armed, Cells, Detail, Goal, Label, Probe, Probes, Site, Slot, Trigger};
 
 #[derive(Clone, Debug, Default)]
@@ -20,6 +21,8 @@ pub struct Points {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Point {
     pub probe: Probe,
+    /// See [`Location::original`].
+    pub original: Option<String>,
     /// With this expression it is a logpoint, and never stops.
     pub logs: Option<String>,
     pub enabled: bool,
@@ -47,13 +50,16 @@ pub struct Roster {
     /// By probe.
     pub ids: Vec<u32>,
     pub probes: Arc<Probes>,
+    /// Those, with the one that the last move added. It may have a hundred thousand sites.
+    extended: RefCell<Arc<Probes>>,
 }
 
 impl Point {
     pub fn new(trigger: Trigger, condition: Option<String>) -> Self {
-        let probe = Probe { trigger, condition };
+        let probe = Probe::new(trigger, condition);
         Self {
             probe,
+            original: None,
             logs: None,
             enabled: true,
             temporary: false,
@@ -61,6 +67,14 @@ impl Point {
             ignore: 0,
             counted: None,
             is_kept: false,
+        }
+    }
+
+    pub fn at(location: Location, condition: Option<String>) -> Self {
+        Self {
+            probe: location.probe(condition),
+            original: location.original,
+            ..Self::new(Trigger::Turn, None)
         }
     }
 
@@ -75,14 +89,24 @@ impl Point {
 impl Roster {
     pub fn of<'a>(points: impl Iterator<Item = (u32, &'a Point)>, labels: &[Label]) -> Self {
         let (ids, probes) = points.map(|(id, point)| (id, point.probe.clone())).unzip();
-        Self { ids, probes: Probes::new(probes, labels) }
+        Self { ids, probes: Probes::new(probes, labels), extended: RefCell::default() }
     }
 
     /// Each passes any number of hits. The goal may need one more probe, which comes last.
     pub fn armed_for(&self, goal: Goal) -> Armed {
         let Goal::Arrive { site, depth } = goal else { return Armed::new(&self.probes, u64::MAX) };
-        let list = [self.probes.list(), &[Trigger::Site(site).into()]].concat();
-        let mut armed = Armed::new(&Probes::new(list, &self.probes.labels), u64::MAX);
+        self.armed_with(&Trigger::Site(site).into(), depth)
+    }
+
+    pub fn armed_with(&self, last: &Probe, depth: usize) -> Armed {
+        let mut extended = self.extended.borrow_mut();
+        if extended.list().last() != Some(last) {
+            *extended = Probes::new(
+                [self.probes.list(), std::slice::from_ref(last)].concat(),
+                &self.probes.labels,
+            );
+        }
+        let mut armed = Armed::new(&extended, u64::MAX);
         armed.gauges[self.ids.len()].deepest = depth as u64;
         armed
     }
@@ -123,9 +147,13 @@ impl Points {
             .find(|id| self.by_id[id].probe.trigger == Trigger::Write(Cells::of(slot)))
     }
 
-    pub(super) fn add_marks(&mut self, sites: Vec<Site>, enabled: bool) {
+    pub(super) fn add_marks(&mut self, sites: Vec<Site>, is_enabled: impl Fn(Site) -> bool) {
         for site in sites {
-            self.add(Point { enabled, marked: true, ..Point::new(Trigger::Site(site), None) });
+            self.add(Point {
+                enabled: is_enabled(site),
+                marked: true,
+                ..Point::new(Trigger::Site(site), None)
+            });
         }
     }
 
@@ -145,7 +173,7 @@ impl Points {
         self.remove(id);
         self.last_id = self.last_id.max(id);
         match point.probe.trigger {
-            Trigger::Site(site) => drop(self.by_site.insert((site, id))),
+            Trigger::Site(_) => self.by_site.extend(point.probe.sites().map(|site| (site, id))),
             Trigger::Read(cells) | Trigger::Write(cells) => drop(self.on_cells.insert(id, cells)),
             _ => {}
         }
@@ -154,7 +182,7 @@ impl Points {
     }
 
     pub(super) fn remove(&mut self, id: u32) {
-        if let Some(Trigger::Site(site)) = self.by_id.remove(&id).map(|point| point.probe.trigger) {
+        for site in self.by_id.remove(&id).iter().flat_map(|point| point.probe.sites()) {
             self.by_site.remove(&(site, id));
         }
         self.on_cells.remove(&id);

@@ -6,7 +6,7 @@ use super::Debugger;
 use super::history::{Change, History};
 use super::points::{Point, Points};
 use super::reason::Reason;
-use crate::machine::{Machine, Site, Trigger};
+use crate::machine::{Machine, Probe, Site, Trigger};
 use crate::source::{Diagnostic, SourceFile, Tracker};
 
 /// Makes a machine from its first files.
@@ -25,7 +25,9 @@ impl Debugger {
     pub fn append(&mut self, file: &Arc<SourceFile>) -> Result<(), Diagnostic> {
         self.timeline.machine.append(file)?;
         let sites = self.timeline.machine.marked_sites(self.timeline.machine.files().len() - 1);
-        self.points.add_marks(sites, self.settings.marks);
+        self.points
+            .add_marks(sites, |site| self.settings.marks.enable(site, &*self.timeline.machine));
+        self.outline.take();
         self.points.forget_counts_from(self.timeline.step());
         self.forget_the_run();
         self.take_noted_labels();
@@ -57,6 +59,7 @@ impl Debugger {
             self.points.iter().filter(|(_, point)| is_gone(point)).map(|(id, _)| id).collect();
         gone.into_iter().for_each(|id| self.points.remove(id));
         self.timeline.machine.truncate(mark.files);
+        self.outline.take();
         self.take_noted_labels();
         self.timeline.history.truncate(mark.step, mark.edits);
         self.timeline.restore_at_once(mark.step);
@@ -94,6 +97,7 @@ impl Debugger {
     /// Restarts on a machine from [`Self::compile`]. Breakpoints follow their code, and the input stays.
     pub fn replace(&mut self, machine: Box<dyn Machine>) {
         let old = std::mem::replace(&mut self.timeline.machine, machine);
+        self.outline.take();
         let (new, files) = (&self.timeline.machine, 0..old.files().len());
         let tracker =
             |file: usize| Tracker::new(old.files()[file].text(), new.files()[file].text());
@@ -113,14 +117,21 @@ impl Debugger {
                 Trigger::Read(cells) | Trigger::Write(cells) if cells.memory != 0 => None,
                 trigger => Some(trigger),
             };
-            if let Some(trigger) = trigger {
-                let mut point = point.clone();
-                point.probe.trigger = trigger;
-                points.insert(id, point);
-            }
+            let mut point = point.clone();
+            // An edit of generated code drops its map, and leaves the point at its first site.
+            let location = point.original.take().and_then(|line| self.location(&line).ok());
+            point.probe = match (&location, trigger) {
+                (Some(location), _) => location.probe(point.probe.condition),
+                (_, Some(trigger)) => Probe::new(trigger, point.probe.condition),
+                _ => continue,
+            };
+            points.insert(
+                id,
+                Point { original: location.and_then(|location| location.original), ..point },
+            );
         }
         marks.retain(|&site| !points.at(site).any(|(_, point)| point.marked));
-        points.add_marks(marks, self.settings.marks);
+        points.add_marks(marks, |site| self.settings.marks.enable(site, &**new));
         self.points = points;
         let budget = self.timeline.history.budget.most();
         self.timeline.history = History::new(&mut *self.timeline.machine, budget);
@@ -129,10 +140,10 @@ impl Debugger {
             (self.timeline.console.input().0.to_vec(), self.timeline.console.is_input_closed());
         self.take_noted_labels();
         self.forgotten = None;
+        let typed = typed.strip_prefix(&self.given.bytes[..]).unwrap_or_default();
+        self.take_own_input();
         self.start_afresh();
-        self.timeline
-            .console
-            .queue_input(typed.strip_prefix(&self.given.bytes[..]).unwrap_or_default());
+        self.timeline.console.queue_input(typed);
         if has_ended {
             self.timeline.console.close_input();
         }

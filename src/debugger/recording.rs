@@ -8,6 +8,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::error::{self, Error};
+use super::expected::Expected;
 use super::forward::Honour;
 use super::history::Edit;
 use super::points::Points;
@@ -17,11 +18,11 @@ use super::timeline::Timeline;
 use super::{Bookmark, Debugger, GivenInput};
 use crate::machine::{Goal, Label, Reading};
 use crate::source::text::{printable, printable_json, unescape};
-use crate::source::{self, Origin, SourceFile};
+use crate::source::{self, Companions, Mapping, Origin, SourceFile};
 use crate::system::files::{self, Kind, Output};
 
 const HEADING: &str = "retape recording ";
-/// Version 2 adds kinds of points and drops their counts of hits, so one reader takes both.
+/// Version 2 only adds fields and drops the counts of hits, so one reader takes both.
 const VERSION: u32 = 2;
 const MOST_BYTES: u64 = 2 << 30;
 
@@ -41,6 +42,8 @@ pub struct Recording {
     input: Input,
     /// The part of the input that a restart keeps.
     given: (usize, bool),
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    expected: Option<Expected>,
     edits: Vec<Edit>,
     points: Vec<SavedPoint>,
     names: Vec<Label>,
@@ -79,6 +82,17 @@ struct Source {
     typed: bool,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     included: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    map: Option<Map>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    addresses: Option<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Map {
+    mapping: Mapping,
+    /// The name and the text of each.
+    originals: Vec<(String, String)>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -89,6 +103,9 @@ struct Input {
 }
 
 impl Recording {
+    /// The option that has files read as they were then, without notes and newer dialects.
+    pub const AS_VERSION_1: &str = "--as-version-1";
+
     /// A pipe is not looked at, as that would take its first bytes.
     pub fn is_at(path: &Path) -> bool {
         path.is_file() && files::head_of(path).is_ok_and(|head| Self::is_in(&head))
@@ -116,19 +133,33 @@ impl Recording {
         let (heading, body) = text.split_once('\n').unwrap_or((text, ""));
         let mut words =
             heading.strip_prefix(HEADING).ok_or("is not a retape recording")?.split_whitespace();
-        match words.next().and_then(|word| word.parse::<u32>().ok()) {
-            Some(version) if (1..=VERSION).contains(&version) => {}
+        let version = match words.next().and_then(|word| word.parse::<u32>().ok()) {
+            Some(version @ 1..=VERSION) => version,
             Some(newer @ 1..) => {
                 return Err(format!(
                     "is from a newer retape: its format is {newer}, and this one reads {VERSION}"
                 ));
             }
             _ => return Err("is damaged: its first line has no version".into()),
-        }
+        };
         if words.next() != Some(&checksum(body)) {
             return Err("is damaged: it was cut short or changed".into());
         }
-        serde_json::from_str(body).map_err(|error| format!("is damaged: {error}"))
+        let mut recording: Self =
+            serde_json::from_str(body).map_err(|error| format!("is damaged: {error}"))?;
+        recording.options.extend((version == 1).then(|| Self::AS_VERSION_1.to_owned()));
+        let fits = |source: &Source| {
+            source
+                .map
+                .as_ref()
+                .is_none_or(|map| map.mapping.fits(&source.text, map.originals.len()))
+        };
+        recording
+            .sources
+            .iter()
+            .all(fits)
+            .then_some(recording)
+            .ok_or("is damaged: a source map does not fit its file".to_owned())
     }
 
     /// The files to make the machine with, and those to add to it.
@@ -139,7 +170,20 @@ impl Recording {
                 Source { included: true, .. } => Origin::Included,
                 _ => Origin::Given,
             };
-            Arc::new(SourceFile::new(&source.name, &source.text).with_origin(origin))
+            let mut companions =
+                Companions { addresses: source.addresses.clone(), ..Companions::default() };
+            if let Some(Map { mapping, originals }) = &source.map {
+                companions.mapping = mapping.clone();
+                companions.originals = originals
+                    .iter()
+                    .map(|(name, text)| Arc::new(SourceFile::new(name, text)))
+                    .collect();
+            }
+            Arc::new(
+                SourceFile::new(&source.name, &source.text)
+                    .with_origin(origin)
+                    .with_companions(companions),
+            )
         };
         let mut first: Vec<_> = self.sources.iter().map(file).collect();
         let later = first.split_off(self.first_sources.min(first.len()));
@@ -203,6 +247,16 @@ impl Debugger {
             text: file.text().into(),
             typed: file.is_typed(),
             included: file.origin() == Origin::Included,
+            map: Some(file.companions()).filter(|it| !it.originals.is_empty()).map(
+                |Companions { mapping, originals, .. }| Map {
+                    mapping: mapping.clone(),
+                    originals: originals
+                        .iter()
+                        .map(|file| (file.name().to_owned(), file.text().to_owned()))
+                        .collect(),
+                },
+            ),
+            addresses: file.companions().addresses.clone(),
         };
         Recording {
             options: self.settings.options.clone(),
@@ -214,6 +268,7 @@ impl Debugger {
                 ends: self.timeline.console.is_input_closed(),
             },
             given: (self.given.bytes.len(), self.given.ends),
+            expected: self.expected.clone(),
             edits: self.timeline.history.edits.clone(),
             points: self.saved_points(),
             names: self.own_labels(),
@@ -232,7 +287,7 @@ impl Debugger {
         let ends = recording.input.ends;
         let given = input.get(..recording.given.0).ok_or("its input is too short")?;
         self.given = GivenInput { bytes: given.to_vec(), ends: recording.given.1 };
-        self.points = Points::default();
+        (self.points, self.expected) = (Points::default(), recording.expected);
         for point in recording.points {
             let id = point.id;
             self.restore_point(point, false)

@@ -17,6 +17,9 @@ pub struct SavedPoint {
     ignore: u64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     logs: Option<String>,
+    /// It stands for the target, which is then only the first of its sites.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub original: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -46,7 +49,8 @@ impl Debugger {
     pub(super) fn saved_points(&self) -> Vec<SavedPoint> {
         let point = |(id, point): (u32, &Point)| {
             let Point {
-                probe: Probe { trigger, condition },
+                probe: Probe { trigger, condition, .. },
+                original,
                 logs,
                 enabled,
                 temporary,
@@ -69,7 +73,7 @@ impl Debugger {
                 Trigger::Entry => Target::Calls,
                 Trigger::Turn => Target::Anywhere,
             };
-            SavedPoint { id, at, condition, enabled, temporary, marked, ignore, logs }
+            SavedPoint { id, at, condition, enabled, temporary, marked, ignore, logs, original }
         };
         self.points.iter().map(point).collect()
     }
@@ -80,8 +84,12 @@ impl Debugger {
 
     /// `None` if it is outside the program.
     pub(super) fn restore_point(&mut self, saved: SavedPoint, is_kept: bool) -> Option<u32> {
-        let SavedPoint { id, at, condition, enabled, temporary, marked, ignore, logs } = saved;
-        let point = Point::new(self.trigger_of(at)?, condition);
+        let SavedPoint { id, at, condition, enabled, temporary, marked, ignore, logs, original } =
+            saved;
+        let point = match original {
+            Some(line) => Point::at(self.location(&line).ok()?, condition),
+            None => Point::new(self.trigger_of(at)?, condition),
+        };
         Some(
             self.points
                 .insert(id, Point { enabled, temporary, marked, ignore, logs, is_kept, ..point }),

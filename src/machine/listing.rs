@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Glyph, Label, Role, Site};
+use super::{Glyph, Label, Role, Sections, Site};
 use crate::source::{Diagnostic, Origin, SourceFile, Span};
 
 /// The program's texts.
@@ -33,6 +33,30 @@ pub trait Files {
     fn warnings(&self, _file: usize) -> Vec<String> {
         Vec::new()
     }
+
+    /// The options that it looks as if it were written for.
+    fn suggestions(&self, _file: usize) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// What was guessed about it that could explain a fault, and the option that overrides that.
+    fn guess(&self, _file: usize) -> Option<String> {
+        None
+    }
+
+    fn sections(&self, _file: usize) -> Option<&Sections> {
+        None
+    }
+
+    /// Where each stretch starts that `line` takes at once, if there is no source map.
+    fn line_starts(&self, file: usize) -> Vec<usize> {
+        self.sources()[file].line_starts().collect()
+    }
+
+    /// All the input, if the program's text holds it.
+    fn own_input(&self) -> Option<&[u8]> {
+        None
+    }
 }
 
 /// The places where a program can pause.
@@ -55,6 +79,26 @@ pub trait Sites {
 
     /// The breakpoints written in a file, in order.
     fn marked_sites(&self, file: usize) -> Vec<Site>;
+
+    /// Whether one of those is plainly the start of a comment.
+    fn is_a_comment(&self, _: Site) -> bool {
+        false
+    }
+
+    /// The sites at which the code in these bytes counts as entered.
+    fn ways_in(&self, file: usize, bytes: Range<usize>) -> Vec<Site> {
+        let (mut sites, mut offset) = (Vec::new(), bytes.start);
+        while let Some(site) =
+            self.site_from(file, offset).filter(|&site| self.span_of(site).start < bytes.end)
+        {
+            sites.push(site);
+            offset = self.span_of(site).end.max(offset + 1);
+            if offset >= bytes.end {
+                break;
+            }
+        }
+        sites
+    }
 
     /// The other half of a bracket.
     fn partner(&self, site: Site) -> Option<Site>;

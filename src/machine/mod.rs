@@ -26,13 +26,13 @@ pub use probes::{
     Armed, Cells, Crossing, Detail, Event, Failure, Gauge, Happening, Probe, Probes, Trigger,
     Verdict,
 };
-pub use report::{backtrace, describe_cells, describe_frame, empty_files, fault_report};
+pub use report::{backtrace, describe_cells, describe_frame, empty_files, fault_report, warnings};
 pub use snapshot::{Budget, Lease, Mirror, Pages, Part, Snapshot};
 pub use until::{Fault, Goal, Limits, Site, Slot, Stop, Until};
 pub use value::{Datum, Value};
 pub use views::{
     Assignment, Excerpt, Frame, Glyph, Label, Layout, Memory, Region, RegionKind, Role, Scope,
-    Shape, TextGrid, ValuePanel,
+    Section, Sections, Shape, TextGrid, ValuePanel,
 };
 
 /// A program in mid-run. It is deterministic, never blocks, and keeps its frames on the heap.

@@ -99,6 +99,14 @@ pub trait Counts {
     /// How often each piece of code that starts in this range has run, if that is being counted.
     fn hits(&self, file: usize, bytes: Range<usize>) -> Vec<(Span, u64)>;
 
+    /// The steps that were taken in each of these ranges, likewise.
+    fn steps_in(&self, file: usize, ranges: &[Range<usize>]) -> Vec<u64> {
+        ranges
+            .iter()
+            .map(|bytes| self.hits(file, bytes.clone()).iter().map(|(_, hits)| hits).sum())
+            .collect()
+    }
+
     /// The steps of each loop and function, likewise. This costs the whole program.
     fn regions(&self) -> Vec<Region>;
 }

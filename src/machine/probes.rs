@@ -14,6 +14,8 @@ pub struct Probe {
     pub trigger: Trigger,
     /// In the machine's language, about the innermost frame.
     pub condition: Option<String>,
+    /// For a trigger at a site, more sites that it fires at.
+    pub also: Arc<[Site]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -162,9 +164,20 @@ impl Cells {
     }
 }
 
+impl Probe {
+    pub fn new(trigger: Trigger, condition: Option<String>) -> Self {
+        Self { trigger, condition, also: Arc::default() }
+    }
+
+    pub fn sites(&self) -> impl Iterator<Item = Site> {
+        let first = if let Trigger::Site(site) = self.trigger { Some(site) } else { None };
+        first.into_iter().chain(self.also.iter().copied())
+    }
+}
+
 impl From<Trigger> for Probe {
     fn from(trigger: Trigger) -> Self {
-        Self { trigger, condition: None }
+        Self::new(trigger, None)
     }
 }
 
@@ -179,7 +192,9 @@ impl Probes {
         let mut probes = Self::default();
         for (number, probe) in list.iter().enumerate() {
             match probe.trigger {
-                Trigger::Site(site) => probes.by_site.entry(site).or_default().push(number),
+                Trigger::Site(_) => probe
+                    .sites()
+                    .for_each(|site| probes.by_site.entry(site).or_default().push(number)),
                 _ => probes.others.push(number),
             }
         }

@@ -1,8 +1,10 @@
 //! Call frames and faults as text.
 
+use std::sync::Arc;
+
 use super::{Call, Fault, Frame, Layout, Memory, Slot, Value, View};
 use crate::source::text::{counted, printable};
-use crate::source::{Diagnostic, Origin};
+use crate::source::{Diagnostic, Origin, SourceFile, Span};
 
 /// Frames listed under a fault: enough to see a cycle, few enough to leave the error on screen.
 const FRAMES_UNDER_A_FAULT: usize = 12;
@@ -23,7 +25,21 @@ pub fn backtrace(machine: &dyn View, limit: usize) -> Vec<String> {
 pub fn describe_frame(machine: &dyn View, frame: usize) -> String {
     let (Frame { span, detail, .. }, name) =
         (machine.frame(frame), Call::of(machine, frame, 0).heading(machine.notation()));
-    let place = span.map(|span| machine.sources()[span.file].describe(span.start));
+    let describe = |span: Span| {
+        let source = &machine.sources()[span.file];
+        let function =
+            source.function_at(span.start).map(|name| format!(" in {}", printable(name)));
+        match source.original_at(span.start) {
+            Some((file, position)) => format!(
+                "{}:{position}{} ({})",
+                printable(file.name()),
+                function.unwrap_or_default(),
+                source.describe(span.start)
+            ),
+            None => source.describe(span.start),
+        }
+    };
+    let place = span.map(describe);
     let (number, place) = (machine.depth() - frame, place.as_deref().unwrap_or("the end"));
     format!("#{number} {name} at {place}  {detail}").trim_end().to_owned()
 }
@@ -52,9 +68,11 @@ pub fn fault_report(machine: &dyn View, fault: &Fault) -> String {
         return format!("error: {fault}");
     };
     let span = machine.span_of(site);
-    Diagnostic::new(fault.to_string(), &machine.sources()[span.file], span.start)
-        .with_note(backtrace(machine, FRAMES_UNDER_A_FAULT).join("\n"))
-        .to_string()
+    let mut diagnostic =
+        Diagnostic::new(fault.to_string(), &machine.sources()[span.file], span.start)
+            .with_note(backtrace(machine, FRAMES_UNDER_A_FAULT).join("\n"));
+    diagnostic.notes.extend(machine.guess(span.file));
+    diagnostic.to_string()
 }
 
 /// A line for each file without code, which is more likely a mistake than a program.
@@ -65,4 +83,12 @@ pub fn empty_files(machine: &dyn View) -> impl Iterator<Item = String> {
         let what = if file.text().is_empty() { "is empty" } else { "has only comments" };
         format!("{} {what}, so it has nothing to run", printable(file.name()))
     })
+}
+
+/// What is likely a mistake in the files, or in what lies beside them.
+pub fn warnings(machine: &dyn View) -> impl Iterator<Item = String> {
+    let of_file = |(number, file): (usize, &Arc<SourceFile>)| {
+        file.companions().warnings.clone().into_iter().chain(machine.warnings(number))
+    };
+    machine.files().iter().enumerate().flat_map(of_file)
 }

@@ -75,7 +75,7 @@ pub struct Glyph {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Region {
     pub kind: RegionKind,
-    /// The function that it is, or is in.
+    /// The function that it is or is in, or the text of a line.
     pub name: String,
     pub span: Span,
     /// Turns or calls.
@@ -90,6 +90,41 @@ pub struct Region {
 pub enum RegionKind {
     Loop,
     Function,
+    /// One of an original.
+    Line,
+    /// See [`Sections`].
+    Section,
+}
+
+/// The stretches of a file that its comments name.
+#[derive(Clone, Debug, Default)]
+pub struct Sections {
+    /// In order, each up to the next.
+    pub noted: Vec<Section>,
+    /// By their starts. They may nest.
+    pub bracketed: Vec<Section>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Section {
+    pub name: String,
+    pub bytes: Range<usize>,
+}
+
+impl Sections {
+    pub fn iter(&self) -> impl Iterator<Item = &Section> {
+        self.noted.iter().chain(&self.bracketed)
+    }
+
+    /// The innermost.
+    pub fn at(&self, offset: usize) -> Option<&Section> {
+        const MOST_SEARCHED: usize = 200;
+        [&self.noted, &self.bracketed].into_iter().find_map(|sections| {
+            let begun =
+                &sections[..sections.partition_point(|section| section.bytes.start <= offset)];
+            begun.iter().rev().take(MOST_SEARCHED).find(|section| section.bytes.contains(&offset))
+        })
+    }
 }
 
 /// What a token does, for colouring.

@@ -50,6 +50,14 @@ impl Diagnostic {
         )
     }
 
+    fn original(&self) -> Option<String> {
+        let (file, position) = self.file.original_at(self.offset)?;
+        let line = file.line(position.line).trim();
+        let code: String =
+            line.chars().take(2 * CONTEXT).map(|c| if c == '\t' { ' ' } else { c }).collect();
+        Some(printable(format!("from {}:{position}  {code}", file.name()).trim_end()))
+    }
+
     fn excerpt(&self) -> Excerpt {
         let (before, after) = self.file.text().split_at(self.offset);
         let before = clipped(before.chars().rev()).chars().rev().collect::<String>();
@@ -76,7 +84,8 @@ impl fmt::Display for Diagnostic {
         let report = Report::error()
             .with_message(printable(&self.message))
             .with_labels(vec![Label::primary((), excerpt.mark.clone())])
-            .with_notes(self.notes.clone())
+            .with_notes_iter(self.original())
+            .with_notes_iter(self.notes.clone())
             .with_notes_iter(self.file.doubt());
         let text = term::emit_into_string(&term::Config::default(), &excerpt, &report);
         f.write_str(text.map_err(|_| fmt::Error)?.trim_end())

@@ -4,9 +4,10 @@ use std::fmt;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::encoding::{Misfit, TextFormat};
+use super::mapping::{Mapping, Spot};
 use super::text::{Size, printable};
 
 /// Keeps every offset within 32 bits, even after Windows-1252 triples in UTF-8.
@@ -24,8 +25,21 @@ pub struct SourceFile {
     /// If it came from a file.
     path: Option<PathBuf>,
     format: TextFormat,
+    companions: Arc<Companions>,
     /// Built on demand: a run without errors never asks for a position.
     index: OnceLock<Index>,
+}
+
+/// What a compiler has left beside a program.
+#[derive(Debug, Default)]
+pub struct Companions {
+    pub mapping: Mapping,
+    pub originals: Vec<Arc<SourceFile>>,
+    /// The text of `FILE.addr`.
+    pub addresses: Option<String>,
+    pub warnings: Vec<String>,
+    /// The map that the user named, if any.
+    pub chosen_map: Option<PathBuf>,
 }
 
 /// How a text came to be part of the program.
@@ -88,14 +102,80 @@ impl SourceFile {
         })
     }
 
-    fn from_bytes(name: String, bytes: Vec<u8>) -> Self {
+    pub fn from_bytes(name: String, bytes: Vec<u8>) -> Self {
         let (text, format) = TextFormat::decode(bytes);
-        Self { name, text, origin: Origin::Given, path: None, format, index: OnceLock::new() }
+        Self {
+            name,
+            text,
+            origin: Origin::Given,
+            path: None,
+            format,
+            companions: Arc::default(),
+            index: OnceLock::new(),
+        }
+    }
+
+    pub fn with_companions(self, companions: Companions) -> Self {
+        Self { companions: Arc::new(companions), ..self }
+    }
+
+    pub fn companions(&self) -> &Companions {
+        &self.companions
+    }
+
+    /// A map fits only the text that it was made for.
+    fn companions_of(&self, text: &str) -> Arc<Companions> {
+        let Companions { addresses, chosen_map, .. } = &*self.companions;
+        if text == self.text {
+            return Arc::clone(&self.companions);
+        }
+        Arc::new(Companions {
+            addresses: addresses.clone(),
+            chosen_map: chosen_map.clone(),
+            ..Companions::default()
+        })
+    }
+
+    /// The original that the text here was made from, and the place in it.
+    pub fn original_at(&self, offset: usize) -> Option<(&SourceFile, Position)> {
+        let Spot { original, line, column, .. } = self.companions.mapping.at(offset)?;
+        let (original, line) = (&self.companions.originals[original as usize], line as usize);
+        let (mut units, text) = (column as usize - 1, original.line(line));
+        let fits = |character: &char| {
+            units.checked_sub(character.len_utf16()).map(|left| units = left).is_some()
+        };
+        let characters = text.chars().take_while(fits).count();
+        Some((
+            original,
+            Position { line, column: 1 + characters + if text.is_empty() { units } else { 0 } },
+        ))
+    }
+
+    /// That of the original function that the text here was made from.
+    pub fn function_at(&self, offset: usize) -> Option<&str> {
+        let mapping = &self.companions.mapping;
+        Some(&mapping.names[mapping.at(offset)?.name? as usize])
+    }
+
+    /// Without its end. One that is not there is empty.
+    pub fn line(&self, line: usize) -> &str {
+        let starts = &self.index().line_starts;
+        let start =
+            starts.get(line.wrapping_sub(1)).map_or(self.text.len(), |&start| start as usize);
+        &self.text[start
+            ..starts
+                .get(line)
+                .map_or(self.text.len(), |&next| start.max((next as usize).saturating_sub(1)))]
+    }
+
+    pub fn line_starts(&self) -> impl Iterator<Item = usize> {
+        self.index().line_starts.iter().map(|&start| start as usize)
     }
 
     /// The same file after an edit.
     pub fn with_text(&self, text: String) -> Self {
         Self {
+            companions: self.companions_of(&text),
             name: self.name.clone(),
             text,
             path: self.path.clone(),
@@ -113,7 +193,13 @@ impl SourceFile {
 
     /// What these bytes hold, once they are saved in this one's place.
     pub fn saved_as(&self, path: PathBuf, bytes: Vec<u8>) -> Self {
-        Self { path: Some(path), origin: self.origin, ..Self::from_bytes(self.name.clone(), bytes) }
+        let saved = Self::from_bytes(self.name.clone(), bytes);
+        Self {
+            path: Some(path),
+            origin: self.origin,
+            companions: self.companions_of(&saved.text),
+            ..saved
+        }
     }
 
     /// Where and why the text may not be what its author meant.

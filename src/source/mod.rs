@@ -1,8 +1,10 @@
 //! Source text: decoding, positions and diagnostics. Knows no language.
 
+mod companions;
 mod diagnostic;
 mod encoding;
 mod file;
+mod mapping;
 pub mod paths;
 mod stream;
 pub mod text;
@@ -10,7 +12,8 @@ mod tracker;
 
 pub use diagnostic::Diagnostic;
 pub use encoding::decode;
-pub use file::{MAX_SOURCE_BYTES, Origin, Position, SourceFile, read_limited};
+pub use file::{Companions, MAX_SOURCE_BYTES, Origin, Position, SourceFile, read_limited};
+pub use mapping::{Mapping, Segment};
 pub use stream::Unmarked;
 pub use tracker::Tracker;
 

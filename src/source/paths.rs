@@ -1,6 +1,6 @@
 //! File names as people type them after a command.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// One name, which may have spaces with or without quotes around it.
 pub fn one(text: &str) -> PathBuf {
@@ -21,6 +21,13 @@ pub fn several(mut text: &str) -> Vec<PathBuf> {
         text = rest;
     }
     paths
+}
+
+/// In quotes, if a shell would need them.
+pub fn for_a_shell(path: &Path) -> String {
+    let path = path.display().to_string();
+    let is_plain = path.chars().all(|c| c.is_alphanumeric() || "/._-~".contains(c));
+    if is_plain { path } else { format!("'{}'", path.replace('\'', r"'\''")) }
 }
 
 pub fn unquoted(text: &str) -> &str {

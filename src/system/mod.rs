@@ -5,7 +5,7 @@ pub mod signals;
 pub mod streams;
 
 /// The deepest APL array takes 700 KB of it, and an unoptimised chain of Forth's handlers 820 KB.
-const STACK_BYTES: usize = 8 << 20;
+pub const STACK_BYTES: usize = 8 << 20;
 
 /// Does the work on this thread if its stack is deep enough, since signals interrupt only this one.
 pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> std::io::Result<T> {

@@ -22,9 +22,7 @@ pub fn assert_real_answers(page: &str, program: &str) {
     let (commands, answers): (Vec<&str>, Vec<&str>) =
         blocks.flat_map(|block| block.trim().lines()).partition(|line| line.starts_with(':'));
     let script: String = commands.iter().map(|line| format!("{}\n", &line[1..])).collect();
-    let (name, text) =
-        (program.rsplit('/').next().unwrap(), std::fs::read_to_string(example(program)).unwrap());
-    let ran = Folder::with(&[(name, &text)]).run(&[name, "--batch"], script);
+    let ran = Folder::with(&[]).run(&[&example(program), "--batch"], script);
     assert_eq!(ran.stdout.lines().collect::<Vec<_>>(), answers, "{}", ran.stderr);
     assert!(answers.len() > 5);
 }
@@ -33,6 +31,7 @@ pub fn assert_real_answers(page: &str, program: &str) {
 fn the_tutorials_show_real_answers() {
     assert_real_answers(include_str!("../../docs/tutorial.md"), "buggy.bfx");
     assert_real_answers(include_str!("../../docs/apl-tutorial.md"), "apl/life.apl");
+    assert_real_answers(include_str!("../../docs/compilers.md"), "toy/triangle.bf");
 }
 
 /// What an APL example defines, without the lines at its end that use it.

@@ -1,6 +1,7 @@
 //! Tests of the real binary.
 
 mod cli;
+mod compilers;
 mod config;
 mod examples;
 mod files;
@@ -15,6 +16,9 @@ mod recordings;
 mod repl;
 #[cfg(unix)]
 mod screen;
+#[path = "../../examples/toy.rs"]
+#[expect(dead_code, reason = "its `main`")]
+mod toy;
 
 use std::path::PathBuf;
 use std::time::Duration;

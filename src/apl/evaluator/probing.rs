@@ -82,7 +82,7 @@ impl Probing {
             } else {
                 probe.trigger
             } {
-                Trigger::Site(site) => probing.mark(site.0, number),
+                Trigger::Site(_) => probe.sites().for_each(|site| probing.mark(site.0, number)),
                 Trigger::Read(cells) | Trigger::Write(cells) => {
                     match (subject_of(cells.start(), &names), probe.trigger) {
                         (Some(subject), Trigger::Read(_)) => {

@@ -88,8 +88,8 @@ impl Flow {
             }
             match op.kind() {
                 Kind::Plus | Kind::Minus => self.add(control.clone()),
-                Kind::Left => self.pointer -= op.argument() as i64,
-                Kind::Right => self.pointer += op.argument() as i64,
+                Kind::Left | Kind::LongLeft => self.pointer -= op.argument() as i64,
+                Kind::Right | Kind::LongRight => self.pointer += op.argument() as i64,
                 Kind::Open => self.turn(program, at, control, (work, depth))?,
                 Kind::Push => self.pushed.push(self.origins(self.pointer)),
                 Kind::Peek => {

@@ -48,6 +48,10 @@ pub fn next_step<C: Cell>(
         (Kind::Minus, _) => format!("- makes {own} {}{in_a_run}", sum(&C::from_i64(-1))),
         (Kind::Left, _) => format!("< goes to {}{in_a_run}", name(-1)),
         (Kind::Right, _) => format!("> goes to {}{in_a_run}", name(1)),
+        (Kind::LongLeft, _) => format!("< goes to {}", name(-(run as Offset))),
+        (Kind::LongRight, _) => format!("> goes to {}", name(run as Offset)),
+        (Kind::Define, _) => format!("( defines procedure {value}"),
+        (Kind::Return, _) if program.calls_by_table() => ") returns".to_owned(),
         (Kind::Write, _) => format!(". writes {}", shown(store.cell().value())),
         (Kind::Read, _) => match (input.bytes.first(), options.eof) {
             (Some(&byte), _) if options.io == IoMode::Bytes => {
@@ -69,12 +73,11 @@ pub fn next_step<C: Cell>(
         (Kind::Peek, Some(top)) => format!("@ adds {} to {own}", top.value().brief(false)),
         (Kind::Pop, Some(top)) => format!("^ pops {} into {own}", top.value().brief(false)),
         (Kind::Call | Kind::CallOnNewTape, _) => {
-            let callee = program.function_name(Some(
-                store.cell().to_u64()?.try_into().ok().filter(|&number| number < stepper.loaded)?,
-            ));
+            let callee = program.function_name(Some(stepper.function_called()?));
             let arguments = (1..=run.min(8) as i64)
                 .map(|offset| store.get(&store.tape, pointer + offset).value().brief(false));
             match op.kind() {
+                Kind::Call if program.calls_by_table() => format!(": calls {callee}"),
                 Kind::Call => format!("| calls {callee} on this tape"),
                 _ => format!("/ calls {callee}({})", Vec::from_iter(arguments).join(", ")),
             }

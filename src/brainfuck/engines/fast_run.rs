@@ -109,6 +109,7 @@ impl<C: Cell> FastRun<'_, '_, C> {
     fn must_stop(&mut self) -> bool {
         self.scout.look(self.stepper);
         self.scout.has_events()
+            || self.stepper.failed_assertion().is_some()
             || self.alarm.has_rung()
             || self.console.needs_attention(self.until.written)
     }
@@ -201,6 +202,8 @@ impl<C: Cell> FastRun<'_, '_, C> {
         let is_done = match &node.action {
             Action::Block(block) => self.block(ir, index, block)?,
             Action::Repeat(repeat) if repeat.over != Over::Loop => true,
+            // It has just been checked.
+            Action::Assert(_) => true,
             Action::Repeat(repeat) => {
                 let watched = Watched::of(&self.stepper.store, &ir.variant.probing);
                 let (left, clock) = (self.steps_left(), ir.variant.clock);

@@ -97,10 +97,12 @@ impl Engines {
         let (mut has_run_fast, mut comeback) = (false, None::<Return>);
         let stop = loop {
             let step = stepper.step;
-            if stepper.is_finished() {
-                break Stop::Finished;
-            } else if step >= pause {
+            if step >= pause && !stepper.is_finished() {
                 break Stop::Paused;
+            } else if let Some(assertion) = stepper.failed_assertion() {
+                break Stop::Fault(stepper.fault_of(assertion));
+            } else if stepper.is_finished() {
+                break Stop::Finished;
             } else if step >= limits.last_step() {
                 break Stop::Fault(limits.out_of_steps());
             }
@@ -178,7 +180,8 @@ impl Engines {
             clock: until.clock
                 || until.step < u64::MAX
                 || options.limits.steps.is_some()
-                || !probing.probes.is_empty(),
+                || !probing.probes.is_empty()
+                || probing.needs_the_clock,
             slack: self.tuning.slack,
             grows: options.tape == TapeShape::Infinite && probing.fenced.is_empty(),
             probing: Arc::clone(probing),

@@ -6,7 +6,7 @@ use super::*;
 use crate::brainfuck::handover::Compiling;
 use crate::brainfuck::ir::MOST_FUEL;
 use crate::brainfuck::program::Program;
-use crate::brainfuck::testing::{any_options, any_program};
+use crate::brainfuck::testing::{any_compiled_program, any_options, any_program};
 use crate::brainfuck::{CellSize, Engine, Options};
 use crate::machine::{Event, Limits, Probe, Probes, Site, Slot, Trigger, Value};
 use crate::testing::{file, seeded};
@@ -118,7 +118,7 @@ fn any_tuning() -> impl Strategy<Value = Tuning> {
 
 impl<C: Cell> Runner<C> {
     fn new(text: &str, options: &Options, tuning: Tuning) -> Option<Self> {
-        let program = Program::of(&[file("a.bfx", text)], None).unwrap();
+        let program = Program::of(&[file("a.bfx", text)], options).unwrap();
         let mut console = Console::default();
         console.queue_input(b"3 1 4\n15 92 6 5 35 ");
         console.close_input();
@@ -191,7 +191,7 @@ impl<C: Cell> Runner<C> {
             .chain(watch)
             .collect();
         triggers.extend((triggers.is_empty() && leg.condition.is_some()).then_some(Trigger::Turn));
-        let probe = |trigger| Probe { trigger, condition: leg.condition.map(str::to_owned) };
+        let probe = |trigger| Probe::new(trigger, leg.condition.map(str::to_owned));
         let mut armed =
             Armed::new(&Probes::new(triggers.into_iter().map(probe).collect(), &[]), leg.passes);
         armed.skip(*step);
@@ -244,15 +244,29 @@ proptest! {
         tuning in any_tuning(),
         legs in prop::collection::vec(any_leg(), 1..7),
     ) {
-        let compare = match options.cells {
-            Some(CellSize::Bits16) => compare::<u16>,
-            Some(CellSize::Bits32) => compare::<u32>,
-            Some(CellSize::Bits64) => compare::<u64>,
-            Some(CellSize::Big) => compare::<dashu_int::IBig>,
-            _ => compare::<u8>,
-        };
-        compare(&text, &options, tuning, &legs);
+        compare_at_its_width(&text, &options, tuning, &legs);
     }
+
+    #[test]
+    fn they_agree_on_assertions_and_on_the_dialects_of_other_tools(
+        (dialect, text) in any_compiled_program(),
+        options in any_options(),
+        tuning in any_tuning(),
+        legs in prop::collection::vec(any_leg(), 1..4),
+    ) {
+        compare_at_its_width(&text, &Options { dialect: Some(dialect), ..options }, tuning, &legs);
+    }
+}
+
+fn compare_at_its_width(text: &str, options: &Options, tuning: Tuning, legs: &[Leg]) {
+    let compare = match options.cells {
+        Some(CellSize::Bits16) => compare::<u16>,
+        Some(CellSize::Bits32) => compare::<u32>,
+        Some(CellSize::Bits64) => compare::<u64>,
+        Some(CellSize::Big) => compare::<dashu_int::IBig>,
+        _ => compare::<u8>,
+    };
+    compare(text, options, tuning, legs);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Lowers the IR to small instructions of one size.
 
+use crate::brainfuck::claim::Claim;
 use crate::brainfuck::ir::{Action, Block, Ir, Linear, LoopKind, Node, Offset, Reach, Term};
 
 pub struct Bytecode {
@@ -148,6 +149,15 @@ pub enum Instruction {
     },
     /// Stops for probes to be judged. The caller has done that where the interpreter starts.
     Judge,
+    /// These two leave unless the cell has this value, or this index.
+    Expect {
+        cell: Offset,
+        value: u8,
+    },
+    ExpectIndex {
+        cell: Offset,
+        index: i32,
+    },
     /// Stops if one of the node's guarded cells is watched. They are all in this range.
     Watch {
         low: Offset,
@@ -184,6 +194,11 @@ pub fn lower(ir: &Ir, measures_heat: bool) -> Bytecode {
         match &node.action {
             Action::Block(_) if ir.variant.probing.spells_out() => codes.push(Instruction::Leave),
             Action::Probe => codes.push(Instruction::Judge),
+            Action::Assert(claim) => codes.push(match *claim {
+                Claim::Cell(value) => Instruction::Expect { cell, value },
+                Claim::Pointer(index) => Instruction::ExpectIndex { cell, index },
+                Claim::Terms(_) => Instruction::Leave,
+            }),
             Action::Block(block) => {
                 if lower_block(ir, node, block, codes).is_none() {
                     codes.splice(here.., [Instruction::Evaluate]);

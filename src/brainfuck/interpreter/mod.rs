@@ -304,6 +304,19 @@ pub fn interpret<C: Cell>(
                     break node_of(code);
                 }
             }
+            Instruction::Expect { cell, value } => {
+                if *cell!(cell) != number(value.into()) {
+                    break node_of(code);
+                }
+            }
+            Instruction::ExpectIndex { cell, index } => {
+                let store = &workspace.stepper.store;
+                if store.index_of(&store.tape, (index_of(base) + cell as isize) as usize)
+                    != i64::from(index)
+                {
+                    break node_of(code);
+                }
+            }
             Instruction::Judge => {
                 heat.has_stopped = true;
                 break node_of(code);

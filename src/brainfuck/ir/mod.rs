@@ -16,6 +16,7 @@ use smallvec::SmallVec;
 pub use block::{Block, Charge, Over, Reach, Repeat};
 pub use linear::{Linear, Offset, Term, Width};
 
+use super::claim::Claim;
 use super::probing::Probing;
 
 /// The index of the loop whose turns are to be counted, if they are.
@@ -100,6 +101,8 @@ pub enum Action {
     Case(u32),
     /// Probes are judged before this operator.
     Probe,
+    /// The stepper must check the assertions, unless this holds.
+    Assert(Claim),
     /// The stepper must take this operator.
     Leave,
 }

@@ -71,6 +71,7 @@ pub fn optimised(program: &Program, ir: &Ir) -> String {
             Action::Leave if program.ops[at].kind() == Kind::Declare => {
                 vec![page.function_heading(at)]
             }
+            Action::Assert(_) => vec!["assert".to_owned()],
             Action::Tick | Action::Probe | Action::Case(_) | Action::Enter | Action::Leave => {
                 continue;
             }
@@ -97,6 +98,8 @@ pub fn parsed(program: &Program) -> String {
             Kind::CountLoaded => ("set functions loaded".to_owned(), 1),
             Kind::CountSoFar => (format!("set {}", op.argument()), 1),
             Kind::CallOnNewTape => (format!("call on a new tape, with {} more", op.argument()), 1),
+            Kind::LongRight => (format!("move {}", op.argument()), 1),
+            Kind::LongLeft => (format!("move -{}", op.argument()), 1),
             Kind::FileEnd => ("end".to_owned(), 1),
             other => (format!("{other:?}").to_lowercase(), 1),
         };

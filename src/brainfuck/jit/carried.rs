@@ -20,7 +20,7 @@ pub fn pinned(ir: &Ir, first: usize, close: usize) -> Option<Vec<Offset>> {
         match &node.action {
             _ if body.len() > MOST_PINNED_NODES => return None,
             Action::Block(_) => cells.extend(reads(node)),
-            Action::Repeat(_) | Action::Tick | Action::Probe => {}
+            Action::Repeat(_) | Action::Tick | Action::Probe | Action::Assert(_) => {}
             Action::Open { kind: LoopKind::Once, .. }
             | Action::Close { .. }
             | Action::Write

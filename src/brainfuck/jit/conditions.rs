@@ -8,9 +8,11 @@ use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
 use super::emitter::{Emitter, WORD, flags};
 use super::state::field;
 use crate::brainfuck::TapeShape;
+use crate::brainfuck::expression::digits_of;
 use crate::brainfuck::ir::Offset;
 use crate::brainfuck::store::Window;
 use crate::brainfuck::terms::{HEIGHT, Term};
+use crate::machine::{Label, Shape};
 
 /// A longer condition would be repeated at too great a cost.
 const MOST_TERMS: usize = 100;
@@ -31,10 +33,14 @@ pub struct Moment {
 impl Emitter<'_, '_> {
     /// Not zero if it holds.
     pub fn condition(&mut self, probe: usize, moment: Moment) -> Value {
-        let ir = self.ir;
-        let value = match &ir.variant.probing.conditions[probe] {
-            Ok(terms) if terms.is_empty() => Some(self.word(1)),
-            Ok(terms) if terms.len() <= MOST_TERMS => self.terms(terms, moment),
+        let probing = &self.ir.variant.probing;
+        self.value_of(probing.conditions[probe].as_deref().ok(), &probing.probes.labels, moment)
+    }
+
+    pub fn value_of(&mut self, terms: Option<&[Term]>, labels: &[Label], moment: Moment) -> Value {
+        let value = match terms {
+            Some([]) => Some(self.word(1)),
+            Some(terms) if terms.len() <= MOST_TERMS => self.terms(terms, labels, moment),
             _ => None,
         };
         value.unwrap_or_else(|| {
@@ -78,12 +84,20 @@ impl Emitter<'_, '_> {
         self.ins().select(is_negative, lapped, rest)
     }
 
-    fn terms(&mut self, terms: &[Term], moment: Moment) -> Option<Value> {
+    fn terms(&mut self, terms: &[Term], labels: &[Label], moment: Moment) -> Option<Value> {
         let mut values = Vec::new();
         for term in terms {
             let value = match term {
                 Term::Number(number) => self.word(number.try_into().ok()?),
-                Term::Name(name) => self.name(name, moment)?,
+                Term::Name(name) => self.name(name, labels, moment)?,
+                Term::Element(name) => {
+                    let ((window, label), offset) =
+                        (self.labelled(name, labels, moment)?, values.pop()?);
+                    let cells = self.word(label.shape.cells().into());
+                    self.jump_when((offset, IntCC::UnsignedGreaterThanOrEqual, cells), moment.exit);
+                    let index = self.plus(offset, label.index);
+                    self.cell_of(window, index, moment.exit)
+                }
                 Term::Tape => {
                     let window = self.plus(self.context, field!(window).into());
                     self.cell_of(window, values.pop()?, moment.exit)
@@ -110,7 +124,7 @@ impl Emitter<'_, '_> {
         values.pop()
     }
 
-    fn name(&mut self, name: &str, moment: Moment) -> Option<Value> {
+    fn name(&mut self, name: &str, labels: &[Label], moment: Moment) -> Option<Value> {
         Some(match name {
             "ptr" => self.index_of(moment.pointer),
             "depth" => self.depth(),
@@ -124,26 +138,38 @@ impl Emitter<'_, '_> {
                 self.shown(base, moment.pointer)
             }
             _ => {
-                let labels = &self.ir.variant.probing.probes.labels;
-                let (named, own) = (
-                    || labels.iter().filter(|label| label.name == name),
-                    self.program.function_name(self.program.function_of(moment.at)),
-                );
-                let mut window = self.plus(self.context, field!(window).into());
-                let label = match named().find(|label| label.owner == own) {
-                    Some(label) => label,
-                    None => {
-                        let (start, top) =
-                            (self.get(field!(tapes.start)), self.get(field!(tapes.top)));
-                        let is_only_tape = self.ins().icmp(IntCC::Equal, start, top);
-                        window = self.ins().select(is_only_tape, window, start);
-                        named().all(|label| label.owner == "main").then(|| named().next())??
-                    }
-                };
-                let index = self.word(label.index);
-                self.cell_of(window, index, moment.exit)
+                let (window, label) = self.labelled(name, labels, moment)?;
+                // Cells of 32 bits and more are read signed, which a digit is not.
+                let bits = self.cell_type.bits();
+                let fits = matches!(label.shape, Shape::Number { cells, .. } if bits < 32 && cells * bits < 64);
+                (fits || label.shape.is_a_cell()).then_some(())?;
+                digits_of(label).rfold(None, |higher, index| {
+                    let index = self.word(index);
+                    let digit = self.cell_of(window, index, moment.exit);
+                    let higher = higher.map(|higher| self.times(higher, 1 << bits));
+                    Some(higher.map_or(digit, |higher| self.ins().iadd(higher, digit)))
+                })?
             }
         })
+    }
+
+    /// With the address of its tape's window.
+    fn labelled<'l>(
+        &mut self,
+        name: &str,
+        labels: &'l [Label],
+        moment: Moment,
+    ) -> Option<(Value, &'l Label)> {
+        let named = || labels.iter().filter(|label| label.name == name);
+        let own = self.program.function_name(self.program.function_of(moment.at));
+        let window = self.plus(self.context, field!(window).into());
+        if let Some(label) = named().find(|label| label.owner == own) {
+            return Some((window, label));
+        }
+        let (start, top) = (self.get(field!(tapes.start)), self.get(field!(tapes.top)));
+        let is_only_tape = self.ins().icmp(IntCC::Equal, start, top);
+        let label = named().all(|label| label.owner == "main").then(|| named().next())??;
+        Some((self.ins().select(is_only_tape, window, start), label))
     }
 
     /// A cell as the user sees it.

@@ -51,6 +51,8 @@ fn is_simple(program: &Program, open: usize) -> bool {
         match program.ops[at].kind() {
             Kind::Left => moved -= run as i64,
             Kind::Right => moved += run as i64,
+            Kind::LongLeft => moved -= program.ops[at].argument() as i64,
+            Kind::LongRight => moved += program.ops[at].argument() as i64,
             Kind::Open => at = program.ops[at].argument(),
             Kind::Plus | Kind::Minus | Kind::Mark | Kind::CountSoFar => {}
             _ => return false,
@@ -92,6 +94,8 @@ impl Speller<'_, '_, '_> {
                 Kind::Minus => self.add(at, run, -1),
                 Kind::Right => self.shift(at, run, 1),
                 Kind::Left => self.shift(at, run, -1),
+                Kind::LongLeft => self.long_shift(at, -1),
+                Kind::LongRight => self.long_shift(at, 1),
                 Kind::Open if is_simple(program, at) => {
                     let (cell, [body, past]) =
                         (self.test(at), [(); 2].map(|()| self.emit.builder.create_block()));
@@ -216,6 +220,12 @@ impl Speller<'_, '_, '_> {
             self.emit.add_to(self.fuel, -(run as i64));
         }
         self.pointer = end;
+    }
+
+    /// If a turn depends on the pointer, a node for judging follows.
+    fn long_shift(&mut self, at: usize, way: Offset) {
+        self.emit.add_to(self.fuel, -1);
+        self.pointer += way * self.emit.program.ops[at].argument() as Offset;
     }
 
     fn add(&mut self, at: usize, run: usize, amount: i64) {

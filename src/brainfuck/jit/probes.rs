@@ -8,6 +8,7 @@ use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
 use super::conditions::Moment;
 use super::emitter::{Emitter, WORD, flags};
 use super::state::field;
+use crate::brainfuck::claim::Claim;
 use crate::brainfuck::ir::{Offset, Reach};
 use crate::brainfuck::program::Kind;
 use crate::machine::{Cells, Gauge, Trigger};
@@ -46,6 +47,19 @@ impl Emitter<'_, '_> {
             self.jump_if(always, moment.exit);
         }
         probing.before(program, moment.at).for_each(|probe| self.fire(probe, moment));
+    }
+
+    pub fn assert(&mut self, index: usize, claim: &Claim) {
+        let moment = self.moment(index);
+        let (value, wanted) = match *claim {
+            Claim::Cell(value) => (self.cell(moment.pointer), self.constant(value.into())),
+            Claim::Pointer(index) => (self.index_of(moment.pointer), self.word(index.into())),
+            Claim::Terms(ref terms) => {
+                let value = self.value_of(Some(terms), &self.program.labels, moment);
+                (self.ins().icmp_imm_s(IntCC::Equal, value, 0), self.ins().iconst(types::I8, 0))
+            }
+        };
+        self.jump_when((value, IntCC::NotEqual, wanted), moment.exit);
     }
 
     pub fn poll(&mut self, moment: Moment) {

@@ -171,6 +171,7 @@ impl Translator<'_, '_> {
         match &node.action {
             Action::Block(block) => emit.block(index, block, runs),
             Action::Probe => emit.probe(index),
+            Action::Assert(claim) => emit.assert(index, claim),
             Action::Repeat(repeat)
                 if repeat.over != Over::Loop || self.heat.is_none_or(|heat| heat.pays(index)) =>
             {

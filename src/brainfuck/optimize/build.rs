@@ -2,6 +2,7 @@
 
 use super::draft::Draft;
 use super::{loops, repeat};
+use crate::brainfuck::claim::Claim;
 use crate::brainfuck::ir::{
     Action, Block, Call, Linear, LoopKind, Node, Offset, Reach, Scan, Tally, Variant,
 };
@@ -9,6 +10,9 @@ use crate::brainfuck::program::{Kind, Program};
 
 /// No deeper nest becomes one block. That bounds the work of finding its loops again, one by one.
 const DEEPEST_CLOSED: usize = 64;
+
+/// A growing tape always has all that the code can reach, and offsets in bytes must fit 32 bits.
+const FURTHEST_LONG_MOVE: Offset = 1 << 25;
 
 struct Builder<'a> {
     program: &'a Program,
@@ -46,8 +50,7 @@ pub fn build(program: &Program, variant: &Variant) -> Vec<Node> {
     while at < program.ops.len() {
         let next_site = |from| variant.probing.sites.range(from..).next().copied();
         if next_site(at) == Some(at) {
-            let known = builder.emit(Action::Probe, at);
-            builder.restart(at, known);
+            builder.site(at);
         }
         let end = next_site(at + 1).map_or(program.ops.len(), |site| site.min(program.ops.len()));
         while at < end {
@@ -114,12 +117,47 @@ impl<'a> Builder<'a> {
             Kind::Peek => self.single(Action::Peek, at, true),
             Kind::Pop => self.single(Action::Pop, at, true),
             Kind::CountLoaded => self.single(Action::CountLoaded, at, true),
+            Kind::LongLeft => self.long_shift(at, -(op.argument() as Offset)),
+            Kind::LongRight => self.long_shift(at, op.argument() as Offset),
+            Kind::Define => self.leave_to_the_stepper(at),
+            Kind::Call if self.program.calls_by_table() => self.leave_to_the_stepper(at),
+            Kind::Return if self.program.calls_by_table() => self.end_routine(Action::Leave, at),
             Kind::Call => self.call(at, None),
             Kind::CallOnNewTape => self.call(at, Some(op.argument() as u32)),
             Kind::Return => self.end_routine(Action::Return, at),
             Kind::Declare | Kind::FileEnd => self.end_routine(Action::Leave, at),
         }
         at + 1
+    }
+
+    fn site(&mut self, at: usize) {
+        if self.variant.probing.judged.contains(&at) {
+            let known = self.emit(Action::Probe, at);
+            self.restart(at, known);
+        }
+        for assertion in self.program.assertions_at(at) {
+            let claimed = if let Claim::Cell(value) = assertion.claim {
+                self.variant.width.fit(value.into())
+            } else {
+                None
+            };
+            // A loop with a site in it has no shortcut for the stepper, so it must keep its entry.
+            if claimed.is_some() && claimed == self.known() && self.emitted == self.loops.len() {
+                continue;
+            }
+            let mut known = self.emit(Action::Assert(assertion.claim.clone()), at);
+            if let Some(value) = claimed {
+                known.retain(|(cell, _)| *cell != self.pointer);
+                known.insert(0, (self.pointer, value));
+            }
+            self.restart(at, known);
+        }
+    }
+
+    /// For an operator that may move the pointer by any distance.
+    fn leave_to_the_stepper(&mut self, at: usize) {
+        self.hand_over(Action::Leave, at);
+        self.last_move = Some(self.nodes.len());
     }
 
     fn known(&self) -> Option<i64> {
@@ -149,11 +187,23 @@ impl<'a> Builder<'a> {
     }
 
     fn shift(&mut self, at: usize, count: usize, sign: Offset) -> usize {
-        self.pointer += sign * count as Offset;
+        self.move_by(sign * count as Offset, count);
+        at + count
+    }
+
+    fn long_shift(&mut self, at: usize, cells: Offset) {
+        if (self.pointer + cells).abs() <= FURTHEST_LONG_MOVE {
+            self.move_by(cells, 1)
+        } else {
+            self.leave_to_the_stepper(at)
+        }
+    }
+
+    fn move_by(&mut self, cells: Offset, steps: usize) {
+        self.pointer += cells;
         let block = &mut self.pending.draft.block;
         block.reach = block.reach.join(Reach::at(self.pointer));
-        block.steps += count as u64;
-        at + count
+        block.steps += steps as u64;
     }
 
     fn single(&mut self, action: Action, at: usize, writes: bool) {

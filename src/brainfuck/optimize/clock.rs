@@ -21,6 +21,7 @@ pub fn place_ticks(nodes: Vec<Node>, variant: &Variant) -> Vec<Node> {
             | Action::Case(_)
             | Action::Enter
             | Action::Probe
+            | Action::Assert(_)
             | Action::Leave => (0, 0),
             _ => (1, 1),
         };

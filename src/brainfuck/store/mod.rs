@@ -121,8 +121,12 @@ impl<C: Cell> Store<C> {
     fn shift_past_the_edge(&mut self, side: Side) -> Result<(), Fault> {
         let way = if side == Side::Left { -1 } else { 1 };
         self.turn_ring(Reach::at(0).join(Reach::at(way)));
+        self.leap(way.into())
+    }
+
+    pub fn leap(&mut self, cells: i64) -> Result<(), Fault> {
         let index = self.index_of(&self.tape, self.tape.pointer);
-        self.tape.pointer = self.reach(self.outer_tapes.len(), index + i64::from(way))?;
+        self.tape.pointer = self.reach(self.outer_tapes.len(), index + cells)?;
         Ok(())
     }
 

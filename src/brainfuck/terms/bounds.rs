@@ -29,7 +29,7 @@ impl Possible<'_> {
                 Term::Tape => {
                     pop().filter(|at| self.tape.0 <= at.0 && at.1 <= self.tape.1).and(self.cell)
                 }
-                Term::Stack => pop().and(None),
+                Term::Stack | Term::Element(_) => pop().and(None),
                 Term::Prefix(sign) => pop().and_then(|value| prefix(*sign, value)),
                 Term::Infix(symbol) => {
                     let right = pop();
@@ -46,6 +46,9 @@ impl Possible<'_> {
         match name {
             "ptr" => Some(self.pointer),
             "depth" | "step" => Some((0, u64::MAX.into())),
+            _ if self.labels.iter().any(|label| label.name == name && !label.shape.is_a_cell()) => {
+                None
+            }
             _ => self.cell.filter(|_| name == "cell" || self.labels.iter().any(is_always_there)),
         }
     }

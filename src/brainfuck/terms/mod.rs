@@ -6,6 +6,7 @@ use dashu_int::IBig;
 
 pub use bounds::Possible;
 
+use crate::machine::{Label, Shape};
 use crate::source::text::unescape;
 
 pub const KEYWORDS: &[&str] = &["cell", "ptr", "tape", "stack", "depth", "step"];
@@ -20,6 +21,8 @@ pub enum Term {
     Name(String),
     Tape,
     Stack,
+    /// Of the cells that have this name.
+    Element(String),
     Prefix(char),
     Infix(&'static str),
 }
@@ -27,8 +30,8 @@ pub enum Term {
 /// What waits for its right side.
 enum Waiting {
     Operator(Term, u8),
-    /// With its closer, and the term that takes its content.
-    Bracket(char, Option<Term>),
+    /// With its closer, and the terms that take its content.
+    Bracket(char, Vec<Term>),
 }
 
 /// C's operators and their precedence. Longer ones come first, so that they match first.
@@ -38,17 +41,26 @@ const INFIX: [(&str, u8); 18] = [
     ("|", 3), ("^", 4), ("&", 5), ("<", 7), (">", 7), ("+", 9), ("-", 9),
     ("*", 10), ("/", 10), ("%", 10),
 ];
+/// For notes, where most of the signs would be operators.
+#[rustfmt::skip]
+const INFIX_WORDS: [(&str, &str); 11] = [
+    ("=", "=="), ("ne", "!="), ("lt", "<"), ("le", "<="), ("gt", ">"), ("ge", ">="), ("and", "&&"), ("or", "||"),
+    ("plus", "+"), ("minus", "-"), ("div", "/"),
+];
+const PREFIX_WORDS: [(&str, char); 3] = [("not", '!'), ("minus", '-'), ("plus", '+')];
 const PREFIX_PRECEDENCE: u8 = 11;
 
 struct Parser<'a> {
     text: &'a str,
     rest: &'a str,
+    labels: &'a [Label],
     terms: Vec<Term>,
     waiting: Vec<Waiting>,
 }
 
-pub fn parse(text: &str) -> Result<Vec<Term>, String> {
-    let mut parser = Parser { text, rest: text, terms: Vec::new(), waiting: Vec::new() };
+/// A label comes before a word of the same name.
+pub fn parse(text: &str, labels: &[Label]) -> Result<Vec<Term>, String> {
+    let mut parser = Parser { text, rest: text, labels, terms: Vec::new(), waiting: Vec::new() };
     loop {
         parser.operand()?;
         parser.closers()?;
@@ -64,38 +76,100 @@ pub fn parse(text: &str) -> Result<Vec<Term>, String> {
     }
 }
 
-impl Parser<'_> {
+pub fn check_names(terms: &[Term], labels: &[Label]) -> Result<(), String> {
+    terms.iter().try_for_each(|term| match term {
+        Term::Name(name) if !KEYWORDS.contains(&name.as_str()) => {
+            check_is_a_number(label(name, labels)?)
+        }
+        Term::Element(name) => label(name, labels).map(drop),
+        _ => Ok(()),
+    })
+}
+
+pub fn label<'a>(name: &str, labels: &'a [Label]) -> Result<&'a Label, String> {
+    labels
+        .iter()
+        .find(|label| label.name == name)
+        .ok_or_else(|| format!("no cell is named `{name}`"))
+}
+
+pub fn check_is_a_number(Label { name, shape, .. }: &Label) -> Result<(), String> {
+    match shape {
+        Shape::Array(cells) | Shape::Text(cells) => {
+            Err(format!("`{name}` is {cells} cells; `{name}(0)` is the first"))
+        }
+        Shape::Cell | Shape::Number { .. } => Ok(()),
+    }
+}
+
+impl<'a> Parser<'a> {
     fn eat(&mut self, token: &str) -> bool {
         self.rest = self.rest.trim_start();
         self.rest.strip_prefix(token).map(|rest| self.rest = rest).is_some()
     }
 
+    fn next_word(&self) -> &'a str {
+        &self.rest[..self
+            .rest
+            .find(|c: char| !c.is_alphanumeric() && c != '_')
+            .unwrap_or(self.rest.len())]
+    }
+
+    fn is_a_label(&self, word: &str) -> bool {
+        self.labels.iter().any(|label| label.name == word)
+    }
+
+    fn prefix(&mut self) -> Option<char> {
+        let sign = ['-', '+', '!', '~'].into_iter().find(|c| self.eat(&c.to_string()));
+        let word = Some(self.next_word()).filter(|word| sign.is_none() && !self.is_a_label(word));
+        let is_negative = word
+            .and_then(|word| word.strip_prefix('_'))
+            .is_some_and(|digits| digits.parse::<u64>().is_ok());
+        let spelled = PREFIX_WORDS
+            .into_iter()
+            .find(|(own, _)| Some(*own) == word)
+            .or(is_negative.then_some(("_", '-')));
+        sign.or(spelled.filter(|(word, _)| self.eat(word)).map(|(_, sign)| sign))
+    }
+
     fn operand(&mut self) -> Result<(), String> {
         loop {
-            if let Some(sign) = ['-', '+', '!', '~'].into_iter().find(|c| self.eat(&c.to_string()))
-            {
+            if let Some(sign) = self.prefix() {
                 self.waiting.push(Waiting::Operator(Term::Prefix(sign), PREFIX_PRECEDENCE));
                 continue;
             }
             if self.eat("(") {
-                self.waiting.push(Waiting::Bracket(')', None));
+                self.waiting.push(Waiting::Bracket(')', Vec::new()));
                 continue;
             }
             let term = if self.rest.starts_with('\'') { self.character()? } else { self.word()? };
-            if !matches!(term, Term::Tape | Term::Stack) {
+            let takes_index = match &term {
+                Term::Name(name) => !KEYWORDS.contains(&name.as_str()),
+                other => !matches!(other, Term::Number(_)),
+            };
+            let opened = [("[", ']'), ("(", ')')]
+                .into_iter()
+                .find(|(opener, _)| takes_index && self.eat(opener));
+            let Some((_, closer)) = opened else {
+                if matches!(term, Term::Tape | Term::Stack) {
+                    return Err(self.expected("`[`"));
+                }
                 self.terms.push(term);
                 return Ok(());
-            }
-            if !self.eat("[") {
-                return Err(self.expected("`[`"));
-            }
-            self.waiting.push(Waiting::Bracket(']', Some(term)));
+            };
+            let terms = match term {
+                Term::Name(name) if name == "here" && !self.is_a_label(&name) => {
+                    vec![Term::Name("ptr".to_owned()), Term::Infix("+"), Term::Tape]
+                }
+                Term::Name(name) => vec![Term::Element(name)],
+                other => vec![other],
+            };
+            self.waiting.push(Waiting::Bracket(closer, terms));
         }
     }
 
     fn word(&mut self) -> Result<Term, String> {
-        let end = self.rest.find(|c: char| !c.is_alphanumeric() && c != '_');
-        let (word, rest) = self.rest.split_at(end.unwrap_or(self.rest.len()));
+        let word = self.next_word();
         let term = match word {
             "" => return Err(self.expected("a number or a name")),
             "tape" => Term::Tape,
@@ -106,7 +180,7 @@ impl Parser<'_> {
             }
             _ => Term::Name(word.to_owned()),
         };
-        self.rest = rest;
+        self.rest = &self.rest[word.len()..];
         Ok(term)
     }
 
@@ -145,10 +219,17 @@ impl Parser<'_> {
     }
 
     fn infix(&mut self) -> Result<(), String> {
-        let Some((symbol, precedence)) = INFIX.into_iter().find(|(symbol, _)| self.eat(symbol))
-        else {
-            let wanted = if self.rest.starts_with('=') { "`==`" } else { "an operator" };
-            return Err(self.expected(wanted));
+        let word = if self.rest.starts_with('=') && !self.rest.starts_with("==") {
+            "="
+        } else {
+            self.next_word()
+        };
+        let spelled = INFIX_WORDS.into_iter().find(|(own, _)| *own == word && self.eat(own));
+        let is_next = |(symbol, _): &(&str, u8)| {
+            spelled.map_or_else(|| self.eat(symbol), |(_, own)| own == *symbol)
+        };
+        let Some((symbol, precedence)) = INFIX.into_iter().find(is_next) else {
+            return Err(self.expected("an operator"));
         };
         self.flush(precedence);
         self.waiting.push(Waiting::Operator(Term::Infix(symbol), precedence));

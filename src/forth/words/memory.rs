@@ -75,8 +75,8 @@ fn copy_upwards(vm: &mut Vm, [from, to, length]: [Cell; 3]) -> Outcome {
         return vm.copy(from, to, length);
     }
     vm.bytes(from, length)?;
-vm.bytes_mut(to, length)?;
-let bytes = vm.bytes_around(from, length.saturating_add(distance))?;
+    vm.bytes_mut(to, length)?;
+    let bytes = vm.bytes_around(from, length.saturating_add(distance))?;
     (0..length as usize).for_each(|at| bytes[at + distance as usize] = bytes[at]);
     Ok(())
 }
@@ -87,8 +87,8 @@ fn copy_downwards(vm: &mut Vm, [from, to, length]: [Cell; 3]) -> Outcome {
         return vm.copy(from, to, length);
     }
     vm.bytes(from, length)?;
-vm.bytes_mut(to, length)?;
-let bytes = vm.bytes_around(to, length.saturating_add(distance))?;
+    vm.bytes_mut(to, length)?;
+    let bytes = vm.bytes_around(to, length.saturating_add(distance))?;
     (0..length as usize).rev().for_each(|at| bytes[at] = bytes[at + distance as usize]);
     Ok(())
 }

@@ -4,9 +4,11 @@ use std::cmp::Reverse;
 
 use super::App;
 use super::editing::Leave;
+use super::layout::Texts;
 use crate::commands;
 use crate::commands::{Refusal, Reply, Text};
-use crate::machine::{Region, RegionKind, Site};
+use crate::debugger::{Location, Place};
+use crate::machine::{Region, RegionKind};
 use crate::source::text::{counted, printable};
 use crate::system::signals;
 use crate::tui::layers::editor::Editor;
@@ -17,11 +19,37 @@ use crate::tui::look::keymap::{Action, Move};
 use crate::tui::look::theme::BUILT_IN;
 use crate::tui::panes::{PaneId, timeline};
 
+/// What the keys for these commands do in an original.
+const BY_LINES: [(&str, &str); 4] = [
+    ("step", "line"),
+    ("next", "next-line"),
+    ("reverse-step", "reverse-line"),
+    ("reverse-next", "reverse-next-line"),
+];
+
 impl App {
     pub(super) fn perform(&mut self, action: Action) {
         let subject = self.subject.take();
         match action {
-            Action::Command(line) => self.run_command(line),
+            Action::Command(line) => {
+                let by_lines = BY_LINES
+                    .iter()
+                    .find(|(own, _)| *own == line && self.text_pane() == PaneId::Original);
+                self.run_command(by_lines.map_or(line, |(_, command)| command))
+            }
+            Action::Generated if !self.debugger.has_source_map() => {
+                self.message = Some(Err(
+                    "there is no source map; put one in FILE.map, or use --source-map".into(),
+                ))
+            }
+            Action::Generated => {
+                (self.texts, self.focus) = match self.texts {
+                    Texts::Original => (Texts::Both, PaneId::Original),
+                    Texts::Both => (Texts::Source, PaneId::Source),
+                    Texts::Source => (Texts::Original, PaneId::Original),
+                }
+            }
+            Action::Fold => self.panes.source.folds_runs ^= true,
             Action::Move(direction) => self.navigate(direction),
             Action::Play | Action::PlayBackwards
                 if self.player.is_playing() || self.debugger.is_moving() =>
@@ -66,19 +94,22 @@ impl App {
                     Some(id) if self.focus == PaneId::Points => {
                         commands::delete_points(&mut self.debugger, &[id])
                     }
-                    _ => self
-                        .cursor_site()
-                        .and_then(|site| commands::toggle_breakpoint(&mut self.debugger, site)),
+                    _ => self.cursor_location().and_then(|location| {
+                        commands::toggle_breakpoint(&mut self.debugger, location)
+                    }),
                 };
                 self.show("breakpoint", reply);
             }
-            Action::ConditionalBreakpoint => match self.cursor_site() {
-                Ok(site) => self.open_prompt(Purpose::Condition(site), ""),
+            Action::ConditionalBreakpoint => match self.cursor_location() {
+                Ok(Location { original: Some(line), .. }) => {
+                    self.open_prompt(Purpose::Command, &format!("break {line} if "))
+                }
+                Ok(location) => self.open_prompt(Purpose::Condition(location.site), ""),
                 Err(refusal) => self.message = Some(Err(refusal.to_string())),
             },
             Action::RunToCursor => {
-                let reply = self.cursor_site().map(|site| {
-                    self.debugger.run_to(site);
+                let reply = self.cursor_location().map(|location| {
+                    self.debugger.run_to(&location);
                     Reply::Moved
                 });
                 self.show("until", reply);
@@ -94,6 +125,9 @@ impl App {
             Action::Help => self.open_help(),
             Action::NextPane => self.cycle_focus(1),
             Action::PreviousPane => self.cycle_focus(PaneId::ALL.len() - 1),
+            Action::NextFile if self.text_pane() == PaneId::Original => {
+                self.panes.original.next_file(&self.debugger)
+            }
             Action::NextFile => self.panes.source.next_file(self.debugger.view()),
             Action::Zoom => self.zoomed = !self.zoomed,
             Action::Hex if self.focus == PaneId::Output => self.panes.output.hex ^= true,
@@ -113,7 +147,10 @@ impl App {
         let choice = self.layers.close::<Menu>().and_then(|menu| menu.selected().cloned());
         match choice.filter(|_| is_picked) {
             Some(Choice::GoTo(step) | Choice::Cause { step, .. }) => self.go_to(step),
-            Some(Choice::Show(span)) => self.panes.source.show(span),
+            Some(Choice::Show(span)) => {
+                self.panes.source.show(span);
+                self.panes.original.show(span, &self.debugger);
+            }
             Some(Choice::Theme(name)) => self.choose_theme(&name),
             Some(Choice::Edit) => self.open_editor(),
             Some(Choice::Reload(file)) => self.reload(file),
@@ -157,7 +194,10 @@ impl App {
             self.toggle_heat();
         }
         let machine = self.debugger.view();
-        let mut regions = machine.regions();
+        let mut regions = self.debugger.outline().regions(machine);
+        if self.text_pane() == PaneId::Original {
+            regions.retain(|region| matches!(region.kind, RegionKind::Line | RegionKind::Function));
+        }
         // A function's steps would hide the loop that they were spent in.
         let has_loops =
             regions.iter().any(|region| region.kind == RegionKind::Loop && region.runs > 0);
@@ -166,16 +206,15 @@ impl App {
             (has_loops && region.kind != RegionKind::Loop, Reverse(region.own_steps))
         });
         let item = |region: &Region| {
-            let (file, share) = (
-                &machine.sources()[region.span.file],
+            let (place, share) = (
+                Place::at(region.span, machine),
                 100.0 * region.own_steps as f64 / machine.step() as f64,
             );
             let what = if region.kind == RegionKind::Loop { "loop in " } else { "" };
             let text = format!(
-                "{share:5.1}%  {what}{}  {}:{}",
+                "{share:5.1}%  {what}{}  {}",
                 region.name,
-                file.short_name(),
-                file.position(region.span.start)
+                if region.kind == RegionKind::Loop { &place } else { place.authored() }
             );
             (printable(&text), Choice::Show(region.span))
         };
@@ -225,6 +264,7 @@ impl App {
         let exists = |pane: PaneId| match pane {
             PaneId::Calls => self.debugger.view().has_functions(),
             PaneId::Stack => self.debugger.view().has_stack(),
+            PaneId::Original => self.debugger.has_source_map(),
             _ => true,
         };
         self.focus = others
@@ -251,9 +291,12 @@ impl App {
         }
     }
 
-    fn cursor_site(&self) -> Result<Site, Refusal> {
-        let site = self.panes.source.site(self.debugger.view());
-        site.ok_or_else(|| "there is no code at or after the cursor".into())
+    fn cursor_location(&self) -> Result<Location, Refusal> {
+        let location = match self.text_pane() {
+            PaneId::Original => self.panes.original.location(&self.debugger),
+            _ => self.panes.source.site(self.debugger.view()).map(Location::from),
+        };
+        location.ok_or_else(|| "there is no code at or after the cursor".into())
     }
 
     fn toggle_watch(&mut self) {
@@ -275,8 +318,11 @@ impl App {
         if let Some(editor) = self.layers.get::<Editor>() {
             return self.documents[editor.file].draft().search(text);
         }
-        self.panes.source.search(text, self.debugger.view())?;
-        self.focus = PaneId::Source;
+        match self.text_pane() {
+            PaneId::Original => self.panes.original.search(text, &self.debugger)?,
+            _ => self.panes.source.search(text, self.debugger.view())?,
+        }
+        self.focus = self.text_pane();
         Ok(())
     }
 }

@@ -79,7 +79,9 @@ impl Document {
 
     /// What was typed is replaced, but undo brings it back.
     pub fn reload(&mut self) -> Result<(), String> {
-        self.saved = Arc::new(SourceFile::read(&self.path()).map_err(|error| error.to_string())?);
+        let file = SourceFile::read(&self.path()).map_err(|error| error.to_string())?;
+        self.saved =
+            Arc::new(file.with_companions_from_disk(self.saved.companions().chosen_map.as_deref()));
         if let Some(draft) = &mut self.draft {
             draft.replace(self.saved.text());
         }

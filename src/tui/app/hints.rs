@@ -101,8 +101,12 @@ impl App {
                 &[("play", "pause"), ("faster", "faster"), ("slower", "slower")]
             }
             _ if self.debugger.is_moving() => &[("interrupt", "interrupt")],
-            PaneId::Source if self.debugger.is_counting() => {
+            PaneId::Source | PaneId::Original if self.debugger.is_counting() => {
                 &[("hottest", "hottest"), ("interrupt", "no heat")]
+            }
+            PaneId::Original => &[("generated", "generated")],
+            PaneId::Source if self.debugger.has_source_map() => {
+                &[("generated", "original"), ("fold", "fold")]
             }
             PaneId::Source => &[],
             PaneId::Data if self.debugger.memory().is_none() => {

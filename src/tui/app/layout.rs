@@ -16,9 +16,18 @@ pub struct Areas {
     pub footer: Rect,
 }
 
+/// Which texts are on show.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Texts {
+    Original,
+    Both,
+    Source,
+}
+
 /// What the panes would like room for, in rows unless it says otherwise.
 pub struct Needs {
     pub zoomed: Option<PaneId>,
+    pub texts: Texts,
     pub shows_calls: bool,
     /// `None` where the language has no such thing.
     pub frames: Option<usize>,
@@ -101,11 +110,17 @@ fn arrange(body: Rect, needs: &Needs) -> Vec<(PaneId, Rect)> {
         [Fill(1), Length(calls), Length(side)]
     };
     let [source, calls, side] = Layout::horizontal(widths).areas(top);
+    let shares = match needs.texts {
+        Texts::Original => [Fill(1), Length(0)],
+        Texts::Both => [Fill(1), Fill(1)],
+        Texts::Source => [Length(0), Fill(1)],
+    };
+    let [original, source] = Layout::horizontal(shares).areas(source);
     let [frames, stack, points] = share_side(side, needs);
-    use PaneId::{Calls, Data, Frames, Input, Output, Points, Source, Stack};
-    let panes = [Source, Data, Calls, Frames, Stack, Points, Output, Input]
+    use PaneId::{Calls, Data, Frames, Input, Original, Output, Points, Source, Stack};
+    let panes = [Original, Source, Data, Calls, Frames, Stack, Points, Output, Input]
         .into_iter()
-        .zip([source, data, calls, frames, stack, points, output, input]);
+        .zip([original, source, data, calls, frames, stack, points, output, input]);
     panes.filter(|(_, area)| !area.is_empty()).collect()
 }
 

@@ -11,6 +11,8 @@ mod forth_tests;
 mod hints;
 mod layout;
 mod mouse;
+#[cfg(test)]
+mod original_tests;
 mod player;
 #[cfg(test)]
 mod question_tests;
@@ -37,10 +39,11 @@ use super::panes::{PaneId, Panes};
 use super::terminal::Screen;
 use crate::commands::Line;
 use crate::debugger::{Debugger, Honour, Loader, Reason};
-use crate::machine::{Goal, Slot, empty_files};
+use crate::machine::{Goal, Slot, empty_files, warnings};
+use crate::source::text::counted;
 use crate::tui::layers::{Layer, Layers};
 use document::Document;
-use layout::Areas;
+use layout::{Areas, Texts};
 use player::{Player, RateMeter};
 
 /// The machine runs this long between looks at the keyboard.
@@ -54,6 +57,8 @@ pub struct App {
     areas: Areas,
     focus: PaneId,
     zoomed: bool,
+    /// If there is a source map.
+    texts: Texts,
     /// Without the user's word, the Calls pane is shown where there is room.
     shows_calls: Option<bool>,
     /// The debugger's revision when the calls were last listed, and whether that found any.
@@ -83,10 +88,22 @@ pub struct App {
 impl App {
     pub fn new(debugger: Debugger, look: Look, loader: Loader) -> Self {
         let is_all_empty = debugger.view().site().is_none() && debugger.furthest() == 0;
-        let warnings =
-            (0..debugger.view().files().len()).flat_map(|file| debugger.view().warnings(file));
-        let message =
-            empty_files(debugger.view()).filter(|_| is_all_empty).chain(warnings).next().map(Err);
+        let (view, focus) = (
+            debugger.view(),
+            if debugger.has_source_map() { PaneId::Original } else { PaneId::Source },
+        );
+        let suggestions = (0..view.files().len()).flat_map(|file| view.suggestions(file));
+        let doubt = suggestions
+            .chain(empty_files(view).filter(|_| is_all_empty))
+            .chain(warnings(view))
+            .next();
+        let comments = Some(debugger.comment_marks()).filter(|&marks| marks > 0);
+        let message = doubt.map(Err).or(comments.map(|marks| {
+            Ok(format!(
+                "disabled {} where # starts a comment · :enable turns all on",
+                counted(marks as u64, "breakpoint")
+            ))
+        }));
         Self {
             documents: debugger.view().files().iter().map(Document::new).collect(),
             layers: Layers::default(),
@@ -96,7 +113,8 @@ impl App {
             look,
             panes: Panes::default(),
             areas: Areas::default(),
-            focus: PaneId::Source,
+            focus,
+            texts: Texts::Original,
             zoomed: false,
             shows_calls: None,
             listed: None,
@@ -167,6 +185,19 @@ impl App {
             }
         } else if has_unused_prompt {
             self.layers.close::<Prompt>();
+        }
+    }
+
+    fn texts(&self) -> Texts {
+        if self.debugger.has_source_map() { self.texts } else { Texts::Source }
+    }
+
+    /// The pane that keys for the code are about.
+    fn text_pane(&self) -> PaneId {
+        match self.texts() {
+            Texts::Both if self.focus != PaneId::Source => PaneId::Original,
+            Texts::Original => PaneId::Original,
+            _ => PaneId::Source,
         }
     }
 

@@ -319,7 +319,12 @@ fn themes_are_previewed_and_chosen() {
 fn hints_and_help_follow_the_users_keys() {
     let mut driver = open("a.b", "+++");
     driver.screen.look.bind("step", &["n", "F7"]).unwrap();
-    driver.shows("n step  c continue  F10 next").keys("s n").shows("step 1").keys("?").shows("n F7");
+    driver
+        .shows("n step  c continue  F10 next")
+        .keys("s n")
+        .shows("step 1")
+        .keys("?")
+        .shows("n F7");
 }
 
 const LIFE: &str = include_str!("../../../examples/apl/life.apl");

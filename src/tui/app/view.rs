@@ -7,7 +7,7 @@ use super::App;
 use super::layout::{Areas, Needs};
 use crate::commands::describe;
 use crate::debugger::{Hit, Reason};
-use crate::machine::{Detail, Layout};
+use crate::machine::{Detail, Layout, View};
 use crate::source::text::{abbreviated, grouped};
 use crate::tui::layers::Layer;
 use crate::tui::layers::editor::Editor;
@@ -40,7 +40,7 @@ impl App {
         };
         if self.focus != PaneId::Timeline && areas.panes.iter().all(|(pane, _)| *pane != self.focus)
         {
-            self.focus = PaneId::Source;
+            self.focus = self.text_pane();
         }
         let shows_panes = !self.layers.has::<Editor>();
         for &(pane, area) in areas.panes.iter().filter(|_| shows_panes) {
@@ -98,11 +98,12 @@ impl App {
             |columns: usize| columns.div_ceil(usize::from(width).saturating_sub(4).max(1)).max(1);
         Needs {
             zoomed: self.zoomed.then_some(self.focus),
+            texts: self.texts(),
             shows_calls: view.has_functions()
                 && self.shows_calls.unwrap_or(width >= WIDTH_FOR_CALLS),
-            frames: view
-                .has_functions()
-                .then(|| view.depth() + 1 + view.locals(debugger.frame(), MOST_ROWS).len()),
+            frames: (view.has_functions()
+                || (0..view.files().len()).any(|file| has_named_code(file, view)))
+            .then(|| view.depth() + 1 + view.locals(debugger.frame(), MOST_ROWS).len()),
             stack: view.has_stack().then(|| view.stack_len()),
             points: debugger.points().len() + debugger.displays().len(),
             output: lines.fold((0, 0), |(lines, widest), columns| {
@@ -119,7 +120,10 @@ impl App {
     /// Why it has stopped and what comes next. Without room for both, what the header says is left out.
     fn situation(&self, width: usize) -> String {
         let (debugger, stop) = (&self.debugger, describe::stop(&self.debugger));
-        let Some(preview) = debugger.preview() else { return stop };
+        let Some(preview) = debugger.preview().filter(|_| self.text_pane() == PaneId::Source)
+        else {
+            return stop;
+        };
         let is_plain = matches!(
             debugger.reason(),
             Reason::Arrived | Reason::Interrupted | Reason::Hit(Hit { detail: Detail::Plain, .. })
@@ -192,7 +196,20 @@ impl App {
             },
             _ if debugger.is_moving() || self.player.is_playing() => return,
             (None, reason) if reason.is_trouble() => {
-                (format!("✗ {}", describe::stop(debugger)), theme.error)
+                let guess = debugger
+                    .view()
+                    .guess(debugger.current_file())
+                    .filter(|_| matches!(reason, Reason::Fault(_)));
+                (
+                    format!(
+                        "✗ {}",
+                        guess.map_or(describe::stop(debugger), |guess| format!(
+                            "{} · {guess}",
+                            describe::stop(debugger)
+                        ))
+                    ),
+                    theme.error,
+                )
             }
             (None, Reason::Start) => {
                 let facts = debugger.view().describe_file(self.panes.source.file);
@@ -214,4 +231,9 @@ impl App {
         });
         canvas.columns(0, end).put_clipped(1, 0, &text, style);
     }
+}
+
+fn has_named_code(file: usize, view: &dyn View) -> bool {
+    !view.files()[file].companions().mapping.names.is_empty()
+        || view.sections(file).is_some_and(|sections| sections.iter().next().is_some())
 }

@@ -39,6 +39,8 @@ pub enum Action {
     NextPane,
     PreviousPane,
     NextFile,
+    Generated,
+    Fold,
     Zoom,
     Hex,
     SnapBack,
@@ -81,7 +83,7 @@ pub struct Keymap {
 
 #[rustfmt::skip]
 const DEFAULTS: &[(&str, Action, &str, &str)] = &[
-    ("step", Action::Command("step"), "s F11", "Take one step"),
+    ("step", Action::Command("step"), "s F11", "Take one step, or in an original, one line"),
     ("next", Action::Command("next"), "n F10", "Step over a call, a loop or a run of one operator"),
     ("finish", Action::Command("finish"), "f", "Run until the selected frame has returned"),
     ("leave", Action::Command("leave"), "u", "Run until after the innermost loop"),
@@ -121,6 +123,8 @@ const DEFAULTS: &[(&str, Action, &str, &str)] = &[
     ("search", Action::Search, "/", "Search the source"),
     ("go-to-cell", Action::GoToCell, "g", "Select a cell by its index or its name"),
     ("next-file", Action::NextFile, "]", "Show the next file"),
+    ("generated", Action::Generated, "d", "With a source map, show the generated code beside the original, in its place, or not"),
+    ("fold", Action::Fold, "Z", "Fold long runs of one operator, or unfold them"),
     ("hex", Action::Hex, "x", "Show numbers or the focused output in hex, and Boolean matrices as pictures"),
     ("snap-back", Action::SnapBack, ".", "Go back to the next operator and the pointer"),
     ("wider", Action::Wider, ">", "Put more cells in a row of the zoomed tape, or zoom the chart in"),

@@ -28,19 +28,35 @@ impl Pane for FramesPane {
         let mut locals = machine.locals(selected, for_locals + 1);
         let has_more_locals = locals.len() > for_locals;
         locals.truncate(for_locals);
-        let loops = machine.loops(selected, for_loops.saturating_sub(locals.len()));
+        // Generated loops are no part of the original.
+        let for_loops = if scene.debugger.has_source_map() {
+            0
+        } else {
+            for_loops.saturating_sub(locals.len())
+        };
+        let loops = machine.loops(selected, for_loops);
         self.list.selected = depth - selected;
         let shown = self.list.window(depth + 1, self.height - loops.len() - locals.len());
         let note = more(shown.start > 0, shown.end <= depth || has_more_locals);
         let mut canvas =
             scene.frame(canvas, &format!("Frames ({})", grouped(depth as u64 + 1)), note);
-        let position = |file: usize, offset| machine.sources()[file].position(offset).to_string();
+        let position = |file: usize, offset| {
+            let source = &machine.sources()[file];
+            source
+                .original_at(offset)
+                .map_or(source.position(offset), |(_, position)| position)
+                .to_string()
+        };
         let mut y = 0;
         self.rows.clear();
         for number in shown {
             let frame = machine.frame(depth - number);
-            let (heading, is_selected) =
-                (scene.heading(depth - number), number == self.list.selected);
+            let function =
+                frame.span.and_then(|span| machine.sources()[span.file].function_at(span.start));
+            let (heading, is_selected) = (
+                function.map_or_else(|| scene.heading(depth - number), str::to_owned),
+                number == self.list.selected,
+            );
             canvas.put(0, y, if is_selected { "▸" } else { " " }, theme.pointer);
             let x = canvas.put(
                 1,
@@ -50,7 +66,8 @@ impl Pane for FramesPane {
             );
             let place = frame.span.map_or("end".to_owned(), |span| position(span.file, span.start));
             let has_room = |text: &str| x + text.width() + 1 < canvas.width();
-            let both = format!("{}  {place}", frame.detail);
+            let both =
+                format!("{}  {place}", if frame.detail == heading { "" } else { &frame.detail });
             let rest =
                 [both.as_str(), &place].into_iter().find(|text| has_room(text)).unwrap_or_default();
             canvas.put_right(canvas.width().saturating_sub(1), y, rest, theme.dim);

@@ -5,6 +5,7 @@ mod chart;
 mod frames;
 mod input;
 mod memory;
+mod original;
 mod output;
 mod points;
 mod source;
@@ -21,6 +22,8 @@ use crate::machine::{Call, Layout, Memory, Notation, Slot};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PaneId {
+    /// What the source was made from.
+    Original,
     Source,
     /// The tape, or what stands in its place.
     Data,
@@ -61,6 +64,7 @@ pub struct Scene<'a> {
 #[derive(Default)]
 pub struct Panes {
     pub source: source::SourcePane,
+    pub original: original::OriginalPane,
     pub calls: calls::CallsPane,
     pub chart: chart::ChartPane,
     pub tape: tape::TapePane,
@@ -77,7 +81,8 @@ pub struct Panes {
 
 impl PaneId {
     /// In the order of Tab.
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
+        Self::Original,
         Self::Source,
         Self::Data,
         Self::Calls,
@@ -93,7 +98,8 @@ impl PaneId {
 impl Panes {
     pub fn get(&mut self, pane: PaneId, debugger: &Debugger) -> &mut dyn Pane {
         match pane {
-            PaneId::Source => &mut self.source,
+            PaneId::Original if debugger.has_source_map() => &mut self.original,
+            PaneId::Source | PaneId::Original => &mut self.source,
             PaneId::Data => match debugger.memory() {
                 Some(Memory { layout: Layout::Tape, .. }) => &mut self.tape,
                 Some(_) => &mut self.memory,
@@ -156,6 +162,7 @@ impl Panes {
     pub fn follow(&mut self, debugger: &Debugger) {
         if std::mem::replace(&mut self.revision, debugger.revision()) != debugger.revision() {
             self.source.follow(debugger);
+            self.original.follow(debugger);
             self.input.follow(debugger);
             // A search passes through other frames, which must not take the selection.
             if debugger.search_progress().is_none() {
@@ -169,6 +176,7 @@ impl Panes {
 
     pub fn snap_back(&mut self, debugger: &Debugger) {
         self.source.follow(debugger);
+        self.original.follow(debugger);
         self.tape.snap_back(debugger);
         self.memory.snap_back(debugger);
         self.values.snap_back();

@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{Pane, Scene};
 use crate::debugger::Debugger;
-use crate::machine::{Memory, Slot, Value};
+use crate::machine::{Label, Memory, Shape, Slot, Value};
 use crate::tui::look::keymap::{Action, Move};
 use crate::tui::widgets::canvas::Canvas;
 
@@ -88,7 +88,14 @@ impl TapePane {
             scene.debugger.last_step().returned.as_ref().is_some_and(|call| {
                 call.result.is_some() && call.depth == scene.debugger.frame() + 1
             });
-        width = labels.fold(width, |width, label| width.max(label.name.width().min(9) + 1));
+        let (single, shaped): (Vec<_>, Vec<_>) = labels.partition(|label| label.shape.is_a_cell());
+        width = single.iter().fold(width, |width, label| width.max(label.name.width().min(9) + 1));
+        for label in shaped.iter().filter(|label| matches!(label.shape, Shape::Number { .. })) {
+            // A byte takes up to two and a half digits.
+            let cells = label.shape.cells() as usize;
+            width = width
+                .max((label.name.width().min(9) + 6 + (cells * 5).div_ceil(2)).div_ceil(cells));
+        }
         let count = (canvas.width() / width).max(1) as i64;
         let margin = (count / 4).min(2);
         let first = self.first.unwrap_or(self.selected.min(0) - margin);
@@ -116,11 +123,30 @@ impl TapePane {
             } else if let Some(character) = value.character() {
                 canvas.put_right(end + 1, 2, &character, theme.dim);
             }
-            if let Some(name) = label(index, &owners, scene) {
+            if let Some(name) = single
+                .iter()
+                .any(|label| label.index == index)
+                .then(|| label(index, &owners, scene))
+                .flatten()
+            {
                 let name: String = name.chars().take(width - 1).collect();
                 canvas.put_right(end, canvas.height().clamp(1, 4) - 1, &name, theme.label);
             }
             self.draw_value(canvas, (column * width, 1, width), index, value, memory, scene);
+        }
+        for label in shaped {
+            let [start, end] = [0, label.shape.cells().into()]
+                .map(|cells: i64| (label.index + cells - first).clamp(0, count) as usize * width);
+            if start < end {
+                let y = canvas.height().clamp(1, 4) - 1;
+                draw_brace(
+                    &mut canvas.columns(start + 1, end - start - 1),
+                    y,
+                    label,
+                    (first - label.index).max(0),
+                    scene,
+                );
+            }
         }
     }
 
@@ -227,6 +253,28 @@ fn label(index: i64, owners: &[String], scene: &Scene) -> Option<String> {
         scene.debugger.labels().iter().filter(move |label| label.owner == *owner)
     });
     labels.into_iter().find_map(|label| label.name_for(index))
+}
+
+/// Under the cells that have one name, of which so many are out of sight before them.
+fn draw_brace(canvas: &mut Canvas, y: usize, label: &Label, hidden: i64, scene: &Scene) {
+    const MOST_CELLS_READ: u32 = 1 << 14;
+    let (name, cells) = (&label.name, label.shape.cells());
+    let is_read = !matches!(label.shape, Shape::Array(_)) && cells <= MOST_CELLS_READ;
+    let text = match is_read.then(|| scene.debugger.evaluate(name).ok()).flatten() {
+        Some(value) => format!("{name} = {}", value.brief(scene.hex)),
+        None => format!("{name}[{hidden}..{}]", cells - 1),
+    };
+    canvas.put(
+        0,
+        y,
+        &format!(
+            "{}{}╯",
+            if hidden > 0 { '─' } else { '╰' },
+            "─".repeat(canvas.width().saturating_sub(2))
+        ),
+        scene.theme.dim,
+    );
+    canvas.put_clipped(1, y, &text, scene.theme.label);
 }
 
 /// The callers that have other tapes than the selected frame, nearest first.
