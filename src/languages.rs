@@ -7,16 +7,21 @@ use crate::machine::Machine;
 use crate::source::{Diagnostic, SourceFile};
 use crate::{apl, brainfuck, forth};
 
+/// What a program is written in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Language {
+    /// In any of its dialects.
     #[default]
     Brainfuck,
+    /// As Dyalog has it.
     Apl,
+    /// Forth 2012.
     Forth,
 }
 
 impl Language {
-    pub fn of(path: &Path) -> Option<Self> {
+    pub(crate) fn of(path: &Path) -> Option<Self> {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "b" | "bf" | "bfx" | "bpk" | "ook" => Some(Self::Brainfuck),
             "apl" | "apls" | "aplf" | "dyalog" => Some(Self::Apl),

@@ -7,7 +7,11 @@
 //! assert_eq!(reverse.run(b"stressed")?, b"desserts");
 //! # Ok::<(), retape::Error>(())
 //! ```
+//!
+//! [`Program::debug`] gives a [`Debugger`], which moves both ways, stops at points, and reads frames,
+//! values and calls. `examples/compiler_test.rs` checks a compiler's output with it.
 
+#![cfg_attr(not(fuzzing), warn(missing_docs))]
 #![deny(clippy::print_stdout, clippy::print_stderr)]
 
 mod apl;
@@ -16,6 +20,7 @@ mod brainfuck;
 mod call_tests;
 mod cli;
 mod commands;
+mod dap;
 mod debugger;
 mod embed;
 mod forth;
@@ -30,7 +35,9 @@ mod system;
 mod testing;
 mod tui;
 
+pub use brainfuck::{CellSize, EndOfInput};
 #[cfg(fuzzing)]
 pub use cli::fuzz;
 pub use cli::main;
-pub use embed::{Error, Program};
+pub use embed::{Call, Debugger, Error, Frame, Place, PointId, Program, Stop, Value};
+pub use languages::Language;

@@ -1,6 +1,6 @@
 //! Answers questions about the present moment.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use super::cell::Cell;
 use super::program::Kind;
@@ -8,7 +8,7 @@ use super::runner::Brainfuck;
 use super::stepper::Stepper;
 use super::store::Window;
 use super::terms::KEYWORDS;
-use super::{Dialect, expression};
+use super::{Dialect, TapeShape, expression};
 use crate::machine::{
     Callee, Calls, Counts, Data, Expressions, Frame, Layout, Memories, Memory, Notation, Progress,
     Region, Scope, Site, Slot, Value,
@@ -154,6 +154,17 @@ impl<C: Cell> Memories for Brainfuck<C> {
             indexes: store.indexes(),
             layout: Layout::Tape,
         })
+    }
+
+    fn extent(&self, frame: usize) -> RangeInclusive<i64> {
+        let (store, window) = (&self.stepper.store, self.stepper.window_of(frame));
+        if let TapeShape::Ring(_) = store.shape {
+            return store.indexes();
+        }
+        let (low, high) = (window.zero.min(window.pointer), window.zero.max(window.pointer));
+        let is_used = |&place: &usize| !store.cells[place].is_zero();
+        let (first, last) = ((window.start..low).find(is_used), (high..window.end).rfind(is_used));
+        store.index_of(window, first.unwrap_or(low))..=store.index_of(window, last.unwrap_or(high))
     }
 
     fn used_cells(&self, frame: usize) -> Vec<(i64, Value)> {

@@ -43,12 +43,19 @@ pub enum Engine {
     EagerJit,
 }
 
+/// The size of Brainfuck's cells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum CellSize {
+    /// Wraps, and shows unsigned.
     Bits8,
+    /// Wraps, and shows unsigned.
     Bits16,
+    /// Wraps, and shows signed.
     Bits32,
+    /// Wraps, and shows signed.
     Bits64,
+    /// Holds any integer.
     Big,
 }
 
@@ -60,11 +67,16 @@ pub enum TapeShape {
     Ring(usize),
 }
 
+/// What Brainfuck's `,` does once the input has ended.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum EndOfInput {
+    /// Stores 0.
     #[default]
     Zero,
+    /// Stores -1.
     MinusOne,
+    /// Leaves the cell as it is.
     Unchanged,
 }
 
@@ -77,7 +89,7 @@ pub enum IoMode {
 }
 
 impl CellSize {
-    pub fn bits(self) -> Option<u32> {
+    pub(crate) fn bits(self) -> Option<u32> {
         (self != Self::Big).then(|| 8 << self as u32)
     }
 }

@@ -60,6 +60,13 @@ pub fn load() -> Config {
     config
 }
 
+/// On one line.
+pub fn first_paragraph(error: &clap::Error) -> String {
+    let text = error.to_string();
+    let paragraph = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+    Vec::from_iter(paragraph.split_whitespace()).join(" ")
+}
+
 /// Reads options that did not come from the command line.
 pub fn parse_options<T: Args + FromArgMatches>(words: &[String]) -> Result<T, clap::Error> {
     let command =
@@ -143,10 +150,7 @@ impl Config {
                 let is_known =
                     |error: &clap::Error| error.kind() != clap::error::ErrorKind::UnknownArgument;
                 let error = [first, second].into_iter().find(is_known);
-                let text = error.ok_or(format!("there is no option `{name}`"))?.to_string();
-                let first_paragraph =
-                    text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
-                return Err(first_paragraph.split_whitespace().collect::<Vec<_>>().join(" "));
+                return Err(first_paragraph(&error.ok_or(format!("there is no option `{name}`"))?));
             }
             _ => {}
         }

@@ -11,7 +11,10 @@ use super::kept::Keeper;
 use super::language::{LanguageArguments, is_standard_input, warn_of_doubts};
 use super::session::SessionArguments;
 use super::{Status, batch, config, expecting};
-use crate::debugger::{Debugger, Marks, Recording, Settings};
+use crate::commands::describe;
+use crate::dap::Launched;
+use crate::debugger::{Debugger, Expected, Marks, Recording, Settings};
+use crate::machine::{empty_files, warnings};
 use crate::source::text::printable;
 use crate::source::{Diagnostic, SourceFile, read_limited};
 use crate::system::streams::{complain, output_is_a_terminal};
@@ -56,39 +59,30 @@ pub struct Arguments {
     language: LanguageArguments,
 }
 
+/// What the user has given for the program to read, and expects it to write.
+struct Streams {
+    input: Option<Vec<u8>>,
+    expected: Option<Expected>,
+}
+
 pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
     let mut config = config::load();
     arguments.session = arguments.session.or(config.session);
-    if let [path] = &arguments.files[..]
-        && Recording::is_at(path)
-    {
-        arguments.recording = arguments.files.pop();
-    }
+    arguments.spot_a_recording();
     let has_screen = !arguments.batch && output_is_a_terminal();
     let mut language =
         arguments.language.clone().completed(&arguments.files, config.language.clone())?;
     let new_file = arguments.files.pop_if(|path| has_screen && could_be_made(path));
-    let (input, expected) =
-        (arguments.input()?, arguments.expect.as_deref().map(expecting::read).transpose()?);
-    let breaks = arguments.breakpoints.iter().map(|location| format!("break {location}"));
-    let commands: Vec<String> = breaks.chain(arguments.commands.iter().cloned()).collect();
+    let (streams, commands) = (arguments.streams()?, arguments.first_commands());
     let mut files = language.read(&arguments.files)?;
     files.extend(
         new_file
             .iter()
             .map(|path| Arc::new(SourceFile::new(path.display().to_string(), "").at(path.clone()))),
     );
-    let open =
-        |language: &LanguageArguments, files: &[Arc<SourceFile>]| -> anyhow::Result<Debugger> {
-            let mut debugger = Debugger::new(language.load(files)?, arguments.settings(language));
-            if let Some(input) = &input {
-                let mut text = Vec::new();
-                language.decoded(&input[..]).read_to_end(&mut text)?;
-                debugger.give_input(&text, true);
-            }
-            expected.iter().for_each(|expected| debugger.expect(expected.clone()));
-            Ok(debugger)
-        };
+    let open = |language: &LanguageArguments, files: &[Arc<SourceFile>]| {
+        arguments.open(language, files, &streams)
+    };
     // Errors come before the screen, so that they stay to be read.
     let mut mistake = None;
     let debugger = match &arguments.recording {
@@ -167,7 +161,7 @@ pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
     if is_new {
         app.open_editor();
     }
-    if input.is_none() && arguments.recording.is_none() && !io::stdin().is_terminal() {
+    if streams.input.is_none() && arguments.recording.is_none() && !io::stdin().is_terminal() {
         app.read_input_from(language.standard_input());
     }
     if new_file.is_some() {
@@ -196,11 +190,69 @@ impl Arguments {
         self.session.settings(language, if self.batch { Marks::All } else { Marks::ButComments })
     }
 
-    fn input(&self) -> anyhow::Result<Option<Vec<u8>>> {
-        Ok(match &self.input {
+    fn spot_a_recording(&mut self) {
+        if let [path] = &self.files[..]
+            && Recording::is_at(path)
+        {
+            self.recording = self.files.pop();
+        }
+    }
+
+    /// Those that it reads.
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.files.iter().chain(&self.input).chain(&self.expect).chain(&self.recording)
+    }
+
+    fn first_commands(&self) -> Vec<String> {
+        self.breakpoints
+            .iter()
+            .map(|location| format!("break {location}"))
+            .chain(self.commands.iter().cloned())
+            .collect()
+    }
+
+    fn streams(&self) -> anyhow::Result<Streams> {
+        let input = match &self.input {
             Some(path) => Some(read_limited(path, Settings::default().most_output.0)?),
             None => self.input_text.clone().map(String::into_bytes),
-        })
+        };
+        Ok(Streams { input, expected: self.expect.as_deref().map(expecting::read).transpose()? })
+    }
+
+    fn open(
+        &self,
+        language: &LanguageArguments,
+        files: &[Arc<SourceFile>],
+        streams: &Streams,
+    ) -> anyhow::Result<Debugger> {
+        let mut debugger = Debugger::new(language.load(files)?, self.settings(language));
+        if let Some(input) = &streams.input {
+            let mut text = Vec::new();
+            language.decoded(&input[..]).read_to_end(&mut text)?;
+            debugger.give_input(&text, true);
+        }
+        streams.expected.iter().for_each(|expected| debugger.expect(expected.clone()));
+        Ok(debugger)
+    }
+
+    /// For an editor.
+    pub fn launch(mut self) -> anyhow::Result<Launched> {
+        let config = config::load();
+        self.session = self.session.or(config.session);
+        self.spot_a_recording();
+        let mut language = self.language.clone().completed(&self.files, config.language)?;
+        let debugger = match &self.recording {
+            Some(path) => self.reopen(path, &mut language)?,
+            None if self.files.is_empty() => bail!("there is no `program` to launch"),
+            None => self.open(&language, &language.read(&self.files)?, &self.streams()?)?,
+        };
+        let (view, comments) =
+            (debugger.view(), debugger.points().len() - debugger.points().listed().count());
+        let doubts =
+            empty_files(view).chain(warnings(view)).map(|warning| format!("warning: {warning}"));
+        let suggestions = (0..view.files().len()).flat_map(|file| view.suggestions(file));
+        let warnings = doubts.chain(suggestions).chain(describe::comments(comments)).collect();
+        Ok(Launched { debugger, commands: self.first_commands(), warnings })
     }
 
     /// Replaces the language options with the recording's.

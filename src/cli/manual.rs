@@ -20,6 +20,7 @@ const EXAMPLES: &[(&str, &str, &str)] = &[
     ("run", "--expect sort.out sort.bf", "Stop at the operator that writes a wrong byte"),
     ("repl", "--lang forth", "Try a language a line at a time"),
     ("repl", "--std mine.bfx", "Go on from where a program ends"),
+    ("dap", "", "What an editor runs as its debug adapter"),
     ("profile", "maze.bf", "Find the hottest loops"),
     ("profile", "--folded out.txt fib.bfx", "Also write stacks for a flame graph"),
     ("trace", "--depth 2 fib.bfx", "Print the outer calls as JSON"),

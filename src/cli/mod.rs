@@ -4,6 +4,7 @@ mod batch;
 mod check;
 mod choices;
 mod config;
+mod dap;
 mod debug;
 mod examples;
 mod expecting;
@@ -52,6 +53,9 @@ enum Command {
     /// Run any files, then each line that is typed
     #[command(after_help = manual::examples("repl"))]
     Repl(repl::Arguments),
+    /// Speak the Debug Adapter Protocol on standard input and output, for an editor
+    #[command(after_help = manual::examples("dap"))]
+    Dap,
     /// Run a program, and list its hottest loops and functions
     #[command(after_help = manual::examples("profile"))]
     Profile(profile::Arguments),
@@ -101,6 +105,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Profile(arguments) => profile::main(arguments),
         Command::Trace(arguments) => trace::main(arguments),
         Command::Test(arguments) => test::main(arguments),
+        Command::Dap => dap::main(),
         Command::Check(arguments) => check::main(arguments),
         Command::Ir(arguments) => ir::main(arguments),
         Command::Completions { shell } => manual::completions(shell),

@@ -90,6 +90,7 @@ fn row(region: &Region, machine: &dyn Machine) -> [String; 5] {
             let code = printable(&code.chars().take(CODE_COLUMNS).collect::<String>());
             (share(region.steps), format!("{place}  {code}{more}"))
         }
+        RegionKind::Line if span.start == span.end => (String::new(), format!("({})", region.name)),
         RegionKind::Line => {
             let Place { short_name, line, .. } = place.authored();
             let code: String = region.name.chars().take(2 * CODE_COLUMNS).collect();

@@ -25,7 +25,7 @@ impl fmt::Display for Place {
     }
 }
 
-fn happening(wanted: Happening) -> &'static str {
+pub fn happening(wanted: Happening) -> &'static str {
     HAPPENINGS.iter().find(|(_, own)| *own == wanted).map_or("", |(name, _)| name)
 }
 
@@ -199,7 +199,14 @@ pub fn change(Changed { step, place, old, new }: &Changed) -> String {
 }
 
 pub fn logged(Logged { step, id, expression, value }: &Logged) -> String {
-    format!("step {}  logpoint {id}  {}", grouped(*step), equation(expression, value))
+    format!("step {}  logpoint {id}  {}", grouped(*step), logged_value(expression, value))
+}
+
+pub fn logged_value(expression: &str, value: &Result<Value, String>) -> String {
+    match value {
+        Ok(message) if debugger::is_a_message(expression) => message.to_string(),
+        _ => equation(expression, value),
+    }
 }
 
 /// With its value, or what is wrong with it.
@@ -212,4 +219,14 @@ fn equation(expression: &str, value: &Result<Value, impl fmt::Display>) -> Strin
         Ok(value) => format!("{expression} = {}", value.brief(false)),
         Err(problem) => format!("{expression}: {problem}"),
     }
+}
+
+/// For the breakpoints that start disabled because they look like comments.
+pub fn comments(marks: usize) -> Option<String> {
+    (marks > 0).then(|| {
+        format!(
+            "disabled {} where # starts a comment · :enable turns all on",
+            counted(marks as u64, "breakpoint")
+        )
+    })
 }

@@ -4,7 +4,7 @@ use super::error::{Error, Result};
 use super::history::Change;
 use super::points::Point;
 use super::reason::Reason;
-use super::{Bookmark, Debugger, location};
+use super::{Bookmark, Debugger, location, messages};
 use crate::machine::{Assignment, Cells, Happening, Label, Scope, Shape, Slot, Value};
 
 impl Debugger {
@@ -18,7 +18,15 @@ impl Debugger {
     }
 
     pub fn evaluate(&self, text: &str) -> Result<Value> {
-        self.timeline.machine.evaluate(text, self.scope()).map_err(Error::Expression)
+        self.evaluate_in(self.frame(), text)
+    }
+
+    /// In a frame that need not be the selected one.
+    pub fn evaluate_in(&self, frame: usize, text: &str) -> Result<Value> {
+        self.timeline
+            .machine
+            .evaluate(text, Scope { frame, labels: &self.labels })
+            .map_err(Error::Expression)
     }
 
     /// A cell, a variable or an item of the stack.
@@ -101,7 +109,8 @@ impl Debugger {
             .probe
             .condition
             .iter()
-            .chain(&point.logs)
+            .map(String::as_str)
+            .chain(point.logs.iter().flat_map(|text| messages::expressions(text)))
             .try_for_each(|text| self.check_expression(text))?;
         Ok(self.points.take_kept_like(&point).unwrap_or_else(|| self.points.add(point)))
     }

@@ -3,11 +3,12 @@
 use std::rc::Rc;
 
 use super::expected::Expected;
+use super::messages;
 use super::outline::{Line, Outline};
 use super::points::{Counted, Points, Roster};
-use super::reason::{Hit, Reason};
+use super::reason::{Hit, Logged, Reason};
 use super::timeline::{OutOfTime, Timeline};
-use crate::machine::{Armed, Fault, Goal, Label, Probe, Stop, Trigger, Until};
+use crate::machine::{Armed, Detail, Fault, Goal, Label, Probe, Stop, Trigger, Until};
 use crate::source::text::Size;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +46,8 @@ impl From<OutOfTime> for Unfinished {
 pub struct Forward {
     goal: Goal,
     arrival: Option<Arrival>,
+    /// Whether the points at the moment that it starts from count too.
+    pub stops_at_once: bool,
     honour: Honour,
     most_output: Size,
     /// The user may change the points between two slices of time.
@@ -60,7 +63,15 @@ impl Forward {
             }
             _ => None,
         };
-        Self { goal, arrival, honour, most_output, roster: None, armed: Armed::default() }
+        Self {
+            goal,
+            arrival,
+            stops_at_once: false,
+            honour,
+            most_output,
+            roster: None,
+            armed: Armed::default(),
+        }
     }
 
     pub fn to(arrival: Arrival, most_output: Size) -> Self {
@@ -78,10 +89,12 @@ impl Forward {
         points: &mut Points,
         labels: &[Label],
         mut expected: Option<&mut Expected>,
+        log: Option<&mut Vec<Logged>>,
     ) -> Result<Reason, Unfinished> {
         let (from, roster) = (
             timeline.step(),
             match self.honour {
+                Honour::Points if log.is_some() => Rc::clone(points.with_logpoints(labels)),
                 Honour::Points => Rc::clone(points.stoppers(labels)),
                 Honour::Nothing => self.roster.clone().unwrap_or_default(),
             },
@@ -91,13 +104,31 @@ impl Forward {
                 || roster.armed_for(Goal::End),
                 |arrival| roster.armed_with(&arrival.probe, arrival.depth),
             );
-            self.armed.skip(from);
+            if !self.stops_at_once {
+                self.armed.skip(from);
+            }
         }
         for (probe, gauge) in self.armed.gauges.iter_mut().enumerate() {
             let point = roster.ids.get(probe).and_then(|&id| points.get(id));
             (gauge.hits, gauge.passes) = (0, point.map_or(0, |point| point.ignore));
         }
-        let outcome = self.run(timeline, &roster, expected.as_deref());
+        let mut logged = Vec::new();
+        let take_logs = |timeline: &Timeline, armed: &mut Armed| {
+            armed.events.retain(|event| {
+                let point = roster
+                    .ids
+                    .get(event.probe)
+                    .and_then(|&id| Some((id, points.get(id)?.logs.clone()?)));
+                let Some((id, expression)) = point else { return true };
+                let value = match &event.detail {
+                    Detail::Failure(problem) => Err(problem.clone()),
+                    _ => messages::evaluate(&expression, &*timeline.machine, labels),
+                };
+                logged.push(Logged { step: timeline.step(), id, expression, value });
+                false
+            })
+        };
+        let outcome = self.run(timeline, &roster, expected.as_deref(), take_logs);
         if let Some((byte, fault)) = expected
             .as_mut()
             .filter(|it| it.wall.is_none())
@@ -107,6 +138,7 @@ impl Forward {
             self.roster = None;
             return Err(Unfinished::Overshot { from, byte, fault });
         }
+        log.into_iter().for_each(|log| log.append(&mut logged));
         for (&id, gauge) in roster.ids.iter().zip(&self.armed.gauges) {
             points.pass(id, gauge.hits);
             if let Some(hits) = points.get(id).and_then(|point| point.hits_at(from)) {
@@ -128,6 +160,7 @@ impl Forward {
         timeline: &mut Timeline,
         roster: &Roster,
         expected: Option<&Expected>,
+        mut take_logs: impl FnMut(&Timeline, &mut Armed),
     ) -> Result<Reason, OutOfTime> {
         let mut until = Until {
             written: usize::try_from(self.most_output.0).unwrap_or(usize::MAX),
@@ -149,10 +182,13 @@ impl Forward {
             if timeline.console.output().len() >= until.written {
                 return Ok(Reason::Fault(Fault::too_much_output(self.most_output)));
             }
-            let stop = timeline.leg(&until, &mut self.armed)?;
-            if timeline.step() == until.step {
+            let is_first = std::mem::take(&mut self.stops_at_once);
+            let stop =
+                if is_first { Stop::Paused } else { timeline.leg(&until, &mut self.armed)? };
+            if is_first || timeline.step() == until.step {
                 timeline.judge(&mut self.armed);
             }
+            take_logs(timeline, &mut self.armed);
             let hit = Hit::among(&self.armed.events, roster);
             if let Some(Arrival { leaves: Some((outline, line)), .. }) = &self.arrival
                 && hit.is_none()

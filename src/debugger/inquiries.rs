@@ -4,10 +4,11 @@ use std::collections::{BTreeMap, VecDeque};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use super::messages;
 use super::points::{Counted, Point, Roster};
 use super::reason::{Finding, Logged};
 use super::search::{Traveller, Window, Windows};
-use crate::machine::{Armed, Detail, Event, Label, Probe, Probes, Scope};
+use crate::machine::{Armed, Detail, Event, Label, Probe, Probes};
 
 /// What `describe` makes of the last events of these moments, oldest first.
 ///
@@ -74,7 +75,7 @@ pub async fn log(
         let expression = point.logs.clone().unwrap_or_default();
         let value = match event.detail {
             Detail::Failure(problem) => Err(problem),
-            _ => at.machine.evaluate(&expression, Scope { frame: at.machine.depth(), labels }),
+            _ => messages::evaluate(&expression, &*at.machine, labels),
         };
         Logged { step: at.step(), id: *id, expression, value }
     };

@@ -15,6 +15,7 @@ mod kept;
 #[cfg(test)]
 mod line_tests;
 mod location;
+mod messages;
 mod motion;
 mod moves;
 mod outline;
@@ -37,8 +38,9 @@ pub use expected::Expected;
 pub use forward::Honour;
 pub use kept::Kept;
 pub use location::{Location, Place};
+pub use messages::is_a_message;
 pub use outline::{Line, Outline, runs_of};
-pub use points::{Point, Points};
+pub use points::{Marks, Point, Points};
 pub use program::{Loader, Mark};
 pub use reason::{CallList, Changed, Finding, Hit, LastStep, Logged, Reason, Subject, Why, WhyRow};
 pub use recording::Recording;
@@ -48,7 +50,7 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::machine::{Console, Detail, Label, Machine, Memory, Site, View};
+use crate::machine::{Call, Console, Detail, Label, Machine, Memory, Notation, View};
 use crate::source::text::Size;
 use history::{Change, Checkpoints};
 use motion::Motion;
@@ -64,6 +66,7 @@ pub struct Debugger {
     /// The input that was not typed, which a restart keeps.
     given: GivenInput,
     expected: Option<Expected>,
+    log: Option<Vec<Logged>>,
     outline: OnceCell<Rc<Outline>>,
     points: Points,
     labels: Vec<Label>,
@@ -112,20 +115,6 @@ pub struct Settings {
     pub options: Vec<String>,
 }
 
-/// Which of the breakpoints written in the source start enabled.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Marks {
-    All,
-    ButComments,
-    None,
-}
-
-impl Marks {
-    fn enable(self, site: Site, view: &dyn View) -> bool {
-        self == Self::All || self == Self::ButComments && !view.is_a_comment(site)
-    }
-}
-
 #[derive(Clone, Debug, Default)]
 struct GivenInput {
     bytes: Vec<u8>,
@@ -147,9 +136,7 @@ impl Debugger {
     pub fn new(machine: Box<dyn Machine>, settings: Settings) -> Self {
         let mut points = Points::default();
         (0..machine.files().len()).for_each(|file| {
-            points.add_marks(machine.marked_sites(file), |site| {
-                settings.marks.enable(site, &*machine)
-            })
+            points.add_marks(machine.marked_sites(file), settings.marks, &*machine)
         });
         let labels = (0..machine.files().len()).flat_map(|file| machine.labels(file)).collect();
         let mut debugger = Self {
@@ -162,6 +149,7 @@ impl Debugger {
             settings,
             given: GivenInput::default(),
             expected: None,
+            log: None,
             outline: OnceCell::new(),
             labels,
             displays: Vec::new(),
@@ -213,17 +201,13 @@ impl Debugger {
         self.outline.get_or_init(|| Rc::new(Outline::of(self.view())))
     }
 
-    /// The breakpoints written in the source that start disabled, as they look like comments.
-    pub fn comment_marks(&self) -> usize {
-        let is_one = |point: &Point| {
-            point.marked
-                && !point.enabled
-                && point.probe.sites().all(|site| self.view().is_a_comment(site))
-        };
-        self.points
-            .iter()
-            .filter(|(_, point)| self.settings.marks == Marks::ButComments && is_one(point))
-            .count()
+    /// From now on, a move forwards evaluates each logpoint that it passes.
+    pub fn keep_log(&mut self) {
+        self.log = Some(Vec::new());
+    }
+
+    pub fn take_log(&mut self) -> Vec<Logged> {
+        self.log.as_mut().map(std::mem::take).unwrap_or_default()
     }
 
     /// The program's text and the present moment, to be read.
@@ -302,6 +286,14 @@ impl Debugger {
 
     pub fn call_tree(&self) -> &CallTree {
         &self.call_tree
+    }
+
+    /// A frame as a call. What it takes from the stack is known only from the tree of calls.
+    pub fn heading(&self, frame: usize) -> String {
+        let (call, notation) = (Call::of(self.view(), frame, 0), self.view().notation());
+        let listed = (notation == Notation::Stack && call.arguments.is_empty())
+            .then(|| self.call_tree.path(self.step()).find(|listed| listed.depth == frame));
+        listed.flatten().unwrap_or(&call).heading(notation)
     }
 
     /// The last that was made, if the run is still the same.

@@ -65,6 +65,7 @@ impl Debugger {
                         &mut self.points,
                         &self.labels,
                         self.expected.as_mut(),
+                        self.log.as_mut(),
                     )
                     .map(|reason| Outcome::Stopped(reason, Vec::new())),
                 Motion::Search { search, .. } => Ok(search.advance(&mut self.timeline)?),

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::Debugger;
 use super::backward::{self, Stoppers};
+use super::calls;
 use super::error::{Error, Result};
 use super::forward::{Arrival, Forward, Honour};
 use super::location::Location;
@@ -20,6 +21,22 @@ impl Debugger {
             honour,
             self.settings.most_output,
         ))));
+    }
+
+    /// Continues, unless a point is hit at this very moment.
+    pub fn go_from_here(&mut self) {
+        let mut forward = Forward::new(Goal::End, Honour::Points, self.settings.most_output);
+        (forward.stops_at_once, self.starved) = (true, None);
+        self.begin(Motion::Forward(Box::new(forward)));
+    }
+
+    /// To just after the call of a frame, past any points.
+    pub fn go_to_start_of(&mut self, frame: usize) {
+        self.search_back(Honour::Nothing, async move |traveller, _| {
+            let call = calls::start_of(traveller, frame, 0).await;
+            traveller.land(call.map_or(0, |(start, _)| start + 1)).await;
+            Reason::Arrived
+        });
     }
 
     pub fn go_back(&mut self, goal: Goal, honour: Honour) {

@@ -147,6 +147,25 @@ impl Outline {
                 });
             }
         }
+        let in_lines: u64 = regions
+            .iter()
+            .filter(|region| region.kind == RegionKind::Line)
+            .map(|region| region.steps)
+            .sum();
+        if let Some(steps) = view.step().checked_sub(in_lines).filter(|_| in_lines > 0) {
+            let (name, span) = (
+                "code that is from no line".to_owned(),
+                Span { file: view.last_file(), start: 0, end: 0 },
+            );
+            regions.push(Region {
+                kind: RegionKind::Line,
+                name,
+                span,
+                runs: 1,
+                steps,
+                own_steps: steps,
+            });
+        }
         // Those of the generated code would count the same steps again.
         regions.retain(|region| region.kind != RegionKind::Function || functions.is_empty());
         regions.into_iter().chain(functions).collect()

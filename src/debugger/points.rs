@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::location::Location;
-use crate::machine::{Armed, Cells, Detail, Goal, Label, Probe, Probes, Site, Slot, Trigger};
+use crate::machine::{Armed, Cells, Detail, Goal, Label, Probe, Probes, Site, Slot, Trigger, View};
 
 #[derive(Clone, Debug, Default)]
 pub struct Points {
@@ -14,8 +14,14 @@ pub struct Points {
     by_site: BTreeSet<(Site, u32)>,
     on_cells: BTreeMap<u32, Cells>,
     last_id: u32,
-    /// It is the same one for as long as nothing has changed.
+    /// They are the same ones for as long as nothing has changed.
+    rosters: Rosters,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Rosters {
     stoppers: OnceCell<Rc<Roster>>,
+    with_logpoints: OnceCell<Rc<Roster>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,9 +38,25 @@ pub struct Point {
     pub marked: bool,
     /// The hits that it has yet to pass.
     pub ignore: u64,
+    /// It starts disabled, since its `#` is plainly a comment.
+    pub(super) is_a_comment: bool,
     pub(super) counted: Option<Counted>,
     /// From an earlier session, and not asked for again in this one.
     pub(super) is_kept: bool,
+}
+
+/// Which of the breakpoints written in the source start enabled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Marks {
+    All,
+    ButComments,
+    None,
+}
+
+impl Marks {
+    pub(super) fn enable(self, site: Site, view: &dyn View) -> bool {
+        self == Self::All || self == Self::ButComments && !view.is_a_comment(site)
+    }
 }
 
 /// The hits up to and including some moment. The count at any other is a replay away.
@@ -65,6 +87,7 @@ impl Point {
             temporary: false,
             marked: false,
             ignore: 0,
+            is_a_comment: false,
             counted: None,
             is_kept: false,
         }
@@ -147,12 +170,20 @@ impl Points {
             .find(|id| self.by_id[id].probe.trigger == Trigger::Write(Cells::of(slot)))
     }
 
-    pub(super) fn add_marks(&mut self, sites: Vec<Site>, is_enabled: impl Fn(Site) -> bool) {
+    /// All but the comments that the user has left disabled.
+    pub fn listed(&self) -> impl DoubleEndedIterator<Item = (u32, &Point)> {
+        self.iter().filter(|(_, point)| point.enabled || !point.is_a_comment)
+    }
+
+    pub(super) fn add_marks(&mut self, sites: Vec<Site>, marks: Marks, view: &dyn View) {
         for site in sites {
+            let (enabled, point) =
+                (marks.enable(site, view), Point::new(Trigger::Site(site), None));
             self.add(Point {
-                enabled: is_enabled(site),
+                enabled,
                 marked: true,
-                ..Point::new(Trigger::Site(site), None)
+                is_a_comment: !enabled && marks == Marks::ButComments,
+                ..point
             });
         }
     }
@@ -186,12 +217,12 @@ impl Points {
             self.by_site.remove(&(site, id));
         }
         self.on_cells.remove(&id);
-        self.stoppers.take();
+        self.rosters = Rosters::default();
     }
 
     pub(super) fn change(&mut self, id: u32, change: impl FnOnce(&mut Point)) {
         self.by_id.get_mut(&id).map(change);
-        self.stoppers.take();
+        self.rosters = Rosters::default();
     }
 
     /// Takes some hits off those that it ignores.
@@ -223,12 +254,17 @@ impl Points {
         self.by_id.values_mut().for_each(|point| {
             point.counted = point.counted.filter(|_| point.probe.condition.is_none())
         });
-        self.stoppers.take();
+        self.rosters = Rosters::default();
     }
 
     /// Those that can stop the program.
     pub(super) fn stoppers(&self, labels: &[Label]) -> &Rc<Roster> {
         let stoppers = || self.iter().filter(|(_, point)| point.enabled && point.logs.is_none());
-        self.stoppers.get_or_init(|| Rc::new(Roster::of(stoppers(), labels)))
+        self.rosters.stoppers.get_or_init(|| Rc::new(Roster::of(stoppers(), labels)))
+    }
+
+    pub(super) fn with_logpoints(&self, labels: &[Label]) -> &Rc<Roster> {
+        let all = || self.iter().filter(|(_, point)| point.enabled);
+        self.rosters.with_logpoints.get_or_init(|| Rc::new(Roster::of(all(), labels)))
     }
 }

@@ -25,8 +25,7 @@ impl Debugger {
     pub fn append(&mut self, file: &Arc<SourceFile>) -> Result<(), Diagnostic> {
         self.timeline.machine.append(file)?;
         let sites = self.timeline.machine.marked_sites(self.timeline.machine.files().len() - 1);
-        self.points
-            .add_marks(sites, |site| self.settings.marks.enable(site, &*self.timeline.machine));
+        self.points.add_marks(sites, self.settings.marks, &*self.timeline.machine);
         self.outline.take();
         self.points.forget_counts_from(self.timeline.step());
         self.forget_the_run();
@@ -131,7 +130,7 @@ impl Debugger {
             );
         }
         marks.retain(|&site| !points.at(site).any(|(_, point)| point.marked));
-        points.add_marks(marks, |site| self.settings.marks.enable(site, &**new));
+        points.add_marks(marks, self.settings.marks, &**new);
         self.points = points;
         let budget = self.timeline.history.budget.most();
         self.timeline.history = History::new(&mut *self.timeline.machine, budget);

@@ -45,11 +45,20 @@ impl Debugger {
     /// The first calls of a function in the whole run. The probe is at its entry.
     pub fn find_calls(&mut self, probe: Probe, most: usize) -> Result {
         probe.condition.iter().try_for_each(|text| self.check_expression(text))?;
-        let (labels, horizon) = (self.labels.clone(), self.horizon());
+        self.find_calls_within(probe, most, self.horizon());
+        Ok(())
+    }
+
+    /// The same, however long the run is.
+    pub fn find_all_calls(&mut self, probe: Probe, most: usize) {
+        self.find_calls_within(probe, most, Horizon { sure: u64::MAX, ..self.horizon() });
+    }
+
+    fn find_calls_within(&mut self, probe: Probe, most: usize, horizon: Horizon) {
+        let labels = self.labels.clone();
         self.inquire(async move |traveller| {
             finding(calls::of_function(traveller, probe, &labels, most, horizon).await)
         });
-        Ok(())
     }
 
     /// Adds a caller's list to the call tree, or makes it longer.

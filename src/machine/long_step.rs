@@ -9,7 +9,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::time::{Duration, Instant};
 
 /// A key seems to act at once within this, and a shorter step is never thrown away.
-const BETWEEN_LOOKS: Duration = Duration::from_millis(50);
+const BETWEEN_LOOKS: Duration = Duration::from_millis(25);
 
 /// A unit is a few nanoseconds, so reading the clock this seldom costs nothing.
 const UNITS_BETWEEN_CLOCKS: usize = 1 << 16;

@@ -83,7 +83,12 @@ pub trait Memories {
         Vec::new()
     }
 
-    /// All such names.
+    /// The indexes of a frame's tape from its first cell in use to its last, with 0 and the pointer.
+    fn extent(&self, _frame: usize) -> RangeInclusive<i64> {
+        0..=0
+    }
+
+    /// The names that the program has given to addresses.
     fn cell_names(&self) -> Vec<String> {
         Vec::new()
     }

@@ -35,6 +35,11 @@ pub trait Datum: Any + fmt::Debug {
 
     fn is_same(&self, other: &dyn Datum) -> bool;
 
+    /// If it is one whole number, and that fits.
+    fn as_i64(&self) -> Option<i64> {
+        None
+    }
+
     /// The parts that it unfolds into.
     fn child_count(&self) -> usize {
         0
@@ -49,6 +54,13 @@ pub trait Datum: Any + fmt::Debug {
 impl Value {
     /// Beyond this, writing a number out would stall the screen.
     const MOST_BITS_SHOWN: usize = 4096;
+
+    pub fn as_i64(&self) -> Option<i64> {
+        match self {
+            Self::Number { number, .. } => number.try_into().ok(),
+            Self::Other(datum) => datum.as_i64(),
+        }
+    }
 
     pub fn child_count(&self) -> usize {
         if let Self::Other(datum) = self { datum.child_count() } else { 0 }

@@ -189,7 +189,8 @@ impl Reader<'_> {
             });
         self.bytes += text.len() as u64;
         self.by_name.insert(name.to_owned(), self.originals.len() as u32);
-        self.originals.push(Arc::new(SourceFile::new(path_of(name).display().to_string(), text)));
+        let file = SourceFile::new(path_of(name).display().to_string(), text);
+        self.originals.push(Arc::new(if path.is_file() { file.at(path) } else { file }));
         self.originals.len() as u32 - 1
     }
 

@@ -137,7 +137,7 @@ impl SourceFile {
     }
 
     /// The original that the text here was made from, and the place in it.
-    pub fn original_at(&self, offset: usize) -> Option<(&SourceFile, Position)> {
+    pub fn original_at(&self, offset: usize) -> Option<(&Arc<SourceFile>, Position)> {
         let Spot { original, line, column, .. } = self.companions.mapping.at(offset)?;
         let (original, line) = (&self.companions.originals[original as usize], line as usize);
         let (mut units, text) = (column as usize - 1, original.line(line));

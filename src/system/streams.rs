@@ -48,6 +48,11 @@ pub fn screen() -> Stdout {
     io::stdout()
 }
 
+/// For an editor, whose messages are JSON with every control character escaped.
+pub fn protocol() -> Stdout {
+    io::stdout()
+}
+
 impl ProgramOutput {
     pub fn open() -> Self {
         Self { unfinished: (cfg!(windows) && output_is_a_terminal()).then(Vec::new) }

@@ -14,6 +14,7 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("languages", &["apl", "brainfuck", "forth", "machine", "source"]),
     ("debugger", &["machine", "system", "source"]),
     ("commands", &["debugger", "machine", "source"]),
+    ("dap", &["commands", "debugger", "machine", "source"]),
     ("repl", &["commands", "debugger", "machine", "system", "source"]),
     ("tui", &["commands", "debugger", "machine", "system", "source"]),
 ];

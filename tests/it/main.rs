@@ -3,10 +3,12 @@
 mod cli;
 mod compilers;
 mod config;
+mod dap;
 mod examples;
 mod files;
 mod forth;
 mod layers;
+mod library;
 #[cfg(unix)]
 mod pictures;
 #[cfg(unix)]

@@ -94,6 +94,17 @@ impl Datum for Shown {
         }
     }
 
+    fn as_i64(&self) -> Option<i64> {
+        match *self {
+            Self::Array(Value::Number(number), _)
+                if number.fract() == 0.0 && number.abs() < i64::MAX as f64 =>
+            {
+                Some(number as i64)
+            }
+            _ => None,
+        }
+    }
+
     fn child_count(&self) -> usize {
         match self {
             Self::Array(value @ Value::Array(_), _) => value.shape().first().copied().unwrap_or(1),

@@ -37,10 +37,9 @@ use super::layers::prompt::{Prompt, Purpose};
 use super::look::keymap::{Action, Key, Move};
 use super::panes::{PaneId, Panes};
 use super::terminal::Screen;
-use crate::commands::Line;
+use crate::commands::{Line, describe};
 use crate::debugger::{Debugger, Honour, Loader, Reason};
 use crate::machine::{Goal, Slot, empty_files, warnings};
-use crate::source::text::counted;
 use crate::tui::layers::{Layer, Layers};
 use document::Document;
 use layout::{Areas, Texts};
@@ -97,13 +96,9 @@ impl App {
             .chain(empty_files(view).filter(|_| is_all_empty))
             .chain(warnings(view))
             .next();
-        let comments = Some(debugger.comment_marks()).filter(|&marks| marks > 0);
-        let message = doubt.map(Err).or(comments.map(|marks| {
-            Ok(format!(
-                "disabled {} where # starts a comment · :enable turns all on",
-                counted(marks as u64, "breakpoint")
-            ))
-        }));
+        let comments =
+            describe::comments(debugger.points().len() - debugger.points().listed().count());
+        let message = doubt.map(Err).or(comments.map(Ok));
         Self {
             documents: debugger.view().files().iter().map(Document::new).collect(),
             layers: Layers::default(),

@@ -105,7 +105,7 @@ impl App {
                 || (0..view.files().len()).any(|file| has_named_code(file, view)))
             .then(|| view.depth() + 1 + view.locals(debugger.frame(), MOST_ROWS).len()),
             stack: view.has_stack().then(|| view.stack_len()),
-            points: debugger.points().len() + debugger.displays().len(),
+            points: debugger.points().listed().count() + debugger.displays().len(),
             output: lines.fold((0, 0), |(lines, widest), columns| {
                 (lines + rows(columns), widest.max(columns))
             }),

@@ -54,7 +54,7 @@ impl Pane for FramesPane {
             let function =
                 frame.span.and_then(|span| machine.sources()[span.file].function_at(span.start));
             let (heading, is_selected) = (
-                function.map_or_else(|| scene.heading(depth - number), str::to_owned),
+                function.map_or_else(|| scene.debugger.heading(depth - number), str::to_owned),
                 number == self.list.selected,
             );
             canvas.put(0, y, if is_selected { "▸" } else { " " }, theme.pointer);

@@ -18,7 +18,7 @@ use super::look::keymap::{Action, Move};
 use super::look::theme::Theme;
 use super::widgets::canvas::Canvas;
 use crate::debugger::Debugger;
-use crate::machine::{Call, Layout, Memory, Notation, Slot};
+use crate::machine::{Layout, Memory, Slot};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PaneId {
@@ -187,15 +187,6 @@ impl Panes {
 }
 
 impl Scene<'_> {
-    /// A frame as a call. What it takes from the stack is known only from the tree of calls.
-    fn heading(&self, frame: usize) -> String {
-        let (view, tree) = (self.debugger.view(), self.debugger.call_tree());
-        let call = Call::of(view, frame, 0);
-        let listed = (view.notation() == Notation::Stack && call.arguments.is_empty())
-            .then(|| tree.path(self.debugger.step()).find(|listed| listed.depth == frame));
-        listed.flatten().unwrap_or(&call).heading(view.notation())
-    }
-
     fn frame<'a>(&self, canvas: &'a mut Canvas, title: &str, note: &str) -> Canvas<'a> {
         canvas.framed(self.theme, self.focused, title, note)
     }

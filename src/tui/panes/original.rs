@@ -161,9 +161,13 @@ impl Pane for OriginalPane {
             let plain =
                 if outline.sites_of(line).next().is_some() { theme.text } else { theme.comment };
             let plain = runs(line, debugger).map_or(plain, |runs| heat(runs, scene));
+            let indent =
+                row.glyphs.iter().find(|glyph| glyph.text() != " ").map_or(0, |glyph| glyph.offset);
             for glyph in &row.glyphs {
                 let style = match next {
-                    Some(start) if glyph.offset >= start && !glyph.is_line_end() => theme.next,
+                    Some(start) if glyph.offset >= start.max(indent) && !glyph.is_line_end() => {
+                        theme.next
+                    }
                     _ if scene.focused && glyph.offset == self.scroll.cursor => {
                         plain.patch(theme.selection)
                     }

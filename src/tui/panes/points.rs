@@ -17,7 +17,7 @@ pub struct PointsPane {
 impl PointsPane {
     pub fn selected_id(&self, debugger: &Debugger) -> Option<u32> {
         let number = self.list.selected.checked_sub(debugger.displays().len())?;
-        debugger.points().iter().nth_back(number).map(|(id, _)| id)
+        debugger.points().listed().nth_back(number).map(|(id, _)| id)
     }
 }
 
@@ -25,10 +25,11 @@ impl Pane for PointsPane {
     fn draw(&mut self, canvas: &mut Canvas, scene: &Scene) {
         let (debugger, theme) = (scene.debugger, scene.theme);
         let (displays, points) = (debugger.displays().collect::<Vec<_>>(), debugger.points());
-        let mut canvas = scene.frame(canvas, &format!("Breakpoints ({})", points.len()), "");
+        let listed = points.listed().count();
+        let mut canvas = scene.frame(canvas, &format!("Breakpoints ({})", listed), "");
         self.height = canvas.height();
-        let window = self.list.window(displays.len() + points.len(), self.height);
-        let mut points = points.iter().rev().skip(window.start.saturating_sub(displays.len()));
+        let window = self.list.window(displays.len() + listed, self.height);
+        let mut points = points.listed().rev().skip(window.start.saturating_sub(displays.len()));
         for (y, number) in window.enumerate() {
             if let Some(display) = displays.get(number) {
                 canvas.put_clipped(1, y, &describe::display(display), theme.label);
@@ -50,7 +51,7 @@ impl Pane for PointsPane {
     }
 
     fn go(&mut self, direction: Move, debugger: &mut Debugger) {
-        let length = debugger.displays().len() + debugger.points().len();
+        let length = debugger.displays().len() + debugger.points().listed().count();
         self.list.go(direction, length, self.height);
     }
 

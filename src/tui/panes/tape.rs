@@ -290,7 +290,7 @@ pub fn callers(debugger: &Debugger) -> impl Iterator<Item = (usize, Memory)> {
 
 fn draw_caller(canvas: &mut Canvas, y: usize, (frame, memory): (usize, Memory), scene: &Scene) {
     let (theme, owners) = (scene.theme, owners(frame, &memory, scene));
-    let mut x = canvas.put(1, y, &format!("{:18}", scene.heading(frame)), theme.function);
+    let mut x = canvas.put(1, y, &format!("{:18}", scene.debugger.heading(frame)), theme.function);
     for index in memory.pointer - CALLER_REACH..=memory.pointer + CALLER_REACH {
         let (name, is_current) = (label(index, &owners, scene), index == memory.pointer);
         let value = scene.debugger.view().read(Slot { memory: memory.id, index });
@@ -316,7 +316,7 @@ impl Pane for TapePane {
         let shared = if name == owner { String::new() } else { format!(", on that of {owner}") };
         let mut canvas = scene.frame(
             canvas,
-            &format!("Tape · {}{shared}", scene.heading(scene.debugger.frame())),
+            &format!("Tape · {}{shared}", scene.debugger.heading(scene.debugger.frame())),
             &note,
         );
         if scene.zoomed {
