@@ -24,7 +24,7 @@ impl Language {
     pub(crate) fn of(path: &Path) -> Option<Self> {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "b" | "bf" | "bfx" | "bpk" | "ook" => Some(Self::Brainfuck),
-            "apl" | "apls" | "aplf" | "dyalog" => Some(Self::Apl),
+            "apl" | "apls" | "aplf" | "aplo" | "apln" | "dyalog" => Some(Self::Apl),
             "fs" | "fth" | "4th" | "fr" | "f" => Some(Self::Forth),
             _ => None,
         }
@@ -41,6 +41,7 @@ pub struct Setup {
     pub seed: u64,
     /// Whether APL prints each statement's syntax.
     pub shows_trees: bool,
+    pub refuses_files: bool,
 }
 
 impl Setup {
@@ -54,19 +55,32 @@ impl Setup {
             Language::Brainfuck => {
                 wants_std.then(brainfuck::standard_library).into_iter().chain(files).collect()
             }
-            Language::Forth => forth::with_includes(files),
-            Language::Apl => files,
+            Language::Forth if !self.refuses_files => forth::with_includes(files),
+            Language::Forth | Language::Apl => files,
         }
     }
 
     pub fn load(&self, files: &[Arc<SourceFile>]) -> Result<Box<dyn Machine>, Diagnostic> {
-        let Self { language, ref options, seed, shows_trees } = *self;
+        let Self { language, ref options, seed, shows_trees, refuses_files } = *self;
         match language {
             Language::Brainfuck => brainfuck::load(files, options),
-            Language::Forth => forth::load(files, options.limits),
-            Language::Apl => {
-                apl::load(files, &apl::Options { limits: options.limits, seed, shows_trees })
+            Language::Forth => {
+                let mut machine = forth::load(files, options.limits)?;
+                if refuses_files {
+                    machine.replay(Vec::new());
+                }
+                Ok(machine)
             }
+            Language::Apl => apl::load(
+                files,
+                &apl::Options {
+                    limits: options.limits,
+                    seed,
+                    shows_trees,
+                    refuses_files,
+                    is_version_1: options.is_version_1,
+                },
+            ),
         }
     }
 }

@@ -28,6 +28,8 @@ errors! {
     limit 10 "LIMIT ERROR",
     domain 11 "DOMAIN ERROR",
     nonce 16 "NONCE ERROR",
+    file_access 19 "FILE ACCESS ERROR",
+    file_name 22 "FILE NAME ERROR",
     end_of_input 1005 "EOF INTERRUPT",
 }
 
@@ -51,15 +53,21 @@ impl Error {
     pub fn number(&self) -> u32 {
         self.0.0
     }
+
+    pub fn message(&self) -> &str {
+        &self.0.1
+    }
+
+    pub fn name(&self) -> String {
+        let known = NAMES.iter().find(|(known, _)| *known == self.number());
+        known.map_or_else(|| format!("ERROR {}", self.number()), |(_, name)| (*name).to_owned())
+    }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (number, message) = &*self.0;
-        match NAMES.iter().find(|(known, _)| known == number) {
-            Some((_, name)) => f.write_str(name)?,
-            None => write!(f, "ERROR {number}")?,
-        }
+        let message = self.message();
+        f.write_str(&self.name())?;
         if message.is_empty() { Ok(()) } else { write!(f, ": {message}") }
     }
 }

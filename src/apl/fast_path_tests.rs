@@ -73,7 +73,7 @@ proptest! {
     #[test]
     fn reductions_and_scans(f in select(SCALARS), g in select(SCALARS), shape in shape(), x in array(6)) {
         let setup = format!("x←{shape}⍴{x} ⋄ f←{{⍺{f}⍵}} ⋄ g←{{⍺{g}⍵}}");
-        for form in ["F/x", "F⌿x", "2F/x", "¯3F⌿x", "F\\x", "F⍀x", "x F.G⍉x", "x+.G⍉x"] {
+        for form in ["F/x", "F⌿x", "2F/x", "¯3F⌿x", "F\\x", "F⍀x", "4F/x", "3F⌿x", "x F⍤1⊢(⊃⌽⍴x)⍴x", "(,⊣/x)F⍤0 1⊢x", "x F⍤¯1⌽x", "x⌊.G⍉x", "x⌈.G⍉x", "x F.G⍉x", "x+.G⍉x"] {
             let with = |f: &str, g: &str| form.replace('F', &format!(" {f} ")).replace('G', &format!("{g} "));
             agree(&setup, &with(f, g), &with("f", "g"))?;
         }
@@ -83,6 +83,7 @@ proptest! {
     fn searches(x in array(11), y in array(11)) {
         let setup = format!("x←,{x} ⋄ y←,{y} ⋄ same←x∘.{{⍺≡⍵}}y");
         agree(&setup, "x∊y", "∨/same")?;
+agree(&setup, "≠20 2⍴x", "≠↓20 2⍴x")?;
         agree(&setup, "y⍳x", "1++/∧\\~same")?;
         agree(&setup, "x~y", "(~∨/same)/x")?;
     }
@@ -90,7 +91,9 @@ proptest! {
     #[test]
     fn selections(shape in shape(), x in array(11), mask in array(1), turn in -50..50) {
         let setup = format!("x←{shape}⍴{x} ⋄ m←(⊃⌽⍴x)⍴{mask} ⋄ n←{}", format!("{turn}").replace('-', "¯"));
-        agree(&setup, "m/x", "(⊂⊃,/(⊂⍬),m{⍺⍴⍵}¨⍳≢m)⌷[≢⍴x]x")?;
+        agree(&setup, "(⊢/x)(⊣⌿x)(¯2⊢/x)(≢¨x)(⌽⍤1⊢x)", "({⍵}/x)({⍺}⌿x)(¯2{⍵}/x)({≢⍵}¨x)({⌽⍵}⍤1⊢x)")?;
+agree(&setup, "(⍸m)(⍸m+0.5-0.5)", "2⍴⊂⊃,/(⊂⍬),m{⍺⍴⍵}¨⍳≢m")?;
+agree(&setup, "m/x", "(⊂⊃,/(⊂⍬),m{⍺⍴⍵}¨⍳≢m)⌷[≢⍴x]x")?;
         agree(&setup, "n⌽x", "(⊂1+(≢m)|n+¯1+⍳≢m)⌷[≢⍴x]x")?;
     }
 }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::array::Value;
+use super::array::{SpaceId, Value};
 use super::error::{Result, require};
 use super::primitives::Primitive;
 use super::syntax::{Body, Builtin, Class, Site};
@@ -19,6 +19,8 @@ pub enum Item {
     Value(Value),
     Function(Function),
     Operator(Operator),
+    /// A function with no argument, which is called where its name is read.
+    Niladic(Function),
 }
 
 #[derive(Clone, Debug)]
@@ -52,6 +54,8 @@ pub enum Kind {
     Dfn(Closure, Item, Item),
     Atop(Function, Function),
     Fork(Item, Function, Function),
+    /// Runs in this namespace.
+    Within(Function, Value),
 }
 
 /// A dfn cannot outlive the frame that it was written in, so a number is enough.
@@ -59,6 +63,7 @@ pub enum Kind {
 pub struct Closure {
     pub body: Rc<Body>,
     pub frame: usize,
+    pub space: SpaceId,
 }
 
 #[derive(Clone, Debug)]
@@ -85,7 +90,7 @@ impl Item {
     /// What has no value yet parses as an array, and is then a VALUE ERROR.
     pub fn class(&self) -> Class {
         match self {
-            Self::Nothing | Self::Value(_) => Class::Array,
+            Self::Nothing | Self::Value(_) | Self::Niladic(_) => Class::Array,
             Self::Function(_) => Class::Function,
             Self::Operator(Operator::Builtin(operator)) => operator.class(),
             Self::Operator(Operator::Dop(closure)) => closure.body.class,
@@ -103,6 +108,45 @@ impl Item {
         }
     }
 
+    /// For keeping in this frame: it no longer sees the names of any deeper one.
+    pub fn detached(self, frame: usize) -> Result<Self> {
+        Ok(match self {
+            Self::Function(function) => function.detached(frame)?.into(),
+            Self::Operator(Operator::Dop(own)) => {
+                Self::Operator(Operator::Dop(Closure { frame: own.frame.min(frame), ..own }))
+            }
+            Self::Operator(Operator::Bound(bound)) => {
+                let Self::Operator(operator) = Self::Operator(bound.0.clone()).detached(frame)?
+                else {
+                    return Ok(Self::Nothing);
+                };
+                Self::Operator(Operator::Bound(Rc::new((
+                    operator,
+                    bound.1.clone().detached(frame)?,
+                ))))
+            }
+            other => other,
+        })
+    }
+
+    /// For a copy in another namespace, whose names it then sees.
+    pub fn moved_to(self, space: SpaceId) -> Result<Self> {
+        let moved = |function: Function| match function.kind().clone() {
+            Kind::Dfn(own, left, right) => {
+                Function::new(Kind::Dfn(Closure { space, ..own }, left, right), function.site)
+            }
+            _ => Ok(function),
+        };
+        Ok(match self {
+            Self::Function(function) => Self::Function(moved(function)?),
+            Self::Niladic(function) => Self::Niladic(moved(function)?),
+            Self::Operator(Operator::Dop(own)) => {
+                Self::Operator(Operator::Dop(Closure { space, ..own }))
+            }
+            other => other,
+        })
+    }
+
     pub fn function(&self) -> Option<&Function> {
         if let Self::Function(function) = self { Some(function) } else { None }
     }
@@ -117,6 +161,7 @@ impl Kind {
     pub fn parts(&self) -> Vec<Item> {
         let mut parts = match self {
             Self::Primitive(_) => vec![],
+            Self::Within(function, space) => vec![space.clone().into(), function.clone().into()],
             Self::Axis(function, axis) => vec![function.clone().into(), axis.clone().into()],
             Self::Derived(_, left, right) | Self::Dfn(_, left, right) => {
                 vec![left.clone(), right.clone()]
@@ -218,17 +263,14 @@ impl Function {
             Operator::Builtin(operator) => operator,
         };
         let (has_left, has_right) = (left.function().is_some(), right.function().is_some());
-        require!(
-            operator != Builtin::Inner || has_left,
-            nonce,
-            "retape does not have namespaces, and . needs two functions"
-        );
+
         let fits = match operator {
             Builtin::Commute | Builtin::At => true,
+            Builtin::Search | Builtin::Replace => !has_left,
             Builtin::Compose => has_left || has_right,
             Builtin::Outer => has_right,
             Builtin::Inner | Builtin::Over | Builtin::Behind => has_left && has_right,
-            Builtin::Stencil => has_left && !has_right,
+            Builtin::Stencil | Builtin::Variant => has_left && !has_right,
             _ => has_left,
         };
         require!(fits, syntax, "{} cannot take these operands", operator.glyph());
@@ -237,6 +279,43 @@ impl Function {
 
     pub fn kind(&self) -> &Kind {
         &self.kind.kind
+    }
+
+    /// What is under any `⍠`, and their options from the outermost in.
+    pub fn without_variants(&self) -> (&Self, Vec<&Value>) {
+        let (mut core, mut options) = (self, Vec::new());
+        while let Kind::Derived(Builtin::Variant, Item::Function(inner), Item::Value(own)) =
+            core.kind()
+        {
+            core = inner;
+            options.push(own);
+        }
+        (core, options)
+    }
+
+    fn detached(&self, frame: usize) -> Result<Self> {
+        if self.kind.home <= frame {
+            return Ok(self.clone());
+        }
+        require!(self.is_small(), limit, "this function is too large to leave its dfn");
+        let kind = match self.kind().clone() {
+            Kind::Axis(inner, axis) => Kind::Axis(inner.detached(frame)?, axis),
+            Kind::Within(inner, space) => Kind::Within(inner.detached(frame)?, space),
+            Kind::Derived(operator, left, right) => {
+                Kind::Derived(operator, left.detached(frame)?, right.detached(frame)?)
+            }
+            Kind::Dfn(own, left, right) => Kind::Dfn(
+                Closure { frame: own.frame.min(frame), ..own },
+                left.detached(frame)?,
+                right.detached(frame)?,
+            ),
+            Kind::Atop(left, right) => Kind::Atop(left.detached(frame)?, right.detached(frame)?),
+            Kind::Fork(left, middle, right) => {
+                Kind::Fork(left.detached(frame)?, middle.detached(frame)?, right.detached(frame)?)
+            }
+            primitive @ Kind::Primitive(_) => primitive,
+        };
+        Self::new(kind, self.site)
     }
 
     /// Whether it can be drawn at once.

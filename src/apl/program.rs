@@ -12,7 +12,7 @@ use super::error::{self, Result};
 use super::function::Function;
 use super::primitives::Primitive;
 use super::syntax::lexer::Token;
-use super::syntax::{Body, Class, Name, Names, Node, Site, Subject, Tree, build};
+use super::syntax::{Body, Class, Form, Name, Names, Node, Site, Subject, Tree, build};
 use crate::machine::Role;
 use crate::source::{Diagnostic, SourceFile, Span};
 
@@ -31,6 +31,7 @@ pub struct Program {
     pub tacit: BTreeMap<Site, Tacit>,
     /// Whether to show each statement's syntax.
     pub shows_trees: bool,
+    pub refuses_files: bool,
     /// By site. Each is made when it is first used.
     primitives: RefCell<Vec<Option<Function>>>,
 }
@@ -50,8 +51,8 @@ pub struct Placed {
 }
 
 impl Program {
-    pub fn new(shows_trees: bool) -> Self {
-        Self { shows_trees, ..Self::default() }
+    pub fn new(shows_trees: bool, refuses_files: bool) -> Self {
+        Self { shows_trees, refuses_files, ..Self::default() }
     }
 
     /// On an error the program stays as it was.
@@ -72,11 +73,11 @@ impl Program {
             });
             self.tokens.len() as Site - 1
         };
-        let body =
-            build(source.text(), self.names.get_mut(), site).map_err(|(message, offset)| {
-                self.truncate(file);
-                Diagnostic::new(error::syntax(message).to_string(), source, offset)
-            })?;
+        let body = build(source.text(), Form::of_file(source.name()), self.names.get_mut(), site)
+            .map_err(|(message, offset)| {
+            self.truncate(file);
+            Diagnostic::new(error::syntax(message).to_string(), source, offset)
+        })?;
         // Twice, since a function may be used above its definition.
         (0..2).for_each(|pass| self.survey_body(&body, pass == 1));
         self.sources.push(Arc::clone(source));
@@ -108,6 +109,9 @@ impl Program {
                     self.tokens[node.sites.0 as usize].is_stop |= self.function_names.contains(name)
                 }
                 Tree::Parentheses(nodes) => self.survey(nodes, lists_dfns),
+                Tree::Notation(_, items) => {
+                    items.iter().for_each(|nodes| self.survey(nodes, lists_dfns))
+                }
                 Tree::Brackets(indexes) => {
                     // An axis, or the indexes of an assignment, are part of another step.
                     let is_target = match &nodes[at + 1..] {
@@ -122,6 +126,7 @@ impl Program {
                 Tree::Dfn(body) => {
                     self.tokens[body.sites.0 as usize].is_stop |=
                         body.name.is_some() || body.class == Class::Function;
+                    self.tokens[body.sites.1 as usize].is_stop = true;
                     self.survey_body(body, lists_dfns);
                     self.dfns.extend(lists_dfns.then(|| Rc::clone(body)));
                 }
@@ -156,7 +161,11 @@ impl Program {
 
     /// Code that is in no file. All of it counts as being at one site.
     pub fn text(&self, text: &str, site: Site) -> Result<Rc<Body>> {
-        let body = build(text, &mut self.names.borrow_mut(), |_, _| site);
+        self.text_as(Form::Statements, text, site)
+    }
+
+    pub fn text_as(&self, form: Form, text: &str, site: Site) -> Result<Rc<Body>> {
+        let body = build(text, form, &mut self.names.borrow_mut(), |_, _| site);
         body.map(Rc::new).map_err(|(message, offset)| {
             error::syntax(format!(
                 "{message}, at column {} of the text",

@@ -24,7 +24,8 @@ impl Apl {
     pub fn new(options: &Options) -> Self {
         let state = State::new(Settings::new(options.seed));
         Self {
-            program: Program::new(options.shows_trees),
+            program: Program::new(options.shows_trees, options.refuses_files),
+            is_version_1: options.is_version_1,
             state,
             limits: options.limits,
             tally: None,
@@ -83,7 +84,7 @@ impl Apl {
     }
 
     /// Goes up to the next step, so that there is one to show.
-    fn settle(&mut self) {
+    pub(super) fn settle(&mut self) {
         Evaluator::new(
             &mut self.state,
             &self.program,

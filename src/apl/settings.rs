@@ -12,6 +12,8 @@ pub struct Settings {
     pub seed: u64,
     pub boxes: bool,
     pub width: u16,
+    /// `⎕DIV`
+    pub divides_by_zero: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,6 +23,7 @@ pub enum Variable {
     Precision,
     Seed,
     Width,
+    Division,
     /// One of Dyalog's that has only its usual value here.
     Fixed(&'static str, u16),
 }
@@ -39,7 +42,14 @@ impl Settings {
             seed: seed % SEEDS,
             boxes: true,
             width: WIDEST,
+            divides_by_zero: false,
         }
+    }
+
+    /// Takes those that a function or a namespace has for itself. Random numbers go on from where
+    /// they are, or each call would get the same ones.
+    pub fn take_up(&mut self, other: Self) {
+        *self = Self { seed: self.seed, boxes: self.boxes, ..other };
     }
 
     pub fn get(&self, variable: Variable) -> Result<Value> {
@@ -49,6 +59,7 @@ impl Settings {
             Variable::Precision => self.precision.into(),
             Variable::Seed => Value::vector(vec![self.seed as f64, 1.0])?,
             Variable::Width => f64::from(self.width).into(),
+            Variable::Division => self.divides_by_zero.into(),
             Variable::Fixed(_, only) => f64::from(only).into(),
         })
     }
@@ -81,6 +92,7 @@ impl Settings {
                 );
                 self.width = width as u16;
             }
+            Variable::Division => self.divides_by_zero = value.truth()?,
             Variable::Fixed(name, only) => {
                 require!(
                     value.integer()? == i64::from(only),

@@ -10,6 +10,13 @@ deep←{⍵≤0:0 ⋄ 1+∇⍵-1}
 loop←{⍵≤0:⍺ ⋄ (⍺+?9)∇⍵-1}
 safe←{11::0 ⋄ ⌊6÷⍵}
 twice←{⍺⍺ ⍺⍺ ⍵}
+s←⎕NS⍬ ⋄ s.k←1 ⋄ s.(g←{k+←1 ⋄ k|⍵})
+∇r←each x;i
+r←⍬
+:For i :In x
+:Trap 11 ⋄ r,←⌊6÷i ⋄ :Else ⋄ r,←0 ⋄ :EndTrap
+:EndFor
+∇
 ";
 
 /// Each has a vector in place of `_`.
@@ -18,6 +25,7 @@ const FORMS: &[&str] = &[
     "⌽_", "1+_", "2×_", "0.5+_", "+\\_", "w,_", "3↑_", "f _", "f¨_", "2 f _", "(f+⌽)_", "(⊢,f/)_", "f⍣3⊢_",
     "f twice _", "safe¨_", "deep¨5|⌊_", "0 loop¨4|⌊_", "?9+0×_", ",1 2∘.f 2↑_", "f@1⊢_", "⎕,_", "⍎'f ',⍕1,_",
     "{v←⍵ ⋄ v+1}_", "{v+←1 ⋄ ⍵}_", "{⎕←⍵}_", "(v←_)", "1 2+_",
+    "each _", "s.g _", "s.(k+⊢)_",
 ];
 
 pub fn any_program() -> impl Strategy<Value = String> {

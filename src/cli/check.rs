@@ -8,7 +8,7 @@ use super::{Status, config, report};
 use crate::source::SourceFile;
 use crate::source::text::printable;
 use crate::system::streams::{complain, say};
-use crate::{brainfuck, forth};
+use crate::{apl, brainfuck, forth};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -37,14 +37,23 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
         .for_each(|doubt| complain(format_args!("warning: {doubt}")));
     let alone = |file: &Arc<SourceFile>| {
         let machine = language.load(std::slice::from_ref(file))?;
-        Ok(format!("{}: ok, {}", printable(file.name()), machine.describe_file(0)[0]))
+        let missing = apl::missing(file);
+        let summary = format!("{}: ok, {}", printable(file.name()), machine.describe_file(0)[0]);
+        Ok(if missing.is_empty() {
+            vec![Ok(summary)]
+        } else {
+            missing.into_iter().map(Err).collect()
+        })
     };
     let verdicts = if language.is_brainfuck() {
         brainfuck::check(&files, &language.options())
     } else if language.is_forth() {
         forth::check(&files)
     } else {
-        files.iter().map(alone).collect()
+        files
+            .iter()
+            .flat_map(|file| alone(file).unwrap_or_else(|mistake| vec![Err(mistake)]))
+            .collect()
     };
     for verdict in verdicts {
         match verdict {

@@ -11,7 +11,7 @@ use crate::debugger::{Debugger, Recording, Settings};
 use crate::source::{SourceFile, decode};
 
 /// Small, so that no input takes long.
-const LIMITS: [&str; 3] = ["--max-steps=5000", "--max-memory=1M", "--max-depth=50"];
+const LIMITS: [&str; 4] = ["--no-files", "--max-steps=5000", "--max-memory=1M", "--max-depth=50"];
 
 /// One step can be endless, as `-⍣≡1` is in APL.
 const PATIENCE: Duration = Duration::from_secs(1);

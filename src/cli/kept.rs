@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use crate::debugger::{Debugger, Kept};
 use crate::source::{decode, read_limited};
-use crate::system::files::save_source;
+use crate::system::files::save;
 
 const MOST_BYTES: u64 = 256 << 20;
 
@@ -44,7 +44,7 @@ impl Keeper {
         let kept = debugger.kept();
         if !kept.is_empty() || self.0.is_file() {
             self.0.parent().map(fs::create_dir_all).transpose()?;
-            save_source(&self.0, serde_json::to_string(&kept)?.as_bytes())?;
+            save(&self.0, serde_json::to_string(&kept)?.as_bytes())?;
         }
         Ok(())
     }

@@ -69,6 +69,9 @@ pub struct LanguageArguments {
     /// Print the syntax of each APL statement before its result
     #[arg(long)]
     tree: bool,
+    /// Refuse the program every file operation
+    #[arg(long)]
+    no_files: bool,
     /// The most calls in progress [default: 1000000]
     #[arg(long, value_name = "N", value_parser = parse_count)]
     max_depth: Option<u64>,
@@ -160,6 +163,7 @@ impl LanguageArguments {
         }
         let flags = [
             ("--tree", self.tree),
+            ("--no-files", self.no_files),
             ("--bang", self.bang),
             ("--no-assert", self.no_assert),
             (Recording::AS_VERSION_1, self.as_version_1),
@@ -211,6 +215,7 @@ impl LanguageArguments {
             engine: self.engine.or(other.engine),
             seed: self.seed.or(other.seed),
             tree: self.tree || other.tree,
+            no_files: self.no_files || other.no_files,
             max_depth: self.max_depth.or(other.max_depth),
             max_memory: self.max_memory.or(other.max_memory),
             max_steps: self.max_steps.or(other.max_steps),
@@ -247,6 +252,7 @@ impl LanguageArguments {
             options: self.options(),
             seed: self.seed.unwrap_or_default(),
             shows_trees: self.tree,
+            refuses_files: self.no_files,
         }
     }
 }

@@ -111,7 +111,7 @@ pub fn run_to_the_end(
     stdout: &mut dyn Write,
     follower: &mut dyn Follower,
 ) -> anyhow::Result<Status> {
-    let (mut console, timer) = (Console::default(), Timer::new());
+    let (mut console, timer) = (Console::open(), Timer::new());
     console.keep_notes(true);
     if let Some(input) = machine.own_input() {
         console.queue_input(input);

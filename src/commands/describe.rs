@@ -157,7 +157,12 @@ pub fn stop(debugger: &Debugger) -> String {
         Reason::Wrote(byte) => format!("output byte {}, {stop}", grouped(*byte as u64)),
         _ => stop,
     };
-    returned(debugger).map_or(stop.clone(), |call| format!("{call}, {stop}"))
+    let note = if debugger.has_repeated_effects() {
+        "; the run had changed, so files and clocks were used again"
+    } else {
+        ""
+    };
+    returned(debugger).map_or(stop.clone(), |call| format!("{call}, {stop}")) + note
 }
 
 pub fn point(debugger: &Debugger, point: &Point, with_file: bool) -> String {

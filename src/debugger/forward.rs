@@ -128,7 +128,9 @@ impl Forward {
                 false
             })
         };
+        timeline.console.world.is_open = true;
         let outcome = self.run(timeline, &roster, expected.as_deref(), take_logs);
+        timeline.console.world.is_open = false;
         if let Some((byte, fault)) = expected
             .as_mut()
             .filter(|it| it.wall.is_none())

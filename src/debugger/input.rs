@@ -51,4 +51,9 @@ impl Debugger {
     pub fn take_notes(&mut self) -> String {
         self.timeline.console.take_notes()
     }
+
+    /// Whether the last move was the first to use files or clocks anew, after a change or a restart.
+    pub fn has_repeated_effects(&self) -> bool {
+        self.has_repeated_effects
+    }
 }

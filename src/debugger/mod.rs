@@ -87,6 +87,7 @@ pub struct Debugger {
     /// The move that a read cut short.
     starved: Option<Motion>,
     revision: u64,
+    has_repeated_effects: bool,
     rewrites: u64,
     is_counting: bool,
 }
@@ -166,6 +167,7 @@ impl Debugger {
             bookmarks: Vec::new(),
             revision: 0,
             rewrites: 0,
+            has_repeated_effects: false,
             is_counting: false,
         };
         debugger.take_own_input();
@@ -366,7 +368,9 @@ impl Debugger {
         self.forget_the_run();
         self.rewrites += 1;
         self.timeline.history.truncate(0, 0);
-        self.timeline.console = Console::default();
+        let old = std::mem::take(&mut self.timeline.console);
+        self.timeline.console.world = old.world;
+        self.timeline.console.world.forget_from(0);
         self.timeline.restore_at_once(0);
         self.queue_given_input();
         self.points.forget_counts_from(0);
@@ -380,6 +384,7 @@ impl Debugger {
         self.rewrites += 1;
         self.timeline.history.truncate(step, edits);
         self.timeline.console.drop_future();
+        self.timeline.console.world.forget_from(step);
         self.forget_the_run();
         self.points.forget_counts_from(step);
         self.bookmarks.retain(|bookmark| bookmark.step <= step);

@@ -230,6 +230,7 @@ impl Debugger {
         }
         (self.motion, self.starved, self.finding, self.frames_up) = (None, None, None, 0);
         self.last_step = LastStep::default();
+        self.has_repeated_effects = self.timeline.console.world.take_repeat();
         self.revision += 1;
     }
 }

@@ -16,7 +16,7 @@ use super::reason::Reason;
 use super::saved::SavedPoint;
 use super::timeline::Timeline;
 use super::{Bookmark, Debugger, GivenInput};
-use crate::machine::{Goal, Label, Reading};
+use crate::machine::{Effect, Goal, Label, Reading};
 use crate::source::text::{printable, printable_json, unescape};
 use crate::source::{self, Companions, Mapping, Origin, SourceFile};
 use crate::system::files::{self, Kind, Output};
@@ -39,6 +39,8 @@ pub struct Recording {
     /// Only a program that includes files has any.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     readings: Vec<Reading>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    effects: Vec<Effect>,
     input: Input,
     /// The part of the input that a restart keeps.
     given: (usize, bool),
@@ -57,6 +59,7 @@ pub struct Recording {
 
 /// What the user has added to a run, and a moment of it.
 pub struct Past {
+    effects: Vec<Effect>,
     input: Vec<u8>,
     ends: bool,
     edits: Vec<Edit>,
@@ -218,6 +221,7 @@ impl Debugger {
             matches!(self.reason, Reason::Fault(_) | Reason::Input),
         );
         Past {
+            effects: console.world.log().to_vec(),
             input,
             ends,
             edits: history.edits.clone(),
@@ -235,6 +239,10 @@ impl Debugger {
         if past.ends {
             console.close_input();
         }
+        console.world.take_up(
+            past.effects,
+            past.furthest.max(past.step.saturating_add(past.is_stuck.into())),
+        );
         (history.edits, history.furthest, self.bookmarks) =
             (past.edits, past.furthest, past.bookmarks);
         self.timeline.catch_up();
@@ -263,6 +271,7 @@ impl Debugger {
             sources: self.timeline.machine.files().iter().map(source).collect(),
             first_sources: self.first_sources,
             readings: self.timeline.machine.readings(),
+            effects: self.timeline.console.world.log().to_vec(),
             input: Input {
                 text: self.timeline.console.input().0.escape_ascii().to_string(),
                 ends: self.timeline.console.is_input_closed(),
@@ -297,12 +306,21 @@ impl Debugger {
             return Err("its edits are out of order".into());
         }
         let Recording {
-            names, displays, bookmarks, edits, step, furthest, is_stuck, readings, ..
+            names,
+            displays,
+            bookmarks,
+            edits,
+            step,
+            furthest,
+            is_stuck,
+            readings,
+            effects,
+            ..
         } = recording;
         (self.labels, self.displays) = (names, displays);
         self.take_noted_labels();
         self.timeline.machine.replay(readings);
-        self.take_up(Past { input, ends, edits, bookmarks, step, furthest, is_stuck });
+        self.take_up(Past { effects, input, ends, edits, bookmarks, step, furthest, is_stuck });
         Ok(())
     }
 }

@@ -21,13 +21,13 @@ use crate::machine::{Detail, Goal, Machine, Probe, Trigger};
 /// let mut debugger = Program::in_language(Language::Apl, source).debug(b"")?;
 /// let point = debugger.break_at("fib", Some("⍵=3"))?;
 /// assert_eq!(debugger.resume(), Stop::Point(point));
-/// assert_eq!(debugger.frames().count(), 9);
+/// assert_eq!(debugger.frames().count(), 6);
 ///
 /// debugger.remove(point);
 /// assert_eq!(debugger.resume(), Stop::Finished);
 /// assert_eq!(debugger.output(), b"55\n");
 /// debugger.go_to(0);
-/// assert_eq!(debugger.calls_of("fib")?.nth(1).unwrap().to_string(), "fib 9 → 34");
+/// assert_eq!(debugger.calls_of("fib")?.nth(1).unwrap().to_string(), "fib 8 → 21");
 /// # Ok::<(), retape::Error>(())
 /// ```
 pub struct Debugger(core::Debugger);

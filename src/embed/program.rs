@@ -84,7 +84,7 @@ impl Program {
 
     /// Runs on a new machine to the end, and returns the output.
     pub fn run(&self, input: &[u8]) -> Result<Vec<u8>, Error> {
-        let (mut machine, mut console) = (self.load()?, Console::default());
+        let (mut machine, mut console) = (self.load()?, Console::open());
         console.queue_input(input);
         console.close_input();
         let until = Until { clock: false, ..Until::default() };

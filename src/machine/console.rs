@@ -1,10 +1,12 @@
 //! The log of a program's input and output.
 
+use super::World;
 use serde::{Deserialize, Serialize};
 
 /// All that passes between a program and the world.
 #[derive(Debug, Default)]
 pub struct Console {
+    pub world: World,
     input: Vec<u8>,
     closed: bool,
     /// As far as it has ever been written.
@@ -46,6 +48,13 @@ pub struct Pending<'a> {
 }
 
 impl Console {
+    /// For a run that is all at the user's wish.
+    pub fn open() -> Self {
+        let mut console = Self::default();
+        console.world.is_open = true;
+        console
+    }
+
     /// Whether to take what the program writes to standard error.
     pub fn keep_notes(&mut self, keeps: bool) {
         self.notes = keeps.then(String::new);
@@ -149,6 +158,7 @@ impl Console {
 
     /// Drops what was read and written, for a run that will never look back.
     pub fn forget_past(&mut self) {
+        self.world.forget_past();
         self.output.clear();
         self.cursor.written = 0;
         // Waiting until half is read keeps the moves linear in the input's size.

@@ -14,6 +14,7 @@ mod snapshot;
 mod until;
 mod value;
 mod views;
+mod world;
 
 pub use alarm::{Alarm, Timer};
 pub use calls::{Call, Callee, Calls, Notation, Tracer};
@@ -34,6 +35,7 @@ pub use views::{
     Assignment, Excerpt, Frame, Glyph, Label, Layout, Memory, Region, RegionKind, Role, Scope,
     Section, Sections, Shape, TextGrid, ValuePanel,
 };
+pub use world::{Effect, Request, Rights, World, Writing};
 
 /// A program in mid-run. It is deterministic, never blocks, and keeps its frames on the heap.
 pub trait Machine: View + Run + Edit + Rewind + Outside + Expressions + Causes {}

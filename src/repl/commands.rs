@@ -67,7 +67,7 @@ impl Repl<'_> {
                 "{} has appeared; `:s FILE` gives another name",
                 path.display()
             );
-            files::save_source(path, text.as_bytes())?;
+            files::save(path, text.as_bytes())?;
             self.tell(&format!("saved {}", path.display()))?;
         }
         self.transcript = None;

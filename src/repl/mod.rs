@@ -90,11 +90,21 @@ fn complain(problem: impl std::fmt::Display) {
 }
 
 impl Repl<'_> {
+    /// APL's `:If` starts with a colon too.
+    fn opens_a_structure(&self, line: &str) -> bool {
+        let word = line.split_whitespace().next().unwrap_or_default();
+        word.chars().skip(1).all(char::is_alphabetic) && self.debugger.view().nesting(0, word) > 0
+    }
+
     fn take_entry(&mut self) -> anyhow::Result<()> {
         let (mut text, mut nesting) = (String::new(), 0);
         while text.is_empty() || nesting > 0 {
             match self.lines.read(if text.is_empty() { "> " } else { ". " })? {
-                Line::Text(line) if text.is_empty() && self.is_command(&line) => {
+                Line::Text(line)
+                    if text.is_empty()
+                        && self.is_command(&line)
+                        && !self.opens_a_structure(&line) =>
+                {
                     return self.command(line.trim());
                 }
                 Line::Text(line) if text.is_empty() && line.trim().is_empty() => {}

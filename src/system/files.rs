@@ -99,8 +99,8 @@ impl Output<'_> {
     }
 }
 
-/// For text that the user has written.
-pub fn save_source(path: &Path, bytes: &[u8]) -> Result<(), WriteError> {
+/// For what the user, or their program, has written.
+pub fn save(path: &Path, bytes: &[u8]) -> Result<(), WriteError> {
     replace(path, bytes).map_err(|error| WriteError::new(path, &error))
 }
 
@@ -231,7 +231,7 @@ mod tests {
             let facts =
                 || fs::metadata(&file).map(|f| (f.uid(), f.gid(), f.mode(), f.nlink())).unwrap();
             let before = facts();
-            save_source(&soft, b"new").unwrap();
+            save(&soft, b"new").unwrap();
             assert!(soft.is_symlink() && facts() == before);
             assert_eq!(fs::read(if has_hard_link { &hard } else { &file }).unwrap(), b"new");
             assert_eq!(fs::read_dir(&folder).unwrap().count(), 2 + usize::from(has_hard_link));

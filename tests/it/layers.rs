@@ -7,7 +7,7 @@ use std::path::Path;
 const LAYERS: &[(&str, &[&str])] = &[
     ("source", &[]),
     ("system", &["source"]),
-    ("machine", &["source"]),
+    ("machine", &["system", "source"]),
     ("brainfuck", &["machine", "source"]),
     ("apl", &["machine", "source"]),
     ("forth", &["machine", "source"]),

@@ -9,6 +9,7 @@ mod files;
 mod forth;
 mod layers;
 mod library;
+mod outside;
 #[cfg(unix)]
 mod pictures;
 #[cfg(unix)]

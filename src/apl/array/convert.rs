@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use num_complex::Complex64;
 
-use super::{Data, Kind, Value, memory};
+use super::{Data, Kind, SpaceId, Value, memory};
 use crate::apl::error::{self, Result, require};
 
 /// How near a number must be to a whole one to serve as a count or an index.
@@ -87,6 +87,7 @@ impl Value {
             }
             Self::Complex(_) => Err(error::domain("expected a real number, not a complex one")),
             Self::Char(_) => Err(error::domain("expected a number, not a character")),
+            Self::Space(_) => Err(error::domain("expected a number, not a namespace")),
             Self::Array(_) => Err(error::domain("expected a number, not a nested array")),
         }
     }
@@ -148,10 +149,51 @@ impl Value {
         self.integers()?.into_iter().map(count).collect()
     }
 
-    /// `None` unless it is stored as bytes that are all 0 or 1.
+    /// `None` unless all its items are 0 or 1, however they are stored.
     pub fn booleans(&self) -> Option<Cow<'_, [i8]>> {
-        let bytes = (self.kind() == Kind::Bytes).then(|| self.slice::<i8>().ok())??;
-        (bytes.iter().fold(0, |bits, byte| bits | byte) & !1 == 0).then_some(bytes)
+        fn narrowed<T: Copy + PartialEq + From<i8>>(items: &[T]) -> Option<Cow<'static, [i8]>> {
+            let is_bit = |all, &item: &T| all & ((item == 0.into()) | (item == 1.into()));
+            items.chunks(256).all(|chunk| chunk.iter().fold(true, is_bit)).then_some(())?;
+            let bits = items.iter().map(|&item| i8::from(item == 1.into()));
+            memory::collect(items.len(), bits).ok().map(Cow::from)
+        }
+        match self.array().map(|array| &array.data) {
+            Some(Data::Ints(items)) => narrowed(items),
+            Some(Data::Floats(items)) => narrowed(items),
+            _ => {
+                let bytes = (self.kind() == Kind::Bytes).then(|| self.slice::<i8>().ok())??;
+                (bytes.iter().fold(0, |bits, byte| bits | byte) & !1 == 0).then_some(bytes)
+            }
+        }
+    }
+
+    pub fn texts<T: AsRef<str>>(texts: impl IntoIterator<Item = T>) -> Result<Self> {
+        let texts: Vec<_> =
+            texts.into_iter().map(|text| Self::text(text.as_ref())).collect::<Result<_>>()?;
+        Self::or_empty(&[texts.len()], texts, || Self::text(""))
+    }
+
+    /// Of one text, a vector of them, or a matrix whose rows are padded.
+    pub fn strings(&self) -> Result<Vec<String>> {
+        match self.shape() {
+            &[rows, _] => {
+                (0..rows).map(|row| Ok(self.cell(1, row)?.string()?.trim_end().into())).collect()
+            }
+            _ if self.is_nested() => self.items().map(|item| item.string()).collect(),
+            _ => Ok(vec![self.string()?]),
+        }
+    }
+
+    /// Its items if it is nested or mixed, and otherwise itself alone, as `⊆` has it.
+    pub fn fields(&self) -> Vec<Self> {
+        if self.kind() == Kind::Items { self.items().collect() } else { vec![self.clone()] }
+    }
+
+    pub fn space(&self) -> Result<SpaceId> {
+        match self {
+            Self::Space(reference) => Ok(reference.id),
+            _ => Err(error::domain("expected a namespace")),
+        }
     }
 
     pub fn string(&self) -> Result<String> {

@@ -15,7 +15,7 @@ pub enum Data {
     Floats(Vec<f64>),
     Complexes(Vec<Complex64>),
     Chars(Vec<char>),
-    /// Nested, or with both numbers and characters.
+    /// Nested, or with namespaces, or with both numbers and characters.
     Items(Vec<Value>),
 }
 
@@ -101,7 +101,7 @@ impl Kind {
             Value::Number(_) => Self::Floats,
             Value::Complex(_) => Self::Complexes,
             Value::Char(_) => Self::Chars,
-            Value::Array(_) => Self::Items,
+            Value::Space(_) | Value::Array(_) => Self::Items,
         }
     }
 

@@ -31,7 +31,19 @@ pub enum Value {
     Number(f64),
     Char(char),
     Complex(Rc<Complex64>),
+    Space(Rc<Reference>),
     Array(Rc<Array>),
+}
+
+/// The number of a namespace. The root is 0.
+pub type SpaceId = u32;
+
+/// Stands for a namespace, whose names are in the evaluator's state.
+#[derive(Debug)]
+pub struct Reference {
+    pub id: SpaceId,
+    /// As it is displayed.
+    pub name: String,
 }
 
 #[derive(Clone, Debug)]
@@ -137,6 +149,7 @@ impl Value {
             (Self::Number(own), Self::Number(other)) => own == other,
             (Self::Char(own), Self::Char(other)) => own == other,
             (Self::Complex(own), Self::Complex(other)) => own == other,
+            (Self::Space(own), Self::Space(other)) => own.id == other.id,
             (Self::Array(own), Self::Array(other)) => Rc::ptr_eq(own, other),
             _ => false,
         }

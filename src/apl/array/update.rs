@@ -2,13 +2,13 @@
 
 use std::mem::discriminant;
 
-use super::{Array, DEEPEST, Data, Element, Value, each_kind, memory};
+use super::{Array, DEEPEST, Data, Element, Kind, Value, each_kind, memory};
 use crate::apl::error::{Result, require};
 
-/// Whether it has both numbers and characters, or any array.
+/// Whether it has both numbers and characters, or any array or namespace.
 fn is_mixed(items: &[Value]) -> bool {
     let is_text = |item: &Value| matches!(item, Value::Char(_));
-    items.iter().any(|item| item.array().is_some() || is_text(item) != is_text(&items[0]))
+    items.iter().any(|item| Kind::of(item) == Kind::Items || is_text(item) != is_text(&items[0]))
 }
 
 impl Value {

@@ -19,7 +19,7 @@ pub fn item(item: &Item, settings: &Settings, program: &Program) -> Result<Strin
     let painter = Painter { settings, program, marked: None };
     let dfn = match item {
         Item::Operator(Operator::Dop(closure)) => Some(closure),
-        Item::Function(function)
+        Item::Function(function) | Item::Niladic(function)
             if let function::Kind::Dfn(closure, Item::Nothing, _) = function.kind() =>
         {
             Some(closure)
@@ -30,7 +30,7 @@ pub fn item(item: &Item, settings: &Settings, program: &Program) -> Result<Strin
     if let Some(value) = item.value() {
         let whole = picture(value, settings)?;
         Ok(folded(&whole, settings.width, value.kind() != Kind::Chars))
-    } else if let Some(source) = source.filter(|source| source.starts_with('{')) {
+    } else if let Some(source) = source.filter(|source| source.starts_with(['{', '∇'])) {
         Ok(trimmed(source.lines().map(str::to_owned)))
     } else if settings.boxes {
         Ok(trimmed(painter.item(item)?.picture.lines()))

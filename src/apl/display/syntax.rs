@@ -9,9 +9,9 @@ use crate::apl::syntax::{Code, Op, Pattern, Target};
 pub fn tree(code: &Code, painter: &Painter) -> Result<Picture> {
     let (mut stack, program) = (Vec::<Tree>::new(), painter.program);
     let token = |site| program.text_between((site, site)).to_owned();
-    let given = |given: &[bool]| given.iter().filter(|is_given| **is_given).count();
+
     for op in &code.ops {
-        let (label, count) = match op {
+        let label = match op {
             Op::Push(_) | Op::Nothing | Op::Primitive(..) | Op::Operator(_) => {
                 stack.push(painter.item(&match *op {
                     Op::Push(ref value) => value.clone().into(),
@@ -21,35 +21,36 @@ pub fn tree(code: &Code, painter: &Painter) -> Result<Picture> {
                 })?);
                 continue;
             }
-            Op::End | Op::AsFunction(_) | Op::Write(..) => continue,
+            Op::End | Op::AsFunction(_) | Op::Write(..) | Op::Late(_) | Op::Settled(_) => continue,
             Op::Load(_, site)
             | Op::System(_, site)
             | Op::Places(_, site)
-            | Op::Command(_, site) => (token(*site), 0),
-            Op::Dfn(body) => (painter.dfn(body), 0),
-            Op::Strand(count, _) => ("strand".to_owned(), *count),
-            Op::Index(indexes, _) => ("[]".to_owned(), 1 + given(indexes)),
-            Op::Axis(_) => ("axis".to_owned(), 2),
-            Op::Derive(sides, _) => ("derive".to_owned(), 1 + given(sides)),
-            Op::Atop(_) => ("atop".to_owned(), 2),
-            Op::Fork(_) => ("fork".to_owned(), 3),
-            Op::Apply([left, _]) => ("apply".to_owned(), 2 + usize::from(left.is_some())),
+            | Op::Command(_, site)
+            | Op::Space(_, site)
+            | Op::Control(site) => token(*site),
+            Op::Dfn(body) => painter.dfn(body),
+            Op::Member(_, site) => format!(".{}", token(*site)),
+            Op::Within(body, _) => format!(".{}", program.text_between(body.sites)),
+            Op::Turn => ":In".to_owned(),
+            Op::Strand(..) => "strand".to_owned(),
+            Op::Notation(_, count, _) => {
+                let first = stack.len() - count;
+                stack[first..].reverse();
+                "⋄".to_owned()
+            }
+            Op::Index(..) => "[]".to_owned(),
+            Op::Axis(_) => "axis".to_owned(),
+            Op::Derive(..) => "derive".to_owned(),
+            Op::Atop(_) => "atop".to_owned(),
+            Op::Fork(_) => "fork".to_owned(),
+            Op::Apply(_) => "apply".to_owned(),
             Op::Scalar(_, primitive, ..) => {
                 stack.insert(stack.len() - 1, Tree::leaf(Picture::line(primitive.glyph)));
-                ("apply".to_owned(), 3)
+                "apply".to_owned()
             }
-            Op::Assign(target, is_modified, _) => {
-                let name = match &**target {
-                    Target::Pattern(pattern) => describe(pattern, painter),
-                    Target::Indexed(name, _) => describe(&Pattern::Name(*name), painter) + "[]",
-                    Target::Selected(selector) if selector.picks.is_empty() => String::new(),
-                    Target::Selected(selector) => {
-                        format!("(⊃{})", describe(&Pattern::Name(selector.name), painter))
-                    }
-                };
-                (format!("{name}←"), 1 + target.indexes() + usize::from(*is_modified))
-            }
+            Op::Assign(target, ..) => describe_target(target, painter) + "←",
         };
+        let count = op.takes() + usize::from(matches!(op, Op::Scalar(..)));
         let children = stack.drain(stack.len() - count..).rev().collect();
         stack.push(Tree::node(&label, children)?);
     }
@@ -60,11 +61,24 @@ fn describe(pattern: &Pattern, painter: &Painter) -> String {
     match pattern {
         Pattern::Name(name) => painter.program.names.borrow().text(*name).to_owned(),
         Pattern::Outer(name) => describe(&Pattern::Name(*name), painter) + "∘",
+        Pattern::Member(_, _, name) => ".".to_owned() + &describe(&Pattern::Name(*name), painter),
         Pattern::Left => "⍺".to_owned(),
         Pattern::System(_) => "⎕".to_owned(),
         Pattern::Strand(patterns) => format!(
             "({})",
             patterns.iter().map(|pattern| describe(pattern, painter)).collect::<Vec<_>>().join(" ")
         ),
+    }
+}
+
+fn describe_target(target: &Target, painter: &Painter) -> String {
+    match target {
+        Target::Pattern(pattern) => describe(pattern, painter),
+        Target::Indexed(name, _) => describe(&Pattern::Name(*name), painter) + "[]",
+        Target::Selected(selector) if selector.picks.is_empty() => String::new(),
+        Target::Selected(selector) => {
+            format!("(⊃{})", describe(&Pattern::Name(selector.name), painter))
+        }
+        Target::Member(target) => ".".to_owned() + &describe_target(target, painter),
     }
 }

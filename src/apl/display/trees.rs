@@ -108,7 +108,7 @@ impl Painter<'_> {
         match item {
             Item::Nothing => Ok(Tree::leaf(Picture::default())),
             Item::Value(value) => arrays::picture(value, self.settings).map(Tree::leaf),
-            Item::Function(function) => self.function(function),
+            Item::Function(function) | Item::Niladic(function) => self.function(function),
             Item::Operator(Operator::Bound(bound)) => Tree::node(
                 &self.operator(&bound.0),
                 vec![self.item(&Item::Nothing)?, self.item(&bound.1)?],
@@ -142,6 +142,7 @@ impl Painter<'_> {
         let label = match function.kind() {
             Kind::Primitive(primitive) => primitive.glyph.to_owned(),
             Kind::Axis(..) => "[]".to_owned(),
+            Kind::Within(..) => ".".to_owned(),
             Kind::Derived(operator, ..) => operator.glyph().to_owned(),
             Kind::Dfn(closure, ..) => self.dfn(&closure.body),
             Kind::Atop(..) | Kind::Fork(..) => String::new(),

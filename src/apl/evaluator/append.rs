@@ -48,6 +48,7 @@ impl State {
         };
         let is_own = match (*subject, self.frames.last()) {
             (_, None) => true,
+            (Subject::Name(_), _) if !self.is_in_dfn() => true,
             (Subject::Name(name), _) => self.own_local(name).is_some(),
             (subject, _) => matches!(subject, Subject::Left | Subject::Right),
         };
@@ -98,7 +99,7 @@ impl State {
         };
         let is_last = callee.kind.home < self.frames.len()
             && self.own_tasks().len() == 1
-            && matches!(callee.kind(), Kind::Dfn(..));
+            && matches!(callee.kind(), Kind::Dfn(closure, ..) if self.viewpoint.is_home_of(closure));
         is_last.then_some((callee, steps))
     }
 

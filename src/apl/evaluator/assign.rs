@@ -44,6 +44,11 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn places(&mut self, selector: &Selector) -> Result<Value> {
+        let space = selector.is_member.then(|| self.pop_value()).transpose()?;
+        self.in_space(space.as_ref(), |this| this.own_places(selector))
+    }
+
+    fn own_places(&mut self, selector: &Selector) -> Result<Value> {
         let Part::Numbered { covering, levels, .. } = selector.part else {
             return Err(no_result());
         };
@@ -66,6 +71,9 @@ impl Evaluator<'_> {
             Target::Pattern(_) => Ok(Vec::new()),
             Target::Indexed(_, given) => self.pop_indexes(given),
             Target::Selected(selector) => self.pop_indexes(&selector.given()),
+            Target::Member(target) => {
+                Ok([vec![Some(self.pop_value()?)], self.pop_selection(target)?].concat())
+            }
         }
     }
 
@@ -79,6 +87,23 @@ impl Evaluator<'_> {
         let origin = self.state.settings.origin;
         match (target, item) {
             (_, Item::Nothing) => Err(no_result()),
+            (Target::Member(inner), item) => match &indexes[0] {
+                Some(spaces @ Value::Array(_)) => {
+                    let fits = item
+                        .value()
+                        .is_none_or(|value| value.len() == 1 || value.shape() == spaces.shape());
+                    require!(fits, length, "there must be one item for each namespace");
+                    spaces.items().enumerate().try_for_each(|(at, space)| {
+                        let own = item
+                            .value()
+                            .map_or_else(|| item.clone(), |value| value.extended_item(at).into());
+                        self.write(target, &[&[Some(space)], &indexes[1..]].concat(), own, defines)
+                    })
+                }
+                space => self.in_space(space.as_ref(), |this| {
+                    this.write(inner, &indexes[1..], item, defines)
+                }),
+            },
             (Target::Pattern(pattern), item) => self.write_pattern(pattern, item, defines),
             (Target::Indexed(name, _), Item::Value(new)) => {
                 let array = self.variable(*name)?;
@@ -103,12 +128,14 @@ impl Evaluator<'_> {
     fn write_pattern(&mut self, pattern: &Pattern, item: Item, defines: bool) -> Result<()> {
         let state = &mut *self.state;
         match (pattern, item) {
-            (Pattern::Name(name), item) if defines => {
-                state.cover(*name);
-                state.define(*name, item)
-            }
-            (Pattern::Name(name) | Pattern::Outer(name), item) => {
-                *state.at_mut(state.home(*name, state.frames.len())) = item
+            (Pattern::Name(name), item) if defines => state.define(*name, item)?,
+            (Pattern::Name(name) | Pattern::Outer(name), item) => state.change(*name, item)?,
+            (Pattern::Member(first, between, name), item) => {
+                let first = state.look_up(*first).value().cloned().unwrap_or_default();
+                let space = between
+                    .iter()
+                    .try_fold(first, |space, &name| self.member_value(&space, name))?;
+                self.in_space(Some(&space), |this| this.state.change(*name, item))?
             }
             (Pattern::Left, item) => {
                 state
@@ -118,7 +145,9 @@ impl Evaluator<'_> {
                     .left = item
             }
             (Pattern::System(System::Variable(variable)), Item::Value(value)) => {
-                if let Some(frame) = state.frames.last_mut() {
+                if state.is_in_dfn()
+                    && let Some(frame) = state.frames.last_mut()
+                {
                     frame.rare.get_or_insert_default().settings.get_or_insert(state.settings);
                 }
                 state.settings.set(*variable, &value)?;
@@ -155,7 +184,23 @@ impl Evaluator<'_> {
 
     /// With a primitive this is one step. Otherwise the function's steps come before the store.
     pub(super) fn modify(&mut self, target: &Target) -> Result<()> {
-        let (indexes, mut function) = (self.pop_selection(target)?, self.pop_function()?);
+        let (indexes, function) = (self.pop_selection(target)?, self.pop_function()?);
+        match target {
+            Target::Member(inner) => self.in_space(indexes[0].clone().as_ref(), |this| {
+                this.modify_part(inner, indexes, 1, function)
+            }),
+            _ => self.modify_part(target, indexes, 0, function),
+        }
+    }
+
+    /// The target's own indexes start at `first`.
+    fn modify_part(
+        &mut self,
+        target: &Target,
+        indexes: Vec<Option<Value>>,
+        first: usize,
+        mut function: Function,
+    ) -> Result<()> {
         let mut right =
             self.state.stack.last().and_then(Item::value).ok_or_else(no_result)?.clone();
         let (mut settings, primitive) = (
@@ -167,6 +212,7 @@ impl Evaluator<'_> {
                 *name
             }
             (Target::Selected(selector), _) => selector.name,
+            (Target::Member(_), _) => return Err(no_result()),
             (Target::Pattern(pattern), _) => {
                 if matches!(pattern, Pattern::Strand(_)) {
                     function = each(function)?;
@@ -182,12 +228,13 @@ impl Evaluator<'_> {
             match attempt(|| primitive.apply(Some(array), &mut right, None, &mut settings)) {
                 Some(result) => *array = result?,
                 None => {
-                    self.put_off_modifying(function);
+                    self.put_off_modifying(function, indexes);
                     return Ok(());
                 }
             }
         } else {
-            let (selection, right) = part(array, target, &indexes, &right, settings.origin)?;
+            let (selection, right) =
+                part(array, target, &indexes[first..], &right, settings.origin)?;
             let Some(primitive) = primitive else {
                 let (left, function) = (Some(selection.read(array)?), each(function)?);
                 self.call_to_store(Call { function, left, right }, indexes);
@@ -203,8 +250,9 @@ impl Evaluator<'_> {
     }
 
     /// Pauses before the assignment, which is the operation just before where the top task is.
-    fn put_off_modifying(&mut self, function: Function) {
+    fn put_off_modifying(&mut self, function: Function, indexes: Vec<Option<Value>>) {
         self.state.stack.push(function.into());
+        self.state.stack.extend(indexes.into_iter().flatten().map(Item::from));
         if let Some(Task::Code(_, _, at)) = self.state.tasks.last_mut() {
             *at -= 1;
         }

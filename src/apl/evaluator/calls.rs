@@ -2,12 +2,15 @@
 
 use std::rc::Rc;
 
-use super::{Activation, BodyKind, Cursor, Evaluator, Flow, Halt, Next, State, Task};
+use super::special::{special_under, uses_the_world};
+use super::{
+    Activation, BodyKind, Cursor, Evaluator, Flow, Halt, Next, Rare, State, Task, Viewpoint,
+};
 use crate::apl::error::{self, Result};
-use crate::apl::function::{Function, Item, Kind};
+use crate::apl::function::{Closure, Function, Item, Kind};
 use crate::apl::operators::{self, Call, Progress};
-use crate::apl::primitives::{Primitive, signal};
-use crate::apl::syntax::{Body, Op, Site};
+use crate::apl::primitives::Primitive;
+use crate::apl::syntax::{Body, Builtin, Header, Op, Site};
 
 /// A function of this many may take long enough for earlier output to be missed.
 const MANY_ITEMS: usize = 1 << 16;
@@ -15,6 +18,10 @@ const MANY_ITEMS: usize = 1 << 16;
 impl Activation {
     pub fn body(&self) -> Option<&Rc<Body>> {
         if let Kind::Dfn(closure, ..) = self.function.kind() { Some(&closure.body) } else { None }
+    }
+
+    pub fn header(&self) -> Option<&Header> {
+        self.body()?.header.as_deref()
     }
 
     pub fn is_guarded(&self) -> bool {
@@ -26,18 +33,23 @@ impl State {
     #[inline]
     pub fn pop_frame(&mut self) {
         if let Some(frame) = self.frames.pop() {
+            if let Some(rare) = frame.rare {
+                self.put_back(*rare, frame.locals);
+            }
             self.locals.truncate(frame.locals);
             self.tasks.truncate(frame.tasks);
+            while self.blocks.pop_if(|block| block.frames > self.frames.len()).is_some() {}
             self.stack.truncate(frame.stack);
-            if let Some(settings) = frame.rare.and_then(|rare| rare.settings) {
-                // Random numbers go on from where they are, or each call would get the same ones.
-                self.settings = crate::apl::settings::Settings {
-                    seed: self.settings.seed,
-                    boxes: self.settings.boxes,
-                    ..settings
-                };
-            }
         }
+    }
+
+    /// Undoes what a frame that has just gone did to the rest.
+    fn put_back(&mut self, rare: Rare, locals: usize) {
+        if let Some(space) = rare.shadowed {
+            self.unshadow(space, locals);
+        }
+        rare.settings.into_iter().for_each(|settings| self.settings.take_up(settings));
+        rare.viewpoint.into_iter().for_each(|viewpoint| self.look_from(viewpoint));
     }
 
     /// Whether calling this is the last thing that the running dfn does, and can take its frame.
@@ -52,6 +64,7 @@ impl State {
             && cursor.can_end_dfn()
             && rest.iter().all(|task| matches!(task, Task::Compound(_)))
             && !frame.is_guarded()
+            && !matches!(function.kind(), Kind::Dfn(closure, ..) if !self.viewpoint.is_home_of(closure))
     }
 }
 
@@ -59,8 +72,9 @@ impl Evaluator<'_> {
     #[inline]
     pub(super) fn call(&mut self, call: Call) -> Flow {
         let (definition, is_busy) = (Rc::clone(&call.function.kind), self.state.busy.is_some());
-        let is_step =
-            definition.is_one_step || matches!(definition.kind, Kind::Dfn(..) | Kind::Primitive(_));
+        let is_step = definition.is_one_step
+            || matches!(definition.kind, Kind::Dfn(..) | Kind::Primitive(_))
+            || special_under(&call.function).is_some();
         if self.scout.is_some() && !is_busy {
             self.before_call(&call.function);
         }
@@ -75,7 +89,17 @@ impl Evaluator<'_> {
             self.state.last_result = None;
         }
         match &definition.kind {
-            Kind::Dfn(closure, ..) => return self.enter(call, &closure.body, closure.frame),
+            Kind::Dfn(closure, ..) => return self.enter(call, closure),
+            Kind::Within(function, space) => {
+                let function = Function { site: call.function.site, ..function.clone() };
+                match space.space().and_then(|space| self.go_into(space)) {
+                    Ok(()) => self.state.next = Next::Call(Call { function, ..call }),
+                    Err(error) => self.fail(error, function.site, Some(call)),
+                }
+            }
+            _ if let Some(primitive) = special_under(&call.function) => {
+                self.apply(primitive, None, call)?
+            }
             Kind::Primitive(primitive) => self.apply(primitive, None, call)?,
             Kind::Axis(function, axis) if let Some(primitive) = function.as_primitive() => {
                 self.apply(primitive, Some(axis), call)?
@@ -111,6 +135,16 @@ impl Evaluator<'_> {
                 state.stack.push(result);
                 self.check_memory(site);
             }
+            Ok(Progress::EachRecord(function, records, waiting)) => {
+                let progress = self.records(records).and_then(|right| {
+                    let function = Function::new(
+                        Kind::Derived(Builtin::Each, function.into(), Item::Nothing),
+                        site,
+                    )?;
+                    Ok(Progress::Then(Call { function, left: None, right }, waiting))
+                });
+                self.follow(progress, site);
+            }
             Ok(Progress::Last(call)) => state.next = Next::Call(call),
             Ok(Progress::Then(call, waiting)) => {
                 state.tasks.push(Task::Operator(waiting, site));
@@ -138,27 +172,21 @@ impl Evaluator<'_> {
             }
         }
         let (site, Call { left, right, .. }) = (call.function.site, &mut call);
-        let outcome = match primitive.glyph {
-            _ if !primitive.is_special() => {
-                match self.attempt(|settings| primitive.apply(left.as_mut(), right, axis, settings))
-                {
-                    Some(result) => result.map(|result| self.state.stack.push(result.into())),
-                    None => return self.pause_before(Next::Call(call)),
-                }
-            }
-            "⍎" if left.is_some() => {
-                Err(error::nonce("a left argument of ⍎ is a namespace, which retape does not have"))
-            }
-            "⍎" => right.string().and_then(|text| self.execute(&text, site)),
-            _ => signal(left.as_ref(), right)
-                .and_then(|error| error.map_or(Ok(()), Err))
-                .map(|()| self.state.stack.push(right.clone().into())),
+        let outcome = if !primitive.is_special() {
+            self.attempt(|settings| primitive.apply(left.as_mut(), right, axis, settings))
+                .map(|result| result.map(|result| self.state.stack.push(result.into())))
+        } else if uses_the_world(primitive) && !self.console.world.can_answer(self.state.step) {
+            self.state.next = Next::Call(call);
+            return Err(Halt::Input);
+        } else {
+            self.apply_special(primitive, &call)
         };
+        let Some(outcome) = outcome else { return self.pause_before(Next::Call(call)) };
         if let Err(error) = outcome {
             return self.failed(error, site, Some(call));
         }
         drop(call);
-        self.state.is_shy = primitive.is_special();
+        self.state.is_shy &= primitive.is_special();
         if self.state.busy.is_none() {
             self.stepped();
         }
@@ -170,7 +198,10 @@ impl Evaluator<'_> {
 
     /// Its steps are all at this site.
     pub fn execute(&mut self, text: &str, site: Site) -> Result<()> {
-        let body = self.program.text(text, site)?;
+        self.begin_text(self.program.text(text, site)?)
+    }
+
+    pub(super) fn begin_text(&mut self, body: Rc<Body>) -> Result<()> {
         if self.state.tasks.len() / 4 > self.limits.depth {
             return Err(error::workspace_full(self.limits.too_deep().0));
         }
@@ -179,8 +210,16 @@ impl Evaluator<'_> {
     }
 
     #[inline]
-    fn enter(&mut self, call: Call, body: &Rc<Body>, parent: usize) -> Flow {
-        let (state, mut rare, mut called_at) = (&mut *self.state, None, call.function.site);
+    fn enter(&mut self, call: Call, closure: &Closure) -> Flow {
+        let (body, parent) = (&closure.body, closure.frame);
+        if let Some(Err(error)) =
+            body.header.as_ref().map(|header| super::traditional::check_arguments(header, &call))
+        {
+            return self.failed(error, call.function.site, Some(call));
+        }
+
+        let (state, mut rare, mut called_at) =
+            (&mut *self.state, None::<Box<Rare>>, call.function.site);
         if state.is_tail_call(&call.function) {
             if let Some(frame) = state.frames.last_mut() {
                 (rare, called_at) = (frame.rare.take(), frame.called_at);
@@ -192,6 +231,11 @@ impl Evaluator<'_> {
                 call.function.site,
                 Some(call),
             );
+        }
+        let viewpoint = Viewpoint { space: closure.space, is_dotted: false };
+        if viewpoint != state.viewpoint {
+            rare.get_or_insert_default().viewpoint = Some(state.viewpoint);
+            state.look_from(viewpoint);
         }
         let Call { function, left, right } = call;
         let (locals, tasks, stack) = (state.locals.len(), state.tasks.len(), state.stack.len());
@@ -207,11 +251,13 @@ impl Evaluator<'_> {
             stack,
             rare,
         });
+        body.header.iter().for_each(|header| state.shadow(header));
         self.stepped();
         if self.scout.is_some() {
             self.after_entering(body.sites.0, body.name.map(|name| name.1));
         }
-        self.begin_line(Cursor { body: Rc::clone(body), line: 0, kind: BodyKind::Dfn })
+        let kind = if body.header.is_some() { BodyKind::Traditional } else { BodyKind::Dfn };
+        self.begin_line(Cursor { body: Rc::clone(body), line: 0, kind })
     }
 
     #[inline]

@@ -11,7 +11,7 @@ use crate::apl::format;
 use crate::apl::function::Item;
 use crate::apl::primitives::{Primitive, Selection};
 use crate::apl::program::Program;
-use crate::apl::syntax::{Class, Op, Subject, parse};
+use crate::apl::syntax::{Class, Fact, Knowledge, Op, Subject, parse};
 use crate::machine::{Limits, Verdict, long_step};
 
 pub struct Condition {
@@ -28,10 +28,22 @@ enum Miss {
     Other,
 }
 
+struct AllArrays;
+
+impl Knowledge for AllArrays {
+    fn class_of(&self, _: Subject) -> Class {
+        Class::Array
+    }
+
+    fn fact_of(&self, _: Subject) -> Fact {
+        Fact::Other
+    }
+}
+
 impl Condition {
     pub fn new(text: &str, program: &Program) -> Self {
         let body = program.text(text, 0).ok().filter(|body| body.lines.len() == 1);
-        let code = body.and_then(|body| parse(&body.lines[0], false, &|_| Class::Array).ok());
+        let code = body.and_then(|body| parse(&body.lines[0], false, &AllArrays).ok());
         let is_simple = |op: &Op| {
             matches!(
                 op,
@@ -46,7 +58,7 @@ impl Condition {
         };
         let mut ops = code.map(|code| code.ops).unwrap_or_default();
         let is_closed = |op: &Op| {
-            !matches!(op, Op::Dfn(_) | Op::System(..))
+            !matches!(op, Op::Dfn(_) | Op::System(..) | Op::Member(..) | Op::Within(..))
                 && !matches!(op, Op::Primitive(primitive, _) if primitive.is_special())
         };
         let loaded = ops

@@ -23,23 +23,61 @@ fn first_line(bytes: &[u8]) -> Option<(usize, usize)> {
 }
 
 impl Evaluator<'_> {
-    pub(super) fn system_value(&self, system: System) -> Result<Value> {
+    pub(super) fn system_value(&mut self, system: System) -> Result<Value> {
         match system {
             System::Variable(variable) => self.state.settings.get(variable),
             System::Alphabet => Value::vector(('A'..='Z').collect()),
             System::Digits => Value::vector(('0'..='9').collect()),
-            System::ErrorNumber => Ok(f64::from(self.state.error_number).into()),
-            System::Zilde | System::Quad | System::QuoteQuad => Value::vector(Vec::<i8>::new()),
+            System::ErrorNumber => {
+                Ok(self.state.error.as_ref().map_or(0.0, |error| error.number().into()).into())
+            }
+            System::ErrorMessage => Value::texts(
+                self.state
+                    .error
+                    .iter()
+                    .flat_map(|error| [error.to_string(), String::new(), String::new()]),
+            ),
+            System::ErrorDetails => {
+                let (number, lines) = (
+                    self.system_value(System::ErrorNumber)?,
+                    self.system_value(System::ErrorMessage)?,
+                );
+                let error = self.state.error.clone();
+                let name =
+                    Value::text(&error.as_ref().map(|error| error.name()).unwrap_or_default())?;
+                let message = Value::text(error.as_ref().map_or("", |error| error.message()))?;
+                self.record(
+                    [("EN", number), ("EM", name), ("Message", message), ("DM", lines)],
+                    "[Namespace]",
+                )
+            }
+            System::Root => Ok(self.state.reference(0)),
+            System::This => Ok(self.state.reference(self.state.viewpoint.space)),
+            System::Parent => Ok(self
+                .state
+                .reference(self.state.spaces[self.state.viewpoint.space as usize].parent)),
+            System::Null => Ok(super::spaces::null()),
+            System::Zilde
+            | System::Quad
+            | System::QuoteQuad
+            | System::Time
+            | System::Account
+            | System::Off => Value::vector(Vec::<i8>::new()),
         }
     }
 
     pub(super) fn lacks_input(&self, op: &Op) -> bool {
         let pending = self.console.pending();
-        matches!(op, Op::System(..))
-            && !pending.ends
-            && first_line(pending.bytes).is_none_or(|(line, length)| {
-                length == pending.bytes.len() && pending.bytes[line..] == *b"\r"
-            })
+        let uses_the_world = match op {
+            Op::Command(line, _) => line.to_lowercase().starts_with("]link"),
+            _ => matches!(op, Op::System(System::Time | System::Account, _)),
+        };
+        uses_the_world && !self.console.world.can_answer(self.state.step)
+            || matches!(op, Op::System(System::Quad | System::QuoteQuad, _))
+                && !pending.ends
+                && first_line(pending.bytes).is_none_or(|(line, length)| {
+                    length == pending.bytes.len() && pending.bytes[line..] == *b"\r"
+                })
     }
 
     /// `⍞` gives a line, after any prompt that `⍞←` has left on it, and `⎕` evaluates one.
@@ -98,19 +136,29 @@ impl Evaluator<'_> {
         Ok(())
     }
 
-    pub(super) fn command(&mut self, line: &str) -> Result<()> {
+    pub(super) fn command(&mut self, line: &str, site: Site) -> Result<()> {
         let lower = line.split(" ⍝").next().unwrap_or(line).to_lowercase();
         match lower.split_whitespace().collect::<Vec<_>>()[..] {
             ["]box" | "]boxing", state @ ("on" | "off"), ..] => {
                 self.state.settings.boxes = state == "on"
             }
             ["]box" | "]boxing", option, ..] if option.starts_with('-') => {}
+            ["]link.create" | "]link.import", _, _]
+                if let [_, space, folder, ..] = line.split_whitespace().collect::<Vec<_>>()[..] =>
+            {
+                return self.link(space, folder, site);
+            }
+            ["]dinput"] => {}
             ["]help", ..] => self.write_text(
                 &help::about(line.split_whitespace().nth(1).unwrap_or_default()).ok_or_else(
                     || error::value("there is no such glyph or name; ]help lists them"),
                 )?,
             ),
-            _ => return Err(error::nonce("the commands are ]box on, ]box off and ]help")),
+            _ => {
+                return Err(error::nonce(
+                    "the commands are ]box on, ]box off, ]help and ]link.create NAME FOLDER",
+                ));
+            }
         }
         self.state.stack.push(Item::Nothing);
         Ok(())

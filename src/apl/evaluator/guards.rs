@@ -1,13 +1,13 @@
-//! Error guards.
+//! Error guards and traps.
 
 use std::rc::Rc;
 
-use super::{Activation, BodyKind, Cursor, Evaluator, Flow, Halt, Home, Next, State, Task};
+use super::{Activation, Block, BodyKind, Cursor, Evaluator, Flow, Halt, Home, Next, State, Task};
 use crate::apl::error::Error;
 use crate::apl::function::Item;
 use crate::apl::operators::Call;
 use crate::apl::settings::Settings;
-use crate::apl::syntax::{Name, Site};
+use crate::apl::syntax::{BlockKind, Name, Site};
 
 /// One that its dfn has passed. An error puts the dfn's names back as they were then.
 #[derive(Clone, Debug)]
@@ -21,10 +21,14 @@ pub struct Guard {
 }
 
 impl Guard {
-    /// 0 stands for every error, and 1000 for every interrupt.
     fn catches(&self, number: u32) -> bool {
-        [number, number / 1000 * 1000].iter().any(|&own| self.numbers.contains(&own.into()))
+        catches(&self.numbers, number)
     }
+}
+
+/// 0 stands for every error, and 1000 for every interrupt.
+pub fn catches(numbers: &[i64], number: u32) -> bool {
+    [number, number / 1000 * 1000].iter().any(|&own| numbers.contains(&own.into()))
 }
 
 impl State {
@@ -55,6 +59,43 @@ impl State {
         }
     }
 
+    fn go_to_guard(&mut self, index: usize, guard: usize) {
+        while self.frames.len() > index + 1 {
+            self.pop_frame();
+        }
+        self.look_from(self.frames[index].viewpoint());
+        while self.blocks.pop_if(|block| block.frames > index).is_some() {}
+        let passed = self.frames[index].rare.get_or_insert_default().guards.split_off(guard);
+        let line = passed.into_iter().rev().fold(0, |_, guard| self.undo(guard));
+        let frame = &self.frames[index];
+        self.tasks.truncate(frame.tasks);
+        self.stack.truncate(frame.stack);
+        let result =
+            |body| Task::Lines(Cursor { body: Rc::clone(body), line, kind: BodyKind::Dfn });
+        self.tasks.extend(frame.body().map(result));
+    }
+
+    fn go_to_trap(&mut self, trap: usize, number: u32) {
+        let block = self.blocks[trap].clone();
+        let BlockKind::Trap(handler) = block.kind else { return };
+        while self.frames.len() > block.frames {
+            self.pop_frame();
+        }
+        self.look_from(block.viewpoint);
+        self.blocks.truncate(trap);
+        self.tasks.truncate(block.tasks);
+        self.stack.truncate(block.stack);
+        self.tasks.push(Task::Lines(Cursor {
+            line: block.cursor.body.marks[handler as usize],
+            ..block.cursor.clone()
+        }));
+        self.blocks.push(Block {
+            kind: BlockKind::Handler,
+            value: f64::from(number).into(),
+            ..block
+        });
+    }
+
     /// Returns the line of its result.
     fn undo(&mut self, guard: Guard) -> usize {
         for (name, old) in guard.covered {
@@ -64,14 +105,13 @@ impl State {
                 (None, _) => {}
             }
         }
-        let Settings { seed, boxes, .. } = self.settings;
-        self.settings = Settings { seed, boxes, ..guard.settings };
+        self.settings.take_up(guard.settings);
         guard.line
     }
 }
 
 impl Evaluator<'_> {
-    /// Goes to the innermost error guard for it, which is a step.
+    /// Goes to the innermost error guard or trap for it, which is a step.
     pub(super) fn trap(&mut self, fault: Box<(Error, Site, Option<Call>)>) -> Flow {
         let before = self.before_writing(None);
         let (state, number) = (&mut *self.state, fault.0.number());
@@ -81,23 +121,26 @@ impl Evaluator<'_> {
                 frame.rare.as_ref()?.guards.iter().rposition(|guard| guard.catches(number))?,
             ))
         };
-        let Some((index, guard)) = state.frames.iter().enumerate().rev().find_map(guard) else {
-            state.next = Next::Fault(fault);
-            return Err(Halt::Fault);
+        let guard = state.frames.iter().enumerate().rev().find_map(guard);
+        let is_trap = |block: &Block| {
+            matches!(block.kind, BlockKind::Trap(_))
+                && catches(&block.value.integers().unwrap_or_default(), number)
         };
-        while state.frames.len() > index + 1 {
-            state.pop_frame();
+        let trap = state
+            .blocks
+            .iter()
+            .rposition(is_trap)
+            .filter(|&trap| guard.is_none_or(|(index, _)| state.blocks[trap].frames > index));
+        match (trap, guard) {
+            (Some(trap), _) => state.go_to_trap(trap, number),
+            (_, Some((index, guard))) => state.go_to_guard(index, guard),
+            _ => {
+                state.next = Next::Fault(fault);
+                return Err(Halt::Fault);
+            }
         }
-        let passed = state.frames[index].rare.get_or_insert_default().guards.split_off(guard);
-        let line = passed.into_iter().rev().fold(0, |_, guard| state.undo(guard));
-        let frame = &state.frames[index];
-        state.tasks.truncate(frame.tasks);
-        state.stack.truncate(frame.stack);
-        let result =
-            |body| Task::Lines(Cursor { body: Rc::clone(body), line, kind: BodyKind::Dfn });
-        state.tasks.extend(frame.body().map(result));
-        (state.busy, state.error_number) = (None, number);
-        if self.scout.as_ref().is_some_and(|scout| index + 1 < scout.depth_below) {
+        (state.busy, state.error) = (None, Some(Rc::new(fault.0)));
+        if self.scout.as_ref().is_some_and(|scout| self.state.frames.len() < scout.depth_below) {
             self.credit = 1;
         }
         self.stepped();

@@ -7,7 +7,7 @@ use crate::apl::display;
 use crate::apl::error::{self, Result, require};
 use crate::apl::function::Item;
 use crate::apl::operators::no_result;
-use crate::apl::syntax::{Code, Op, Pattern, Role, Site, Subject, Target, parse};
+use crate::apl::syntax::{Code, Control, Op, Pattern, Role, Site, Subject, Target, parse};
 
 /// A statement whose names keep changing class is parsed anew.
 const MOST_PARSES_KEPT: usize = 4;
@@ -38,7 +38,7 @@ impl Evaluator<'_> {
     ) -> Option<Rc<Code>> {
         if let Some(line) = cursor.body.lines.get(cursor.line)
             && let Some(code) = line.parsed.borrow().first()
-            && !code.is_default
+            && !code.may_be_skipped
             && self.state.suits(code)
         {
             if IS_PROBED {
@@ -56,33 +56,41 @@ impl Evaluator<'_> {
             let state = &mut *self.state;
             let Some(line) = cursor.body.lines.get(cursor.line) else {
                 match cursor.kind {
-                    BodyKind::Dfn => (state.next, state.ended) = (Next::Leave(Item::Nothing), None),
+                    BodyKind::Dfn | BodyKind::Traditional => {
+                        (state.next, state.ended) = (Next::Leave(Item::Nothing), None)
+                    }
                     BodyKind::Text => state.stack.push(Item::Nothing),
                     BodyKind::File => {}
                 }
                 return None;
             };
+            if let Some(next) = state.line_instead_of(line, &cursor.body) {
+                state.go_to(cursor, next);
+                continue;
+            }
             let known = line.parsed.borrow().iter().find(|code| state.suits(code)).cloned();
             let code = known.map_or_else(
                 || {
-                    parse(line, cursor.kind == BodyKind::Dfn, &|subject| state.class_of(subject))
-                        .map(|mut code| {
-                            // Only calls pass a tacit function's name, so this starts at its arrow.
-                            let is_tacit =
-                                code.is_function && self.program.tacit.contains_key(&code.site);
-                            code.site += Site::from(is_tacit && cursor.kind != BodyKind::Text);
-                            let (code, mut kept) = (Rc::new(code), line.parsed.borrow_mut());
-                            if cursor.kind == BodyKind::Dfn && kept.len() < MOST_PARSES_KEPT {
-                                kept.push(Rc::clone(&code));
-                            }
-                            code
-                        })
+                    parse(line, cursor.kind == BodyKind::Dfn, &*state).map(|mut code| {
+                        // Only calls pass a tacit function's name, so this starts at its arrow.
+                        let is_tacit =
+                            code.is_function && self.program.tacit.contains_key(&code.site);
+                        code.site += Site::from(is_tacit && cursor.kind != BodyKind::Text);
+                        let (code, mut kept) = (Rc::new(code), line.parsed.borrow_mut());
+                        let may_come_again = cursor.kind != BodyKind::File
+                            || cursor.body.marks.len() > 1 && !self.program.shows_trees;
+                        if may_come_again && kept.len() < MOST_PARSES_KEPT {
+                            kept.push(Rc::clone(&code));
+                        }
+                        code
+                    })
                 },
                 Ok,
             );
             match code {
                 Ok(code)
-                    if code.is_default
+                    if code.may_be_skipped
+                        && !matches!(line.role, Role::Control(_))
                         && state
                             .frames
                             .last()
@@ -123,7 +131,7 @@ impl Evaluator<'_> {
             .into_iter()
             .chain(code.ops.iter().cloned())
             .collect();
-        Rc::new(Code { ops, classes: Vec::new(), ..*code })
+        Rc::new(Code { ops, ..(*code).clone() })
     }
 
     /// Takes a statement's value. Returns whether to go on with the cursor's new line.
@@ -136,6 +144,12 @@ impl Evaluator<'_> {
         let is_last = cursor.line == cursor.body.lines.len();
         state.is_shy |= code.is_assignment;
         match (role, cursor.kind) {
+            (Role::Control(Control::Result { is_shy }), _) => {
+                (state.next, state.ended, state.is_shy) =
+                    (Next::Leave(result), Some(Rc::clone(code)), is_shy);
+                return Ok(false);
+            }
+            (Role::Control(control), _) => self.control(control, cursor, result)?,
             (Role::Condition, _) => cursor.line += usize::from(!truth(&result)?),
             (Role::ErrorNumbers, _) => {
                 state.set_guard(result.value().ok_or_else(no_result)?.integers()?, cursor.line);
@@ -144,7 +158,11 @@ impl Evaluator<'_> {
             (Role::Statement, BodyKind::Dfn) if code.is_assignment && !is_last => {}
             (_, BodyKind::Dfn | BodyKind::Text) if cursor.kind == BodyKind::Dfn || is_last => {
                 let result = match result {
-                    Item::Function(_) | Item::Operator(_) if code.is_assignment => Item::Nothing,
+                    Item::Function(_) | Item::Operator(_) | Item::Niladic(_)
+                        if code.is_assignment =>
+                    {
+                        Item::Nothing
+                    }
                     Item::Function(_) | Item::Operator(_) => {
                         check_naming(cursor.kind, state.tasks.last())?;
                         result
@@ -169,22 +187,28 @@ impl Evaluator<'_> {
     }
 }
 
-/// Only `f←⍎text` can give a function, as any more of the statement was parsed for an array.
+/// A function from `⍎` must be named or in parentheses, as the rest was parsed for an array.
 #[cold]
 fn check_naming(kind: BodyKind, caller: Option<&Task>) -> Result<()> {
     require!(kind == BodyKind::Text, syntax, "a result must be an array");
-    let is_named = matches!(caller, Some(Task::Code(_, code, at))
-        if matches!(&code.ops[*at..], [Op::Assign(target, false, _), Op::End]
-            if matches!(**target, Target::Pattern(Pattern::Name(_)))));
-    require!(is_named, nonce, "name a function from ⍎ before using it, as in f←⍎text");
+    let is_expected = match caller {
+        Some(Task::Code(_, code, at)) => match &code.ops[*at..] {
+            [Op::Assign(target, false, _), Op::End] => {
+                matches!(**target, Target::Pattern(Pattern::Name(_)))
+            }
+            ops => matches!(ops, [Op::Late(_), ..] | [Op::End]),
+        },
+        task => matches!(task, Some(Task::Return(_))),
+    };
+    require!(is_expected, nonce, "put a function from ⍎ in parentheses, as in 1(⍎text)2");
     Ok(())
 }
 
 #[inline]
-fn truth(condition: &Item) -> Result<bool> {
+pub(super) fn truth(condition: &Item) -> Result<bool> {
     match condition {
         Item::Value(crate::apl::array::Value::Number(truth @ (0.0 | 1.0))) => Ok(*truth == 1.0),
         Item::Value(value) => value.truth(),
-        _ => Err(error::value("a guard's condition must be an array")),
+        _ => Err(error::value("a condition must be an array")),
     }
 }

@@ -6,33 +6,39 @@ mod assign;
 mod calls;
 mod condition;
 mod console;
+mod control;
 mod guards;
+mod late;
 mod lines;
+mod members;
 mod names;
 mod ops;
+mod outside;
 mod place;
 mod probing;
 mod scout;
 pub mod slots;
+mod spaces;
+mod special;
 mod sprint;
+mod traditional;
 mod trial;
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use names::Home;
 pub use place::AFTER;
 pub use probing::Probing;
 pub use scout::Scout;
 
-use super::array::{Value, memory};
+use super::array::{Reference, SpaceId, Value, memory};
 use super::error::Error;
 use super::function::{Function, Item};
 use super::operators::{Call, Waiting};
 use super::program::Program;
 use super::settings::Settings;
-use super::syntax::{Body, Code, Name, Site};
+use super::syntax::{BlockKind, Body, Code, Name, Site};
 use crate::machine::{Alarm, Console, Happening, Limits, Trigger, long_step};
 
 /// The whole state of a run.
@@ -45,7 +51,15 @@ pub struct State {
     pub frames: Vec<Activation>,
     /// Those of each frame follow those of its caller.
     pub locals: Vec<(Name, Item)>,
+    /// The names of the root namespace.
     pub globals: Vec<Item>,
+    spaces: Vec<Rc<Space>>,
+    viewpoint: Viewpoint,
+    /// The locals that traditional functions have laid over a name: each an index into the locals,
+    /// and its frame.
+    shadows: FxHashMap<(SpaceId, Name), Vec<(usize, usize)>>,
+    /// The control structures in progress that hold a value.
+    blocks: Vec<Block>,
     pub settings: Settings,
     pub step: u64,
     /// The next file to start.
@@ -62,7 +76,8 @@ pub struct State {
     /// The step count after the last return.
     pub returned_at: u64,
     is_shy: bool,
-    error_number: u32,
+    /// The last that was trapped.
+    error: Option<Rc<Error>>,
     /// What `⍞←` has printed on the present line.
     prompt: Option<Rc<String>>,
     /// This much more can be made before the memory must be measured.
@@ -93,6 +108,12 @@ pub enum Task {
     Step,
     /// Ends a modified assignment.
     Store,
+    /// Makes this the result, and a shy one.
+    Give(Value),
+    /// Ends what ran in another namespace.
+    Return(Viewpoint),
+    /// Runs the code in each of these namespaces, and has these results so far.
+    Spread(Box<(Cursor, Value, Vec<Value>)>),
 }
 
 #[derive(Clone, Debug)]
@@ -106,6 +127,7 @@ pub struct Cursor {
 pub enum BodyKind {
     File,
     Dfn,
+    Traditional,
     /// Gives its last statement's value.
     Text,
 }
@@ -133,6 +155,53 @@ struct Rare {
     /// The caller's, once this frame has changed them.
     settings: Option<Settings>,
     guards: Vec<guards::Guard>,
+    /// The caller's, if it is another.
+    viewpoint: Option<Viewpoint>,
+    /// For a traditional function: the namespace whose names its locals shadow.
+    shadowed: Option<SpaceId>,
+}
+
+/// Where names are looked for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Viewpoint {
+    space: SpaceId,
+    /// After a dot, no dfn's locals are seen or made.
+    is_dotted: bool,
+}
+
+/// Where a name's value is kept.
+#[derive(Clone, Copy)]
+pub enum Home {
+    /// An index into the locals, and their frame.
+    Local(usize, usize),
+    Global(Name),
+    Member(SpaceId, Name),
+}
+
+#[derive(Clone, Debug)]
+struct Space {
+    reference: Rc<Reference>,
+    parent: SpaceId,
+    /// The root's are the globals.
+    names: FxHashMap<Name, Item>,
+    /// As they were when it was last left.
+    settings: Settings,
+}
+
+#[derive(Clone, Debug)]
+struct Block {
+    kind: BlockKind,
+    value: Value,
+    /// The turns that a loop has taken.
+    turns: usize,
+    /// At its first line.
+    cursor: Cursor,
+    end: usize,
+    /// How long each of these was when it began.
+    frames: usize,
+    tasks: usize,
+    stack: usize,
+    viewpoint: Viewpoint,
 }
 
 /// A state, and all that it needs to go on.
@@ -173,6 +242,15 @@ impl State {
             frames: Vec::new(),
             locals: Vec::new(),
             globals: Vec::new(),
+            spaces: vec![Rc::new(Space {
+                reference: Rc::new(Reference { id: 0, name: "#".into() }),
+                parent: 0,
+                names: FxHashMap::default(),
+                settings,
+            })],
+            viewpoint: Viewpoint::default(),
+            shadows: FxHashMap::default(),
+            blocks: Vec::new(),
             settings,
             step: 0,
             file: 0,
@@ -182,7 +260,7 @@ impl State {
             ended: None,
             returned_at: u64::MAX,
             is_shy: false,
-            error_number: 0,
+            error: None,
             prompt: None,
             headroom: 0,
         }
@@ -193,12 +271,15 @@ impl State {
         while !self.frames.is_empty() {
             self.pop_frame();
         }
-        let globals = std::mem::take(&mut self.globals);
+        self.look_from(Viewpoint::default());
+        let (globals, spaces) =
+            (std::mem::take(&mut self.globals), std::mem::take(&mut self.spaces));
         *self = Self {
             globals,
+            spaces,
             file,
             step: self.step,
-            error_number: self.error_number,
+            error: self.error.take(),
             ..Self::new(self.settings)
         };
     }
@@ -213,10 +294,13 @@ impl State {
         let named = self
             .globals
             .iter()
+            .chain(self.spaces.iter().flat_map(|space| space.names.values()))
             .chain(self.locals.iter().map(|local| &local.1))
             .chain(self.frames.iter().map(|frame| &frame.left));
-        let waiting = self.tasks.iter().flat_map(|task| {
-            if let Task::Operator(waiting, _) = task { waiting.values() } else { Vec::new() }
+        let waiting = self.tasks.iter().flat_map(|task| match task {
+            Task::Operator(waiting, _) => waiting.values(),
+            Task::Spread(spread) => spread.2.iter().collect(),
+            _ => Vec::new(),
         });
         let arguments = call
             .into_iter()
@@ -227,6 +311,7 @@ impl State {
             .chain(pending)
             .filter_map(Item::value)
             .chain(waiting)
+            .chain(self.blocks.iter().map(|block| &block.value))
             .chain(arguments)
     }
 
@@ -245,6 +330,7 @@ impl State {
     fn held_bytes(&self) -> u64 {
         let mut seen = FxHashSet::default();
         self.values().map(|value| value.bytes(&mut seen)).sum::<usize>() as u64
+            + ((self.spaces.len() - 1) * spaces::BYTES) as u64
     }
 
     /// The memory that it holds, besides its arrays.
@@ -255,6 +341,8 @@ impl State {
             + size_of_val(&self.frames[..])
             + size_of_val(&self.locals[..])
             + size_of_val(&self.globals[..])
+            + size_of_val(&self.spaces[..])
+            + size_of_val(&self.blocks[..])
     }
 }
 
@@ -347,6 +435,20 @@ impl<'a> Evaluator<'a> {
                 Ok(())
             }
             Some(Task::Store) => self.store(),
+            Some(Task::Return(viewpoint)) => {
+                self.come_back(viewpoint);
+                Ok(())
+            }
+            Some(Task::Give(result)) => {
+                self.pop();
+                self.state.stack.push(result.into());
+                self.state.is_shy = true;
+                Ok(())
+            }
+            Some(Task::Spread(spread)) => {
+                self.go_on_spreading(spread);
+                Ok(())
+            }
             Some(Task::Compound(function)) => {
                 self.pass(function.site | AFTER);
                 Ok(())

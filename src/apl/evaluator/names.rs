@@ -1,16 +1,12 @@
-//! Finds what names stand for. Scope is lexical.
+//! Finds what names stand for. Scope is lexical in dfns, and dynamic in traditional functions.
 
-use super::{Activation, State};
+use std::rc::Rc;
+
+use super::{Activation, Home, State, Viewpoint};
+use crate::apl::array::SpaceId;
+use crate::apl::error::Result;
 use crate::apl::function::{Item, Kind, Operator};
-use crate::apl::syntax::{Class, Code, Name, Subject};
-
-/// Where a name's value is kept.
-#[derive(Clone, Copy)]
-pub enum Home {
-    /// An index into the locals, and their frame.
-    Local(usize, usize),
-    Global(Name),
-}
+use crate::apl::syntax::{Class, Code, Fact, Knowledge, Name, Subject};
 
 impl State {
     pub fn locals_of(&self, frame: usize) -> std::ops::Range<usize> {
@@ -19,14 +15,63 @@ impl State {
     }
 
     #[inline(always)]
-    pub fn home(&self, name: Name, mut frame: usize) -> Home {
+    pub fn home(&self, name: Name, frame: usize) -> Home {
+        if frame == self.frames.len()
+            && self.viewpoint == Viewpoint::default()
+            && self.shadows.is_empty()
+        {
+            self.lexical_home(name, frame).unwrap_or(Home::Global(name))
+        } else {
+            self.any_home(name, frame)
+        }
+    }
+
+    #[inline(always)]
+    fn lexical_home(&self, name: Name, mut frame: usize) -> Option<Home> {
         while frame > 0 {
             if let Some(index) = self.locals_of(frame).find(|&index| self.locals[index].0 == name) {
-                return Home::Local(index, frame);
+                return Some(Home::Local(index, frame));
             }
             frame = self.frames[frame - 1].parent;
         }
-        Home::Global(name)
+        None
+    }
+
+    #[inline(never)]
+    fn any_home(&self, name: Name, frame: usize) -> Home {
+        let Viewpoint { space, is_dotted } = self.viewpoint_of(frame);
+        self.lexical_home(name, if is_dotted { 0 } else { frame })
+            .unwrap_or_else(|| self.member_home(space, name, frame))
+    }
+
+    pub(super) fn member_home(&self, space: SpaceId, name: Name, frame: usize) -> Home {
+        let shadows = self.shadows.get(&(space, name)).map_or(&[][..], |shadows| shadows);
+        match shadows[..shadows.partition_point(|shadow| shadow.1 <= frame)].last() {
+            Some(&(index, frame)) => Home::Local(index, frame),
+            None if space == 0 => Home::Global(name),
+            None => Home::Member(space, name),
+        }
+    }
+
+    /// Whether an arrow makes a local name.
+    #[inline]
+    pub(super) fn is_in_dfn(&self) -> bool {
+        !self.viewpoint.is_dotted
+            && self
+                .frames
+                .last()
+                .is_some_and(|frame| frame.rare.as_ref().is_none_or(|rare| rare.shadowed.is_none()))
+    }
+
+    /// Changes the name where it is.
+    pub(super) fn change(&mut self, name: Name, item: Item) -> Result<()> {
+        let home = self.home(name, self.frames.len());
+        let is_kept_by_a_dfn = |frame: usize| self.frames[frame - 1].header().is_none();
+        *self.at_mut(home) = item.detached(match home {
+            Home::Local(_, frame) if is_kept_by_a_dfn(frame) => frame,
+            _ => 0,
+        })?;
+        Ok(())
     }
 
     #[inline]
@@ -34,12 +79,16 @@ impl State {
         match home {
             Home::Local(index, _) => Some(&self.locals[index].1),
             Home::Global(name) => self.globals.get(name as usize),
+            Home::Member(space, name) => self.spaces.get(space as usize)?.names.get(&name),
         }
     }
 
     pub fn at_mut(&mut self, home: Home) -> &mut Item {
         match home {
             Home::Local(index, _) => &mut self.locals[index].1,
+            Home::Member(space, name) => {
+                Rc::make_mut(&mut self.spaces[space as usize]).names.entry(name).or_default()
+            }
             Home::Global(name) => {
                 self.globals.resize_with(self.globals.len().max(name as usize + 1), Item::default);
                 &mut self.globals[name as usize]
@@ -48,13 +97,16 @@ impl State {
     }
 
     /// Makes the name local, if a dfn is running.
-    pub fn define(&mut self, name: Name, item: Item) {
-        let depth = self.frames.len();
-        match self.locals_of(depth).find(|&index| self.locals[index].0 == name) {
-            Some(index) => self.locals[index].1 = item,
-            None if depth > 0 => self.locals.push((name, item)),
-            None => *self.at_mut(Home::Global(name)) = item,
+    pub fn define(&mut self, name: Name, item: Item) -> Result<()> {
+        if !self.is_in_dfn() {
+            return self.change(name, item);
         }
+        self.cover(name);
+        match self.locals_of(self.frames.len()).find(|&index| self.locals[index].0 == name) {
+            Some(index) => self.locals[index].1 = item,
+            None => self.locals.push((name, item)),
+        }
+        Ok(())
     }
 
     /// Or a global name without a value.
@@ -104,7 +156,7 @@ impl State {
                 return false;
             }
         }
-        true
+        code.facts.iter().all(|&(subject, fact)| self.fact_of(subject) == fact)
     }
 
     /// A state with nothing to do, whose innermost frame sees what this frame does.
@@ -112,7 +164,8 @@ impl State {
         // A condition deep in a recursion must not cost a copy of every caller.
         let needs_no_caller = |own: &Activation| {
             let locals = self.locals[self.locals_of(frame)].iter().map(|local| &local.1);
-            own.function.kind.home == 0
+            self.shadows.is_empty()
+                && own.function.kind.home == 0
                 && locals
                     .chain([&own.left])
                     .all(|item| matches!(item, Item::Nothing | Item::Value(_)))
@@ -139,14 +192,40 @@ impl State {
             .iter()
             .find_map(|callee| callee.rare.as_ref()?.settings)
             .unwrap_or(self.settings);
+        let (viewpoint, mut shadows) = (self.viewpoint_of(frame), self.shadows.clone());
+        shadows.values_mut().for_each(|own| own.retain(|shadow| shadow.1 <= frame));
+        let settings = if viewpoint.space == self.viewpoint.space {
+            settings
+        } else {
+            self.spaces[viewpoint.space as usize].settings
+        };
         Self {
             frames,
             locals,
             globals: self.globals.clone(),
             file: usize::MAX,
             step: self.step,
-            error_number: self.error_number,
+            error: self.error.clone(),
+            spaces: self.spaces.clone(),
+            viewpoint,
+            shadows,
             ..Self::new(settings)
+        }
+    }
+}
+
+impl Knowledge for State {
+    fn class_of(&self, subject: Subject) -> Class {
+        self.class_of(subject)
+    }
+
+    fn fact_of(&self, subject: Subject) -> Fact {
+        match self.look_up(subject) {
+            Item::Nothing => Fact::Undefined,
+            Item::Function(function) if let Some(primitive) = function.as_primitive() => {
+                Fact::Primitive(primitive.glyph)
+            }
+            _ => Fact::Other,
         }
     }
 }

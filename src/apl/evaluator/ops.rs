@@ -21,8 +21,12 @@ impl Op {
             | Self::Index(_, site)
             | Self::Assign(_, _, site)
             | Self::Command(_, site)
+            | Self::Control(site)
             | Self::Write(_, site) => Some(*site),
-            Self::System(System::Quad | System::QuoteQuad, site) => Some(*site),
+            Self::System(
+                System::Quad | System::QuoteQuad | System::Time | System::Account | System::Off,
+                site,
+            ) => Some(*site),
             _ => None,
         }
     }
@@ -75,6 +79,15 @@ impl Evaluator<'_> {
                 }
                 Op::Load(subject, site) => match state.look_up(*subject) {
                     Item::Nothing => return self.failed(self.undefined(*subject), *site, None),
+                    Item::Niladic(function) => {
+                        state.next = Next::Call(Call {
+                            function: Function { site: *site, ..function },
+                            left: None,
+                            right: Value::default(),
+                        });
+                        state.tasks.push(Task::Code(cursor, code, at));
+                        return Ok(());
+                    }
                     Item::Function(function) => {
                         state.stack.push(Function { site: *site, ..function }.into())
                     }
@@ -90,8 +103,27 @@ impl Evaluator<'_> {
                     }
                     return Ok(());
                 }
+                &Op::Late(late) => match state.stack.last().map(Item::class) {
+                    Some(class) if class != late.class => {
+                        match self.resume(&cursor, &code, at, class) {
+                            Ok(resumed) => (code, at) = resumed,
+                            Err((error, site)) => return self.failed(error, site, None),
+                        }
+                    }
+                    _ => {}
+                },
+                Op::Member(_, site) | Op::Within(_, site) => {
+                    let (site, op) = (*site, op.clone());
+                    state.tasks.push(Task::Code(cursor, code, at));
+                    return self.look_into(&op).or_else(|error| self.failed(error, site, None));
+                }
                 Op::End => {
-                    state.is_shy &= at >= 2 && matches!(code.ops[at - 2], Op::Apply(_));
+                    state.is_shy &= match at.checked_sub(2).map(|last| &code.ops[last]) {
+                        Some(&Op::Load(subject, _)) => {
+                            state.is_shy && matches!(state.look_up(subject), Item::Niladic(_))
+                        }
+                        last => matches!(last, Some(Op::Apply(_) | Op::Late(_))),
+                    };
                     match self.end_line(&mut cursor, &code) {
                         Ok(true) if let Some(next) = self.next_code::<true>(&mut cursor) => {
                             (code, at) = (next, 0)
@@ -204,7 +236,13 @@ impl Evaluator<'_> {
                 }
                 self.assign(target)?
             }
-            Op::Command(text, _) => self.command(text)?,
+            Op::Command(text, site) => self.command(text, *site)?,
+            Op::System(System::Time, _) => self.tell_the_time()?,
+            Op::System(System::Account, _) => self.account()?,
+            Op::System(System::Off, _) => {
+                let files = self.program.sources.iter().take_while(|file| !file.is_typed()).count();
+                self.state.abandon(self.state.file.max(files));
+            }
             Op::Write(text, _) => self.write_text(text),
             Op::System(system, site) => self.read(*system, *site)?,
             _ => {}
@@ -215,17 +253,25 @@ impl Evaluator<'_> {
 
     /// Carries out an operation that only puts parts together.
     fn make(&mut self, op: &Op) -> std::result::Result<Item, (error::Error, Site)> {
-        let frame = self.state.frames.len();
+        let frame = if self.state.is_in_dfn() { self.state.frames.len() } else { 0 };
         let (made, site) = match *op {
             Op::Dfn(ref body) => {
-                let closure = Closure { body: Rc::clone(body), frame };
+                let closure = Closure {
+                    body: Rc::clone(body),
+                    frame: if body.header.is_some() { 0 } else { frame },
+                    space: self.state.viewpoint.space,
+                };
                 match body.class {
-                    Class::Function => (
+                    Class::Function | Class::Array => (
                         Function::new(
                             Kind::Dfn(closure, Item::Nothing, Item::Nothing),
                             body.sites.0,
                         )
-                        .map(Item::from),
+                        .map(if body.class == Class::Array {
+                            Item::Niladic
+                        } else {
+                            Item::Function
+                        }),
                         body.sites.0,
                     ),
                     _ => return Ok(Item::Operator(Operator::Dop(closure))),
@@ -239,6 +285,19 @@ impl Evaluator<'_> {
                 site,
             ),
             Op::Places(ref selector, site) => (self.places(selector).map(Item::from), site),
+            Op::Notation(ref notation, count, site) => {
+                (self.notation(notation, count).map(Item::from), site)
+            }
+            Op::Space(name, site) => (self.named_space(name).map(Item::from), site),
+            Op::Turn => return Ok(self.state.take_turn()),
+            Op::Settled(depth) => {
+                let stack = &mut self.state.stack;
+                return Ok(stack
+                    .len()
+                    .checked_sub(depth + 1)
+                    .map(|at| stack.remove(at))
+                    .unwrap_or_default());
+            }
             Op::Derive(sides, site) => (self.derive(sides, site), site),
             Op::Axis(site) | Op::Atop(site) | Op::Fork(site) | Op::AsFunction(site) => {
                 (self.combine(op, site).map(Item::from), site)

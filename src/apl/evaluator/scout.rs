@@ -9,8 +9,9 @@ use smallvec::SmallVec;
 
 use super::place::{self, AFTER};
 use super::probing::{Probing, Watching};
+use super::slots::space_of;
 use super::{Evaluator, Next};
-use crate::apl::array::Value;
+use crate::apl::array::{SpaceId, Value};
 use crate::apl::function::{Function, Item, Kind};
 use crate::apl::primitives::Selection;
 use crate::apl::program::Program;
@@ -48,6 +49,8 @@ pub struct Earlier {
     item: Item,
     /// Then the item is only that part. Holding the whole would make each write copy it.
     part: Option<Selection>,
+    /// That of the target, if it is dotted.
+    space: Option<SpaceId>,
 }
 
 pub type Before = SmallVec<[Earlier; 1]>;
@@ -145,7 +148,7 @@ impl<'a> Evaluator<'a> {
     fn load_marked(&mut self, subject: Subject) {
         let Some(probing) = self.probing_now() else { return };
         for &(probe, slot) in probing.reads.on(subject) {
-            if slot.memory == self.state.birth_of(self.state.owner_of(subject)) {
+            if self.state.means(subject, slot) {
                 self.fire(probe, || Detail::Read(slot));
             }
         }
@@ -224,14 +227,20 @@ impl<'a> Evaluator<'a> {
         };
         let mut note = |subject| {
             for &(probe, slot) in probing.writes.on(subject) {
-                let Some(item) = self.state.variable_of(slot.memory, Some(subject)) else {
+                let Some(item) = self.state.variable_of(slot, Some(subject)) else {
                     continue;
                 };
                 let (item, part) = match target.and_then(|target| self.part_of(&item, target)) {
                     Some((old, part)) => (old.into(), Some(part)),
                     None => (item, None),
                 };
-                before.push(Earlier { probe, slot, subject, item, part });
+                let space = self
+                    .state
+                    .stack
+                    .last()
+                    .filter(|_| matches!(target, Some(Target::Member(_))))
+                    .and_then(|space| space.value()?.space().ok());
+                before.push(Earlier { probe, slot, subject, item, part, space });
             }
         };
         match target {
@@ -258,13 +267,16 @@ impl<'a> Evaluator<'a> {
     pub(super) fn after_writing(&mut self, target: Option<&Target>, before: Before) {
         let Some(Scout { shown, probing, .. }) = self.scout else { return };
         let (program, settings) = (self.program, self.state.settings);
-        for Earlier { probe, slot, subject, item, part } in before {
-            let Some(new) = self.state.variable_of(slot.memory, Some(subject)) else { continue };
+        for Earlier { probe, slot, subject, item, part, space } in before {
+            let Some(new) = self.state.variable_of(slot, Some(subject)) else { continue };
             let part = part.zip(new.value().cloned());
             let now = part.as_ref().and_then(|(part, whole)| part.read(whole).ok()).map(Item::from);
             let is_stored = matches!(probing.probes.list()[probe].trigger, Trigger::Store(_))
                 && target.is_some()
-                && self.state.birth_of(self.state.owner_of(subject)) == slot.memory;
+                && space.map_or_else(
+                    || self.state.means(subject, slot),
+                    |space| (0, space) == (slot.memory, space_of(slot)),
+                );
             let is_same = !is_stored
                 && match (&item, now.as_ref().unwrap_or(&new)) {
                     (Item::Value(Value::Number(old)), Item::Value(Value::Number(new))) => {

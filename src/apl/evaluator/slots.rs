@@ -1,20 +1,29 @@
 //! Variables as the debugger knows them: by a name and the call that owns it.
 
-use super::State;
-use super::names::Home;
+use super::{Home, State};
+use crate::apl::array::SpaceId;
+
 use crate::apl::function::Item;
 use crate::apl::syntax::{Names, Subject};
 use crate::machine::Slot;
 
-/// A slot's index is one of these, or a name's key.
+/// A slot's index is one of these, or a name's key with the number of any namespace above it.
 pub const LEFT: i64 = -1;
 pub const RIGHT: i64 = -2;
+
+pub fn member_slot(space: SpaceId, key: u32) -> Slot {
+    Slot { memory: 0, index: i64::from(space) << 32 | i64::from(key) }
+}
+
+pub fn space_of(slot: Slot) -> SpaceId {
+    (slot.index.max(0) >> 32) as SpaceId
+}
 
 pub fn subject_of(slot: Slot, names: &Names) -> Option<Subject> {
     match slot.index {
         LEFT => Some(Subject::Left),
         RIGHT => Some(Subject::Right),
-        key => names.with_key(key.try_into().ok()?).map(Subject::Name),
+        key => names.with_key(key as u32).map(Subject::Name),
     }
 }
 
@@ -34,32 +43,57 @@ impl State {
         }
     }
 
-    /// The frame whose variable the running code means.
+    /// The birth of the frame whose variable the code in this frame means, and its namespace.
     #[inline]
-    pub fn owner_of(&self, subject: Subject) -> usize {
+    fn owner_of(&self, subject: Subject, frame: usize) -> (u64, SpaceId) {
         match subject {
-            Subject::Name(name) => match self.home(name, self.frames.len()) {
-                Home::Local(_, frame) => frame,
-                Home::Global(_) => 0,
+            Subject::Name(name) => match self.home(name, frame) {
+                Home::Local(_, frame) => (self.birth_of(frame), 0),
+                Home::Global(_) => (0, 0),
+                Home::Member(space, _) => (0, space),
             },
-            _ => self.frames.len(),
+            _ => (self.birth_of(frame), 0),
+        }
+    }
+
+    /// Whether the running code means this slot, which has the subject's name.
+    #[inline]
+    pub fn means(&self, subject: Subject, slot: Slot) -> bool {
+        self.owner_of(subject, self.frames.len()) == (slot.memory, space_of(slot))
+    }
+
+    pub fn slot_of(&self, subject: Subject, frame: usize, names: &Names) -> Option<Slot> {
+        let (memory, space) = self.owner_of(subject, frame);
+        let index = match subject {
+            Subject::Left => LEFT,
+            Subject::Right => RIGHT,
+            Subject::Name(name) => member_slot(space, names.key(name)).index,
+            _ => return None,
+        };
+        Some(Slot { memory, index })
+    }
+
+    pub fn home_in(&self, slot: Slot, subject: Subject) -> Option<Home> {
+        let Subject::Name(name) = subject else { return None };
+        match (self.frame_born_at(slot.memory)?, space_of(slot)) {
+            (0, 0) => Some(Home::Global(name)),
+            (0, space) => Some(Home::Member(space, name)),
+            (frame, _) => Some(Home::Local(
+                self.locals_of(frame).find(|&index| self.locals[index].0 == name)?,
+                frame,
+            )),
         }
     }
 
     /// `None` if its frame is gone, and `Nothing` if it has no value yet.
-    pub fn variable_of(&self, birth: u64, subject: Option<Subject>) -> Option<Item> {
-        let frame = self.frame_born_at(birth)?;
+    pub fn variable_of(&self, slot: Slot, subject: Option<Subject>) -> Option<Item> {
+        let frame = self.frame_born_at(slot.memory)?;
         let item = match subject {
             Some(Subject::Left) => Some(&self.frames.get(frame.checked_sub(1)?)?.left),
             Some(Subject::Right) => {
                 return Some(self.frames.get(frame.checked_sub(1)?)?.right.clone().into());
             }
-            Some(Subject::Name(name)) if frame == 0 => self.at(Home::Global(name)),
-            Some(Subject::Name(name)) => self.locals[self.locals_of(frame)]
-                .iter()
-                .find(|local| local.0 == name)
-                .map(|local| &local.1),
-            _ => None,
+            _ => subject.and_then(|subject| self.at(self.home_in(slot, subject)?)),
         };
         Some(item.cloned().unwrap_or_default())
     }

@@ -133,7 +133,9 @@ impl Evaluator<'_> {
                 Op::End if cursor.kind == BodyKind::Dfn && !code.is_assignment => {
                     let state = &mut *self.state;
                     let [.., Item::Value(result)] = &mut state.stack[..] else { break };
-                    let is_shy = state.is_shy && at > 0 && matches!(code.ops[at - 1], Op::Apply(_));
+                    let is_shy = state.is_shy
+                        && at > 0
+                        && matches!(code.ops[at - 1], Op::Apply(_) | Op::Late(_));
                     match (cursor.body.lines[cursor.line].role, result) {
                         (Role::Condition, &mut Number(truth @ (0.0 | 1.0))) => {
                             forget(state.stack.pop());
@@ -210,6 +212,7 @@ impl Evaluator<'_> {
         then: usize,
     ) -> bool {
         let state = &mut *self.state;
+        let viewpoint = state.viewpoint;
         let (depth, stack) =
             (state.frames.len(), state.stack.len().saturating_sub(2 + usize::from(is_dyadic)));
         let [Item::Value(right), Item::Function(function), left @ ..] = &mut state.stack[stack..]
@@ -224,6 +227,7 @@ impl Evaluator<'_> {
         let (parent, site, birth) = (closure.frame, function.site, state.step + 1);
         let own = state.frames.last_mut().filter(|_| may_be_last);
         if depth >= self.limits.depth
+            || !viewpoint.is_home_of(closure)
             || own.as_ref().is_some_and(|own| {
                 own.rare.is_some() || own.tasks != state.tasks.len() || own.stack != stack
             })

@@ -39,6 +39,9 @@ impl State {
                     return Err(Failure { message: fault.0.to_string(), is_absent });
                 }
                 (Halt::Paused, _) => {}
+                (Halt::Input, _) => {
+                    return Err("only the program may use files and clocks".to_owned().into());
+                }
                 _ => {
                     let result = state.stack.pop().filter(|item| item.value().is_some());
                     return result.ok_or_else(|| "that has no result".to_owned().into());

@@ -39,6 +39,7 @@ pub fn picture(value: &Value, settings: &Settings) -> Result<Picture> {
     match value.kind() {
         _ if value.is_empty() => Picture::blank(0, grid.lines()),
         Kind::Chars => text(&value.slice()?, &grid),
+        _ if let Value::Space(reference) = value => Ok(Picture::line(&reference.name)),
         kind if kind != Kind::Items && value.rank() <= 1 => {
             let (mut line, mut length) = (String::new(), 0);
             let own = value.bytes(&mut Default::default());
@@ -93,7 +94,7 @@ impl Column {
             width: parts.iter().map(|part| part.width).max().unwrap_or(0),
             parts,
             has_numbers: !numbers.is_empty(),
-            has_arrays: items.iter().any(|item| item.array().is_some()),
+            has_arrays: items.iter().any(|item| matches!(item, Value::Array(_) | Value::Space(_))),
         })
     }
 

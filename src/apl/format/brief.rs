@@ -16,6 +16,10 @@ pub fn brief(value: &Value, precision: usize) -> String {
 fn write(value: &Value, precision: usize, text: &mut String) {
     let is_text = value.kind() == Kind::Chars;
     match value.shape() {
+        [0] if value.is_nested() => {
+            *text += "0⍴⊂";
+            return write(&value.first(), precision, text);
+        }
         [0] if !is_text => return text.push('⍬'),
         [] if value.array().is_some() => text.push('⊂'),
         [1] => text.push(','),

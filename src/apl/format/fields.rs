@@ -8,7 +8,7 @@ use crate::apl::error::{Result, require};
 const TRUE_DIGITS: i32 = 16;
 
 /// With so many decimals, or if that is negative, in scaled form with so many digits.
-fn write(number: f64, precision: i32) -> String {
+pub fn write(number: f64, precision: i32) -> String {
     let decimal = Decimal::new(number).rounded(TRUE_DIGITS);
     let digits = if precision < 0 { -precision } else { decimal.exponent + 1 + precision };
     let decimal = decimal.rounded(digits);
@@ -64,8 +64,12 @@ pub fn format_in_fields(specification: &[i64], numbers: &Value) -> Result<Value>
     ]
     .concat();
     let mut characters = memory::room(memory::count(&shape)?)?;
-    for (text, &width) in texts.iter().zip(widths.iter().cycle()) {
+    for (text, (column, &width)) in texts.iter().zip(widths.iter().enumerate().cycle()) {
         match width.checked_sub(text.chars().count()) {
+            // In a field of a given width, the scaled form stands at the left.
+            Some(spare) if matches!(field(column), (1.., ..0)) => {
+                characters.extend(text.chars().chain(std::iter::repeat_n(' ', spare)))
+            }
             Some(spare) => characters.extend(std::iter::repeat_n(' ', spare).chain(text.chars())),
             None => characters.extend(std::iter::repeat_n('*', width)),
         }

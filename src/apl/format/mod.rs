@@ -5,12 +5,14 @@ mod brief;
 mod fields;
 mod number;
 mod picture;
+mod report;
 
 pub use arrays::picture;
 pub use brief::{BRIEF, brief};
 pub use fields::format_in_fields;
 pub use number::scalar;
 pub use picture::Picture;
+pub use report::report;
 
 use super::array::{Kind, Value};
 use super::error::Result;

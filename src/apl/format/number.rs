@@ -108,6 +108,7 @@ pub fn scalar(item: &Value, precision: usize) -> String {
     match item {
         Value::Complex(number) => format!("{}J{}", real(number.re), real(number.im)),
         Value::Char(character) => character.to_string(),
+        Value::Space(reference) => reference.name.clone(),
         _ => real(item.real().unwrap_or_default()),
     }
 }

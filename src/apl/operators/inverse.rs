@@ -3,7 +3,9 @@
 use crate::apl::array::Value;
 use crate::apl::error::{self, Result};
 use crate::apl::function::{Function, Item, Kind};
-use crate::apl::primitives::{FIRST_CELL, INVERSE_DECODE, INVERSE_WHERE, Primitive};
+use crate::apl::primitives::{
+    FIRST_CELL, INVERSE_CATENATE, INVERSE_DECODE, INVERSE_WHERE, Primitive,
+};
 use crate::apl::syntax::{Builtin, Site};
 
 /// Makes functions that are all at one place in the source.
@@ -172,7 +174,9 @@ impl Maker {
             "⍉" => self.with_left("⍋", self.glyph(glyph)?),
             "\\" => self.glyph("/"),
             "⍀" => self.glyph("⌿"),
-            "," | "⍪" => self.with_left("≢", self.glyph("↓")?),
+            "," | "⍪" => {
+                Some(Function::primitive(&INVERSE_CATENATE[0][usize::from(glyph == "⍪")], self.0))
+            }
             "/" => self.glyph("\\"),
             "⌿" => self.glyph("⍀"),
             _ => None,
@@ -187,7 +191,9 @@ impl Maker {
         match function.as_primitive()?.glyph {
             symmetric @ ("+" | "×" | "=" | "≠") => self.for_right(symmetric),
             "-" => self.glyph("+"),
-            "," | "⍪" => self.with_left("≢", self.with_left("-", self.glyph("↓")?)?),
+            glyph @ ("," | "⍪") => {
+                Some(Function::primitive(&INVERSE_CATENATE[1][usize::from(glyph == "⍪")], self.0))
+            }
             "÷" => self.glyph("×"),
             "*" => self.with_left("÷", self.commute(self.glyph("*")?)?),
             "⍟" => self.compose(self.glyph("*")?, self.glyph("÷")?),

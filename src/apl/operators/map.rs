@@ -1,6 +1,6 @@
 //! `¨ ⍤ ⌸ ⌺ ∘. .`: the operators that make a list of independent calls.
 
-use super::{Call, Progress, Waiting, done, no_result, whole};
+use super::{Call, Progress, Waiting, done, whole};
 use crate::apl::array::{Axis, Shape, Value, memory, strides};
 use crate::apl::error::{Result, require};
 use crate::apl::function::{Function, Item, Kind};
@@ -38,7 +38,7 @@ impl Map {
         settings: &Settings,
     ) -> Result<Progress> {
         let (results, function) = (memory::room(memory::count(frame)?)?, function.clone());
-        let map = Box::new(Self {
+        let mut map = Box::new(Self {
             function,
             arguments,
             frame: frame.into(),
@@ -46,10 +46,24 @@ impl Map {
             results,
             calls: 0,
         });
-        if frame.contains(&0) { map.try_on_prototypes(settings) } else { map.next() }
+        if frame.contains(&0) {
+            return map.try_on_prototypes(settings);
+        }
+        if let Some(mut apply) = whole::directly(&map.function, settings) {
+            // The last call, or one that fails, is left to the evaluator, which knows where it is.
+            let last = frame.iter().product::<usize>() - 1;
+            while map.calls < last
+                && let Some(result) =
+                    map.next_arguments().ok().and_then(|(left, right)| apply(left, right))
+            {
+                map.results.push(result);
+                map.calls += 1;
+            }
+        }
+        map.next()
     }
 
-    /// One call shows what the items would be like. A primitive that fails is taken to keep them.
+    /// One call shows what the items would be like. A primitive that fails is taken to keep them, or for `⊃`, to take one.
     fn try_on_prototypes(self: Box<Self>, settings: &Settings) -> Result<Progress> {
         let (left, right) = match &self.arguments {
             Arguments::Paired(left, right) => (left.as_ref().map(Value::first), right.first()),
@@ -66,12 +80,21 @@ impl Map {
         };
         let tried =
             primitive.apply({ left }.as_mut(), &mut right.clone(), None, &mut { *settings });
-        self.resume(Some(tried.unwrap_or(right)))
+        let kept = if primitive.glyph == "⊃" { right.first() } else { right };
+        self.resume(Some(tried.unwrap_or(kept)))
     }
 
     fn next(self: Box<Self>) -> Result<Progress> {
+        let (left, right) = self.next_arguments()?;
+        Ok(Progress::Then(
+            Call { function: self.function.clone(), left, right },
+            Waiting::Map(self),
+        ))
+    }
+
+    fn next_arguments(&self) -> Result<(Option<Value>, Value)> {
         let at = self.calls;
-        let (left, right) = match &self.arguments {
+        Ok(match &self.arguments {
             Arguments::Paired(left, right) => {
                 (left.as_ref().map(|left| left.extended_item(at)), right.extended_item(at))
             }
@@ -94,21 +117,16 @@ impl Map {
                 }
                 (Some(Value::vector(padding)?), array.window(&shape, &corner)?)
             }
-        };
-        Ok(Progress::Then(
-            Call { function: self.function.clone(), left, right },
-            Waiting::Map(self),
-        ))
+        })
     }
 
-    /// If no call gives a result, nor does the whole.
+    /// If any call gives no result, nor does the whole.
     pub fn resume(mut self: Box<Self>, result: Option<Value>) -> Result<Progress> {
         self.results.extend(result);
         self.calls += 1;
         match self.results.len() {
-            results if results != 0 && results != self.calls => Err(no_result()),
             _ if self.calls < self.frame.iter().product() => self.next(),
-            0 => Ok(Progress::Done(Item::Nothing)),
+            results if results < self.calls => Ok(Progress::Done(Item::Nothing)),
             _ if self.assembles => done(assemble(&self.frame, self.results)),
             _ if self.frame.contains(&0) => done(Value::empty(&self.frame, &self.results[0])),
             _ => done(Value::of(&self.frame, self.results)),
@@ -149,10 +167,21 @@ pub fn rank(
         [monadic, left, right] => [monadic, left, right],
         _ => return Err(crate::apl::error::length("⍤ takes one to three ranks")),
     };
-    let split = |value: &Value, rank: i64| {
+    let cell_rank = |value: &Value, rank: i64| {
         let own = value.rank() as i64;
-        cells(value, if rank < 0 { own + rank } else { rank }.clamp(0, own) as usize)
+        (if rank < 0 { own + rank } else { rank }).clamp(0, own) as usize
     };
+    if let Some(left) = &left
+        && let Some(result) = whole::rank(
+            function,
+            (left, cell_rank(left, left_rank)),
+            (right, cell_rank(right, right_rank)),
+            settings,
+        )
+    {
+        return done(Ok(result));
+    }
+    let split = |value: &Value, rank: i64| cells(value, cell_rank(value, rank));
     let right = split(right, if left.is_some() { right_rank } else { monadic })?;
     let left = left.map(|left| split(&left, left_rank)).transpose()?;
     let frame: Shape =
@@ -173,16 +202,22 @@ pub fn key(
     };
     require!(keys.rank() > 0 && values.rank() > 0, rank, "⌸ cannot take a scalar");
     require!(keys.tally() == count, length, "there are {} keys for {count} cells", keys.tally());
-    let (mut groups, mut group_of) = (Vec::<Vec<_>>::new(), vec![0; count]);
-    for (at, first) in classify(&keys, settings.tolerance)?.into_iter().enumerate() {
-        group_of[at] = if first == at { groups.len() } else { group_of[first] };
-        groups.resize(groups.len().max(group_of[at] + 1), Vec::new());
-        groups[group_of[at]].push((at, 1));
+    let (mut classes, mut sizes) = (classify(&keys, settings.tolerance)?, Vec::new());
+    for at in 0..count {
+        classes[at] = if classes[at] == at { sizes.len() } else { classes[classes[at]] };
+        sizes.extend((classes[at] == sizes.len()).then_some(0));
+        sizes[classes[at]] += 1;
     }
+    let mut groups: Vec<Vec<usize>> = sizes.into_iter().map(Vec::with_capacity).collect();
+    classes.into_iter().enumerate().for_each(|(at, class)| groups[class].push(at));
     let (frame, axis) = ([groups.len()], Axis::of(values.shape(), 0));
     let lefts =
-        groups.iter().map(|group| keys.cell(keys.rank() - 1, group[0].0)).collect::<Result<_>>()?;
-    let rights = groups.iter().map(|group| values.along(axis, group)).collect::<Result<_>>()?;
+        groups.iter().map(|group| keys.cell(keys.rank() - 1, group[0])).collect::<Result<_>>()?;
+    let cells_of = |group: &Vec<usize>| match values.rank() {
+        1 => values.select(&[group.len()], group),
+        _ => values.along(axis, &Vec::from_iter(group.iter().map(|&at| (at, 1)))),
+    };
+    let rights = groups.iter().map(cells_of).collect::<Result<_>>()?;
     let lefts = Value::or_empty(&frame, lefts, || keys.reshaped(&keys.shape()[1..]))?;
     let rights = Value::or_empty(&frame, rights, || values.along(axis, &[]))?;
     Map::start(function, Arguments::Paired(Some(lefts), rights), &frame, true, settings)

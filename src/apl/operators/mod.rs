@@ -6,6 +6,7 @@ mod fold;
 mod inverse;
 mod map;
 mod whole;
+mod windows;
 
 use super::array::Value;
 use super::error::{self, Result, require};
@@ -13,6 +14,9 @@ use super::function::{Function, Item, Kind};
 use super::primitives::Selection;
 use super::settings::Settings;
 use super::syntax::Builtin;
+use super::system::options::Options;
+use super::system::transformation::Found;
+pub use super::system::transformation::Record;
 use fold::Fold;
 use map::Map;
 
@@ -28,6 +32,8 @@ pub enum Progress {
     /// Its result is the result.
     Last(Call),
     Then(Call, Waiting),
+    /// The function is applied to a new namespace for each record.
+    EachRecord(Function, Vec<Record>, Waiting),
 }
 
 /// What is left to do once a call has its result.
@@ -49,6 +55,8 @@ pub enum Waiting {
     /// The result is the mask for this call of `@`.
     Mask(Box<Call>),
     Put(Value, Box<Selection>),
+    /// The result has an item for each match.
+    Matches(Box<Found>),
 }
 
 fn call(function: &Function, left: Option<Value>, right: Value) -> Call {
@@ -66,6 +74,28 @@ pub fn no_result() -> error::Error {
 /// Begins a train, or a function that a primitive operator has derived.
 pub fn start(whole: &Call, settings: &mut Settings) -> Result<Progress> {
     let Call { function, left, right } = whole.clone();
+    let (core, options) = function.without_variants();
+    if let Kind::Derived(
+        operator @ (Builtin::Search | Builtin::Replace),
+        Item::Value(patterns),
+        by,
+    ) = core.kind()
+    {
+        require!(left.is_none(), nonce, "retape's {} takes no left argument", operator.glyph());
+        let found =
+            Found::new(patterns, &right, *operator == Builtin::Replace, &Options::new(&options)?)?;
+        return match by {
+            Item::Function(by)
+                if let records = found.records()?
+                    && !records.is_empty() =>
+            {
+                Ok(Progress::EachRecord(by.clone(), records, Waiting::Matches(found.into())))
+            }
+            Item::Value(by) => done(found.transform(by)),
+            _ => done(found.finish(None)),
+        };
+    }
+    require!(options.is_empty(), domain, "this function has no options");
     let (kind, axis) = match function.kind() {
         Kind::Axis(inner, axis) => (inner.kind(), Some(axis)),
         kind => (kind, None),
@@ -170,7 +200,11 @@ fn repeat(function: Function, left: Option<Value>, count: u64, right: Value) -> 
 impl Waiting {
     pub fn resume(self, result: Item) -> Result<Progress> {
         let Item::Value(result) = result else {
-            return if let Self::Map(map) = self { map.resume(None) } else { Err(no_result()) };
+            return match self {
+                Self::Map(map) => map.resume(None),
+                Self::Matches(found) => done(found.finish(None)),
+                _ => Err(no_result()),
+            };
         };
         Ok(match (result, self) {
             (right, Self::Apply(function, left)) => Progress::Last(Call { function, left, right }),
@@ -197,6 +231,7 @@ impl Waiting {
                 let Call { function, left, right } = *whole;
                 at::apply(&function.kind().parts()[0], left, at::by_mask(&right, &mask)?, right)?
             }
+            (results, Self::Matches(found)) => done(found.finish(Some(results)))?,
             (new, Self::Put(array, selection)) => done(at::put(array, &selection, &new))?,
         })
     }
@@ -212,6 +247,7 @@ impl Waiting {
             | Self::Mask(call) => call.left.iter().chain([&call.right]).collect(),
             Self::Map(map) => map.values(),
             Self::Fold(fold) => fold.values(),
+            Self::Matches(_) => Vec::new(),
         }
     }
 }

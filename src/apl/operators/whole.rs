@@ -2,18 +2,17 @@
 //!
 //! Each returns `None` to leave the work to the operator's general form.
 
+use super::windows;
 use crate::apl::array::{Axis, Data, Kind, Value, memory};
 use crate::apl::error::Result;
 use crate::apl::function::Function;
-use crate::apl::primitives::pairs::Pairing;
+use crate::apl::primitives::pairs::{Pairing, vectorised};
 use crate::apl::primitives::{Scalar, kernels, pervade};
+use crate::apl::settings::Settings;
 use crate::machine::long_step::spend;
 
 /// A shorter row is not worth a call of a kernel.
 const SHORTEST_ROW: usize = 8;
-
-/// About a second of work. More is left to the general form, which can be interrupted.
-const LONGEST_PRODUCT: usize = 1 << 31;
 
 fn scalar(function: &Function) -> Option<Scalar> {
     function.as_primitive()?.scalar()
@@ -73,12 +72,22 @@ pub fn reduce(
         let join = || Value::joined(&[parts.iter().map(Value::len).sum()], &parts)?.enclosed();
         return parts.iter().all(|part| part.rank() <= 1).then(join).transpose();
     }
+    if let Some(glyph @ ("⊢" | "⊣")) = function.as_primitive().map(|primitive| primitive.glyph)
+    {
+        let first = if (glyph == "⊢") != is_reversed { size - 1 } else { 0 };
+        return array.along(axis, &[(first, axis.length + 1 - size)]).map(Some);
+    }
     let (Some(function), Some(data)) = (scalar(function), array.array().map(|array| &array.data))
     else {
         return Ok(None);
     };
     let parts = axis.length + 1 - size;
-    if parts > 1 || axis.inner > 1 || is_reversed {
+    if parts > 1
+        && size > 2
+        && let Some(result) = windows::reduce(function, array, axis, size)?
+    {
+        return Ok(Some(result));
+    } else if parts > 1 || axis.inner > 1 || is_reversed {
         let slice =
             |at: usize| array.along(axis, &[(if is_reversed { size - 1 - at } else { at }, parts)]);
         let fold = || {
@@ -86,9 +95,7 @@ pub fn reduce(
                 pervade::dyadic(function, &slice(at)?, &so_far, tolerance)
             })
         };
-        let is_worth = axis.outer * parts * axis.inner >= SHORTEST_ROW
-            && size.saturating_mul(parts * axis.outer * axis.inner) < 1 << 26;
-        return is_worth.then(fold).transpose();
+        return (axis.outer * parts * axis.inner >= SHORTEST_ROW).then(fold).transpose();
     }
     narrowed(match (function, data) {
         (Scalar::Plus, Data::Bytes(items)) => {
@@ -151,6 +158,25 @@ fn running<T: Copy, R: Copy>(
     Ok(results)
 }
 
+/// `≠\` of one line, eight items at a time.
+fn parities(bits: &[i8]) -> Result<Vec<i8>> {
+    const ONES: u64 = u64::MAX / 0xFF;
+    let (mut results, mut so_far) = (memory::room(bits.len())?, 0);
+    results.extend_from_slice(bits);
+    let (words, rest) = bytemuck::cast_slice_mut::<i8, u8>(&mut results).as_chunks_mut::<8>();
+    for word in words {
+        // The product has the running totals, of which only the last bits matter.
+        let own = u64::from_le_bytes(*word).wrapping_mul(ONES) & ONES;
+        *word = (own ^ (so_far * ONES)).to_le_bytes();
+        so_far ^= own >> 56;
+    }
+    for bit in rest {
+        so_far ^= u64::from(*bit);
+        *bit = so_far as u8;
+    }
+    Ok(results)
+}
+
 /// Where each item of the result follows from the one before.
 pub fn scan(
     function: &Function,
@@ -167,6 +193,9 @@ pub fn scan(
             .map(|bits| running(&bits, axis, |bit| bit, |so_far, bit, _| next(so_far, bit)))
     };
     let bits = match function {
+        Scalar::Unequal if array.len() == axis.length => {
+            array.booleans().map(|bits| parities(&bits))
+        }
         Scalar::And => on_bits(|a, b| a & b),
         Scalar::Or => on_bits(|a, b| a | b),
         Scalar::Unequal => on_bits(|a, b| a ^ b),
@@ -253,6 +282,37 @@ pub fn outer(
     data.map(|data| Value::new(frame, data)).transpose()
 }
 
+/// Each item folds a row and a column from their ends. Rows go in bands, so that the right
+/// argument passes through the cache once for each band.
+fn product(
+    (left, rows): (&[f64], Axis),
+    (right, columns): (&[f64], Axis),
+    start: f64,
+    next: impl Fn(f64, f64, f64) -> f64,
+) -> Result<Vec<f64>> {
+    const BAND: usize = 8;
+    let count = memory::count(&[rows.outer, columns.inner])?;
+    let mut results = memory::collect(count, std::iter::repeat_n(start, count))?;
+    for (band, totals) in
+        left.chunks(BAND * rows.length).zip(results.chunks_mut(BAND * columns.inner))
+    {
+        for (at, others) in right.chunks(columns.inner).enumerate().rev() {
+            spend(totals.len());
+            vectorised(|| {
+                for (row, totals) in band.chunks(rows.length).zip(totals.chunks_mut(columns.inner))
+                {
+                    let own = row[at];
+                    totals
+                        .iter_mut()
+                        .zip(others)
+                        .for_each(|(total, &other)| *total = next(*total, own, other));
+                }
+            });
+        }
+    }
+    Ok(results)
+}
+
 pub fn inner(
     (f, g): (&Function, &Function),
     (left, rows): (&Value, Axis),
@@ -261,22 +321,34 @@ pub fn inner(
     tolerance: f64,
 ) -> Result<Option<Value>> {
     let are_plain = rows.length == columns.length
-        && (1..=LONGEST_PRODUCT).contains(&left.len().saturating_mul(columns.inner))
+        && !left.is_empty()
+        && !right.is_empty()
         && !left.is_nested()
         && !right.is_nested();
     let Some((f, g)) = scalar(f).zip(scalar(g)).filter(|_| are_plain && rows.length > 1) else {
         return Ok(None);
     };
     if (f, g) == (Scalar::Plus, Scalar::Times) && left.kind().join(right.kind()).is_real() {
-        let (left, right, count) =
-            (left.slice::<f64>()?, right.slice::<f64>()?, memory::count(frame)?);
-        let mut results = memory::collect(count, std::iter::repeat_n(0.0, count))?;
-        for (row, totals) in left.chunks(rows.length).zip(results.chunks_mut(columns.inner)) {
-            spend(right.len());
-            for (factor, others) in row.iter().zip(right.chunks(columns.inner)).rev() {
-                totals.iter_mut().zip(others).for_each(|(total, other)| *total += factor * other);
+        let results =
+            product((&left.slice()?, rows), (&right.slice()?, columns), 0.0, |total, a, b| {
+                total + a * b
+            })?;
+        return narrowed(results)?.map(|results| results.with_shape(frame)).transpose();
+    }
+    if let (Scalar::Minimum | Scalar::Maximum, Scalar::Plus) = (f, g)
+        && left.kind().join(right.kind()).is_real()
+    {
+        let (left, right) = (left.slice::<f64>()?, right.slice::<f64>()?);
+        let results = match f {
+            Scalar::Minimum => {
+                product((&left, rows), (&right, columns), f64::INFINITY, |best, a, b| {
+                    if a + b < best { a + b } else { best }
+                })?
             }
-        }
+            _ => product((&left, rows), (&right, columns), f64::NEG_INFINITY, |best, a, b| {
+                if a + b > best { a + b } else { best }
+            })?,
+        };
         return narrowed(results)?.map(|results| results.with_shape(frame)).transpose();
     }
     let cells = (0..columns.length).map(|at| right.cell(right.rank() - 1, at));
@@ -293,4 +365,49 @@ pub fn inner(
         terms.try_fold(last, |so_far, term| pervade::dyadic(f, &term?, &so_far, tolerance))
     };
     stack_rows(frame, (0..rows.outer).map(row)).map(Some)
+}
+
+/// Applies a primitive without the evaluator, unless it needs that or draws random numbers.
+pub fn directly(
+    function: &Function,
+    settings: &Settings,
+) -> Option<impl FnMut(Option<Value>, Value) -> Option<Value> + use<>> {
+    const UNITS_PER_CALL: usize = 20;
+    let primitive = function.as_primitive().filter(|own| !own.is_special() && own.glyph != "?")?;
+    let mut settings = *settings;
+    Some(move |mut left: Option<Value>, mut right: Value| {
+        spend(UNITS_PER_CALL + right.len());
+        primitive.apply(left.as_mut(), &mut right, None, &mut settings).ok()
+    })
+}
+
+/// A scalar function of cells, each with their rank, where one side only has to be repeated.
+pub fn rank(
+    function: &Function,
+    left: (&Value, usize),
+    right: (&Value, usize),
+    settings: &Settings,
+) -> Option<Value> {
+    let function = scalar(function).filter(|_| !left.0.is_empty() && !right.0.is_empty())?;
+    let [(left_frame, left_cell), (right_frame, right_cell)] =
+        [left, right].map(|(value, rank)| value.shape().split_at(value.rank() - rank));
+    let frame = if left_frame.is_empty() { right_frame } else { left_frame };
+    let cell = if left_cell.is_empty() { right_cell } else { left_cell };
+    let shape = [frame, cell].concat();
+    let spread = |value: &Value, own_frame: &[usize], own_cell: &[usize]| match (
+        own_frame == frame,
+        own_cell == cell,
+    ) {
+        (true, true) => Some(value.clone()),
+        (false, true) if own_frame.is_empty() => value.reshaped(&shape).ok(),
+        (true, false) if own_cell.is_empty() => {
+            let places = (0..value.len())
+                .flat_map(|place| std::iter::repeat_n(place, cell.iter().product()));
+            value.select(&shape, &memory::collect(memory::count(&shape).ok()?, places).ok()?).ok()
+        }
+        _ => None,
+    };
+    let (left, right) =
+        (spread(left.0, left_frame, left_cell)?, spread(right.0, right_frame, right_cell)?);
+    pervade::dyadic(function, &left, &right, settings.tolerance).ok()
 }

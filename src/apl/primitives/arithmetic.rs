@@ -46,6 +46,7 @@ pub fn are_equal(a: &Value, b: &Value, tolerance: f64) -> bool {
     match (a, b) {
         (Value::Number(a), Value::Number(b)) => is_near(*a, *b, tolerance),
         (Value::Char(a), Value::Char(b)) => a == b,
+        (Value::Space(a), Value::Space(b)) => a.id == b.id,
         _ => (a.complex().ok().zip(b.complex().ok()))
             .is_some_and(|(a, b)| (a - b).norm() <= tolerance * a.norm().max(b.norm())),
     }

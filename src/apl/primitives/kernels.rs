@@ -74,9 +74,10 @@ fn integers<T: Element + PrimInt + Euclid>(
     match (function, pairs.0) {
         (Scalar::Maximum, _) => pairs.map(Ord::max),
         (Scalar::Minimum, _) => pairs.map(Ord::min),
-        (Scalar::Residue, &[a]) if is_positive() && a.count_ones() == 1 => {
-            pairs.map(|a, b| b & (a - T::one()))
-        }
+        (Scalar::Residue, &[a]) if is_positive() && a.count_ones() == 1 => match a.to_u8() {
+            Some(..=128) => pairs.map(|a, b| (b & (a - T::one())).to_i8().unwrap_or(0)),
+            _ => pairs.map(|a, b| b & (a - T::one())),
+        },
         (Scalar::Residue, _) if is_positive() => pairs.map(|a, b| b.rem_euclid(&a)),
         _ => compare(function, pairs),
     }

@@ -33,6 +33,9 @@ pub fn matches(a: &Value, b: &Value, tolerance: f64) -> bool {
             _ if a.is_empty() => compare(&a.first(), &b.first(), tolerance, same),
             (Kind::Bytes, Kind::Bytes) => a.slice::<i8>() == b.slice(),
             (Kind::Chars, Kind::Chars) => a.slice::<char>() == b.slice(),
+            (Kind::Bytes | Kind::Ints, Kind::Bytes | Kind::Ints) if a.len() > FEW => {
+                a.slice::<i32>() == b.slice()
+            }
             _ => a.items().zip(b.items()).all(|(a, b)| compare(&a, &b, tolerance, same)),
         }
     }
@@ -130,6 +133,7 @@ fn hash(item: &Value, scale: f64) -> u64 {
         spend(1);
         match value {
             Value::Char(character) => character.hash(hasher),
+            Value::Space(reference) => reference.id.hash(hasher),
             // A round number is in the middle of its bucket, and so is anything near it.
             Value::Number(number) => (((number + 0.0).to_bits() + (1 << 31)) >> 32).hash(hasher),
             Value::Array(_) if levels > 0 => {

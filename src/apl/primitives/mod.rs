@@ -1,6 +1,7 @@
 //! The primitive functions.
 
 mod arithmetic;
+mod dates;
 mod indexing;
 pub mod kernels;
 mod lookup;
@@ -17,12 +18,13 @@ mod system;
 mod table;
 
 pub use arithmetic::Scalar;
+pub use dates::time_stamp;
 pub use indexing::{Places, Selection};
 pub use lookup::matches;
 pub use nesting::{assemble, cells, enclose_axes};
 pub use search::classify;
 pub use system::signal;
-pub use table::{FIRST_CELL, INVERSE_DECODE, INVERSE_WHERE, PRIMITIVES};
+pub use table::{FIRST_CELL, INVERSE_CATENATE, INVERSE_DECODE, INVERSE_WHERE, PRIMITIVES};
 
 use super::array::Value;
 use super::error::{self, Result, require};
@@ -107,6 +109,20 @@ impl Primitive {
             right, axis, leads: matches!(glyph, "⍪" | "⊖" | "⌿" | "⍀"), settings
         };
         match (left, self.monadic, self.dyadic) {
+            (left, Form::Scalar(Scalar::Divide), _)
+                if of.settings.divides_by_zero && axis.is_none() =>
+            {
+                let each = |function, a: &Value, b: &Value| pervade::dyadic(function, a, b, 0.0);
+                let (left, zero) =
+                    (left.map_or(Value::Number(1.0), |left| left.clone()), Value::default());
+                let divisors =
+                    each(Scalar::Plus, of.right, &each(Scalar::Equal, of.right, &zero)?)?;
+                each(
+                    Scalar::Times,
+                    &each(Scalar::Unequal, of.right, &zero)?,
+                    &each(Scalar::Divide, &left, &divisors)?,
+                )
+            }
             (None, Form::Scalar(function), _) => pervade::monadic(function, of.right, of.settings),
             (None, Form::Plain(apply) | Form::WithAxis(apply), _) => apply(of),
             (None, ..) => Err(error::syntax(format!("{glyph} needs a left argument"))),

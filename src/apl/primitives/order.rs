@@ -28,7 +28,9 @@ pub fn compare(a: &Value, b: &Value) -> Ordering {
                 .then_with(|| x.cmp(&y))
                 .then(a.rank().cmp(&b.rank()))
         }
-        (Value::Char(_), _) => Ordering::Greater,
+        (Value::Space(a), Value::Space(b)) => a.id.cmp(&b.id),
+        (Value::Space(_), _) => Ordering::Less,
+        (_, Value::Space(_)) | (Value::Char(_), _) => Ordering::Greater,
         (_, Value::Char(_)) => Ordering::Less,
         _ => {
             let [a, b] = [a, b]
@@ -62,12 +64,11 @@ fn sort_by_high_half(mut words: Vec<u64>) -> Result<Vec<u64>> {
     for shift in
         (32..64).step_by(DIGIT as usize).filter(|shift| (differing >> shift) % (1 << DIGIT) != 0)
     {
-        spend(words.len());
         let (digit, mut starts) =
             (|word: u64| (word >> shift) as usize % (1 << DIGIT), [0; 1 << DIGIT]);
         words.iter().for_each(|&word| starts[digit(word)] += 1);
         starts.iter_mut().fold(0, |total, start| total + std::mem::replace(start, total));
-        for &word in &words {
+        for &word in words.chunks(1 << 16).inspect(|chunk| spend(chunk.len())).flatten() {
             other[starts[digit(word)]] = word;
             starts[digit(word)] += 1;
         }

@@ -21,13 +21,16 @@ impl<A: Copy, B: Copy> Pairs<'_, A, B> {
         let is_product = pairing == Pairing::EachWithAll || a.len() == 1 || b.len() == 1;
         let mut results =
             memory::room(if is_product { a.len().saturating_mul(b.len()) } else { a.len() })?;
-        match b {
-            &[b] => results.extend(a.iter().map(|&a| apply(a, b))),
-            _ if is_product => {
-                a.iter().for_each(|&a| results.extend(b.iter().map(|&b| apply(a, b))))
-            }
-            _ => results.extend(a.iter().zip(b).map(|(&a, &b)| apply(a, b))),
-        }
+        vectorised(
+            #[inline(always)]
+            || match b {
+                &[b] => results.extend(a.iter().map(|&a| apply(a, b))),
+                _ if is_product => {
+                    a.iter().for_each(|&a| results.extend(b.iter().map(|&b| apply(a, b))))
+                }
+                _ => results.extend(a.iter().zip(b).map(|(&a, &b)| apply(a, b))),
+            },
+        );
         Ok(Some(R::wrap(results)))
     }
 }
@@ -45,4 +48,19 @@ pub fn finite<A: Copy, B: Copy>(
         result
     })?;
     Ok(data.filter(|_| trouble == 0))
+}
+
+/// Runs a loop as compiled for the widest registers that the processor has.
+#[inline(always)]
+pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") {
+        #[target_feature(enable = "avx2")]
+        fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: the processor has just said that it has these instructions.
+        return unsafe { with_avx2(work) };
+    }
+    work()
 }

@@ -8,8 +8,29 @@ use crate::apl::error::{Result, require};
 
 /// For each major cell, the first that is equal to it.
 pub fn classify(value: &Value, tolerance: f64) -> Result<Vec<usize>> {
+    if let Some(codes) = row_codes(value)? {
+        return find_items(&codes, &codes, 0.0);
+    }
     let items = if value.rank() <= 1 { value.clone() } else { cells(value, value.rank() - 1)? };
     find_items(&items, &items, tolerance)
+}
+
+/// Each row of a matrix of small whole numbers as one number, if they all fit.
+fn row_codes(value: &Value) -> Result<Option<Value>> {
+    let (&[rows, columns @ 1..=31], true) = (value.shape(), value.kind() <= Kind::Ints) else {
+        return Ok(None);
+    };
+    let items = value.slice::<i32>()?;
+    let (low, high) =
+        items.iter().fold((0, 0), |(low, high), &item| (item.min(low), item.max(high)));
+    let base = i64::from(high) - i64::from(low) + 1;
+    let code = |row: &[i32]| {
+        row.iter().fold(0, |code, &item| code * base + i64::from(item) - i64::from(low))
+    };
+    let largest = base.checked_pow(columns as u32).filter(|&largest| largest < 1 << 53);
+    largest
+        .map(|largest| Value::integers_of(&[rows], largest as u64, items.chunks(columns).map(code)))
+        .transpose()
 }
 
 /// The major cells of `left`, and the cells of `right` that have their shape, as items.

@@ -11,6 +11,8 @@ use crate::apl::error::{Result, require};
 pub struct Selector {
     /// The number of the variable.
     pub name: u32,
+    /// Whether it is in a namespace, which is then on top of all else.
+    pub is_member: bool,
     /// For each `⊃` next to the name, the rightmost first: whether it has a path on the stack.
     pub picks: Vec<bool>,
     pub part: Part,

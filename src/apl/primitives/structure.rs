@@ -278,3 +278,30 @@ pub fn expand(left: &mut Value, of: Arguments) -> Result<Value> {
     };
     repeat(of.right, axis, &memory::collect(counts.len(), counts.into_iter().map(source))?)
 }
+
+/// What was catenated with `known` to give the right argument.
+pub fn uncatenate<const IS_AT_THE_BACK: bool, const LEADS: bool>(
+    known: &mut Value,
+    of: Arguments,
+) -> Result<Value> {
+    let whole = &*of.right;
+    let axis = Axis::of(whole.shape(), if LEADS { 0 } else { whole.rank().saturating_sub(1) });
+    let length =
+        if known.rank() == whole.rank() { Axis::of(known.shape(), axis.index).length } else { 1 };
+    require!(length <= axis.length, domain, "no array gives this when it is catenated");
+    let rest = axis.length - length;
+    let (end, start) = if IS_AT_THE_BACK { (rest, 0) } else { (0, length) };
+    let part = whole.along(axis, &[(end, length)])?;
+    let fits = known.rank() == 0 || known.len() == part.len();
+    require!(
+        fits && (part.is_empty()
+            || super::lookup::matches(
+                &known.reshaped(part.shape())?,
+                &part,
+                of.settings.tolerance
+            )),
+        domain,
+        "no array gives this when it is catenated"
+    );
+    whole.along(axis, &[(start, rest)])
+}

@@ -7,7 +7,7 @@ use std::ops::{Add, Mul, Sub};
 use num_traits::AsPrimitive;
 
 use super::arithmetic::Scalar;
-use super::pairs::{Pairing, Pairs, finite};
+use super::pairs::{Pairing, Pairs, finite, vectorised};
 use crate::apl::array::{Data, Element, Kind, Value};
 use crate::apl::error::Result;
 
@@ -17,12 +17,14 @@ trait Real: Element + AsPrimitive<i8> + AsPrimitive<i32> + AsPrimitive<f64> {
 }
 
 impl Real for i8 {
+    #[inline(always)]
     fn bound(items: &[Self]) -> Option<i64> {
         Some(i64::from(items.iter().fold(0, |bits, n| bits | (n ^ (n >> 7)))) + 1)
     }
 }
 
 impl Real for i32 {
+    #[inline(always)]
     fn bound(items: &[Self]) -> Option<i64> {
         Some(i64::from(items.iter().fold(0, |bits, n| bits | (n ^ (n >> 31)))) + 1)
     }
@@ -73,7 +75,10 @@ fn narrowest<A: Real, B: Real>(function: Scalar, pairs: Pairs<A, B>) -> Result<O
             _ => finite(pairs, |a, b| AsPrimitive::<f64>::as_(a) * AsPrimitive::<f64>::as_(b)),
         };
     }
-    let bounds = A::bound(pairs.0).zip(B::bound(pairs.1));
+    let bounds = vectorised(
+        #[inline(always)]
+        || A::bound(pairs.0).zip(B::bound(pairs.1)),
+    );
     match bounds.map(|(a, b)| if function == Scalar::Times { a * b } else { a + b }) {
         Some(..0x80) if kind == Kind::Bytes => within::<A, B, i8>(function, pairs),
         Some(..0x8000_0000) => within::<A, B, i32>(function, pairs),

@@ -1,8 +1,9 @@
-//! `⍕ ⎕UCS ⎕C ⎕VFI ⎕SIGNAL`
+//! `⍕ ⎕UCS ⎕C ⎕VFI ⎕SIGNAL ⎕DR ⎕FMT`
 
 use super::Arguments;
 use crate::apl::array::{Kind, Value};
 use crate::apl::error::{self, Error, Result, require};
+use crate::apl::settings::Settings;
 use crate::apl::{format, numeral};
 
 pub fn format(of: Arguments) -> Result<Value> {
@@ -118,4 +119,32 @@ pub fn signal(message: Option<&Value>, number: &Value) -> Result<Option<Error>> 
     require!(matches!(number, 0..=999 | 1006), domain, "an error's number must be below 1000");
     let message = message.as_ref().map(Value::string).transpose()?.unwrap_or_default();
     Ok((number > 0).then(|| Error::new(number as u32, message)))
+}
+
+pub fn representation(of: Arguments) -> Result<Value> {
+    let code = |item: Value| match item {
+        Value::Number(0.0 | 1.0) => 11,
+        Value::Number(number) if f64::from(number as i8) == number => 83,
+        Value::Number(number) if f64::from(number as i16) == number => 163,
+        Value::Number(number) if f64::from(number as i32) == number => 323,
+        Value::Number(_) => 645,
+        Value::Char(..'\u{100}') => 80,
+        Value::Char(..'\u{10000}') => 160,
+        Value::Char(_) => 320,
+        _ => 1289_usize,
+    };
+    Ok(match of.right.kind() {
+        Kind::Items => 326,
+        _ => of.right.items().chain([of.right.first()]).map(code).max().unwrap_or(0),
+    }
+    .into())
+}
+
+pub fn format_as_matrix(of: Arguments) -> Result<Value> {
+    let whole = format::picture(of.right, &Settings { boxes: false, ..*of.settings })?;
+    Value::of(&[whole.height, whole.width], whole.cells)
+}
+
+pub fn format_by_phrases(left: &mut Value, of: Arguments) -> Result<Value> {
+    format::report(&left.string()?, of.right)
 }

@@ -3,7 +3,8 @@
 use super::Form::{self, Missing, Plain, Scalar, Special, WithAxis};
 use super::Scalar::*;
 use super::{
-    Arguments, Primitive, indexing, matches, nesting, numeric, order, search, structure, system,
+    Arguments, Primitive, dates, indexing, matches, nesting, numeric, order, search, structure,
+    system,
 };
 use crate::apl::array::Value;
 use crate::apl::error::Result;
@@ -25,6 +26,17 @@ pub static INVERSE_DECODE: Primitive =
     primitive("⊥⍣¯1", Missing, Plain(numeric::inverse_decode), ["", ""]);
 pub static INVERSE_WHERE: Primitive =
     primitive("⍸⍣¯1", Plain(indexing::inverse_where), Missing, ["", ""]);
+/// For what is at the front and at the back, each along the last axis and the first.
+pub static INVERSE_CATENATE: [[Primitive; 2]; 2] = {
+    const fn undo<const IS_AT_THE_BACK: bool, const LEADS: bool>(glyph: &'static str) -> Primitive {
+        primitive(glyph, Missing, Plain(structure::uncatenate::<IS_AT_THE_BACK, LEADS>), ["", ""])
+    }
+    [
+        [undo::<false, false>(",⍣¯1"), undo::<false, true>("⍪⍣¯1")],
+        [undo::<true, false>(",⍨⍣¯1"), undo::<true, true>("⍪⍨⍣¯1")],
+    ]
+};
+
 pub static FIRST_CELL: Primitive =
     primitive("∘.⊢⍣¯1", Missing, Plain(indexing::first_cell), ["", ""]);
 
@@ -137,7 +149,7 @@ pub static PRIMITIVES: &[Primitive] = &[
     primitive("⊣", Plain(same), Plain(|left, _| Ok(std::mem::take(left))),
         ["same: ⍵", "left: ⍺"]),
     primitive("⍎", Special, Missing,
-        ["execute: the result of the text as APL", ""]),
+        ["execute: the result of the text as APL", "execute: the same in the namespace ⍺"]),
     primitive("⍕", Plain(system::format), Plain(system::format_by),
         ["format: as text", "format: as text, with a width and decimals for each column"]),
     primitive("⌹", Plain(numeric::matrix_inverse), Plain(numeric::matrix_divide),
@@ -150,4 +162,20 @@ pub static PRIMITIVES: &[Primitive] = &[
         ["numbers: which words of the text are numbers, and their values", "numbers: the same for fields between any of ⍺"]),
     primitive("⎕SIGNAL", Special, Special,
         ["signal: raises the error numbered ⍵", "signal: with the message ⍺"]),
+    primitive("⎕DR", Plain(system::representation), Missing, ["representation: 11 for bits, 83, 163 or 323 for integers, 645 for reals, 80, 160 or 320 for text, 326 if nested", ""]),
+    primitive("⎕DT", Missing, Plain(dates::convert), ["", "date: converted between the codes ⍺: ¯1 as ⎕TS, 1 days, 12 milliseconds and 20 seconds of Unix, 50 Julian"]),
+    primitive("⎕FMT", Plain(system::format_as_matrix), Plain(system::format_by_phrases), ["report: as a matrix of text", "report: in columns, by the phrases A E F I X and ⊂text⊃, with B C L Z"]),
+    primitive("⎕NGET", Special, Special,
+        ["read: the text, encoding and line end of the file ⍵; with ⍵ 1, the text as lines", "read: in the encoding ⍺, unless the file says"]),
+    primitive("⎕NPUT", Special, Special, ["", "write: the text ⊃⍺ to the new file ⍵; ⍵ 1 replaces one, and ⍵ 2 adds to it"]),
+    primitive("⎕NEXISTS", Special, Missing, ["exists: 1 if there is such a file", ""]),
+    primitive("⎕CSV", Special, Special, ["csv: a matrix from a file, or from text; ⍵ may go on with column types and a header flag", "csv: the matrix ⍺ to the file ⍵, or as text for ''"]),
+    primitive("⎕JSON", Special, Special, ["json: arrays and namespaces from text, or back", "json: from text for 0, and to text for 1"]),
+    primitive("⎕NS", Special, Special, ["namespace: a new one, with copies of the names ⍵", "namespace: the same into ⍺, or under the name ⍺"]),
+    primitive("⎕NC", Special, Missing, ["name-class: 0 free, 2 array, 3 function, 4 operator, 9 namespace", ""]),
+    primitive("⎕NL", Special, Special, ["name-list: those of the classes ⍵, as a vector if one is negative", "name-list: those that start with one of ⍺"]),
+    primitive("⎕EX", Special, Missing, ["expunge: takes away the names' values", ""]),
+    primitive("⎕FX", Special, Missing, ["fix: defines the function with these lines", ""]),
+    primitive("⎕FIX", Special, Special, ["script: runs the lines, or the file of 'file://name', for what they define", "script: the same"]),
+    primitive("⎕DL", Special, Missing, ["delay: waits ⍵ seconds", ""]),
 ];

@@ -4,8 +4,7 @@ use std::rc::Rc;
 
 use super::lexer::{System, Token};
 use super::parser::{Parsed, Parser, Phrase, Statement, mistake};
-use super::{Builtin, Class, Node, Op, Pattern, Site, Subject, Target, Tree};
-use crate::apl::error;
+use super::{Builtin, Class, Fact, Node, Op, Pattern, Site, Subject, Target, Tree};
 
 fn pattern(node: &Node) -> Option<Pattern> {
     match &node.tree {
@@ -14,11 +13,37 @@ fn pattern(node: &Node) -> Option<Pattern> {
         Tree::Token(Token::System(
             system @ (System::Variable(_) | System::Quad | System::QuoteQuad),
         )) => Some(Pattern::System(*system)),
-        Tree::Parentheses(nodes) if nodes.len() == 1 => pattern(&nodes[0]),
+
         Tree::Parentheses(nodes) if !nodes.is_empty() => {
-            nodes.iter().map(pattern).collect::<Option<_>>().map(Pattern::Strand)
+            let groups = nodes.chunk_by(|left, right| left.is_dot() || right.is_dot());
+            let mut parts = groups.map(dotted).collect::<Option<Vec<_>>>()?;
+            if parts.len() == 1 { parts.pop() } else { Some(Pattern::Strand(parts)) }
         }
         _ => None,
+    }
+}
+
+fn dotted(nodes: &[Node]) -> Option<Pattern> {
+    match nodes {
+        [only] => pattern(only),
+        [Node { tree: Tree::Subject(first), .. }, between @ .., last] => {
+            let between =
+                between.iter().skip(1).step_by(2).map(Node::name).collect::<Option<_>>()?;
+            Some(Pattern::Member(*first, between, last.name()?))
+        }
+        _ => None,
+    }
+}
+
+/// The names in a name or in parentheses that hold nothing else.
+fn names_in(node: &Node, names: &mut Vec<Subject>) -> bool {
+    match &node.tree {
+        Tree::Subject(subject @ Subject::Name(_)) => {
+            names.push(*subject);
+            true
+        }
+        Tree::Parentheses(nodes) => nodes.iter().all(|node| names_in(node, names)),
+        _ => false,
     }
 }
 
@@ -49,27 +74,31 @@ impl Parser<'_, '_> {
             ));
             return Ok(());
         }
-        if let [.., space, dot, _] = self.nodes
-            && matches!(dot.tree, Tree::Token(Token::Operator(Builtin::Inner)))
-            && self.ends_in_array(std::slice::from_ref(space))
+        if let [rest @ .., Node { tree: Tree::Token(Token::System(_)), .. }, jot] = self.nodes
+            && matches!(jot.tree, Tree::Token(Token::Operator(Builtin::Compose)))
         {
-            return Err((error::nonce("retape does not have namespaces"), dot.sites.0));
+            self.nodes = &self.nodes[..=rest.len()];
         }
         let modifier = self.modifier_start().filter(|_| value.class == Class::Array);
         if let Some(start) = modifier {
             value.ops.extend(self.function_before(start, arrow)?);
         }
+        let is_indexed = matches!(self.nodes.last(), Some(Node { tree: Tree::Brackets(_), .. }));
+        let is_member = self
+            .statement
+            .ends_in_member(&self.nodes[..self.nodes.len() - usize::from(is_indexed)]);
         let Some((last, rest)) = self.nodes.split_last() else {
             return mistake("this arrow has no name before it", arrow);
         };
         (self.nodes, value.sites.0) = (rest, last.sites.0);
-        let target = match (&last.tree, pattern(last), rest.split_last()) {
+        let mut target = match (&last.tree, pattern(last), rest.split_last()) {
             (_, Some(pattern), _) if value.class != Class::Array => match pattern {
                 Pattern::Strand(_) | Pattern::System(System::Variable(_)) => {
                     return mistake("only an array can be assigned to this", arrow);
                 }
                 single => Target::Pattern(single),
             },
+            (_, Some(pattern), _) if is_member => Target::Pattern(pattern),
             (_, Some(pattern), _) => Target::Pattern(self.strand_of(pattern, value)),
             (
                 Tree::Brackets(indexes),
@@ -99,7 +128,11 @@ impl Parser<'_, '_> {
             }
             _ => return mistake("this cannot be assigned to", last.sites.0),
         };
-        if let (Target::Pattern(pattern), None) = (&target, modifier) {
+        if is_member {
+            let space = self.space()?;
+            (target, value.sites.0) = (Target::Member(target.into()), space.sites.0);
+            value.ops.extend(space.ops);
+        } else if let (Target::Pattern(pattern), None) = (&target, modifier) {
             self.note(pattern, value.class);
         }
         value.ops.push(Op::Assign(Rc::new(target), modifier.is_some(), arrow));
@@ -108,12 +141,15 @@ impl Parser<'_, '_> {
 
     fn note(&mut self, pattern: &Pattern, class: Class) {
         match pattern {
-            Pattern::Name(name) => _ = self.statement.known.insert(Subject::Name(*name), class),
+            Pattern::Name(name) => {
+                self.statement.assigned.push(Subject::Name(*name));
+                self.statement.known.insert(Subject::Name(*name), class);
+            }
             Pattern::Left => _ = self.statement.known.insert(Subject::Left, class),
             Pattern::Strand(patterns) => {
                 patterns.iter().for_each(|pattern| self.note(pattern, class))
             }
-            Pattern::Outer(_) | Pattern::System(_) => {}
+            Pattern::Outer(_) | Pattern::System(_) | Pattern::Member(..) => {}
         }
     }
 
@@ -130,14 +166,42 @@ impl Parser<'_, '_> {
         }
     }
 
+    /// How many of the last nodes a dfn assigns to, though they have the names of functions in
+    /// them: all from the leftmost name that has no value, and so could be no argument.
+    fn shadowing(&mut self) -> usize {
+        let (mut count, mut has_function) = (0, false);
+        for (node, taken) in self
+            .nodes
+            .iter()
+            .rev()
+            .zip(1..)
+            .filter(|_| self.statement.is_in_dfn)
+            .collect::<Vec<_>>()
+        {
+            let mut names = Vec::new();
+            if !names_in(node, &mut names)
+                || self.nodes[..self.nodes.len() - taken].last().is_some_and(Node::is_dot)
+            {
+                break;
+            }
+            has_function |= names.iter().any(|&name| self.statement.class(name) != Class::Array);
+            if has_function
+                && names.iter().any(|&name| self.statement.fact(name) == Fact::Undefined)
+            {
+                count = taken;
+            }
+        }
+        count
+    }
+
     fn strand_of(&mut self, last: Pattern, value: &mut Phrase) -> Pattern {
         if matches!(last, Pattern::System(System::Quad | System::QuoteQuad)) {
             return last;
         }
-        let mut patterns = vec![last];
+        let (mut patterns, shadowing) = (vec![last], self.shadowing());
         while let Some((node, rest)) = self.nodes.split_last()
-            && self.is_array_name(node)
-            && !self.statement.ends_in_dyadic_operator(rest)
+            && (patterns.len() <= shadowing
+                || self.is_array_name(node) && !self.statement.ends_in_dyadic_operator(rest))
         {
             patterns.extend(pattern(node));
             (self.nodes, value.sites.0) = (rest, node.sites.0);
@@ -152,6 +216,7 @@ impl Parser<'_, '_> {
             return false;
         };
         match &nodes[at].tree {
+            _ if self.statement.ends_in_member(&nodes[..=at]) => true,
             _ if self.statement.ends_in_dyadic_operator(&nodes[..at]) => false,
             Tree::Subject(subject) => self.statement.class(*subject) == Class::Array,
             Tree::Parentheses(inner) => self.ends_in_array(inner),
@@ -169,7 +234,8 @@ impl Parser<'_, '_> {
             && !self.statement.ends_in_dyadic_operator(before);
         let after_arrow = nodes.iter().rposition(Node::is_arrow).map_or(0, |arrow| arrow + 1);
         let first = if is_name { nodes.len() - 1 } else { after_arrow + 1 };
-        if (is_name && self.statement.is_in_dfn) || self.ends_in_array(nodes) {
+        let is_group = matches!(last.tree, Tree::Parentheses(_)) && self.shadowing() > 0;
+        if (is_name && self.statement.is_in_dfn) || is_group || self.ends_in_array(nodes) {
             return None;
         }
         (first.max(1)..nodes.len()).rfind(|&start| {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Builtin, Subject};
+use super::{Builtin, Keyword, Subject};
 use crate::apl::array::Value;
 use crate::apl::numeral::{self, starts_number};
 use crate::apl::primitives::Primitive;
@@ -22,6 +22,9 @@ pub enum Token {
     Mark(char),
     /// A line that starts with `]` or `)`.
     Command,
+    Keyword(Keyword),
+    /// What Dyalog may have and retape lacks. It is an error only where it is reached.
+    Missing(String),
     Bad(String),
 }
 
@@ -34,6 +37,17 @@ pub enum System {
     Digits,
     Zilde,
     ErrorNumber,
+    /// `⎕DMX`
+    ErrorDetails,
+    /// `⎕DM`
+    ErrorMessage,
+    Root,
+    Parent,
+    This,
+    Null,
+    Time,
+    Account,
+    Off,
 }
 
 impl Token {
@@ -43,11 +57,11 @@ impl Token {
             Self::Number(_) | Self::Text(_) | Self::System(System::Zilde) => Role::Literal,
             Self::Name | Self::Mark('(' | ')' | '[' | ']' | ';') => Role::Name,
             Self::Function(_) => Role::Arithmetic,
-            Self::Operator(_) => Role::Loop,
+            Self::Operator(_) | Self::Keyword(_) => Role::Loop,
             Self::Special(_) | Self::Mark('{' | '}') => Role::Function,
             Self::System(_) | Self::Command => Role::InputOutput,
             Self::Mark(_) => Role::Movement,
-            Self::Bad(_) => Role::Mark,
+            Self::Bad(_) | Self::Missing(_) => Role::Mark,
         })
     }
 }
@@ -97,6 +111,11 @@ pub fn tokens(text: &str, is_top: bool) -> impl Iterator<Item = (Range<usize>, T
             ']' | ')' if starts_line && depth == 0 && rest[1..].starts_with(is_letter) => {
                 (rest.find('\n').unwrap_or(rest.len()), Token::Command)
             }
+            ':' if depth == 0
+                && let Some(keyword) = keyword(rest, &text[..start]) =>
+            {
+                keyword
+            }
             _ => token(rest),
         };
         match token {
@@ -109,12 +128,27 @@ pub fn tokens(text: &str, is_top: bool) -> impl Iterator<Item = (Range<usize>, T
     })
 }
 
+fn word(text: &str) -> usize {
+    text.find(|c: char| !is_letter(c) && !c.is_ascii_digit()).unwrap_or(text.len())
+}
+
+/// A colon straight after a name ends a label.
+fn keyword(rest: &str, before: &str) -> Option<(usize, Token)> {
+    let end = 1 + word(&rest[1..]);
+    let follows_name = before.ends_with(|last: char| is_letter(last) || last.is_ascii_digit());
+    let keyword =
+        Keyword::named(&rest[1..end]).filter(|&own| !follows_name || own == Keyword::In)?;
+    Some((end, Token::Keyword(keyword)))
+}
+
+pub fn is_name(text: &str) -> bool {
+    text.starts_with(is_letter) && word(text) == text.len()
+}
+
 fn token(rest: &str) -> (usize, Token) {
     let mut characters = rest.chars();
     let (first, second) = (characters.next().unwrap_or(' '), characters.next().map(usual));
-    let (size, word) = (first.len_utf8(), |text: &str| {
-        text.find(|c: char| !is_letter(c) && !c.is_ascii_digit()).unwrap_or(text.len())
-    });
+    let size = first.len_utf8();
     let pair = size + rest[size..].chars().next().map_or(0, char::len_utf8);
     match (usual(first), second) {
         _ if starts_number(rest) => number(rest),
@@ -126,6 +160,7 @@ fn token(rest: &str) -> (usize, Token) {
         ('⍺', Some('⍺')) => (pair, Token::Special(Subject::LeftOperand)),
         ('⍵', Some('⍵')) => (pair, Token::Special(Subject::RightOperand)),
         ('∇', Some('∇')) => (pair, Token::Special(Subject::OwnOperator)),
+        ('#', Some('#')) => (pair, Token::System(System::Parent)),
         (':', Some(':')) => (pair, Token::Mark('∷')),
         ('∘', _)
             if let dot = rest[size..].trim_start_matches(is_space)
@@ -147,11 +182,9 @@ fn single(glyph: char) -> Token {
         '⍞' => Token::System(System::QuoteQuad),
         '⍬' => Token::System(System::Zilde),
         '(' | ')' | '[' | ']' | '{' | '}' | ';' | ':' | '←' | '⋄' | '\n' => Token::Mark(glyph),
-        '→' => {
-            Token::Bad("→ belongs to traditional functions, which retape does not have".into())
-        }
-        '#' => Token::Bad("# is a namespace, and retape does not have namespaces".into()),
-        '&' | '⍠' | '⌶' => Token::Bad(format!("retape does not have {glyph}")),
+        '→' => Token::Keyword(Keyword::GoTo),
+        '#' => Token::System(System::Root),
+        '&' | '⌶' => Token::Missing(format!("retape does not have {glyph}")),
         '"' => Token::Bad("text goes in single quotes".into()),
         _ if let Some(operator) = Builtin::named(&text) => Token::Operator(operator),
         _ => Primitive::named(&text)
@@ -171,14 +204,22 @@ fn system(name: &str) -> Token {
         "⎕RL" => System::Variable(Variable::Seed),
         "⎕PW" => System::Variable(Variable::Width),
         "⎕ML" => System::Variable(Variable::Fixed("⎕ML", 1)),
-        "⎕DIV" => System::Variable(Variable::Fixed("⎕DIV", 0)),
+        "⎕DIV" => System::Variable(Variable::Division),
         "⎕FR" => System::Variable(Variable::Fixed("⎕FR", 645)),
-        "⎕NS" | "⎕CS" | "⎕THIS" | "⎕SE" => {
-            return Token::Bad(format!("{name} is for namespaces, which retape does not have"));
-        }
-        _ => {
+        "⎕DMX" => System::ErrorDetails,
+"⎕DM" => System::ErrorMessage,
+"⎕THIS" => System::This,
+"⎕NULL" => System::Null,
+"⎕TS" => System::Time,
+"⎕AI" => System::Account,
+"⎕OFF" => System::Off,
+"⎕OPT" => return Token::Operator(Builtin::Variant),
+"⎕CY" => return Token::Missing("⎕CY needs a workspace of Dyalog's, such as dfns, which retape cannot read; save the functions as text, and give that file first".into()),
+"⎕NEW" => return Token::Missing("⎕NEW is for classes, which retape does not have".into()),
+_ if let Some(operator) = Builtin::named(name) => return Token::Operator(operator),
+_ => {
             return Primitive::named(name).map_or_else(
-                || Token::Bad(format!("retape does not have {name}")),
+                || Token::Missing(format!("retape does not have {name}")),
                 Token::Function,
             );
         }

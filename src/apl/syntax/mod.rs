@@ -3,6 +3,10 @@
 
 mod assignment;
 mod code;
+mod control;
+mod dots;
+mod header;
+mod keywords;
 pub mod lexer;
 mod names;
 mod operators;
@@ -10,11 +14,15 @@ mod parser;
 mod selection;
 mod structure;
 
-pub use code::{Body, Code, Extent, Line, Node, Op, Pattern, Role, Target, Tree};
-pub use names::{Class, Names, Subject};
+pub use code::{
+    BlockKind, Body, Code, Control, Extent, Header, Late, Line, Mark, Node, Notation, Op, Pattern,
+    Resumption, Role, Target, Tree, height,
+};
+pub use keywords::Keyword;
+pub use names::{Class, Fact, Knowledge, Names, Subject};
 pub use operators::{Builtin, OPERATORS};
-pub use parser::parse;
-pub use structure::build;
+pub use parser::{parse, reparse};
+pub use structure::{Form, build};
 
 /// The number of a token in the whole program.
 pub type Site = u32;

@@ -27,6 +27,20 @@ pub enum Subject {
     OwnOperator,
 }
 
+/// What a few statements must know of a name, beyond its class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fact {
+    Undefined,
+    Primitive(&'static str),
+    Other,
+}
+
+/// What the parser asks of the running program.
+pub trait Knowledge {
+    fn class_of(&self, subject: Subject) -> Class;
+    fn fact_of(&self, subject: Subject) -> Fact;
+}
+
 #[derive(Debug, Default)]
 pub struct Names {
     numbers: FxHashMap<Rc<str>, Name>,

@@ -20,11 +20,14 @@ pub enum Builtin {
     Power,
     At,
     Stencil,
+    Variant,
+    Search,
+    Replace,
 }
 
 /// In the order of [`Builtin`], with help as for primitives.
 #[rustfmt::skip]
-pub const OPERATORS: [(Builtin, &str, &str); 16] = [
+pub const OPERATORS: [(Builtin, &str, &str); 19] = [
     (Builtin::Each, "¨", "each: f¨ applies f to each item, or each pair of items"),
     (Builtin::Commute, "⍨", "commute: ⍺ f⍨ ⍵ is ⍵ f ⍺, f⍨ ⍵ is ⍵ f ⍵, and A⍨ always gives A"),
     (Builtin::Reduce, "/", "reduce: f/ puts f between the items along the last axis, in windows of ⍺ if that is given"),
@@ -41,6 +44,9 @@ pub const OPERATORS: [(Builtin, &str, &str); 16] = [
     (Builtin::Power, "⍣", "repeat: f⍣n applies f n times, or its inverse if negative; f⍣g until new g old"),
     (Builtin::At, "@", "at: A@i replaces the items at i, or where a function gives 1; f@i applies f to them"),
     (Builtin::Stencil, "⌺", "stencil: f⌺s applies f to the window of shape s around each item"),
+    (Builtin::Variant, "⍠", "variant: f⍠o is the system function f with the options o"),
+    (Builtin::Search, "⎕S", "search: p⎕S t gives t for each match of the patterns p; t is text with & and \\1, codes, or a function"),
+    (Builtin::Replace, "⎕R", "replace: p⎕R t puts t in place of each match"),
 ];
 
 impl Builtin {

@@ -5,7 +5,10 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::lexer::Token;
-use super::{Builtin, Class, Code, DEEPEST, Line, Node, Op, Site, Subject, Tree};
+use super::{
+    Builtin, Class, Code, Control, DEEPEST, Fact, Knowledge, Line, Node, Op, Resumption, Role,
+    Site, Subject, Tree, height,
+};
 use crate::apl::array::Value;
 use crate::apl::error::{self, Error};
 
@@ -13,14 +16,18 @@ pub type Parsed<T> = Result<T, (Error, Site)>;
 
 /// What the whole statement shares.
 pub struct Statement<'a> {
-    class_of: &'a dyn Fn(Subject) -> Class,
+    knowledge: &'a dyn Knowledge,
+    pub facts: Vec<(Subject, Fact)>,
+    pub assigned: Vec<Subject>,
+    pub settled: &'a [(usize, Class)],
+    pub guess: Class,
     asked: Vec<(Subject, Class)>,
     /// Those asked about, and those that the part already parsed has assigned.
     pub known: FxHashMap<Subject, Class>,
     /// In a selective assignment's target: the node that is selected from, and the code for it.
-    pub selecting: Option<(*const Node, Op)>,
+    pub selecting: Option<(*const Node, Vec<Op>)>,
     pub is_in_dfn: bool,
-    depth: usize,
+    pub depth: usize,
 }
 
 /// The nodes between two parentheses.
@@ -51,29 +58,79 @@ struct Brackets {
     sites: (Site, Site),
 }
 
-pub fn parse(line: &Line, is_in_dfn: bool, class_of: &dyn Fn(Subject) -> Class) -> Parsed<Code> {
-    let mut statement = Statement {
-        class_of,
-        asked: Vec::new(),
-        known: FxHashMap::default(),
-        selecting: None,
-        is_in_dfn,
-        depth: 0,
+/// Its late parts are taken for arrays, or if that makes no sense, for functions.
+pub fn parse(line: &Line, is_in_dfn: bool, knowledge: &dyn Knowledge) -> Parsed<Code> {
+    parse_with(line, is_in_dfn, knowledge, &[])
+}
+
+fn parse_with(
+    line: &Line,
+    is_in_dfn: bool,
+    knowledge: &dyn Knowledge,
+    settled: &[(usize, Class)],
+) -> Parsed<Code> {
+    let attempt = |guess| {
+        let (facts, assigned, asked, known) = Default::default();
+        Statement {
+            knowledge,
+            facts,
+            assigned,
+            settled,
+            guess,
+            asked,
+            known,
+            selecting: None,
+            is_in_dfn,
+            depth: 0,
+        }
+        .code(line)
     };
-    let whole = statement.expression(&line.nodes, line.site())?;
-    let (is_function, mut ops) = (whole.class == Class::Function, whole.ops);
-    let is_wrapped = matches!(line.nodes[..], [Node { tree: Tree::Parentheses(_), .. }]);
-    let is_assignment = matches!(ops.last(), Some(Op::Assign(..) | Op::Command(..))) && !is_wrapped;
-    let is_default = matches!(&line.nodes[..], [Node { tree: Tree::Subject(Subject::Left), .. }, arrow, ..] if arrow.is_arrow());
-    ops.push(Op::End);
-    Ok(Code {
-        ops,
-        classes: statement.asked,
-        is_assignment,
-        is_default,
-        is_function,
-        site: line.site(),
-    })
+    attempt(Class::Array).or_else(|mistake| attempt(Class::Function).map_err(|_| mistake))
+}
+
+/// The operation before `at` ends a late part, which has turned out to be of this class.
+///
+/// What has run so far must be the start of the new code too, but for some that can be done again.
+pub fn reparse(
+    line: &Line,
+    is_in_dfn: bool,
+    knowledge: &dyn Knowledge,
+    (old, at): (&Code, usize),
+    class: Class,
+) -> Parsed<Resumption> {
+    let Op::Late(late) = old.ops[at - 1] else {
+        return mistake("this has no meaning here", old.site);
+    };
+    let code = parse_with(
+        line,
+        is_in_dfn,
+        knowledge,
+        &[&old.settled[..], &[(late.node, class)]].concat(),
+    )?;
+    let done = &old.ops[usize::from(matches!(old.ops[0], Op::Write(..)))..at - 1 - late.length];
+    let is_alike = |(old, new): &(&Op, &Op)| match (old, new) {
+        (Op::Push(old), Op::Push(new)) => old.shape() == new.shape(),
+        (Op::Load(_, old), Op::Load(_, new)) | (Op::Primitive(_, old), Op::Primitive(_, new)) => {
+            old == new
+        }
+        _ => {
+            std::mem::discriminant(*old) == std::mem::discriminant(*new)
+                && old.takes() == new.takes()
+        }
+    };
+    let shared = done.iter().zip(&code.ops).take_while(is_alike).count();
+    let redone = |at: usize| {
+        Some((
+            at,
+            height(&done[at..]).filter(|_| done[at..].iter().all(Op::is_pure))?,
+            height(&done[..at])?,
+        ))
+    };
+    let (at, dropped, kept) = (0..=shared)
+        .rev()
+        .find_map(redone)
+        .ok_or_else(|| (error::nonce("give this a name before using it here"), late.site))?;
+    Ok(Resumption { code: Rc::new(code), at, dropped, kept })
 }
 
 pub fn mistake<T>(message: &str, site: Site) -> Parsed<T> {
@@ -81,12 +138,48 @@ pub fn mistake<T>(message: &str, site: Site) -> Parsed<T> {
 }
 
 impl Statement<'_> {
+    fn code(mut self, line: &Line) -> Parsed<Code> {
+        let whole = self.expression(&line.nodes, line.site())?;
+        let (is_function, mut ops) = (whole.class == Class::Function, whole.ops);
+        let is_wrapped = matches!(line.nodes[..], [Node { tree: Tree::Parentheses(_), .. }]);
+        let is_assignment =
+            matches!(ops.last(), Some(Op::Assign(..) | Op::Command(..))) && !is_wrapped;
+        let is_default = matches!(&line.nodes[..], [Node { tree: Tree::Subject(Subject::Left), .. }, arrow, ..] if arrow.is_arrow());
+        ops.extend(line.keyword.map(Op::Control).into_iter().chain([Op::End]));
+        for at in 0..ops.len() {
+            if let Op::Settled(_) = ops[at] {
+                ops[at] = Op::Settled(height(&ops[..at]).unwrap_or(0));
+            }
+        }
+        Ok(Code {
+            ops,
+            classes: self.asked,
+            facts: self.facts,
+            settled: self.settled.to_vec(),
+            resumptions: Default::default(),
+            is_assignment,
+            may_be_skipped: is_default
+                || matches!(line.role, Role::Control(Control::Turn(_) | Control::Result { .. })),
+            is_function,
+            site: line.site(),
+        })
+    }
+
+    pub fn fact(&mut self, subject: Subject) -> Fact {
+        if self.assigned.contains(&subject) {
+            return Fact::Other;
+        }
+        let fact = self.knowledge.fact_of(subject);
+        self.facts.push((subject, fact));
+        fact
+    }
+
     pub fn class(&mut self, subject: Subject) -> Class {
         match subject {
             Subject::Right => Class::Array,
             Subject::OwnFunction => Class::Function,
             _ => *self.known.entry(subject).or_insert_with(|| {
-                let class = (self.class_of)(subject);
+                let class = self.knowledge.class_of(subject);
                 self.asked.push((subject, class));
                 class
             }),
@@ -94,7 +187,7 @@ impl Statement<'_> {
     }
 
     pub fn expression(&mut self, nodes: &[Node], site: Site) -> Parsed<Phrase> {
-        Parser { statement: self, nodes, unit: None, phrases: Vec::new() }.expression(site)
+        Parser::new(self, nodes).expression(site)
     }
 
     pub fn array(&mut self, nodes: &[Node], site: Site) -> Parsed<Vec<Op>> {
@@ -117,7 +210,7 @@ impl Statement<'_> {
 }
 
 impl Phrase {
-    fn new(class: Class, ops: Vec<Op>, sites: (Site, Site)) -> Self {
+    pub fn new(class: Class, ops: Vec<Op>, sites: (Site, Site)) -> Self {
         Self { class, ops, sites, spreads: false, axis: None, brackets: Vec::new() }
     }
 
@@ -147,6 +240,11 @@ impl Phrase {
         }
         strand.ops.push(Op::Strand(count, strand.sites.0));
         strand
+    }
+
+    pub fn with_its_brackets(mut self) -> Self {
+        let brackets = std::mem::take(&mut self.brackets);
+        self.indexed(brackets)
     }
 
     fn indexed(self, brackets: Vec<Brackets>) -> Self {
@@ -181,7 +279,11 @@ impl Phrase {
     }
 }
 
-impl Parser<'_, '_> {
+impl<'a, 'b> Parser<'a, 'b> {
+    pub fn new(statement: &'a mut Statement<'b>, nodes: &'a [Node]) -> Self {
+        Self { statement, nodes, unit: None, phrases: Vec::new() }
+    }
+
     fn expression(&mut self, site: Site) -> Parsed<Phrase> {
         let Some(mut result) = self.first_phrase()? else {
             return mistake(
@@ -331,9 +433,11 @@ impl Parser<'_, '_> {
 
     /// One node, with any brackets after it.
     fn unit(&mut self) -> Parsed<Option<Phrase>> {
-        if let Some(unit) = self.unit.take() {
-            return Ok(Some(unit));
-        }
+        self.unit.take().map_or_else(|| self.node_with_brackets(false), |unit| Ok(Some(unit)))
+    }
+
+    /// `is_space` says that a dot follows, so that it can only be an array.
+    pub fn node_with_brackets(&mut self, is_space: bool) -> Parsed<Option<Phrase>> {
         let mut brackets = Vec::new();
         while let Some((Node { tree: Tree::Brackets(indexes), sites }, rest)) =
             self.nodes.split_last()
@@ -348,8 +452,26 @@ impl Parser<'_, '_> {
                 .last()
                 .map_or(Ok(None), |last| mistake("these brackets follow nothing", last.sites.0));
         };
+        let is_member = self.statement.ends_in_member(self.nodes);
         self.nodes = rest;
-        let mut unit = self.node(node)?;
+        let (mut unit, is_late) = match self
+            .statement
+            .selecting
+            .take_if(|own| std::ptr::eq(own.0, node))
+        {
+            Some((_, ops)) => (Phrase::new(Class::Array, ops, node.sites), false),
+            None if is_member => (self.member(node)?, true),
+            None => {
+                let executes = |first: &Node| matches!(first.tree, Tree::Token(Token::Function(own)) if own.glyph == "⍎");
+                let unit = self.node(node)?;
+                let is_late = unit.class == Class::Array
+                    && matches!(&node.tree, Tree::Parentheses(nodes) if nodes.first().is_some_and(executes));
+                (unit, is_late)
+            }
+        };
+        if is_late && !is_space {
+            unit = self.statement.late(node, unit);
+        }
         if unit.class == Class::Array {
             return Ok(Some(Phrase { brackets, ..unit }));
         }
@@ -375,11 +497,17 @@ impl Parser<'_, '_> {
             value.map(|value| (Class::Array, Op::Push(value))).map_err(|error| (error, site))
         };
         let (class, op) = match &node.tree {
-            _ if let Some((_, op)) =
-                self.statement.selecting.take_if(|own| std::ptr::eq(own.0, node)) =>
-            {
-                (Class::Array, op)
+            Tree::Notation(notation, items) => {
+                let mut ops = Vec::new();
+                for item in items {
+                    ops.extend(self.statement.array(item, site)?);
+                }
+                ops.push(Op::Notation(notation.clone(), items.len(), site));
+                return Ok(Phrase::new(Class::Array, ops, node.sites));
             }
+            Tree::Turn => (Class::Array, Op::Turn),
+            Tree::Space(name) => (Class::Array, Op::Space(*name, site)),
+            Tree::Token(Token::Missing(message)) => return mistake(message, site),
             Tree::Parentheses(nodes) => {
                 let inner = self.statement.expression(nodes, site)?;
                 return Ok(Phrase::new(inner.class, inner.ops, node.sites));

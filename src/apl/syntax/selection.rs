@@ -3,18 +3,24 @@
 use std::rc::Rc;
 
 use super::lexer::Token;
-use super::parser::{Parsed, Statement, mistake};
-use super::{Builtin, Class, Node, Op, Site, Subject, Target, Tree};
+use super::parser::{Parsed, Parser, Statement, mistake};
+use super::{Builtin, Class, Fact, Node, Op, Site, Subject, Target, Tree};
 use crate::apl::primitives::selective::{Part, Selector};
 
 /// The functions that only move items, as the numbers that stand in for those need.
 const SELECTING: &str = "↑↓,⍪⌽⊖⍴⊃⍉⌷∊⊢⊣⊂⊆";
 
-fn glyph(node: &Node) -> Option<&'static str> {
-    if let Tree::Token(Token::Function(primitive)) = node.tree {
-        Some(primitive.glyph)
-    } else {
-        None
+/// The primitive that it is, or that these say it names.
+fn glyph(node: &Node, facts: &[(Subject, Fact)]) -> Option<&'static str> {
+    match node.tree {
+        Tree::Token(Token::Function(primitive)) => Some(primitive.glyph),
+        Tree::Subject(subject)
+            if let Some((_, Fact::Primitive(glyph))) =
+                facts.iter().find(|own| own.0 == subject) =>
+        {
+            Some(glyph)
+        }
+        _ => None,
     }
 }
 
@@ -33,10 +39,11 @@ fn spine(nodes: &[Node]) -> Vec<&Node> {
 }
 
 /// How many levels of nesting these functions look into.
-fn levels(functions: &[&Node]) -> usize {
+fn levels(functions: &[&Node], facts: &[(Subject, Fact)]) -> usize {
     let (mut deepest, mut disclosed, mut eaches) = (1, 0, 0);
     for (at, node) in functions.iter().enumerate().rev() {
-        let steps = match (glyph(node), at.checked_sub(1).map(|left| &functions[left].tree)) {
+        let steps = match (glyph(node, facts), at.checked_sub(1).map(|left| &functions[left].tree))
+        {
             (Some("∊"), _) => return usize::MAX,
             (Some("⊃"), Some(Tree::Numbers(path))) => path.len(),
             (Some("⊃"), _) => 1,
@@ -55,11 +62,12 @@ fn levels(functions: &[&Node]) -> usize {
 }
 
 /// Whether the last function to be applied is `⊃`.
-fn discloses(functions: &[&Node]) -> bool {
-    let is_function =
-        |node: &&&Node| matches!(node.tree, Tree::Token(Token::Function(_) | Token::Operator(_)));
+fn discloses(functions: &[&Node], facts: &[(Subject, Fact)]) -> bool {
+    let is_function = |node: &&&Node| {
+        glyph(node, facts).is_some() || matches!(node.tree, Tree::Token(Token::Operator(_)))
+    };
     let mut glyphs = functions.iter().filter(is_function);
-    glyphs.next().is_some_and(|last| glyph(last) == Some("⊃"))
+    glyphs.next().is_some_and(|last| glyph(last, facts) == Some("⊃"))
         && !glyphs
             .next()
             .is_some_and(|next| matches!(next.tree, Tree::Token(Token::Operator(Builtin::Each))))
@@ -74,7 +82,38 @@ impl Statement<'_> {
         ops: &mut Vec<Op>,
         arrow: Site,
     ) -> Parsed<Target> {
+        let Some(name) = nodes
+            .iter()
+            .rposition(|node| !is_brackets(node))
+            .filter(|&at| self.ends_in_member(&nodes[..=at]))
+        else {
+            return self.selection_in(nodes, Vec::new(), brackets, ops, arrow);
+        };
+        let mut parser = Parser::new(self, &nodes[..name]);
+        let space = parser.space()?.ops;
+        let nodes = [parser.nodes, &nodes[name..]].concat();
+        let target = self.selection_in(&nodes, space.clone(), brackets, ops, arrow)?;
+        ops.extend(space);
+        Ok(Target::Member(target.into()))
+    }
+
+    /// `space` gives the namespace of the variable, if it is in one.
+    fn selection_in(
+        &mut self,
+        nodes: &[Node],
+        space: Vec<Op>,
+        brackets: Option<(&[Vec<Node>], Site)>,
+        ops: &mut Vec<Op>,
+        arrow: Site,
+    ) -> Parsed<Target> {
         let mut functions = spine(nodes);
+        for node in &functions {
+            if let Tree::Subject(subject) = node.tree
+                && self.class(subject) == Class::Function
+            {
+                self.fact(subject);
+            }
+        }
         let Some(mut stand_in @ &Node { tree: Tree::Subject(Subject::Name(name)), sites }) =
             functions.pop()
         else {
@@ -86,7 +125,9 @@ impl Statement<'_> {
             functions = rest.iter().filter(|node| !is_brackets(node)).collect();
             (stand_in, nodes) = (&nodes[rest.len()], &nodes[..=rest.len()]);
         }
-        let is_other = |node: &&&Node| glyph(node).is_some_and(|glyph| !SELECTING.contains(glyph));
+        let is_other = |node: &&&Node| {
+            glyph(node, &self.facts).is_some_and(|glyph| !SELECTING.contains(glyph))
+        };
         if let Some(other) = functions.iter().find(is_other) {
             return mistake("this function does not select items to assign to", other.sites.0);
         }
@@ -94,7 +135,7 @@ impl Statement<'_> {
             (&nodes[..nodes.len() - 1], std::ptr::eq(&nodes[nodes.len() - 1], stand_in));
         let lookup = brackets.map(|(indexes, site)| Ok((self.indexes(indexes, site)?, site)));
         let lookup = lookup.transpose()?;
-        let target = |part| Rc::new(Selector { name, picks, part });
+        let target = |part| Rc::new(Selector { name, is_member: !space.is_empty(), picks, part });
         // Numbering takes as long as the item is large, so plain indexing does without it.
         Ok(Target::Selected(match lookup {
             None if is_picked && rest.is_empty() => target(Part::Whole),
@@ -110,13 +151,16 @@ impl Statement<'_> {
                 let given = lookup.iter().flat_map(|((_, given), _)| given.iter());
                 let selector = target(Part::Numbered {
                     covering: given.filter(|is_given| **is_given).count(),
-                    levels: levels(&functions),
-                    discloses: lookup.is_none() && discloses(&functions),
+                    levels: levels(&functions, &self.facts),
+                    discloses: lookup.is_none() && discloses(&functions, &self.facts),
                 });
                 let (indexes, index) = lookup
                     .map(|((indexes, given), site)| (indexes, Op::Index(given, site)))
                     .unzip();
-                self.selecting = Some((stand_in, Op::Places(Rc::clone(&selector), sites.0)));
+                self.selecting = Some((
+                    stand_in,
+                    [&space[..], &[Op::Places(Rc::clone(&selector), sites.0)]].concat(),
+                ));
                 ops.extend(
                     indexes.into_iter().flatten().chain(self.array(nodes, sites.0)?).chain(index),
                 );
@@ -131,7 +175,8 @@ impl Statement<'_> {
         function: &str,
         nodes: &'a [Node],
     ) -> Option<(&'a [Node], &'a [Node])> {
-        let (_, before) = nodes.split_last().filter(|(last, _)| glyph(last) == Some(function))?;
+        let (_, before) =
+            nodes.split_last().filter(|(last, _)| glyph(last, &self.facts) == Some(function))?;
         let end = before.iter().rposition(|node| match &node.tree {
             Tree::Token(token) => !matches!(token, Token::Text(_) | Token::System(_)),
             Tree::Subject(subject) => self.class(*subject) != Class::Array,

@@ -11,7 +11,7 @@ use crate::testing::debugger;
 
 #[test]
 fn an_endless_or_very_long_operator_pauses() {
-    for source in ["-⍣≡1", "|\\64000⍴3", "x+.×x←1300 1300⍴0.5"] {
+    for source in ["-⍣≡1", "|\\64000⍴3"] {
         let mut debugger = debugger("a.apl", source);
         execute(&mut debugger, "continue").unwrap();
         (0..9).for_each(|_| debugger.advance(Duration::from_millis(1)));
@@ -25,6 +25,7 @@ fn an_endless_or_very_long_operator_pauses() {
 fn a_long_primitive_is_called_off_and_leaves_its_arguments() {
     let sources = [
         "⌹?2000 2000⍴0",
+        "m⌊.+m←4000 4000⍴0.5",
         "m←?2000 2000⍴0 ⋄ m⌹←m",
         "(⌹⍣1)?2000 2000⍴0",
         "(1e6⍴1)⍷2e6⍴1",

@@ -6,6 +6,7 @@ mod display;
 mod interruption;
 mod limits;
 mod manual;
+mod namespaces;
 mod no_panic;
 mod operators;
 mod scalar;
@@ -13,6 +14,8 @@ mod search;
 mod structure;
 mod syntax;
 mod system;
+mod text;
+mod traditional;
 
 use super::Options;
 use crate::machine::{Alarm, Console, Stop, Until};
@@ -24,7 +27,7 @@ fn run_with(source: &str, input: &str, options: &Options) -> String {
         Ok(machine) => machine,
         Err(mistake) => return mistake.message,
     };
-    let (mut console, alarm) = (Console::default(), Alarm::default());
+    let (mut console, alarm) = (Console::open(), Alarm::default());
     console.queue_input(input.as_bytes());
     console.close_input();
     let mut stops = std::iter::repeat_with(|| machine.run(&Until::default(), &mut console, &alarm));

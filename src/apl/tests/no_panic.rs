@@ -46,8 +46,10 @@ fn expand(form: &str, depth: usize, choices: &mut impl Iterator<Item = usize>) -
 }
 
 fn survives(source: &str, shows_trees: bool) -> Result<(), TestCaseError> {
+    // A delay would wait for as long as it is told.
+    prop_assume!(!source.contains("⎕DL"));
     let limits = Limits { depth: 50, memory: Size(1 << 16), steps: Some(2000) };
-    let options = Options { limits, shows_trees, ..Options::default() };
+    let options = Options { limits, shows_trees, refuses_files: true, ..Options::default() };
     let output = run_with(&format!("{ARRAYS}\n{source}\n'the end'"), "1 2\n", &options);
     let ends = ["the end", "ERROR", "WS FULL", "INTERRUPT", "steps"];
     prop_assert!(ends.iter().any(|end| output.contains(end)), "{source}\n{output}");

@@ -111,13 +111,9 @@ fn text_from_the_web() {
 #[test]
 fn what_is_left_out_is_named() {
     check(
-        "∇r←f x → SYNTAX ERROR: retape does not have traditional functions
-         :If 1 → SYNTAX ERROR: a guard needs a condition; retape has no `:If`
-         ⎕NS'' → SYNTAX ERROR: ⎕NS is for namespaces
-         a.b←1 → NONCE ERROR: retape does not have namespaces
-         v.m → NONCE ERROR: retape does not have namespaces
-         (1 ⋄ 2) → SYNTAX ERROR: this `(` is not closed in its statement; retape has no array
-         ⎕JSON 1 → SYNTAX ERROR: retape does not have ⎕JSON
+        "⎕CY'dfns' → SYNTAX ERROR: ⎕CY needs a workspace
+         ⎕NEW 1 → SYNTAX ERROR: ⎕NEW is for classes
+         ÷&4 → SYNTAX ERROR: retape does not have &
          ⎕ML←3 → NONCE
          ⎕ML←1 ⋄ ⎕ML ⎕DIV ⎕FR → 1 0 645",
     );

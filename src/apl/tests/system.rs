@@ -10,7 +10,7 @@ fn execute() {
          ⍎¨'1 2' '⍬' → (1 2)⍬
          ⍎'a←2⋄a×3' → 6
          f←⍎'+/' ⋄ f v → 8
-         1(⍎'+')2 → NONCE
+         1(⍎'+')2 → 3
          a←⍎'' → VALUE
          ⍎1 → DOMAIN
          ⍎w → DOMAIN

@@ -1,7 +1,7 @@
 //! Where the values of a statement come from, told from its operations.
 
 use crate::apl::Apl;
-use crate::apl::evaluator::slots::{LEFT, RIGHT};
+use crate::apl::evaluator::slots::LEFT;
 use crate::apl::evaluator::{Next, Task};
 use crate::apl::function::{Item, Kind};
 use crate::apl::operators::Call;
@@ -22,19 +22,8 @@ struct Makers<'a> {
 impl<'a> Makers<'a> {
     fn of(ops: &'a [Op]) -> Self {
         let mut makers = Self { ops, parts: Vec::new(), stack: Vec::new() };
-        let given = |given: &[bool]| given.iter().filter(|is_given| **is_given).count();
         for (at, op) in ops.iter().enumerate() {
-            let taken = match op {
-                Op::Strand(count, _) => *count,
-                Op::Index(indexes, _) => 1 + given(indexes),
-                Op::AsFunction(_) | Op::End => 1,
-                Op::Axis(_) | Op::Atop(_) | Op::Scalar(..) => 2,
-                Op::Derive(sides, _) => 1 + given(sides),
-                Op::Fork(_) => 3,
-                Op::Apply([left, _]) => 2 + usize::from(left.is_some()),
-                Op::Assign(target, modifies, _) => target.indexes() + usize::from(*modifies) + 1,
-                _ => 0,
-            };
+            let taken = op.takes();
             makers.parts.push(
                 makers.stack.drain(makers.stack.len().saturating_sub(taken)..).rev().collect(),
             );
@@ -55,7 +44,8 @@ impl<'a> Makers<'a> {
             | Op::Derive(_, site)
             | Op::AsFunction(site) => Some(*site),
             Op::Dfn(body) => Some(body.sites.0),
-            Op::Axis(_) => self.site_of_function(*self.parts[at].first()?),
+            Op::Member(_, site) => Some(*site),
+            Op::Axis(_) | Op::Late(_) => self.site_of_function(*self.parts[at].first()?),
             _ => None,
         }
     }
@@ -125,13 +115,19 @@ impl Apl {
     }
 
     fn slot_of(&self, subject: Subject) -> Option<Slot> {
-        let index = match subject {
-            Subject::Left => LEFT,
-            Subject::Right => RIGHT,
-            Subject::Name(name) => self.program.names.borrow().key(name).into(),
-            _ => return None,
+        self.state.slot_of(subject, self.state.frames.len(), &self.program.names.borrow())
+    }
+
+    /// Whether this is the name that a call gives its left argument.
+    fn is_left_of(&self, call: &Call, slot: Slot) -> bool {
+        let header = if let Kind::Dfn(closure, ..) = call.function.kind() {
+            closure.body.header.as_ref()
+        } else {
+            None
         };
-        Some(Slot { memory: self.state.birth_of(self.state.owner_of(subject)), index })
+        let mut names = header.iter().flat_map(|header| &header.left);
+        slot.index == LEFT
+            || names.any(|&name| slot.index == i64::from(self.program.names.borrow().key(name)))
     }
 
     fn formula(&self, call: &Call) -> String {
@@ -175,7 +171,7 @@ impl Causes for Apl {
                 Cause::new(Deed::Written, self.feeds_of(&makers, parts.last(), item.clone()))
             }
             (Next::Call(call), Target::Place(slot), _) => {
-                Cause::new(Deed::Passed, argument(call, slot.index == LEFT))
+                Cause::new(Deed::Passed, argument(call, self.is_left_of(call, slot)))
             }
             (Next::Call(call), ..)
                 if is_direct && matches!(call.function.kind(), Kind::Dfn(..)) =>
@@ -193,7 +189,9 @@ impl Causes for Apl {
                     .chain(argument(call, false));
                 Cause { formula: Some(self.formula(call)), ..Cause::new(Deed::Computed, feeds) }
             }
-            (_, _, Some(Op::System(..))) => Cause::alone(Deed::Read),
+            (_, _, Some(Op::System(System::Quad | System::QuoteQuad, _))) => {
+                Cause::alone(Deed::Read)
+            }
             (_, _, Some(Op::Assign(assigned, modifies, _))) => {
                 let is_partial = *modifies || !matches!(**assigned, Assigned::Pattern(_));
                 let deed =
@@ -239,7 +237,9 @@ impl Causes for Apl {
             (Next::Call(call), _) => format!("works out {}", self.formula(call)),
             (Next::Leave(item), _) => format!("returns {}", brief(item)),
             (Next::Show(item, _), _) => format!("shows {}", brief(item)),
-            (_, Some(Op::System(..))) if input.bytes.is_empty() => {
+            (_, Some(Op::System(System::Quad | System::QuoteQuad, _)))
+                if input.bytes.is_empty() =>
+            {
                 if input.ends { "end of input: this will fail" } else { "will wait for input" }
                     .to_owned()
             }

@@ -35,7 +35,9 @@ pub fn shown(item: Item, settings: &Settings, program: &Program) -> machine::Val
         }
         item => {
             let line = match item.function().map(Function::kind) {
-                Some(function::Kind::Dfn(closure, Item::Nothing, _)) => {
+                Some(function::Kind::Dfn(closure, Item::Nothing, _))
+                    if closure.body.header.is_none() =>
+                {
                     let words = program.text_between(closure.body.sites).split_whitespace();
                     Ok(words.take(BRIEF).collect::<Vec<_>>().join(" "))
                 }

@@ -1,10 +1,10 @@
 //! The user's APL in `print`, `set` and conditions, and the names in `watch`.
 
 use crate::apl::Apl;
-use crate::apl::evaluator::slots::{LEFT, RIGHT, subject_of};
-use crate::apl::evaluator::{Home, Next};
+use crate::apl::evaluator::Next;
+use crate::apl::evaluator::slots::{LEFT, RIGHT, member_slot, space_of, subject_of};
 use crate::apl::function::Item;
-use crate::apl::syntax::lexer::{Token, tokens};
+use crate::apl::syntax::lexer::{Token, is_name, tokens};
 use crate::apl::syntax::{Body, Name, Node, Subject, Tree};
 use crate::machine::Slot;
 
@@ -14,6 +14,12 @@ pub fn evaluate(apl: &Apl, text: &str, frame: usize) -> Result<Item, String> {
     if let Ok(slot) = locate(apl, text, frame)
         && let Some(item @ (Item::Value(_) | Item::Function(_) | Item::Operator(_))) =
             apl.item_in(slot)
+    {
+        return Ok(item);
+    } else if let [(_, Token::Special(subject))] =
+        tokens(text, false).take(2).collect::<Vec<_>>()[..]
+        && let item @ (Item::Function(_) | Item::Operator(_)) =
+            apl.state.stand_in(frame).look_up(subject)
     {
         return Ok(item);
     }
@@ -48,22 +54,24 @@ pub fn assign(apl: &mut Apl, text: &str, frame: usize) -> Result<String, String>
         },
         frame,
     )?;
-    let (owner, name) =
-        (apl.state.frame_born_at(slot.memory), apl.program.names.borrow().find(name.trim()));
-    match (slot.index, owner, name, new) {
+    let (owner, subject) =
+        (apl.state.frame_born_at(slot.memory), subject_of(slot, &apl.program.names.borrow()));
+    let home = subject.and_then(|subject| apl.state.home_in(slot, subject));
+    match (slot.index, owner, home, new) {
         (LEFT, Some(owner @ 1..), _, new @ Item::Value(_)) => {
             apl.state.frames[owner - 1].left = new
         }
         (RIGHT, Some(owner @ 1..), _, Item::Value(new)) => apl.state.frames[owner - 1].right = new,
-        (_, _, Some(name), new @ Item::Value(_))
-            if apl
-                .state
-                .at(apl.state.home(name, frame))
-                .is_some_and(|old| old.value().is_some()) =>
+        (_, _, Some(home), new @ Item::Value(_))
+            if apl.state.at(home).is_some_and(|old| old.value().is_some()) =>
         {
-            *apl.state.at_mut(apl.state.home(name, frame)) = new;
+            *apl.state.at_mut(home) = new
         }
         _ => return Err("`set` gives a new array to a name that has one".to_owned()),
+    }
+    if !apl.is_version_1 {
+        apl.state.read_again();
+        apl.settle();
     }
     Ok(format!("{target}←{value}"))
 }
@@ -82,19 +90,30 @@ pub fn locate(apl: &Apl, text: &str, frame: usize) -> Result<Slot, String> {
             let names = apl.program.names.borrow();
             let name =
                 names.find(text).ok_or_else(|| format!("the program has no name `{text}`"))?;
-            let owner = match state.home(name, frame) {
-                Home::Local(_, owner) => owner,
-                home if state.at(home).is_none_or(|item| matches!(item, Item::Nothing))
-                    && frame > 0
-                    && state.frames[frame - 1]
-                        .body()
-                        .is_some_and(|body| will_define(body, name)) =>
-                {
-                    frame
-                }
-                Home::Global(_) => 0,
-            };
-            Ok(Slot { memory: state.birth_of(owner), index: names.key(name).into() })
+            let is_unset =
+                state.at(state.home(name, frame)).is_none_or(|item| matches!(item, Item::Nothing));
+            let body = frame.checked_sub(1).and_then(|index| state.frames[index].body());
+            if is_unset && body.is_some_and(|body| body.header.is_none() && will_define(body, name))
+            {
+                return Ok(Slot { memory: state.birth_of(frame), index: names.key(name).into() });
+            }
+            state.slot_of(Subject::Name(name), frame, &names).ok_or_else(String::new)
+        }
+        _ if let Some((space, member)) = text.rsplit_once('.')
+            && is_name(member)
+            && !space.contains(['←', ' ']) =>
+        {
+            let space = state
+                .evaluate(space, frame, &apl.program, apl.limits)
+                .map_err(|failure| failure.message)?;
+            let space = space
+                .value()
+                .and_then(|space| space.space().ok())
+                .ok_or("only a namespace has names in it")?;
+            let names = apl.program.names.borrow();
+            let name =
+                names.find(member).ok_or_else(|| format!("the program has no name `{member}`"))?;
+            Ok(member_slot(space, names.key(name)))
         }
         _ => Err(format!("`{text}` is not the name of a variable")),
     }
@@ -120,13 +139,18 @@ pub fn name_of(apl: &Apl, slot: Slot) -> Option<String> {
     Some(match slot.index {
         LEFT => "⍺".to_owned(),
         RIGHT => "⍵".to_owned(),
-        key => names.text(names.with_key(key.try_into().ok()?)?).to_owned(),
+        key if space_of(slot) == 0 => names.text(names.with_key(key as u32)?).to_owned(),
+        key => format!(
+            "{}.{}",
+            apl.state.name_of_space(space_of(slot), &names)?,
+            names.text(names.with_key(key as u32)?)
+        ),
     })
 }
 
 impl Apl {
     /// `None` if its frame is gone, and `Nothing` if it has no value yet.
     pub fn item_in(&self, slot: Slot) -> Option<Item> {
-        self.state.variable_of(slot.memory, subject_of(slot, &self.program.names.borrow()))
+        self.state.variable_of(slot, subject_of(slot, &self.program.names.borrow()))
     }
 }

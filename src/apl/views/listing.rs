@@ -70,10 +70,19 @@ impl Syntax for Apl {
         tokens(line, true).filter_map(|(bytes, token)| Some((bytes, token.role()?))).collect()
     }
 
+    /// Braces count in the low half, and `∇` and control structures in the high one.
     fn nesting(&self, before: usize, line: &str) -> usize {
-        tokens(line, before == 0).fold(before, |depth, (_, token)| match token {
+        const BLOCK: usize = 1 << 16;
+        let depth = match line.trim().strip_prefix('∇').filter(|_| before.is_multiple_of(BLOCK)) {
+            Some("") => before.saturating_sub(BLOCK),
+            Some(_) => return before + BLOCK,
+            None => before,
+        };
+        tokens(line, before.is_multiple_of(BLOCK)).fold(depth, |depth, (_, token)| match token {
             Token::Mark('{') => depth + 1,
-            Token::Mark('}') => depth.saturating_sub(1),
+            Token::Mark('}') if !depth.is_multiple_of(BLOCK) => depth - 1,
+            Token::Keyword(keyword) if keyword.opens() => depth + BLOCK,
+            Token::Keyword(keyword) if keyword.closes() => depth.saturating_sub(BLOCK),
             _ => depth,
         })
     }

@@ -24,6 +24,8 @@ use crate::machine::{
 };
 use crate::source::Span;
 
+const MOST_MEMBERS: usize = 100;
+
 impl Apl {
     fn value_of(&self, item: Item) -> Value {
         shown(item, &self.state.settings, &self.program)
@@ -40,6 +42,7 @@ impl Apl {
     fn arguments(&self, frame: usize) -> impl Iterator<Item = (&'static str, Item)> {
         let own = frame.checked_sub(1).map(|index| &self.state.frames[index]);
         let both = own
+            .filter(|own| own.header().is_none_or(|header| !header.right.is_empty()))
             .into_iter()
             .flat_map(|own| [("⍺", own.left.clone()), ("⍵", own.right.clone().into())]);
         both.filter(|(_, item)| !matches!(item, Item::Nothing))
@@ -50,8 +53,24 @@ impl Apl {
         let state = &self.state;
         let globals = (0..).zip(&state.globals).take(if frame == 0 { usize::MAX } else { 0 });
         let locals = state.locals[state.locals_of(frame)].iter().map(|(name, item)| (*name, item));
+        let header = frame.checked_sub(1).and_then(|index| state.frames[index].header());
+        let locals = locals.filter(move |local| {
+            header.is_none_or(|header| header.labels.iter().all(|label| label.0 != local.0))
+        });
         let defined = globals.chain(locals).filter(|(_, item)| !matches!(item, Item::Nothing));
-        defined.map(|(name, item)| (self.program.names.borrow().text(name).to_owned(), item))
+        let named =
+            defined.map(|(name, item)| (self.program.names.borrow().text(name).to_owned(), item));
+        // A namespace shows its own names, one level down.
+        named.flat_map(|(name, item)| {
+            let space =
+                item.value().and_then(|value| value.space().ok()).filter(|&space| space != 0);
+            let members =
+                space.into_iter().flat_map(|space| state.members(space)).take(MOST_MEMBERS);
+            let members = Vec::from_iter(members.map(|(own, item)| {
+                (format!("{name}.{}", self.program.names.borrow().text(own)), item)
+            }));
+            std::iter::once((name, item)).chain(members)
+        })
     }
 }
 
@@ -144,7 +163,9 @@ impl Data for Apl {
     }
 
     fn locals(&self, frame: usize, limit: usize) -> Vec<(String, Value)> {
-        let arguments = self.arguments(frame).map(|(name, item)| (name.to_owned(), item));
+        let is_dfn = frame > 0 && self.state.frames[frame - 1].header().is_none();
+        let arguments =
+            self.arguments(frame).filter(|_| is_dfn).map(|(name, item)| (name.to_owned(), item));
         let [arrays, functions] = [true, false].map(|wanted| {
             self.names_in(frame).filter(move |(_, item)| item.value().is_some() == wanted)
         });

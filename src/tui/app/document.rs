@@ -72,7 +72,7 @@ impl Document {
         if self.saved.is_typed() {
             return Err("an entry has no file; Esc applies the change".to_owned());
         }
-        files::save_source(&self.path(), &bytes).map_err(|error| error.to_string())?;
+        files::save(&self.path(), &bytes).map_err(|error| error.to_string())?;
         self.saved = Arc::new(self.saved.saved_as(self.path(), bytes));
         Ok(())
     }
