@@ -95,3 +95,11 @@ fn members_and_locals_are_watched_set_and_rewound() {
         "{ran:?}"
     );
 }
+
+#[test]
+fn a_keyword_stops_once_and_why_follows_a_dot() {
+    let folder = Folder::with(&[("a.apl", "s←(k:1)\n:If 2>1\ns.k←5\n:End\ns.k")]);
+    let ran = debug(&folder, "a.apl", &["break 2", "continue", "continue", "why output 0"]);
+    assert_eq!(ran.stdout.matches("breakpoint 1 at").count(), 1, "{ran:?}");
+    assert!(ran.stdout.contains("s.k = 5, stored at 3:4"), "{ran:?}");
+}

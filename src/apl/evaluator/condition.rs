@@ -77,16 +77,16 @@ impl Condition {
         program: &Program,
         limits: Limits,
     ) -> Verdict {
-        match self.on_numbers(state) {
+        state.outside_dots(|state| match self.on_numbers(state) {
             Some(truth @ (0.0 | 1.0)) => Ok(truth == 1.0),
             _ => self.slow_verdict(is_turn, state, program, limits),
-        }
+        })
     }
 
     /// The usual verdict, with no more said.
     #[inline(always)]
     pub fn is_plainly_false(&self, state: &State) -> bool {
-        self.on_numbers(state) == Some(0.0)
+        !state.viewpoint.is_dotted && self.on_numbers(state) == Some(0.0)
     }
 
     #[inline(always)]

@@ -133,7 +133,7 @@ impl Evaluator<'_> {
         cursor: &mut Cursor,
         result: Item,
     ) -> Result<()> {
-        let (state, next) = (&mut *self.state, cursor.line);
+        let (viewpoint, state, next) = (self.state.viewpoint, &mut *self.state, cursor.line);
         let (line_at, value) =
             (|mark| cursor.body.marks[mark as usize], || result.value().ok_or_else(no_result));
         let line = match control {
@@ -172,6 +172,9 @@ impl Evaluator<'_> {
             _ => next,
         };
         self.state.go_to(cursor, line);
+        if self.state.viewpoint != viewpoint {
+            self.after_changing_frames();
+        }
         Ok(())
     }
 }

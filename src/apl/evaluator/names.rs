@@ -192,7 +192,7 @@ impl State {
             .iter()
             .find_map(|callee| callee.rare.as_ref()?.settings)
             .unwrap_or(self.settings);
-        let (viewpoint, mut shadows) = (self.viewpoint_of(frame), self.shadows.clone());
+        let (viewpoint, mut shadows) = (self.undotted(frame), self.shadows.clone());
         shadows.values_mut().for_each(|own| own.retain(|shadow| shadow.1 <= frame));
         let settings = if viewpoint.space == self.viewpoint.space {
             settings

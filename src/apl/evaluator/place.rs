@@ -62,8 +62,11 @@ impl State {
         if let Some(function) = self.call().map(|call| &call.function).or(modifier) {
             for_sites_of(function, &mut |site| operands.push(site));
         }
-        // A result is shown at the start of its statement, which has been passed already.
-        let own = self.site().filter(|_| !matches!(self.next, Next::Show(..)));
+        // These are at the start of their statement, which has been passed already.
+        let own = self.site().filter(|_| {
+            !matches!(self.next, Next::Show(..))
+                && !matches!(self.operation(), Some(Op::Control(_)))
+        });
         own.into_iter()
             .chain(operands)
             .chain(entry.into_iter().flatten())

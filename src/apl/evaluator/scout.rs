@@ -197,7 +197,10 @@ impl<'a> Evaluator<'a> {
 
     /// Before a step that is an operation of a statement, or a store that ends one.
     pub(super) fn before_operation(&mut self, op: &Op, site: Site, is_store: bool) {
-        self.touch(site);
+        // A keyword has been passed already, as the start of its statement.
+        if !matches!(op, Op::Control(_)) {
+            self.touch(site);
+        }
         if let Op::Assign(target, true, _) = op
             && let Some(Item::Function(function)) =
                 self.state.stack.iter().nth_back(target.indexes()).filter(|_| !is_store).cloned()

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Activation, Home, Space, State, Viewpoint};
+use super::{Activation, Home, Space, State, Task, Viewpoint};
 use crate::apl::array::{Reference, SpaceId, Value, memory};
 use crate::apl::error::{Result, require};
 use crate::apl::function::{Closure, Item, Kind};
@@ -40,6 +40,28 @@ impl State {
             Some(index) => self.frames[index].viewpoint(),
             None => Viewpoint::default(),
         }
+    }
+
+    /// A dot comes and goes between two steps, so the user's expressions are not within it.
+    pub(super) fn undotted(&self, frame: usize) -> Viewpoint {
+        let before_a_dot =
+            |task: &Task| if let Task::Return(viewpoint) = task { Some(*viewpoint) } else { None };
+        match self.viewpoint_of(frame) {
+            own if own.is_dotted => self.own_tasks().iter().find_map(before_a_dot).unwrap_or(own),
+            own => own,
+        }
+    }
+
+    #[inline]
+    pub(super) fn outside_dots<T>(&mut self, look: impl FnOnce(&mut Self) -> T) -> T {
+        let own = self.viewpoint;
+        if !own.is_dotted {
+            return look(self);
+        }
+        self.look_from(self.undotted(self.frames.len()));
+        let result = look(self);
+        self.look_from(own);
+        result
     }
 
     /// Each namespace has its own settings.

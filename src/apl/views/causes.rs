@@ -1,7 +1,7 @@
 //! Where the values of a statement come from, told from its operations.
 
 use crate::apl::Apl;
-use crate::apl::evaluator::slots::LEFT;
+use crate::apl::evaluator::slots::{LEFT, member_slot};
 use crate::apl::evaluator::{Next, Task};
 use crate::apl::function::{Item, Kind};
 use crate::apl::operators::Call;
@@ -84,6 +84,13 @@ impl Apl {
                 Op::Scalar(_, _, site, _)
                 | Op::Index(_, site)
                 | Op::System(System::Quad | System::QuoteQuad, site) => Some(result(site)),
+                Op::Member(name, _)
+                    if let Op::Load(space, _) = makers.ops[parts[0]]
+                        && let Some(Ok(space)) =
+                            state.look_up(space).value().map(|own| own.space()) =>
+                {
+                    Some(Source::Place(member_slot(space, self.program.names.borrow().key(name))))
+                }
                 Op::Apply(_) => parts
                     .iter()
                     .nth_back(1)
@@ -193,7 +200,8 @@ impl Causes for Apl {
                 Cause::alone(Deed::Read)
             }
             (_, _, Some(Op::Assign(assigned, modifies, _))) => {
-                let is_partial = *modifies || !matches!(**assigned, Assigned::Pattern(_));
+                let own = if let Assigned::Member(own) = &**assigned { own } else { &**assigned };
+                let is_partial = *modifies || !matches!(own, Assigned::Pattern(_));
                 let deed =
                     if matches!(target, Target::Output(_)) { Deed::Written } else { Deed::Stored };
                 Cause {
