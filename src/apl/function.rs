@@ -233,7 +233,7 @@ impl Function {
         let is_elsewhere = self.site != *written_at;
         let (called, written) = match kind {
             // A train has no token of its own, and a dfn's brace is passed on entering it.
-            Kind::Atop(..) | Kind::Fork(..) => (is_elsewhere, false),
+            Kind::Atop(..) | Kind::Fork(..) | Kind::Within(..) => (is_elsewhere, false),
             Kind::Dfn(closure, ..) => (true, closure.body.sites.0 != *written_at),
             _ => (true, is_elsewhere),
         };

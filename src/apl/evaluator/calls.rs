@@ -91,7 +91,8 @@ impl Evaluator<'_> {
         match &definition.kind {
             Kind::Dfn(closure, ..) => return self.enter(call, closure),
             Kind::Within(function, space) => {
-                let function = Function { site: call.function.site, ..function.clone() };
+                let function = function.clone();
+                self.state.passed.extend(call.function.entry_sites());
                 match space.space().and_then(|space| self.go_into(space)) {
                     Ok(()) => self.state.next = Next::Call(Call { function, ..call }),
                     Err(error) => self.fail(error, function.site, Some(call)),

@@ -148,12 +148,13 @@ impl Evaluator<'_> {
                     Ok(name) if kind == BlockKind::With => Some(self.space_called(&name)?),
                     _ => None,
                 };
-                return self.state.begin_block(
+                self.state.begin_block(
                     kind,
                     named.as_ref().unwrap_or(value()?),
                     cursor,
                     line_at(end),
-                );
+                )?;
+                next
             }
             Control::Case { is_list, otherwise } => {
                 let block = state
