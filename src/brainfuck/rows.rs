@@ -71,7 +71,7 @@ impl Row {
         }
         let codes: Vec<u32> = self.values.iter().take(most_characters).map(code).collect();
         // Small values are the bytes of UTF-8, and large ones are characters.
-        let bytes: Option<Vec<u8>> = codes.iter().map(|&code| code.try_into().ok()).collect();
+        let bytes: Option<Vec<u8>> = codes.iter().map(|&code| u8::try_from(code).ok()).collect();
         let text = bytes.and_then(|bytes| String::from_utf8(bytes).ok());
         let text = text.unwrap_or_else(|| {
             codes

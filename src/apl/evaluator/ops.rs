@@ -64,7 +64,10 @@ impl Evaluator<'_> {
             if let Op::Load(subject, _) = code.ops[first] {
                 self.load_watched(subject);
                 self.state.passed.extend(
-                    subject.number().filter(|_| self.credit == 0).map(|number| number | LOADED),
+                    subject
+                        .number()
+                        .filter(|_| self.credit == 0 && !self.state.viewpoint.is_dotted)
+                        .map(|number| number | LOADED),
                 );
             }
             let (op, state) = (&code.ops[first], &mut *self.state);

@@ -146,7 +146,9 @@ impl<'a> Evaluator<'a> {
 
     #[inline(never)]
     fn load_marked(&mut self, subject: Subject) {
-        let Some(probing) = self.probing_now() else { return };
+        let Some(probing) = self.probing_now().filter(|_| !self.state.viewpoint.is_dotted) else {
+            return;
+        };
         for &(probe, slot) in probing.reads.on(subject) {
             if self.state.means(subject, slot) {
                 self.fire(probe, || Detail::Read(slot));
@@ -166,8 +168,11 @@ impl<'a> Evaluator<'a> {
 
     #[inline(always)]
     pub(super) fn after_entering(&mut self, brace: Site, name: Option<Site>) {
-        self.touch(brace);
-        name.into_iter().for_each(|name| self.touch(name));
+        // Without a name, it was called by its brace, which has been passed.
+        if let Some(name) = name {
+            self.touch(brace);
+            self.touch(name);
+        }
         if self.minds_calls() {
             self.happen(Trigger::Entry);
         }
@@ -358,11 +363,12 @@ impl<'a> Evaluator<'a> {
         let has_failed = matches!(self.state.next, Next::Fault(_));
         let sites: Vec<Site> = self.state.sites().skip(has_failed.into()).collect();
         sites.into_iter().for_each(|site| self.touch(site));
-        self.state
-            .loaded()
-            .collect::<Vec<_>>()
+        let own = self.state.viewpoint;
+        self.state.look_from(self.state.undotted(self.state.frames.len()));
+        Vec::from_iter(self.state.loaded())
             .into_iter()
             .for_each(|subject| self.load_watched(subject));
+        self.state.look_from(own);
         let entry = self.state.just_entered().map(|_| Trigger::Entry);
         self.state
             .happening()
