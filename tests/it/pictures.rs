@@ -25,7 +25,7 @@ fn draw_the_pictures() {
         ("T", "steps 0 to"),
     ];
     draw("screen.svg", "factorial.bfx", &factorial);
-    draw("life.svg", "apl/life.apl", &[(":until 7:12\r", "life.apl:7:12")]);
+    draw("life.svg", "apl/life.apl", &[(":until 7:12\r", "works out +/")]);
 }
 
 /// Each frame is the screen after some keys, once it shows some text.
