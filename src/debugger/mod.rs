@@ -196,7 +196,7 @@ impl Debugger {
     }
 
     pub fn has_source_map(&self) -> bool {
-        self.view().files().iter().any(|file| !file.companions().originals.is_empty())
+        self.view().has_source_map()
     }
 
     pub fn outline(&self) -> &Rc<Outline> {

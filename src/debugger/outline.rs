@@ -34,7 +34,7 @@ struct Stretch {
 
 impl Outline {
     pub fn of(view: &dyn View) -> Self {
-        let has_map = view.files().iter().any(|file| !file.companions().originals.is_empty());
+        let has_map = view.has_source_map();
         let (mut originals, mut stretches) = (Vec::new(), Vec::new());
         for (file, source) in view.files().iter().enumerate() {
             let companions = source.companions();

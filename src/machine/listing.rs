@@ -16,6 +16,10 @@ pub trait Files {
         self.sources()
     }
 
+    fn has_source_map(&self) -> bool {
+        self.files().iter().any(|file| !file.companions().originals.is_empty())
+    }
+
     /// The one that the program ends in.
     fn last_file(&self) -> usize {
         self.files().iter().rposition(|file| file.origin() != Origin::Included).unwrap_or(0)

@@ -4,6 +4,7 @@ mod cli;
 mod compilers;
 mod config;
 mod dap;
+mod editor;
 mod examples;
 mod files;
 mod forth;

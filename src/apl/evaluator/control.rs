@@ -69,10 +69,7 @@ impl State {
                 .ok_or_else(|| error::syntax("→ belongs in a traditional function"))?;
             let (tasks, stack) = (frame.tasks, frame.stack);
             *cursor = own.clone();
-            let first_dot = self.tasks[tasks..].iter().find_map(|task| {
-                if let Task::Return(viewpoint) = task { Some(*viewpoint) } else { None }
-            });
-            self.look_from(first_dot.unwrap_or(self.viewpoint));
+            self.look_from(self.before_the_dots());
             self.tasks.truncate(tasks);
             self.stack.truncate(stack);
         }
@@ -144,10 +141,8 @@ impl Evaluator<'_> {
                 state.branch(cursor, number)?
             }
             Control::Begin(kind, end) => {
-                let named = match value()?.string() {
-                    Ok(name) if kind == BlockKind::With => Some(self.space_called(&name)?),
-                    _ => None,
-                };
+                let name = if kind == BlockKind::With { value()?.string().ok() } else { None };
+                let named = name.map(|name| self.space_called(&name)).transpose()?;
                 self.state.begin_block(
                     kind,
                     named.as_ref().unwrap_or(value()?),

@@ -42,12 +42,17 @@ impl State {
         }
     }
 
+    /// As it was before the running statement's first dot.
+    pub(super) fn before_the_dots(&self) -> Viewpoint {
+        let saved =
+            |task: &Task| if let Task::Return(viewpoint) = task { Some(*viewpoint) } else { None };
+        self.own_tasks().iter().find_map(saved).unwrap_or(self.viewpoint)
+    }
+
     /// A dot comes and goes between two steps, so the user's expressions are not within it.
     pub(super) fn undotted(&self, frame: usize) -> Viewpoint {
-        let before_a_dot =
-            |task: &Task| if let Task::Return(viewpoint) = task { Some(*viewpoint) } else { None };
         match self.viewpoint_of(frame) {
-            own if own.is_dotted => self.own_tasks().iter().find_map(before_a_dot).unwrap_or(own),
+            own if own.is_dotted => self.before_the_dots(),
             own => own,
         }
     }

@@ -5,7 +5,7 @@ use crate::apl::array::{SpaceId, Value};
 use crate::apl::error::{self, Result, require};
 use crate::apl::function::{Function, Item, Kind};
 use crate::apl::operators::Call;
-use crate::apl::primitives::{Primitive, assemble, signal};
+use crate::apl::primitives::{Primitive, signal, text_matrix};
 use crate::apl::syntax::lexer::is_name;
 use crate::apl::syntax::{Class, Form, Name, Site, Subject, Tree};
 use crate::apl::system::json::{self, Spaces};
@@ -176,8 +176,7 @@ impl Evaluator<'_> {
         texts.dedup();
         match Value::texts(texts)? {
             texts if classes.iter().any(|&class| class < 0.0) => Ok(texts),
-            texts if texts.is_empty() => Value::empty(&[0, 0], &' '.into()),
-            texts => assemble(texts.shape(), texts.fields()),
+            texts => text_matrix(&texts),
         }
     }
 

@@ -21,7 +21,7 @@ pub use arithmetic::Scalar;
 pub use dates::time_stamp;
 pub use indexing::{Places, Selection};
 pub use lookup::matches;
-pub use nesting::{assemble, cells, enclose_axes};
+pub use nesting::{assemble, cells, enclose_axes, text_matrix};
 pub use search::classify;
 pub use system::signal;
 pub use table::{FIRST_CELL, INVERSE_CATENATE, INVERSE_DECODE, INVERSE_WHERE, PRIMITIVES};

@@ -61,6 +61,15 @@ pub fn assemble(frame: &[usize], mut cells: Vec<Value>) -> Result<Value> {
     Value::joined(&shape, &cells)
 }
 
+/// A vector of texts as the rows of a matrix.
+pub fn text_matrix(texts: &Value) -> Result<Value> {
+    if texts.is_empty() {
+        Value::empty(&[0, 0], &' '.into())
+    } else {
+        assemble(texts.shape(), texts.fields())
+    }
+}
+
 pub fn mix(of: Arguments) -> Result<Value> {
     let (right, outer, origin) = (&*of.right, of.right.rank(), of.settings.origin);
     let mixed = match right.is_nested() {

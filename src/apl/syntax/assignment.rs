@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use super::lexer::{System, Token};
-use super::parser::{Parsed, Parser, Phrase, Statement, mistake};
+use super::parser::{Parsed, Parser, Statement, mistake};
+use super::phrase::Phrase;
 use super::{Builtin, Class, Fact, Node, Op, Pattern, Site, Subject, Target, Tree};
 
 fn pattern(node: &Node) -> Option<Pattern> {

@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use super::lexer::Token;
-use super::parser::{Parsed, Parser, Phrase, Statement, mistake};
+use super::parser::{Parsed, Parser, Statement, mistake};
+use super::phrase::Phrase;
 use super::{Body, Class, DEEPEST, Late, Line, Node, Op, Role, Tree};
 
 impl Statement<'_> {

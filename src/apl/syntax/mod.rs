@@ -11,6 +11,7 @@ pub mod lexer;
 mod names;
 mod operators;
 mod parser;
+mod phrase;
 mod selection;
 mod structure;
 

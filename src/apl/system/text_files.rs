@@ -4,7 +4,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::apl::array::Value;
 use crate::apl::error::{self, Result, require};
-use crate::apl::primitives::assemble;
+use crate::apl::primitives::text_matrix;
 use crate::source;
 
 pub struct Decoded {
@@ -52,11 +52,8 @@ impl Decoded {
     pub fn into_value(self, form: i64) -> Result<Value> {
         let content = match form {
             0 => Value::text(&self.text)?,
-            _ => match Value::texts(self.text.lines())? {
-                lines if form == 1 => lines,
-                lines if lines.is_empty() => Value::empty(&[0, 0], &' '.into())?,
-                lines => assemble(lines.shape(), lines.fields())?,
-            },
+            1 => Value::texts(self.text.lines())?,
+            _ => text_matrix(&Value::texts(self.text.lines())?)?,
         };
         Value::vector(vec![content, Value::text(&self.encoding)?, Value::vector(self.line_end)?])
     }
