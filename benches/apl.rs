@@ -1,6 +1,7 @@
-//! Times APL beside NumPy and CPython, and the debugger's `continue` beside a plain run.
+//! Times APL beside NumPy, CPython and CBQN, and the debugger's `continue` beside a plain run.
 //!
-//! `cargo bench --bench apl -- [NAME...]`. It needs `python3` with NumPy. Each side makes its data,
+//! `cargo bench --bench apl -- [NAME...]`. It needs `python3` with NumPy, and `BQN` on the path
+//! for the cases whose names start with `bqn`. Each side makes its data,
 //! then does the work once for each line that it is sent, so only the work is timed.
 
 use std::io::{BufRead, BufReader, Write};
@@ -13,7 +14,7 @@ use wait4::Wait4;
 const RETAPE: &str = env!("CARGO_BIN_EXE_retape");
 const RUNS: usize = 7;
 
-/// Each part is in APL and in Python. The work sets `r`, and the check is a whole number.
+/// Each part is in APL and in the peer's language. The work sets `r`, and the check is a whole number.
 struct Case {
     name: &'static str,
     setup: [&'static str; 2],
@@ -71,32 +72,94 @@ const CASES: &[Case] = &[
     Case { name: "tail-loop", setup: ["loop←{⍵=0:⍺ ⋄ (⍺+⍵)∇⍵-1}", "def loop(a, n):\n while n: a, n = a + n, n - 1\n return a"], work: ["0 loop 1e7", "loop(0, 10**7)"], check: TOTAL },
 ];
 
+const BQN_PRELUDE: &str =
+    "Scatter←{1000003|𝕨+7919×(↕𝕩)×1+1009|↕𝕩} ⋄ Say←{•Out •Fmt 𝕩 ⋄ •term.Flush@} ⋄ r←0";
+
+const MILLION: [&str; 2] =
+    ["v←1 scatter 1e6 ⋄ w←⌽v ⋄ k←1000|v", "v←⌊1 Scatter 1e6 ⋄ w←⌽v ⋄ k←1000|v"];
+
+const SUMMARY: [&str; 2] = ["1000003|(≢,r)+(⊃r)++/1000003|,r", "1000003|(≠⥊r)+(⊑⥊r)++´1000003|⥊r"];
+
+/// Quick work is repeated, so that it outweighs the pipes.
+#[rustfmt::skip]
+const BQN_CASES: &[Case] = &[
+    Case { name: "bqn-arithmetic", setup: MILLION, work: ["{v+w×k}⍣50⊢0", "{𝕊:v+w×k}⍟50 0"], check: SUMMARY },
+    Case { name: "bqn-scan", setup: MILLION, work: ["{≠\\2|v}⍣200⊢0", "{𝕊:≠`2|v}⍟200 0"], check: SUMMARY },
+    Case { name: "bqn-compress", setup: MILLION, work: ["{(2|v)/v}⍣100⊢0", "{𝕊:(2|v)/v}⍟100 0"], check: SUMMARY },
+    Case { name: "bqn-grade", setup: MILLION, work: ["{⍋v}⍣5⊢0", "{𝕊:⍋v}⍟5 0"], check: SUMMARY },
+    Case { name: "bqn-index-of", setup: MILLION, work: ["{v⍳w}⍣5⊢0", "{𝕊:v⊐w}⍟5 0"], check: SUMMARY },
+    Case { name: "bqn-key", setup: MILLION, work: ["{{≢⍵}⌸k}⍣20⊢0", "{𝕊:/⁼⊐k}⍟20 0"], check: SUMMARY },
+    Case { name: "bqn-windows", setup: MILLION, work: ["{70+/k}⍣20⊢0", "{𝕊:70(↓--⊸↓)+`0∾k}⍟20 0"], check: SUMMARY },
+    Case {
+        name: "bqn-life",
+        setup: [
+            "x←512 512⍴1=3|1 scatter 512×512 ⋄ life←{n←⊃+/,¯1 0 1∘.⊖¯1 0 1⌽¨⊂⍵ ⋄ (n=3)∨⍵∧n=4}",
+            "x←512‿512⥊1=3|1 Scatter 512×512 ⋄ Life←{n←+´⥊¯1‿0‿1⌽⌜¯1‿0‿1⌽˘¨<𝕩 ⋄ (n=3)∨𝕩∧n=4}",
+        ],
+        work: ["life⍣100⊢x", "Life⍟100 x"],
+        check: SUMMARY,
+    },
+    Case { name: "bqn-inner", setup: ["m←300 300⍴1000|1 scatter 9e4", "m←300‿300⥊1000|1 Scatter 9e4"], work: ["(m+.×m)+m⌊.+m", "(m+˝∘×⎉1‿∞ m)+m⌊˝∘+⎉1‿∞ m"], check: SUMMARY },
+    Case { name: "bqn-recursion", setup: ["fib←{⍵<2:⍵ ⋄ (∇⍵-1)+∇⍵-2}", "Fib←{𝕩<2?𝕩;(𝕊𝕩-1)+𝕊𝕩-2}"], work: ["fib 27", "Fib 27"], check: SUMMARY },
+];
+
+#[derive(Clone, Copy)]
+enum Peer {
+    Python,
+    Bqn,
+}
+
+impl Peer {
+    fn start(self, case: &Case) -> anyhow::Result<Side> {
+        let (setup, work, check) = (case.setup[1], case.work[1], case.check[1]);
+        match self {
+            Self::Python => {
+                let run =
+                    format!("input(); r = 0; r = {work}; print(0); input(); print({check})\n");
+                Side::start(
+                    "python3",
+                    &[
+                        "-u",
+                        "-c",
+                        &format!("{}\n{setup}\nprint(0)\n{}", PRELUDE[1], run.repeat(RUNS)),
+                    ],
+                )
+            }
+            Self::Bqn => {
+                let run = format!("•GetLine@ ⋄ r↩0 ⋄ r↩{work} ⋄ Say 0 ⋄ •GetLine@ ⋄ Say {check}\n");
+                Side::start(
+                    "BQN",
+                    &["-e", &format!("{BQN_PRELUDE}\n{setup}\nSay 0\n{}", run.repeat(RUNS))],
+                )
+            }
+        }
+    }
+}
+
 fn main() -> anyhow::Result<()> {
     let names: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
     println!(
         "{:17} {:>7} {:>9} {:>9} {:>8} {:>9}",
-        "", "ratio", "retape", "Python", "memory", "continue"
+        "", "ratio", "retape", "peer", "memory", "continue"
     );
-    for case in
-        CASES.iter().filter(|case| names.is_empty() || names.iter().any(|name| name == case.name))
-    {
-        let part =
-            |side: usize| (PRELUDE[side], case.setup[side], case.work[side], case.check[side]);
-        let (prelude, setup, work, check) = part(0);
+    let cases = CASES
+        .iter()
+        .map(|case| (case, Peer::Python))
+        .chain(BQN_CASES.iter().map(|case| (case, Peer::Bqn)));
+    for (case, peer) in cases.filter(|(case, _)| {
+        names.is_empty() || names.iter().any(|name| case.name.starts_with(name))
+    }) {
+        let (prelude, setup, work, check) =
+            (PRELUDE[0], case.setup[0], case.work[0], case.check[0]);
         let apl = format!(
             "{prelude}\n{setup}\n0\n{}",
             format!("_←⍞ ⋄ r←0 ⋄ r←{work} ⋄ 0 ⋄ _←⍞ ⋄ {check}\n").repeat(RUNS)
         );
-        let (prelude, setup, work, check) = part(1);
-        let python = format!(
-            "{prelude}\n{setup}\nprint(0)\n{}",
-            format!("input(); r = 0; r = {work}; print(0); input(); print({check})\n").repeat(RUNS)
-        );
+
         let mut file = tempfile::Builder::new().suffix(".apl").tempfile()?;
         file.write_all(apl.as_bytes())?;
         let path = file.path().to_str().context("the path is not text")?;
-        let mut sides =
-            [Side::start(RETAPE, &["run", path])?, Side::start("python3", &["-u", "-c", &python])?];
+        let mut sides = [Side::start(RETAPE, &["run", path])?, peer.start(case)?];
         let mut times = [Vec::new(), Vec::new()];
         for _ in 0..RUNS {
             let mut checks = Vec::new();

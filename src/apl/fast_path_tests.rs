@@ -103,7 +103,7 @@ proptest! {
 
     /// A matrix of one column is graded by comparing.
     #[test]
-    fn grades(x in array(10), count in select(&[5, 5000][..]), is_spread: bool) {
+    fn grades(x in array(10), count in select(&[5, 600, 5000][..]), is_spread: bool) {
         let spread = if is_spread { "x←{11::⍵ ⋄ ⍵×1009|7919×⍳≢⍵}x" } else { "" };
         agree(&format!("x←{count}⍴{x}\n{spread}"), "(⍋x)(⍒x)", "(⍋⍪x)(⍒⍪x)")?;
     }
@@ -117,7 +117,24 @@ const ACCUMULATORS: &[&str] = &[
     "w←v,x", "w←v ⋄ v←v,x", "w←{v←v,x ⋄ v}0", "w←{v,x}0", "w←{a←⌽⍵ ⋄ {⍵ a}a,x}v",
     "w←{a←⌽⍵ ⋄ 0::a ⋄ a←a,x ⋄ ÷0}v", "w←{⍵{⍺ ⍵}⍵,x}⌽v", "g←{⍺ ⍵} ⋄ w←{(1÷0)g ⍵,x}⌽v",
     "w←{a←⌽⍵ ⋄ g←{a ⍵} ⋄ g a,x}v", "w←{1+⍵,x}⌽v", "w←{∇⍵,x}⌽v",
+    "v←x,v ⋄ v←x,v ⋄ v←v,x", "v←{x,⍵}⍣30⊢v", "v←v{⍵=0:⍺ ⋄ (x,⍺)∇⍵-1}9", "w←x,v", "w←{a←⌽⍵ ⋄ (x,a)a}v",
 ];
+
+fn keep_in_step(text: &str, options: &Options, strides: Vec<u64>) -> Result<(), TestCaseError> {
+    let [mut fast, mut slow] =
+        [(); 2].map(|()| super::load(&[file("a.apl", text)], options).unwrap());
+    let go = |machine: &mut dyn Machine, steps| {
+        let until = Until { step: machine.step() + steps, ..Until::default() };
+        machine.run(&until, &mut Console::default(), &Alarm::default())
+    };
+    for stride in strides {
+        let stop = go(&mut *fast, stride);
+        let stepped = (0..stride).map(|_| go(&mut *slow, 1)).last();
+        prop_assert_eq!(what_is_shown(&*fast), what_is_shown(&*slow), "{}", text);
+        prop_assert!(stop == Stop::Paused || Some(stop) == stepped, "{text}");
+    }
+    Ok(())
+}
 
 fn what_is_shown(machine: &dyn Machine) -> String {
     let print = |frame| {
@@ -139,16 +156,41 @@ proptest! {
     ) {
         let text = format!("v←33⍴{v} ⋄ x←{x} ⋄ w←a←0\n{code}");
         let options = Options { limits: Limits { memory: Size(memory), ..Limits::default() }, ..Options::default() };
-        let [mut fast, mut slow] = [(); 2].map(|()| super::load(&[file("a.apl", &text)], &options).unwrap());
-        let go = |machine: &mut dyn Machine, steps| {
-            let until = Until { step: machine.step() + steps, ..Until::default() };
-            machine.run(&until, &mut Console::default(), &Alarm::default())
-        };
-        for stride in strides {
-            let stop = go(&mut *fast, stride);
-            let stepped = (0..stride).map(|_| go(&mut *slow, 1)).last();
-            prop_assert_eq!(what_is_shown(&*fast), what_is_shown(&*slow), "{}", text);
-            prop_assert!(stop == Stop::Paused || Some(stop) == stepped, "{text}");
+        keep_in_step(&text, &options, strides)?;
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    /// Arrays that are long enough to be packed, or shared in part.
+    #[test]
+    fn long_arrays(f in select(SCALARS), count in 128..330, x in array(11), y in array(11), a in array(1), b in array(1), cut in 1..70) {
+        let setup = format!("x←{count}⍴{x} ⋄ y←{count}⍴{y} ⋄ a←1={count}⍴{a} ⋄ b←0={count}⍴{b} ⋄ f←{{⍺{f}⍵}}");
+        let setup = format!("{setup} ⋄ p←a ⋄ q←b ⋄ n←{cut} ⋄ late←n<⍳≢x ⋄ kept←{{⊃,/(⊂⍬),⍺{{⍺⍴⍵}}¨⍳≢⍵}}");
+        for form in ["x F y", "x F⊂⊃y", "(⊂⊃x)F y", "p F q", "p F x", "(1 F p)(p F 0)", "(2 F x)(n F x)(1000003 F x)", "F/p", "F/late", "F\\p", "F\\late", "F\\~late"] {
+            let slow = if form.contains(['/', '\\']) { " f" } else { " f¨" };
+            let fast = form.replace('F', f);
+            agree(&setup, &fast, &form.replace('F', slow))?;
         }
+        agree(&setup, "(p/x)(late/x)(p/q)(⍸p)(~p)", "x[p kept x](x[late kept x])(q[p kept x])(p kept x)({~⍵}¨p)")?;
+        agree(&setup, "(n↓x)(1↓(-n)↓x)(1↓99 2⍴x)", "x[n+⍳(≢x)-n](x[1+⍳(≢x)-n+1])((99 2⍴x)[1+⍳98;])")?;
+        agree(&setup, "w←1↓x ⋄ w[1]←0 ⋄ x w", "x(0,x[2+⍳(≢x)-2])")?;
+    }
+
+    #[test]
+    fn usual_operands(x in array(11), y in array(6), f in select(&["+", "⌈", "⌊", "∨", "∧"][..]), rows in 1..5, columns in 1..5) {
+        let setup = format!("x←30⍴{x} ⋄ y←5 6⍴{y}");
+        for form in ["{R≢⍵}⌸x", "{R⍺,≢⍵}⌸x", "x{R+/⍵}⌸,y", "x{R⍺,+/⍵}⌸,y", "{R⍺,≢⍵}⌸y", &format!("{{R{f}/,⍵}}⌺{rows} {columns}⊢y")] {
+            agree(&setup, &form.replace('R', ""), &form.replace('R', "⊢"))?;
+        }
+        agree(&setup, "⎕CT←0 ⋄ {⊂⍵}⌸x", "⎕CT←0 ⋄ {⍸(⊂⍵)≡¨x}¨∪x")?;
+    }
+
+    /// A machine that takes single steps skips no call.
+    #[test]
+    fn skipped_calls(strides in prop::collection::vec(1..90u64, 12)) {
+        let text = "v←{≢⍵}⌸7|⍳30 ⋄ w←{⍺,≢⍵}⌸'banana' ⋄ a←v{+/⍵}⌸v ⋄ w←v{⍺,+/⍵}⌸v ⋄ a←{+/,⍵}⌺3 3⊢5 5⍴v ⋄ v←0";
+        keep_in_step(text, &Options::default(), strides)?;
     }
 }

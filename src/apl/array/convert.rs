@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use num_complex::Complex64;
 
-use super::{Data, Kind, SpaceId, Value, memory};
+use super::{Bits, Data, Kind, SpaceId, Value, memory};
 use crate::apl::error::{self, Result, require};
 
 /// How near a number must be to a whole one to serve as a count or an index.
@@ -56,11 +56,15 @@ impl Value {
         Self::new(
             shape,
             match largest {
-                ..0x80 => Data::Bytes(memory::collect(count, numbers.map(|number| number as i8))?),
-                0x80..0x8000_0000 => {
-                    Data::Ints(memory::collect(count, numbers.map(|number| number as i32))?)
+                ..0x80 => {
+                    Data::Bytes(memory::collect(count, numbers.map(|number| number as i8))?.into())
                 }
-                _ => Data::Floats(memory::collect(count, numbers.map(|number| number as f64))?),
+                0x80..0x8000_0000 => {
+                    Data::Ints(memory::collect(count, numbers.map(|number| number as i32))?.into())
+                }
+                _ => Data::Floats(
+                    memory::collect(count, numbers.map(|number| number as f64))?.into(),
+                ),
             },
         )
     }
@@ -158,6 +162,7 @@ impl Value {
             memory::collect(items.len(), bits).ok().map(Cow::from)
         }
         match self.array().map(|array| &array.data) {
+            Some(Data::Bytes(items)) if items.bits().is_some() => Some(items[..].into()),
             Some(Data::Ints(items)) => narrowed(items),
             Some(Data::Floats(items)) => narrowed(items),
             _ => {
@@ -165,6 +170,17 @@ impl Value {
                 (bytes.iter().fold(0, |bits, byte| bits | byte) & !1 == 0).then_some(bytes)
             }
         }
+    }
+
+    pub fn packed(&self) -> Option<&Bits> {
+        if let Data::Bytes(items) = &self.array()?.data { items.bits() } else { None }
+    }
+
+    /// As `booleans`, but packed.
+    pub fn bits(&self) -> Option<Cow<'_, Bits>> {
+        self.packed()
+            .map(Cow::Borrowed)
+            .or_else(|| Some(Cow::Owned(Bits::of(&self.booleans()?, |bit| bit == 1))))
     }
 
     pub fn texts<T: AsRef<str>>(texts: impl IntoIterator<Item = T>) -> Result<Self> {

@@ -4,19 +4,19 @@ use std::borrow::Cow;
 
 use num_complex::Complex64;
 
-use super::Value;
 use super::memory::{collect, room};
+use super::{Bits, Buffer, Value};
 use crate::apl::error::Result;
 
 #[derive(Clone, Debug)]
 pub enum Data {
-    Bytes(Vec<i8>),
-    Ints(Vec<i32>),
-    Floats(Vec<f64>),
-    Complexes(Vec<Complex64>),
-    Chars(Vec<char>),
+    Bytes(Buffer<i8>),
+    Ints(Buffer<i32>),
+    Floats(Buffer<f64>),
+    Complexes(Buffer<Complex64>),
+    Chars(Buffer<char>),
     /// Nested, or with namespaces, or with both numbers and characters.
-    Items(Vec<Value>),
+    Items(Buffer<Value>),
 }
 
 /// Each kind of number holds those before it.
@@ -71,11 +71,10 @@ macro_rules! element {
             }
 
             fn wrap(items: Vec<Self>) -> Data {
-                Data::$kind(items)
+                Data::$kind(items.into())
             }
-
             fn unwrap(data: Data) -> Vec<Self> {
-                if let Data::$kind(items) = data { items } else { Vec::new() }
+                if let Data::$kind(items) = data { items.into_vec() } else { Vec::new() }
             }
 
             fn slice(data: &Data) -> Option<&[Self]> {
@@ -114,26 +113,32 @@ impl Kind {
     }
 }
 
+impl From<Bits> for Data {
+    fn from(bits: Bits) -> Self {
+        Self::Bytes(bits.into())
+    }
+}
+
 impl Data {
     pub fn empty(kind: Kind) -> Self {
         match kind {
-            Kind::Bytes => Self::Bytes(Vec::new()),
-            Kind::Ints => Self::Ints(Vec::new()),
-            Kind::Floats => Self::Floats(Vec::new()),
-            Kind::Complexes => Self::Complexes(Vec::new()),
-            Kind::Chars => Self::Chars(Vec::new()),
-            Kind::Items => Self::Items(Vec::new()),
+            Kind::Bytes => Self::Bytes(Vec::new().into()),
+            Kind::Ints => Self::Ints(Vec::new().into()),
+            Kind::Floats => Self::Floats(Vec::new().into()),
+            Kind::Complexes => Self::Complexes(Vec::new().into()),
+            Kind::Chars => Self::Chars(Vec::new().into()),
+            Kind::Items => Self::Items(Vec::new().into()),
         }
     }
 
     pub fn with_room(kind: Kind, count: usize) -> Result<Self> {
         let mut data = Self::empty(kind);
-        each_kind!(&mut data, items => *items = room(count)?);
+        each_kind!(&mut data, items => *items = room(count)?.into());
         Ok(data)
     }
 
     pub fn kind(&self) -> Kind {
-        fn kind<T: Element>(_: &[T]) -> Kind {
+        fn kind<T: Element>(_: &Buffer<T>) -> Kind {
             T::KIND
         }
         each_kind!(self, items => kind(items))
@@ -144,7 +149,7 @@ impl Data {
     }
 
     pub fn bytes(&self) -> usize {
-        each_kind!(self, items => size_of_val(&items[..]))
+        each_kind!(self, items => items.bytes())
     }
 
     /// The items must be of this kind, or a narrower one.
@@ -157,25 +162,25 @@ impl Data {
         }
         match (self, more.array().map(|array| &array.data)) {
             (Self::Ints(items), Some(Self::Bytes(more))) => {
-                items.extend(more.iter().map(|&n| i32::from(n)))
+                items.grow().extend(more.iter().map(|&n| i32::from(n)))
             }
             (Self::Floats(items), Some(Self::Bytes(more))) => {
-                items.extend(more.iter().map(|&n| f64::from(n)))
+                items.grow().extend(more.iter().map(|&n| f64::from(n)))
             }
             (Self::Floats(items), Some(Self::Ints(more))) => {
-                items.extend(more.iter().map(|&n| f64::from(n)))
+                items.grow().extend(more.iter().map(|&n| f64::from(n)))
             }
-            (data, _) => each_kind!(data, items => extend(items, more)),
+            (data, _) => each_kind!(data, items => extend(items.grow(), more)),
         }
     }
 
     pub fn narrowest(items: Vec<Value>) -> Result<Self> {
         let kind = items.iter().map(Kind::of).reduce(Kind::join).unwrap_or(Kind::Bytes);
         if kind == Kind::Items {
-            return Ok(Self::Items(items));
+            return Ok(Self::Items(items.into()));
         }
         let mut data = Self::empty(kind);
-        each_kind!(&mut data, narrow => *narrow = collect(items.len(), items.iter().map(Element::of))?);
+        each_kind!(&mut data, narrow => *narrow = collect(items.len(), items.iter().map(Element::of))?.into());
         Ok(data)
     }
 }

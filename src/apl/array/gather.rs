@@ -1,8 +1,9 @@
 //! New arrays from the items of old ones. Every structural function is one of these.
 
 use super::memory::{self, collect, room};
-use super::{Data, Element, Kind, Shape, Value, each_kind};
+use super::{Array, Buffer, Data, Element, Kind, Shape, Value, each_kind};
 use crate::apl::error::Result;
+use std::rc::Rc;
 
 /// The place of an item that is padding.
 pub const FILL: usize = usize::MAX;
@@ -86,6 +87,25 @@ impl Value {
         self.gathered(shape, |data| each_kind!(data, items => select(items, places, &fill)))
     }
 
+    /// The items from `start` on, without a copy. They must be at least half of the buffer that
+    /// they then keep alive, so `1↓⍵` over and over takes linear time and memory.
+    fn share(&self, shape: &[usize], start: usize) -> Option<Result<Self>> {
+        const FEWEST: usize = 64;
+        let (Self::Array(array), count) = (self, shape.iter().product::<usize>()) else {
+            return None;
+        };
+        let (whole, start) =
+            array.part().map_or((array, start), |(whole, own)| (whole, own.start + start));
+        (count >= FEWEST && 2 * count >= whole.data.len()).then_some(())?;
+        // Without an array among them, the items may be of a narrower kind.
+        if let Data::Items(items) = &whole.data {
+            items[start..start + count].iter().find_map(Self::array)?;
+        }
+        let mut data = Data::empty(self.kind());
+        each_kind!(&mut data, items => *items = Buffer::Part(Box::new((Rc::clone(whole), start..start + count))));
+        Some(Array { shape: shape.into(), data, prototype: None, depth: array.depth }.admit())
+    }
+
     pub fn splice(&self, shape: &[usize], runs: &[Run]) -> Result<Self> {
         fn splice<T: Element>(
             items: &[T],
@@ -102,6 +122,11 @@ impl Value {
                 }
             }
             Ok(T::wrap(all))
+        }
+        if let &[(start @ ..FILL, _)] = runs
+            && let Some(part) = self.share(shape, start)
+        {
+            return part;
         }
         let fill =
             if runs.iter().any(|run| run.0 == FILL) { self.fill()? } else { Self::default() };
@@ -137,6 +162,10 @@ impl Value {
         let count = memory::count(shape)?;
         if self.is_empty() {
             return self.splice(shape, &[(FILL, count)]);
+        } else if let Some(Array { data: packed, .. }) =
+            self.array().filter(|_| self.packed().is_some() && count == self.len())
+        {
+            return Self::new(shape, packed.clone());
         }
         self.gathered(shape, |data| each_kind!(data, items => repeat(items, count)))
     }
@@ -153,6 +182,13 @@ impl Value {
         let own: Shape = std::iter::repeat_n(1, shape.len() - self.rank())
             .chain(self.shape().iter().copied())
             .collect();
+        let keeps_cells = shape[1..] == own[1..] && corner[1..].iter().all(|&offset| offset == 0);
+        if let Ok(first) = usize::try_from(corner[0])
+            && keeps_cells
+            && first + shape[0] <= own[0]
+        {
+            return self.splice(shape, &[(first * (count / shape[0]), count)]);
+        }
         let offsets = |(axis, stride): (usize, usize)| {
             let inside = |at: usize| {
                 usize::try_from(corner[axis] + at as i64).ok().filter(|&at| at < own[axis])

@@ -1,5 +1,7 @@
 //! Arrays: a shape and flat items, shared until they are changed.
 
+mod bits;
+mod buffer;
 mod convert;
 mod data;
 mod gather;
@@ -12,9 +14,12 @@ use num_complex::Complex64;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+pub use bits::Bits;
+use buffer::Buffer;
 pub(crate) use data::each_kind;
 pub use data::{Data, Element, Kind};
 pub use gather::{Axis, FILL, Run, cross, strides};
+pub use update::End;
 
 use super::error::{Result, require};
 
@@ -64,7 +69,8 @@ impl Default for Value {
 
 impl Value {
     pub fn new(shape: &[usize], data: Data) -> Result<Self> {
-        let data = if let Data::Items(items) = data { Data::narrowest(items)? } else { data };
+        let data =
+            if let Data::Items(items) = data { Data::narrowest(items.into_vec())? } else { data };
         debug_assert_eq!(shape.iter().product::<usize>(), data.len());
         let depth = Self::slice_depth(&data);
         if shape.is_empty() && depth == 1 {
@@ -106,7 +112,7 @@ impl Value {
         };
         Array {
             shape: shape.into(),
-            data: Data::Items(Vec::new()),
+            data: Data::empty(Kind::Items),
             prototype: Some(item.blank()?),
             depth: array.depth + 1,
         }
@@ -214,6 +220,7 @@ impl Value {
     pub fn with_shape(self, shape: &[usize]) -> Result<Self> {
         match self {
             same if same.shape() == shape => Ok(same),
+            other if other.array().is_some_and(|array| !array.is_own()) => other.reshaped(shape),
             Self::Array(array) if !shape.is_empty() => match Rc::try_unwrap(array) {
                 Ok(array) if shape.len() <= MOST_AXES => {
                     Ok(Self::Array(Rc::new(Array { shape: shape.into(), ..array })))
@@ -233,22 +240,16 @@ impl Value {
 
     /// For a change in place, which must keep the count of items and their depth.
     pub fn unshared(&mut self) -> Option<&mut Array> {
-        if let Self::Array(array) = self { Rc::get_mut(array) } else { None }
+        if let Self::Array(array) = self {
+            Rc::get_mut(array).filter(|array| array.is_own())
+        } else {
+            None
+        }
     }
 
     /// The memory of the arrays in it that are not yet in `seen`.
     pub fn bytes(&self, seen: &mut FxHashSet<*const Array>) -> usize {
-        match self {
-            Self::Array(array)
-                if Rc::strong_count(array) == 1 || seen.insert(Rc::as_ptr(array)) =>
-            {
-                let inner = Self::slice_of(&array.data).iter().chain(&array.prototype);
-                Array::OWN_BYTES
-                    + array.data.bytes()
-                    + inner.map(|item| item.bytes(seen)).sum::<usize>()
-            }
-            _ => 0,
-        }
+        if let Self::Array(array) = self { Array::bytes(array, seen) } else { 0 }
     }
 }
 
@@ -261,11 +262,29 @@ impl Array {
     /// With its reference counts, and what the allocator adds to it and to its buffer.
     pub const OWN_BYTES: usize = size_of::<Self>() + 48;
 
+    fn is_own(&self) -> bool {
+        each_kind!(&self.data, items => items.is_own())
+    }
+
+    fn part(&self) -> Option<&(Rc<Self>, std::ops::Range<usize>)> {
+        each_kind!(&self.data, items => items.part())
+    }
+
+    fn bytes(array: &Rc<Self>, seen: &mut FxHashSet<*const Self>) -> usize {
+        if Rc::strong_count(array) > 1 && !seen.insert(Rc::as_ptr(array)) {
+            return 0;
+        } else if let Some((whole, _)) = array.part() {
+            return Self::OWN_BYTES + Self::bytes(whole, seen);
+        }
+        let inner = Value::slice_of(&array.data).iter().chain(&array.prototype);
+        Self::OWN_BYTES + array.data.bytes() + inner.map(|item| item.bytes(seen)).sum::<usize>()
+    }
+
     fn admit(self) -> Result<Value> {
         check_rank(self.shape.len())?;
         require!(self.depth <= DEEPEST, limit, "arrays can be nested at most {DEEPEST} deep");
         memory::count(&self.shape)?;
-        memory::note(Self::OWN_BYTES + self.data.bytes())?;
+        memory::note(Self::OWN_BYTES + if self.part().is_some() { 0 } else { self.data.bytes() })?;
         Ok(Value::Array(Rc::new(self)))
     }
 }

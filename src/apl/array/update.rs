@@ -5,6 +5,12 @@ use std::mem::discriminant;
 use super::{Array, DEEPEST, Data, Element, Kind, Value, each_kind, memory};
 use crate::apl::error::{Result, require};
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum End {
+    Front,
+    Back,
+}
+
 /// Whether it has both numbers and characters, or any array or namespace.
 fn is_mixed(items: &[Value]) -> bool {
     let is_text = |item: &Value| matches!(item, Value::Char(_));
@@ -78,7 +84,7 @@ impl Value {
     }
 
     /// Adds major cells in place, if nothing shares it and its kind holds them.
-    pub fn try_append(&mut self, more: &Self) -> bool {
+    pub fn try_add(&mut self, end: End, more: &Self) -> bool {
         let Some((_, cell)) = self.shape().split_first() else { return false };
         let is_one = more.shape() == cell;
         let fits = (is_one || more.shape().get(1..) == Some(cell))
@@ -89,7 +95,13 @@ impl Value {
         if memory::note(bytes).is_err() {
             return false;
         }
-        array.data.extend(more);
+        match end {
+            End::Back => array.data.extend(more),
+            End::Front => each_kind!(&mut array.data, items => {
+                let Ok(more) = more.slice() else { return false };
+                items.prepend(&more);
+            }),
+        }
         array.shape[0] += if is_one { 1 } else { more.tally() };
         array.depth =
             array.depth.max(more.array().filter(|_| !more.is_empty()).map_or(1, |more| more.depth));

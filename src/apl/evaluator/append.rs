@@ -1,4 +1,4 @@
-//! Grows an accumulator in place: `a←a,x`, `{⍵,x}` and `(⍺,x)∇⍵`.
+//! Grows an accumulator in place: `a←a,x`, `{x,⍵}` and `(⍺,x)∇⍵`.
 //!
 //! The name still holds the array, which would force a copy each time round. But if the name is
 //! sure to lose it within the steps that follow, and no pause can come first, it may let go early.
@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use super::{Activation, Evaluator, State, Task};
-use crate::apl::array::{Array, Value};
+use crate::apl::array::{Array, End, Value};
 use crate::apl::function::{Function, Item, Kind};
 use crate::apl::operators::Call;
 use crate::apl::syntax::{Op, Pattern, Subject, Target};
@@ -17,9 +17,11 @@ const FEWEST_ITEMS: usize = 32;
 /// Of the left argument of a tail call. Any fresh credit covers so many.
 const MOST_OPERATIONS: usize = 16;
 
-/// What holds the left argument of a catenation, besides the call.
+/// What holds the long argument of a catenation, besides the call.
 pub struct Holder {
     subject: Subject,
+    /// Where it grows.
+    end: End,
     /// From the catenation to when it lets go, both included.
     steps: u64,
     /// Of the array's own buffer.
@@ -31,21 +33,31 @@ pub struct Holder {
 impl State {
     /// Only if it is the one other holder, and is about to let go.
     pub(super) fn last_holder(&self, call: &Call) -> Option<Holder> {
-        let Some(left @ Value::Array(array)) = &call.left else { return None };
+        let left = call.left.as_ref()?;
+        let (end, long) = if call.right.len() > left.len() {
+            (End::Front, &call.right)
+        } else {
+            (End::Back, left)
+        };
+        let Value::Array(array) = long else { return None };
         let leads = match call.function.as_primitive()?.glyph {
-            "," => left.rank() == 1,
+            "," => long.rank() == 1,
             glyph => glyph == "⍪",
         };
         (leads
-            && left.len() >= FEWEST_ITEMS
+            && long.len() >= FEWEST_ITEMS
             && Rc::strong_count(array) == 2
             && !self.frames.last().is_some_and(Activation::is_guarded))
         .then_some(())?;
         let Task::Code(cursor, code, at) = self.tasks.last()? else { return None };
         // Otherwise this is a function's own call, and not the statement's.
-        let [Op::Load(subject, _), Op::Apply(_)] = code.ops[..*at].last_chunk()? else {
-            return None;
-        };
+        let [earlier @ .., Op::Apply(_)] = &code.ops[..*at] else { return None };
+        let subject = earlier.iter().rev().find_map(|op| match op {
+            Op::Load(subject, _) if self.look_up(*subject).value()?.is_identical(long) => {
+                Some(subject)
+            }
+            _ => None,
+        })?;
         let is_own = match (*subject, self.frames.last()) {
             (_, None) => true,
             (Subject::Name(_), _) if !self.is_in_dfn() => true,
@@ -66,9 +78,9 @@ impl State {
             }
             _ => return None,
         };
-        let holds = self.look_up(*subject).value().is_some_and(|held| held.is_identical(left));
-        (is_own && holds).then_some(Holder {
+        is_own.then_some(Holder {
             subject: *subject,
+            end,
             steps,
             bytes: array.data.bytes(),
             callee,
@@ -142,27 +154,30 @@ impl Evaluator<'_> {
 
     /// Returns whether it has taken the step. It does so only where a copy would have fitted too,
     /// so that a program runs out of memory at the same step however it is run.
-    pub(super) fn append_in_place(&mut self, call: &mut Call, holder: &Holder) -> bool {
-        let state = &mut *self.state;
+    pub(super) fn add_in_place(&mut self, call: &mut Call, holder: &Holder) -> bool {
+        let (state, Call { left: Some(left), right, .. }) = (&mut *self.state, call) else {
+            return false;
+        };
+        let (long, more) = if holder.end == End::Back { (left, right) } else { (right, left) };
         state.charge_for_arrays();
-        let copy = Array::OWN_BYTES + holder.bytes + call.right.len() * size_of::<Value>();
+        let copy = Array::OWN_BYTES + holder.bytes + more.len() * size_of::<Value>();
         let has_credit = self.credit > holder.steps;
         if has_credit && state.headroom < copy {
             state.measure(self.limits);
             // The call holds this, and the state does not.
-            let right = call.right.bytes(&mut Default::default());
-            state.headroom = state.headroom.saturating_sub(right);
+            let more = more.bytes(&mut Default::default());
+            state.headroom = state.headroom.saturating_sub(more);
         }
         let is_safe = has_credit && state.headroom >= copy;
         let held = state.held_by(holder.subject).filter(|_| is_safe);
-        let Some((left, held)) = call.left.as_mut().zip(held) else { return false };
+        let Some(held) = held else { return false };
         *held = Value::default();
-        if !left.try_append(&call.right) {
-            *held = left.clone();
+        if !long.try_add(holder.end, more) {
+            *held = long.clone();
             return false;
         }
         state.charge_for_arrays();
-        state.stack.push(std::mem::take(left).into());
+        state.stack.push(std::mem::take(long).into());
         state.is_shy = false;
         self.stepped();
         true

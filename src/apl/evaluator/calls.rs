@@ -146,6 +146,10 @@ impl Evaluator<'_> {
                 });
                 self.follow(progress, site);
             }
+            Ok(Progress::Foreseen(map)) => {
+                let progress = self.skip(map);
+                self.follow(progress, site);
+            }
             Ok(Progress::Last(call)) => state.next = Next::Call(call),
             Ok(Progress::Then(call, waiting)) => {
                 state.tasks.push(Task::Operator(waiting, site));
@@ -168,7 +172,7 @@ impl Evaluator<'_> {
         if let Some(holder) = &holder {
             if self.should_wait_for_credit(holder) {
                 return self.pause_before(Next::Call(call));
-            } else if self.append_in_place(&mut call, holder) {
+            } else if self.add_in_place(&mut call, holder) {
                 return Ok(());
             }
         }
@@ -224,6 +228,7 @@ impl Evaluator<'_> {
         if state.is_tail_call(&call.function) {
             if let Some(frame) = state.frames.last_mut() {
                 (rare, called_at) = (frame.rare.take(), frame.called_at);
+                rare.iter_mut().for_each(|rare| rare.places.clear());
             }
             state.pop_frame();
         } else if state.frames.len() >= self.limits.depth {

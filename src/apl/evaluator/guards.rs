@@ -101,7 +101,14 @@ impl State {
         for (name, old) in guard.covered {
             match (self.own_local(name), old) {
                 (Some(index), Some(old)) => self.locals[index].1 = old,
-                (Some(index), None) => drop(self.locals.remove(index)),
+                (Some(index), None) => {
+                    self.locals.remove(index);
+                    self.frames
+                        .last_mut()
+                        .and_then(|frame| frame.rare.as_mut())
+                        .into_iter()
+                        .for_each(|rare| rare.places.clear());
+                }
                 (None, _) => {}
             }
         }

@@ -18,6 +18,7 @@ mod outside;
 mod place;
 mod probing;
 mod scout;
+mod skip;
 pub mod slots;
 mod spaces;
 mod special;
@@ -160,6 +161,8 @@ struct Rare {
     viewpoint: Option<Viewpoint>,
     /// For a traditional function: the namespace whose names its locals shadow.
     shadowed: Option<SpaceId>,
+    /// Where each local is among the frame's own, once they are many.
+    places: FxHashMap<Name, usize>,
 }
 
 /// Where names are looked for.

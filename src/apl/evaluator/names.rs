@@ -8,10 +8,37 @@ use crate::apl::error::Result;
 use crate::apl::function::{Item, Kind, Operator};
 use crate::apl::syntax::{Class, Code, Fact, Knowledge, Name, Subject};
 
+/// A frame with more locals than this finds them by a table.
+const FEW_LOCALS: usize = 24;
+
 impl State {
     pub fn locals_of(&self, frame: usize) -> std::ops::Range<usize> {
         let end = self.frames.get(frame).map_or(self.locals.len(), |callee| callee.locals);
         frame.checked_sub(1).map_or(0..0, |index| self.frames[index].locals..end)
+    }
+
+    #[inline(always)]
+    pub fn local_in(&self, frame: usize, name: Name) -> Option<usize> {
+        let mut own = self.locals_of(frame);
+        if own.len() > FEW_LOCALS
+            && let Some(rare) = &self.frames[frame - 1].rare
+            && rare.places.len() == own.len()
+        {
+            return rare.places.get(&name).map(|place| own.start + place);
+        }
+        own.find(|&index| self.locals[index].0 == name)
+    }
+
+    /// To the innermost frame, which does not have it.
+    pub(super) fn add_local(&mut self, name: Name, item: Item) {
+        self.locals.push((name, item));
+        if let Some(frame) = self.frames.last_mut()
+            && let own = &self.locals[frame.locals..]
+            && own.len() > FEW_LOCALS
+        {
+            let places = &mut frame.rare.get_or_insert_default().places;
+            places.extend((places.len()..own.len()).map(|place| (own[place].0, place)));
+        }
     }
 
     #[inline(always)]
@@ -29,7 +56,7 @@ impl State {
     #[inline(always)]
     fn lexical_home(&self, name: Name, mut frame: usize) -> Option<Home> {
         while frame > 0 {
-            if let Some(index) = self.locals_of(frame).find(|&index| self.locals[index].0 == name) {
+            if let Some(index) = self.local_in(frame, name) {
                 return Some(Home::Local(index, frame));
             }
             frame = self.frames[frame - 1].parent;
@@ -102,9 +129,9 @@ impl State {
             return self.change(name, item);
         }
         self.cover(name);
-        match self.locals_of(self.frames.len()).find(|&index| self.locals[index].0 == name) {
+        match self.local_in(self.frames.len(), name) {
             Some(index) => self.locals[index].1 = item,
-            None => self.locals.push((name, item)),
+            None => self.add_local(name, item),
         }
         Ok(())
     }

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::place::{self, AFTER};
 use super::probing::{Probing, Watching};
-use super::slots::space_of;
+use super::slots::{Index, space_of};
 use super::{Evaluator, Next};
 use crate::apl::array::{SpaceId, Value};
 use crate::apl::function::{Function, Item, Kind};
@@ -238,7 +238,10 @@ impl<'a> Evaluator<'a> {
                 let Some(item) = self.state.variable_of(slot, Some(subject)) else {
                     continue;
                 };
-                let (item, part) = match target.and_then(|target| self.part_of(&item, target)) {
+                let (item, part) = match target
+                    .filter(|_| Index::of(slot).is_none())
+                    .and_then(|target| self.part_of(&item, target))
+                {
                     Some((old, part)) => (old.into(), Some(part)),
                     None => (item, None),
                 };
@@ -280,7 +283,9 @@ impl<'a> Evaluator<'a> {
             let part = part.zip(new.value().cloned());
             let now = part.as_ref().and_then(|(part, whole)| part.read(whole).ok()).map(Item::from);
             let is_stored = matches!(probing.probes.list()[probe].trigger, Trigger::Store(_))
-                && target.is_some()
+                && target.is_some_and(|target| {
+                    matches!(target, Target::Pattern(_)) || Index::of(slot).is_none()
+                })
                 && space.map_or_else(
                     || self.state.means(subject, slot),
                     |space| (0, space) == (slot.memory, space_of(slot)),

@@ -16,7 +16,52 @@ pub fn member_slot(space: SpaceId, key: u32) -> Slot {
 }
 
 pub fn space_of(slot: Slot) -> SpaceId {
-    (slot.index.max(0) >> 32) as SpaceId
+    if Index::of(slot).is_some() { 0 } else { (slot.index.max(0) >> 32) as SpaceId }
+}
+
+/// One item of a variable, as in `m[2;3]`. A slot holds it in place of a namespace's number.
+pub struct Index {
+    /// From 0.
+    pub places: Vec<usize>,
+    pub origin: usize,
+}
+
+impl Index {
+    /// The places share so many bits. Above them are one for the origin, and two for the rank.
+    const PLACE_BITS: usize = 27;
+
+    pub fn of(slot: Slot) -> Option<Self> {
+        let bits = usize::try_from(slot.index >> 32).ok()?;
+        let rank = bits >> (Self::PLACE_BITS + 1);
+        let width = Self::PLACE_BITS.checked_div(rank)?;
+        let places = (0..rank).map(|axis| (bits >> (axis * width)) % (1 << width)).collect();
+        Some(Self { places, origin: bits >> Self::PLACE_BITS & 1 })
+    }
+
+    /// `None` if it does not fit.
+    pub fn within(&self, variable: Slot) -> Option<Slot> {
+        let rank = Some(self.places.len())
+            .filter(|rank| (1..=3).contains(rank) && variable.index >> 32 == 0)?;
+        let width = Self::PLACE_BITS / rank;
+        let places =
+            self.places.iter().rev().try_fold(0, |bits, &place| {
+                (place < 1 << width).then_some(bits << width | place)
+            })?;
+        Some(Slot {
+            index: variable.index
+                | (((2 * rank + self.origin) << Self::PLACE_BITS | places) as i64) << 32,
+            ..variable
+        })
+    }
+
+    fn read(&self, variable: &Item) -> Option<Item> {
+        let array = variable.value().filter(|array| array.rank() == self.places.len())?;
+        let place =
+            self.places.iter().zip(array.shape()).try_fold(0, |place, (own, length)| {
+                (own < length).then_some(place * length + own)
+            })?;
+        Some(array.item(place).into())
+    }
 }
 
 pub fn subject_of(slot: Slot, names: &Names) -> Option<Subject> {
@@ -78,10 +123,7 @@ impl State {
         match (self.frame_born_at(slot.memory)?, space_of(slot)) {
             (0, 0) => Some(Home::Global(name)),
             (0, space) => Some(Home::Member(space, name)),
-            (frame, _) => Some(Home::Local(
-                self.locals_of(frame).find(|&index| self.locals[index].0 == name)?,
-                frame,
-            )),
+            (frame, _) => Some(Home::Local(self.local_in(frame, name)?, frame)),
         }
     }
 
@@ -95,6 +137,11 @@ impl State {
             }
             _ => subject.and_then(|subject| self.at(self.home_in(slot, subject)?)),
         };
-        Some(item.cloned().unwrap_or_default())
+        Some(
+            item.and_then(|item| {
+                Index::of(slot).map_or_else(|| Some(item.clone()), |index| index.read(item))
+            })
+            .unwrap_or_default(),
+        )
     }
 }

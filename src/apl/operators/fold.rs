@@ -4,6 +4,7 @@ use super::{Progress, Waiting, call, done, whole};
 use crate::apl::array::{Axis, Shape, Value, memory};
 use crate::apl::error::{self, Result, require};
 use crate::apl::function::{Function, Kind};
+use crate::apl::primitives::booleans;
 use crate::apl::settings::Settings;
 use crate::apl::syntax::Builtin;
 
@@ -111,12 +112,8 @@ fn is_associative(function: &Function) -> bool {
 
 /// What the 0s and 1s so far make of a next one is one of four functions, so one pass will do.
 fn scan_booleans(function: &Function, array: &Value, axis: Axis) -> Option<Result<Value>> {
-    let (scalar, bits) = (function.as_primitive()?.scalar()?, array.booleans()?);
-    let mut table = [[0; 2]; 2];
-    for (left, right) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-        let result = scalar.dyadic(&left.into(), &right.into(), 0.0).and_then(|bit| bit.truth());
-        table[left][right] = usize::from(result.ok()?);
-    }
+    let table = booleans::truth_table(function.as_primitive()?.scalar()?)?;
+    let (table, bits) = (table.map(|row| row.map(usize::from)), array.booleans()?);
     let mut lines = vec![[0, 1]; axis.inner];
     let next = |(place, &bit): (usize, &i8)| {
         let (line, bit) = (&mut lines[place % axis.inner], bit as usize);

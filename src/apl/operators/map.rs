@@ -1,12 +1,15 @@
 //! `¨ ⍤ ⌸ ⌺ ∘. .`: the operators that make a list of independent calls.
 
+use super::groups::Groups;
+use super::usual::{self, Foreseen};
 use super::{Call, Progress, Waiting, done, whole};
 use crate::apl::array::{Axis, Shape, Value, memory, strides};
 use crate::apl::error::{Result, require};
 use crate::apl::function::{Function, Item, Kind};
-use crate::apl::primitives::{assemble, cells, classify, enclose_axes, pervade};
+use crate::apl::primitives::{assemble, cells, enclose_axes, pervade};
 use crate::apl::settings::Settings;
 use crate::apl::syntax::Builtin;
+use std::rc::Rc;
 
 #[derive(Clone, Debug)]
 pub struct Map {
@@ -17,6 +20,7 @@ pub struct Map {
     assembles: bool,
     results: Vec<Value>,
     calls: usize,
+    foreseen: Option<Foreseen>,
 }
 
 #[derive(Clone, Debug)]
@@ -27,6 +31,7 @@ enum Arguments {
     Crossed(Value, Value),
     /// An array, and the size and movement of a window along each of its leading axes.
     Windows(Value, Vec<(usize, usize)>),
+    Groups(Rc<Groups>),
 }
 
 impl Map {
@@ -45,10 +50,18 @@ impl Map {
             assembles,
             results,
             calls: 0,
+            foreseen: None,
         });
         if frame.contains(&0) {
             return map.try_on_prototypes(settings);
         }
+        map.foreseen = match &map.arguments {
+            Arguments::Groups(groups) => usual::key(&map.function, groups),
+            Arguments::Windows(array, windows) => {
+                usual::stencil(&map.function, array, windows, frame)
+            }
+            _ => None,
+        };
         if let Some(mut apply) = whole::directly(&map.function, settings) {
             // The last call, or one that fails, is left to the evaluator, which knows where it is.
             let last = frame.iter().product::<usize>() - 1;
@@ -68,6 +81,9 @@ impl Map {
         let (left, right) = match &self.arguments {
             Arguments::Paired(left, right) => (left.as_ref().map(Value::first), right.first()),
             Arguments::Crossed(left, right) => (Some(left.first()), right.first()),
+            Arguments::Groups(groups) => {
+                (Some(groups.keys.reshaped(&groups.keys.shape()[1..])?), groups.cells(&[])?)
+            }
             Arguments::Windows(array, windows) => {
                 let mut shape = Shape::from(array.shape());
                 shape.iter_mut().zip(windows).for_each(|(length, window)| *length = window.0);
@@ -85,6 +101,41 @@ impl Map {
     }
 
     fn next(self: Box<Self>) -> Result<Progress> {
+        if self.foreseen.is_some() { Ok(Progress::Foreseen(self)) } else { self.call() }
+    }
+
+    pub fn function(&self) -> &Function {
+        &self.function
+    }
+
+    /// The foreseen calls that are left, and the steps of each.
+    pub fn calls_left(&self) -> (u64, u64) {
+        self.foreseen.as_ref().map_or((0, 1), |foreseen| {
+            ((self.frame.iter().product::<usize>() - self.calls) as u64, foreseen.steps)
+        })
+    }
+
+    /// The result of the last of so many more calls.
+    pub fn foreseen_result(&self, calls: usize) -> Option<Value> {
+        let results = &self.foreseen.as_ref()?.results;
+        results.cell(results.rank() - self.frame.len(), self.calls + calls - 1).ok()
+    }
+
+    /// Goes on after so many foreseen calls.
+    pub fn skip(mut self: Box<Self>, calls: usize) -> Result<Progress> {
+        if calls as u64 == self.calls_left().0
+            && let Some(foreseen) = self.foreseen
+        {
+            return done(Ok(foreseen.results));
+        }
+        for _ in 0..calls {
+            self.results.extend(self.foreseen_result(1));
+            self.calls += 1;
+        }
+        self.call()
+    }
+
+    fn call(self: Box<Self>) -> Result<Progress> {
         let (left, right) = self.next_arguments()?;
         Ok(Progress::Then(
             Call { function: self.function.clone(), left, right },
@@ -98,6 +149,7 @@ impl Map {
             Arguments::Paired(left, right) => {
                 (left.as_ref().map(|left| left.extended_item(at)), right.extended_item(at))
             }
+            Arguments::Groups(groups) => (Some(groups.key(at)?), groups.members(at)?),
             Arguments::Crossed(left, right) => {
                 (Some(left.item(at / right.len())), right.item(at % right.len()))
             }
@@ -138,6 +190,7 @@ impl Map {
             Arguments::Paired(left, right) => (left.as_ref(), right),
             Arguments::Crossed(left, right) => (Some(left), right),
             Arguments::Windows(array, _) => (None, array),
+            Arguments::Groups(groups) => (groups.values.as_ref(), &groups.keys),
         };
         left.into_iter().chain([right]).chain(&self.results).collect()
     }
@@ -195,32 +248,17 @@ pub fn key(
     right: Value,
     settings: &Settings,
 ) -> Result<Progress> {
-    let (count, origin) = (right.tally(), settings.origin as i64);
+    let (count, rank) = (right.tally(), right.rank());
     let (keys, values) = match left {
-        Some(keys) => (keys, right),
-        None => (right, Value::integers_of(&[count], count as u64, origin..origin + count as i64)?),
+        Some(keys) => (keys, Some(right)),
+        None => (right, None),
     };
-    require!(keys.rank() > 0 && values.rank() > 0, rank, "⌸ cannot take a scalar");
+    require!(keys.rank() > 0 && rank > 0, rank, "⌸ cannot take a scalar");
     require!(keys.tally() == count, length, "there are {} keys for {count} cells", keys.tally());
-    let (mut classes, mut sizes) = (classify(&keys, settings.tolerance)?, Vec::new());
-    for at in 0..count {
-        classes[at] = if classes[at] == at { sizes.len() } else { classes[classes[at]] };
-        sizes.extend((classes[at] == sizes.len()).then_some(0));
-        sizes[classes[at]] += 1;
-    }
-    let mut groups: Vec<Vec<usize>> = sizes.into_iter().map(Vec::with_capacity).collect();
-    classes.into_iter().enumerate().for_each(|(at, class)| groups[class].push(at));
-    let (frame, axis) = ([groups.len()], Axis::of(values.shape(), 0));
-    let lefts =
-        groups.iter().map(|group| keys.cell(keys.rank() - 1, group[0])).collect::<Result<_>>()?;
-    let cells_of = |group: &Vec<usize>| match values.rank() {
-        1 => values.select(&[group.len()], group),
-        _ => values.along(axis, &Vec::from_iter(group.iter().map(|&at| (at, 1)))),
-    };
-    let rights = groups.iter().map(cells_of).collect::<Result<_>>()?;
-    let lefts = Value::or_empty(&frame, lefts, || keys.reshaped(&keys.shape()[1..]))?;
-    let rights = Value::or_empty(&frame, rights, || values.along(axis, &[]))?;
-    Map::start(function, Arguments::Paired(Some(lefts), rights), &frame, true, settings)
+    require!(count < i32::MAX as usize, limit, "⌸ cannot take so many cells");
+    let groups = Groups::new(keys, values, settings)?;
+    let frame = [groups.count()];
+    Map::start(function, Arguments::Groups(Rc::new(groups)), &frame, true, settings)
 }
 
 pub fn stencil(

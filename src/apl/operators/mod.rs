@@ -3,8 +3,10 @@
 
 mod at;
 mod fold;
+mod groups;
 mod inverse;
 mod map;
+mod usual;
 mod whole;
 mod windows;
 
@@ -18,7 +20,7 @@ use super::system::options::Options;
 use super::system::transformation::Found;
 pub use super::system::transformation::Record;
 use fold::Fold;
-use map::Map;
+pub use map::Map;
 
 #[derive(Clone, Debug)]
 pub struct Call {
@@ -32,6 +34,8 @@ pub enum Progress {
     /// Its result is the result.
     Last(Call),
     Then(Call, Waiting),
+    /// The evaluator may pass over the calls that nobody is looking at.
+    Foreseen(Box<Map>),
     /// The function is applied to a new namespace for each record.
     EachRecord(Function, Vec<Record>, Waiting),
 }

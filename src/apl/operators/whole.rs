@@ -3,11 +3,11 @@
 //! Each returns `None` to leave the work to the operator's general form.
 
 use super::windows;
-use crate::apl::array::{Axis, Data, Kind, Value, memory};
+use crate::apl::array::{Axis, Bits, Data, Kind, Value, memory};
 use crate::apl::error::Result;
 use crate::apl::function::Function;
 use crate::apl::primitives::pairs::{Pairing, vectorised};
-use crate::apl::primitives::{Scalar, kernels, pervade};
+use crate::apl::primitives::{Scalar, booleans, kernels, pervade};
 use crate::apl::settings::Settings;
 use crate::machine::long_step::spend;
 
@@ -82,7 +82,11 @@ pub fn reduce(
         return Ok(None);
     };
     let parts = axis.length + 1 - size;
-    if parts > 1
+    if size == array.len()
+        && let Some(result) = array.packed().and_then(|bits| booleans::reduce(function, bits))
+    {
+        return Ok(Some(result.into()));
+    } else if parts > 1
         && size > 2
         && let Some(result) = windows::reduce(function, array, axis, size)?
     {
@@ -158,25 +162,6 @@ fn running<T: Copy, R: Copy>(
     Ok(results)
 }
 
-/// `≠\` of one line, eight items at a time.
-fn parities(bits: &[i8]) -> Result<Vec<i8>> {
-    const ONES: u64 = u64::MAX / 0xFF;
-    let (mut results, mut so_far) = (memory::room(bits.len())?, 0);
-    results.extend_from_slice(bits);
-    let (words, rest) = bytemuck::cast_slice_mut::<i8, u8>(&mut results).as_chunks_mut::<8>();
-    for word in words {
-        // The product has the running totals, of which only the last bits matter.
-        let own = u64::from_le_bytes(*word).wrapping_mul(ONES) & ONES;
-        *word = (own ^ (so_far * ONES)).to_le_bytes();
-        so_far ^= own >> 56;
-    }
-    for bit in rest {
-        so_far ^= u64::from(*bit);
-        *bit = so_far as u8;
-    }
-    Ok(results)
-}
-
 /// Where each item of the result follows from the one before.
 pub fn scan(
     function: &Function,
@@ -187,15 +172,18 @@ pub fn scan(
     let Some(function) = scalar(function).filter(|_| array.kind().is_real()) else {
         return Ok(None);
     };
+    if array.len() == axis.length
+        && axis.length >= Bits::FEWEST
+        && let Some(bits) = booleans::scan(function, array)
+    {
+        return Value::new(array.shape(), bits.into()).map(Some);
+    }
     let on_bits = |next: fn(i8, i8) -> i8| {
         array
             .booleans()
             .map(|bits| running(&bits, axis, |bit| bit, |so_far, bit, _| next(so_far, bit)))
     };
     let bits = match function {
-        Scalar::Unequal if array.len() == axis.length => {
-            array.booleans().map(|bits| parities(&bits))
-        }
         Scalar::And => on_bits(|a, b| a & b),
         Scalar::Or => on_bits(|a, b| a | b),
         Scalar::Unequal => on_bits(|a, b| a ^ b),

@@ -3,6 +3,7 @@
 use crate::apl::array::{Axis, Kind, Value, memory};
 use crate::apl::error::Result;
 use crate::apl::primitives::Scalar;
+use crate::apl::primitives::pairs::vectorised;
 
 /// Cuts each line into blocks as long as the window. A window is then the end of one block and the
 /// start of the next.
@@ -38,15 +39,49 @@ fn by_blocks<T: Copy>(
     Ok(results)
 }
 
+/// Each is the one before, with one item more and one fewer. None may overflow.
+fn sliding_sums(
+    items: &[i32],
+    Axis { outer, length, inner, .. }: Axis,
+    size: usize,
+) -> Result<Vec<i32>> {
+    let mut sums = memory::room(outer * (length + 1 - size) * inner)?;
+    for line in items.chunks(length * inner) {
+        let (start, changes) =
+            (sums.len(), line[size * inner..].iter().zip(line).map(|(new, old)| new - old));
+        sums.extend(
+            (0..inner).map(|first| line[first..].iter().step_by(inner).take(size).sum::<i32>()),
+        );
+        if inner == 1 {
+            let mut sum = sums[start];
+            sums.extend(changes.map(move |change| {
+                sum += change;
+                sum
+            }));
+        } else {
+            sums.extend(changes);
+            let (mut above, rows) = sums[start..].split_at_mut(inner);
+            for row in rows.chunks_mut(inner) {
+                row.iter_mut().zip(above).for_each(|(sum, above)| *sum += *above);
+                above = row;
+            }
+        }
+    }
+    Ok(sums)
+}
+
 /// `None` unless the order of the items makes no difference. The result is a vector.
 pub fn reduce(function: Scalar, array: &Value, axis: Axis, size: usize) -> Result<Option<Value>> {
     if !array.kind().is_real() {
         return Ok(None);
     } else if array.kind() <= Kind::Ints && function == Scalar::Plus {
         let items = array.slice::<i32>()?;
-        let largest = items.iter().fold(0, |bits, item| bits | item.unsigned_abs());
+        let largest = vectorised(
+            #[inline(always)]
+            || items.iter().fold(0, |bits, item| bits | item.unsigned_abs()),
+        );
         if u64::from(largest).saturating_mul(size as u64) < 1 << 31 {
-            return Value::vector(by_blocks(&items, axis, size, |a, b| a + b)?).map(Some);
+            return Value::vector(sliding_sums(&items, axis, size)?).map(Some);
         }
     }
     let items = array.slice::<f64>()?;

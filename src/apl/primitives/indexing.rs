@@ -39,19 +39,13 @@ pub fn indexes(of: Arguments) -> Result<Value> {
 }
 
 pub fn where_(of: Arguments) -> Result<Value> {
-    if let Some(bits) =
-        of.right.booleans().filter(|bits| of.right.rank() == 1 && bits.len() < i32::MAX as usize)
+    if of.right.rank() == 1
+        && of.right.len() < i32::MAX as usize
+        && let Some(bits) = of.right.bits()
     {
-        // With no branch to mispredict: each index is written, and kept only if it is wanted.
-        let total = bits.iter().map(|&bit| bit as usize).sum::<usize>();
-        let (mut places, mut count) =
-            (memory::collect(total + 1, std::iter::repeat_n(0, total + 1))?, 0);
-        for (&bit, place) in bits.iter().zip(of.settings.origin as i32..) {
-            places[count] = place;
-            count += bit as usize;
-        }
-        places.pop();
-        return Value::vector(places);
+        return Value::vector(super::compress::at_ones(&bits, |place| {
+            (place + of.settings.origin) as i32
+        })?);
     }
     let (shape, counts, origin) = (of.right.shape(), of.right.counts()?, of.settings.origin);
     let total = counts.iter().fold(0, |total, count| count.saturating_add(total));

@@ -4,7 +4,7 @@ use num_traits::{Euclid, PrimInt};
 
 use super::arithmetic::{Scalar, floor, is_near};
 use super::pairs::{Pairing, Pairs, finite};
-use super::sums;
+use super::{booleans, sums};
 use crate::apl::array::{Data, Element, Kind, Value, memory};
 use crate::apl::error::Result;
 use crate::apl::settings::Settings;
@@ -17,7 +17,11 @@ pub fn dyadic(
     tolerance: f64,
 ) -> Result<Option<Data>> {
     let kind = left.kind().join(right.kind());
-    if matches!(function, Scalar::And | Scalar::Or) {
+    if pairing == Pairing::InOrder
+        && let Some(bits) = booleans::combine(function, left, right)
+    {
+        return Ok(Some(bits.into()));
+    } else if matches!(function, Scalar::And | Scalar::Or) {
         let Some((a, b)) = left.booleans().zip(right.booleans()) else { return Ok(None) };
         let pairs = Pairs(&a, &b, pairing);
         return if function == Scalar::And {
@@ -41,6 +45,11 @@ pub fn dyadic(
     {
         return Ok(Some(data));
     }
+    if let (Scalar::Residue, Kind::Ints, &Value::Number(modulus @ 3.0..)) = (function, kind, left)
+        && !(modulus as u32).is_power_of_two()
+    {
+        return residues(modulus as i32, &right.slice()?);
+    }
     if kind <= Kind::Ints
         && let Some(data) =
             integers::<i32>(function, Pairs(&left.slice()?, &right.slice()?, pairing))?
@@ -56,12 +65,12 @@ pub fn dyadic(
 
 fn compare<T: Copy + Ord>(function: Scalar, pairs: Pairs<T>) -> Result<Option<Data>> {
     match function {
-        Scalar::Equal => pairs.map(|a, b| i8::from(a == b)),
-        Scalar::Unequal => pairs.map(|a, b| i8::from(a != b)),
-        Scalar::Less => pairs.map(|a, b| i8::from(a < b)),
-        Scalar::LessOrEqual => pairs.map(|a, b| i8::from(a <= b)),
-        Scalar::Greater => pairs.map(|a, b| i8::from(a > b)),
-        Scalar::GreaterOrEqual => pairs.map(|a, b| i8::from(a >= b)),
+        Scalar::Equal => pairs.test(|a, b| a == b),
+        Scalar::Unequal => pairs.test(|a, b| a != b),
+        Scalar::Less => pairs.test(|a, b| a < b),
+        Scalar::LessOrEqual => pairs.test(|a, b| a <= b),
+        Scalar::Greater => pairs.test(|a, b| a > b),
+        Scalar::GreaterOrEqual => pairs.test(|a, b| a >= b),
         _ => Ok(None),
     }
 }
@@ -75,6 +84,7 @@ fn integers<T: Element + PrimInt + Euclid>(
         (Scalar::Maximum, _) => pairs.map(Ord::max),
         (Scalar::Minimum, _) => pairs.map(Ord::min),
         (Scalar::Residue, &[a]) if is_positive() && a.count_ones() == 1 => match a.to_u8() {
+            Some(2) => pairs.test(|_, b| b & T::one() == T::one()),
             Some(..=128) => pairs.map(|a, b| (b & (a - T::one())).to_i8().unwrap_or(0)),
             _ => pairs.map(|a, b| b & (a - T::one())),
         },
@@ -83,15 +93,33 @@ fn integers<T: Element + PrimInt + Euclid>(
     }
 }
 
+/// By the reciprocal, since division does not vectorise. The modulus is at least 3.
+fn residues(modulus: i32, items: &[i32]) -> Result<Option<Data>> {
+    let reciprocal = 1.0 / f64::from(modulus);
+    let residue = |item: i32| {
+        // SAFETY: a third of an `i32`, or less, is one too.
+        let nearest: i32 =
+            unsafe { (f64::from(item) * reciprocal).round_ties_even().to_int_unchecked() };
+        let rest = item.wrapping_sub(nearest.wrapping_mul(modulus));
+        rest + (rest >> 31 & modulus)
+    };
+    let pairs = Pairs(items, &[()], Pairing::InOrder);
+    if modulus <= 0x80 {
+        pairs.map(|item, ()| residue(item) as i8)
+    } else {
+        pairs.map(|item, ()| residue(item))
+    }
+}
+
 fn floats(function: Scalar, pairs: Pairs<f64>, tolerance: f64) -> Result<Option<Data>> {
     let near = |a, b| is_near(a, b, tolerance);
     match function {
-        Scalar::Equal => pairs.map(|a, b| i8::from(near(a, b))),
-        Scalar::Unequal => pairs.map(|a, b| i8::from(!near(a, b))),
-        Scalar::Less => pairs.map(|a, b| i8::from((a < b) & !near(a, b))),
-        Scalar::LessOrEqual => pairs.map(|a, b| i8::from((a < b) | near(a, b))),
-        Scalar::Greater => pairs.map(|a, b| i8::from((a > b) & !near(a, b))),
-        Scalar::GreaterOrEqual => pairs.map(|a, b| i8::from((a > b) | near(a, b))),
+        Scalar::Equal => pairs.test(near),
+        Scalar::Unequal => pairs.test(|a, b| !near(a, b)),
+        Scalar::Less => pairs.test(|a, b| (a < b) & !near(a, b)),
+        Scalar::LessOrEqual => pairs.test(|a, b| (a < b) | near(a, b)),
+        Scalar::Greater => pairs.test(|a, b| (a > b) & !near(a, b)),
+        Scalar::GreaterOrEqual => pairs.test(|a, b| (a > b) | near(a, b)),
         Scalar::Divide => finite(pairs, |a, b| a / b),
         Scalar::Maximum | Scalar::Minimum | Scalar::Power | Scalar::Residue => {
             finite(pairs, |a, b| function.on_reals(a, b, tolerance).unwrap_or(f64::NAN))
@@ -108,7 +136,7 @@ pub fn in_place(function: Scalar, own: &mut Value, other: &Value) -> Option<()> 
     if let (Scalar::Plus, Some(Data::Ints(other))) =
         (function, other.array().map(|other| &other.data))
     {
-        own.iter_mut().zip(other).for_each(|(a, &b)| *a += f64::from(b));
+        own.iter_mut().zip(other.iter()).for_each(|(a, &b)| *a += f64::from(b));
         return Some(());
     }
     let other = other.slice::<f64>().ok()?;
@@ -142,7 +170,9 @@ pub fn monadic(function: Scalar, right: &Value, settings: &mut Settings) -> Resu
         (Scalar::Roll, Kind::Bytes | Kind::Ints) => return roll(right, settings),
         (Scalar::Minus, _) => with_left(function, 0.0)?,
         (Scalar::Divide, _) => with_left(function, 1.0)?,
-        (Scalar::Not, _) if right.booleans().is_some() => with_left(Scalar::Equal, 0.0)?,
+        (Scalar::Not, _) if right.packed().is_some() || right.booleans().is_some() => {
+            with_left(Scalar::Equal, 0.0)?
+        }
         (Scalar::Residue, Kind::Floats) => {
             Pairs(&right.slice::<f64>()?, &[0.0], Pairing::InOrder).map(|a, _| a.abs())?
         }

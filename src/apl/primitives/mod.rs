@@ -1,6 +1,8 @@
 //! The primitive functions.
 
 mod arithmetic;
+pub mod booleans;
+mod compress;
 mod dates;
 mod indexing;
 pub mod kernels;
@@ -10,6 +12,7 @@ mod numeric;
 mod order;
 pub mod pairs;
 pub mod pervade;
+pub mod radix;
 mod search;
 pub mod selective;
 mod structure;

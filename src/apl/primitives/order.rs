@@ -4,9 +4,9 @@ use std::cmp::Ordering;
 
 use rustc_hash::FxHashMap;
 
-use super::Arguments;
 use super::nesting::cells;
 use super::search::comparable_cells;
+use super::{Arguments, radix};
 use crate::apl::array::{Kind, Value, memory, strides};
 use crate::apl::error::{Result, require};
 use crate::machine::long_step::spend;
@@ -52,73 +52,55 @@ fn compare_cells(
     orders.find(|order| order.is_ne()).unwrap_or(m.cmp(&n))
 }
 
-/// Sorts by the high half of each word, which keeps the order of the low halves.
-fn sort_by_high_half(mut words: Vec<u64>) -> Result<Vec<u64>> {
-    const DIGIT: u32 = 11;
-    if words.len() < 1 << DIGIT {
-        words.sort_unstable();
-        return Ok(words);
-    }
-    let differing = words.iter().fold(0, |bits, word| bits | (word ^ words[0]));
-    let mut other = memory::collect(words.len(), std::iter::repeat_n(0, words.len()))?;
-    for shift in
-        (32..64).step_by(DIGIT as usize).filter(|shift| (differing >> shift) % (1 << DIGIT) != 0)
-    {
-        let (digit, mut starts) =
-            (|word: u64| (word >> shift) as usize % (1 << DIGIT), [0; 1 << DIGIT]);
-        words.iter().for_each(|&word| starts[digit(word)] += 1);
-        starts.iter_mut().fold(0, |total, start| total + std::mem::replace(start, total));
-        for &word in words.chunks(1 << 16).inspect(|chunk| spend(chunk.len())).flatten() {
-            other[starts[digit(word)]] = word;
-            starts[digit(word)] += 1;
+/// By the high half of each number, and then by the low half where those tie.
+fn grade_reals(numbers: &[f64], descends: bool, origin: i32) -> Result<Vec<i32>> {
+    let flip = if descends { u64::MAX } else { 0 };
+    let key = |number: f64| {
+        (number + 0.0).to_bits() ^ flip ^ if number < 0.0 { u64::MAX } else { 1 << 63 }
+    };
+    let mut order = radix::grade(numbers, |number| (key(number) >> 32) as u32, origin)?;
+    let mut keys = memory::collect(
+        order.len(),
+        order.iter().map(|place| key(numbers[(place - origin) as usize])),
+    )?;
+    let mut places = &mut order[..];
+    for ties in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
+        spend(ties.len());
+        let (own, rest) = places.split_at_mut(ties.len());
+        places = rest;
+        if !ties.is_sorted() {
+            ties.iter_mut().zip(&*own).for_each(|(key, &place)| *key = *key << 32 | place as u64);
+            ties.sort_unstable();
+            own.iter_mut().zip(ties).for_each(|(place, key)| *place = *key as i32);
         }
-        std::mem::swap(&mut words, &mut other);
     }
-    Ok(words)
+    Ok(order)
 }
 
 fn grade_of(value: &Value, descends: bool, origin: usize) -> Result<Value> {
     require!(value.rank() > 0, rank, "a scalar cannot be graded");
-    let (count, flip) = (value.tally(), if descends { u64::MAX } else { 0 });
-    let by_keys = |keys: &mut dyn Iterator<Item = u32>| {
-        let words = memory::collect(
-            count,
-            keys.zip(0..).map(|(key, place)| (u64::from(key) ^ flip) << 32 | place),
-        )?;
-        sort_by_high_half(words)
-    };
-    let words = match value.kind() {
-        _ if value.rank() > 1 || u32::try_from(count).is_err() => None,
-        Kind::Bytes | Kind::Ints => {
-            Some(by_keys(&mut value.slice::<i32>()?.iter().map(|&number| number as u32 ^ 1 << 31))?)
+    let (count, flip) = (value.tally(), if descends { u32::MAX } else { 0 });
+    let (first, whole) = (origin as i32, |number: i32| number as u32 ^ 1 << 31 ^ flip);
+    let order = match value.kind() {
+        _ if value.rank() > 1 || count >= i32::MAX as usize => None,
+        Kind::Bytes => {
+            Some(radix::grade(&value.slice::<i8>()?, |number| whole(number.into()), first)?)
         }
-        Kind::Chars => {
-            Some(by_keys(&mut value.slice::<char>()?.iter().map(|&character| character.into()))?)
-        }
-        Kind::Floats => {
-            let numbers = value.slice::<f64>()?;
-            let key = |number: f64| {
-                (number + 0.0).to_bits() ^ if number < 0.0 { u64::MAX } else { 1 << 63 }
-            };
-            let mut words = by_keys(&mut numbers.iter().map(|&number| (key(number) >> 32) as u32))?;
-            for ties in words.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|ties| ties.len() > 1)
-            {
-                ties.iter_mut().for_each(|word| {
-                    *word =
-                        (key(numbers[*word as u32 as usize]) ^ flip) << 32 | u64::from(*word as u32)
-                });
-                ties.sort_unstable();
-            }
-            Some(words)
-        }
+        Kind::Ints => Some(radix::grade(&value.slice()?, whole, first)?),
+        Kind::Chars => Some(radix::grade(
+            &value.slice::<char>()?,
+            |character| u32::from(character) ^ flip,
+            first,
+        )?),
+        Kind::Floats => Some(grade_reals(&value.slice()?, descends, first)?),
         _ => None,
     };
-    if let Some(words) = words {
-        return Value::integers_of(
-            &[count],
-            count as u64,
-            words.iter().map(|&word| i64::from(word as u32) + origin as i64),
-        );
+    if let Some(order) = order {
+        return if count < 0x80 {
+            Value::integers_of(&[count], count as u64, order.into_iter().map(i64::from))
+        } else {
+            Value::vector(order)
+        };
     }
     let (mut order, cell) = (memory::collect(count, 0..count)?, &value.shape()[1..]);
     order.sort_by(|&a, &b| {

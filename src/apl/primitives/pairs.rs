@@ -1,6 +1,6 @@
 //! The items of two buffers, side by side.
 
-use crate::apl::array::{Data, Element, memory};
+use crate::apl::array::{Bits, Data, Element, memory};
 use crate::apl::error::Result;
 
 /// Which items of the two sides meet.
@@ -33,6 +33,23 @@ impl<A: Copy, B: Copy> Pairs<'_, A, B> {
         );
         Ok(Some(R::wrap(results)))
     }
+
+    #[inline(always)]
+    pub fn test(self, holds: impl Fn(A, B) -> bool) -> Result<Option<Data>> {
+        let Self(a, b, pairing) = self;
+        if pairing == Pairing::EachWithAll || a.len().max(b.len()) < Bits::FEWEST {
+            return self.map(|a, b| i8::from(holds(a, b)));
+        }
+        let bits = vectorised(
+            #[inline(always)]
+            || match (a, b) {
+                (&[a], _) => Bits::of(b, |b| holds(a, b)),
+                (_, &[b]) => Bits::of(a, |a| holds(a, b)),
+                _ => Bits::of_pairs(a, b, holds),
+            },
+        );
+        Ok(Some(bits.into()))
+    }
 }
 
 #[inline(always)]
@@ -54,8 +71,8 @@ pub fn finite<A: Copy, B: Copy>(
 #[inline(always)]
 pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") {
-        #[target_feature(enable = "avx2")]
+    if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt") {
+        #[target_feature(enable = "avx2,popcnt")]
         fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
             work()
         }

@@ -1,10 +1,9 @@
 //! `⍴ , ⍪ ⌽ ⊖ ⍉ ↑ ↓ / \`: the functions that move items and do not look at them.
 
 use super::Arguments;
+use super::compress::compress;
 use super::pervade::describe;
-use crate::apl::array::{
-    Axis, Data, Element, FILL, Run, Shape, Value, check_rank, each_kind, memory,
-};
+use crate::apl::array::{Axis, Data, End, FILL, Run, Shape, Value, check_rank, each_kind, memory};
 use crate::apl::error::{Result, require};
 
 pub fn shape(of: Arguments) -> Result<Value> {
@@ -66,7 +65,9 @@ pub fn catenate(left: &mut Value, of: Arguments) -> Result<Value> {
         return join(&left.reshaped(&shape)?, &of.right.reshaped(&shape)?, place);
     }
     let axis = of.axis_of(rank)?;
-    if axis == 0 && left.try_append(of.right) {
+    if axis == 0 && of.right.len() > 8 * left.len() && of.right.try_add(End::Front, left) {
+        Ok(std::mem::take(of.right))
+    } else if axis == 0 && left.try_add(End::Back, of.right) {
         Ok(std::mem::take(left))
     } else {
         join(left, of.right, axis)
@@ -205,22 +206,6 @@ pub fn drop(left: &mut Value, of: Arguments) -> Result<Value> {
     })
 }
 
-/// With no branch to mispredict: each item is written, and kept only if it is wanted.
-fn compress<T: Element>(mask: &[i8], items: &[T]) -> Result<Data> {
-    const PIECE: usize = 256;
-    let mut kept = memory::room(mask.iter().map(|&bit| bit as usize).sum())?;
-    let mut buffer: [T; PIECE] = std::array::from_fn(|_| items[0].clone());
-    for (mask, items) in mask.chunks(PIECE).zip(items.chunks(PIECE)) {
-        let mut count = 0;
-        for (&bit, item) in mask.iter().zip(items) {
-            buffer[count % PIECE] = item.clone();
-            count += bit as usize;
-        }
-        kept.extend_from_slice(&buffer[..count]);
-    }
-    Ok(T::wrap(kept))
-}
-
 /// For each count, a position that it repeats, or so many fills.
 fn repeat(right: &Value, axis: Axis, repeats: &[Run]) -> Result<Value> {
     let total = repeats.iter().fold(0, |total, run| run.1.saturating_add(total));
@@ -242,9 +227,9 @@ pub fn replicate(left: &mut Value, of: Arguments) -> Result<Value> {
     if let Some(array) = right
         .array()
         .filter(|_| right.rank() == 1 && left.shape() == right.shape() && right.len() > 64)
-        && let Some(mask) = left.booleans().filter(|mask| mask.contains(&1))
+        && let Some(mask) = left.bits().filter(|mask| mask.words().iter().any(|&word| word != 0))
     {
-        let data = each_kind!(&array.data, items => compress(&mask, items))?;
+        let data = compress(&mask, &array.data)?;
         return Value::new(&[data.len()], data);
     }
     let mut counts = left.integer_list()?;

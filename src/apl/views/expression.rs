@@ -2,7 +2,7 @@
 
 use crate::apl::Apl;
 use crate::apl::evaluator::Next;
-use crate::apl::evaluator::slots::{LEFT, RIGHT, member_slot, space_of, subject_of};
+use crate::apl::evaluator::slots::{Index, LEFT, RIGHT, member_slot, space_of, subject_of};
 use crate::apl::function::Item;
 use crate::apl::syntax::lexer::{Token, is_name, tokens};
 use crate::apl::syntax::{Body, Name, Node, Subject, Tree};
@@ -11,7 +11,8 @@ use crate::machine::Slot;
 /// Works on a copy of the state, so it changes nothing.
 pub fn evaluate(apl: &Apl, text: &str, frame: usize) -> Result<Item, String> {
     // Only this way can it be a function.
-    if let Ok(slot) = locate(apl, text, frame)
+    if !text.contains('[')
+        && let Ok(slot) = locate(apl, text, frame)
         && let Some(item @ (Item::Value(_) | Item::Function(_) | Item::Operator(_))) =
             apl.item_in(slot)
     {
@@ -99,6 +100,12 @@ pub fn locate(apl: &Apl, text: &str, frame: usize) -> Result<Slot, String> {
             }
             state.slot_of(Subject::Name(name), frame, &names).ok_or_else(String::new)
         }
+        _ if let Some((name, indexes)) =
+            text.strip_suffix(']').and_then(|text| text.split_once('['))
+            && is_name(name.trim()) =>
+        {
+            locate_item(apl, locate(apl, name, frame)?, indexes, frame)
+        }
         _ if let Some((space, member)) = text.rsplit_once('.')
             && is_name(member)
             && !space.contains(['←', ' ']) =>
@@ -117,6 +124,21 @@ pub fn locate(apl: &Apl, text: &str, frame: usize) -> Result<Slot, String> {
         }
         _ => Err(format!("`{text}` is not the name of a variable")),
     }
+}
+
+/// The indexes are worked out once, now.
+fn locate_item(apl: &Apl, variable: Slot, indexes: &str, frame: usize) -> Result<Slot, String> {
+    let origin = apl.state.stand_in(frame).settings.origin;
+    let place = |text| {
+        let index = evaluate(apl, text, frame)?.value().and_then(|index| index.integer().ok());
+        index
+            .and_then(|index| usize::try_from(index).ok()?.checked_sub(origin))
+            .ok_or_else(|| format!("each index must be one whole number, from {origin} up"))
+    };
+    let index = Index { places: indexes.split(';').map(place).collect::<Result<_, _>>()?, origin };
+    index
+        .within(variable)
+        .ok_or_else(|| "that item cannot be watched alone; name the whole variable".to_owned())
 }
 
 /// Whether the name is among those before an arrow, so that the dfn will make it local.
@@ -139,6 +161,10 @@ pub fn name_of(apl: &Apl, slot: Slot) -> Option<String> {
     Some(match slot.index {
         LEFT => "⍺".to_owned(),
         RIGHT => "⍵".to_owned(),
+        key if let Some(Index { places, origin }) = Index::of(slot) => {
+            let indexes = Vec::from_iter(places.iter().map(|place| (place + origin).to_string()));
+            format!("{}[{}]", names.text(names.with_key(key as u32)?), indexes.join(";"))
+        }
         key if space_of(slot) == 0 => names.text(names.with_key(key as u32)?).to_owned(),
         key => format!(
             "{}.{}",

@@ -230,7 +230,7 @@ impl Expressions for Apl {
 
     fn terms(&self) -> [&'static str; 2] {
         [
-            "is a variable's name, ⍺ or ⍵",
+            "is a variable's name, an item such as m[2;3], ⍺ or ⍵",
             "is APL, run in the selected frame; a condition gives 0 or 1",
         ]
     }
