@@ -32,7 +32,7 @@ impl Language {
 }
 
 /// All that decides what some files mean.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Setup {
     pub language: Language,
     /// The limits among them hold in every language.
@@ -42,6 +42,8 @@ pub struct Setup {
     /// Whether APL prints each statement's syntax.
     pub shows_trees: bool,
     pub refuses_files: bool,
+    /// What a Forth program finds in `argv`.
+    pub arguments: Vec<String>,
 }
 
 impl Setup {
@@ -61,16 +63,18 @@ impl Setup {
     }
 
     pub fn load(&self, files: &[Arc<SourceFile>]) -> Result<Box<dyn Machine>, Diagnostic> {
-        let Self { language, ref options, seed, shows_trees, refuses_files } = *self;
+        let Self { language, ref options, seed, shows_trees, refuses_files, ref arguments } = *self;
         match language {
             Language::Brainfuck => brainfuck::load(files, options),
-            Language::Forth => {
-                let mut machine = forth::load(files, options.limits)?;
-                if refuses_files {
-                    machine.replay(Vec::new());
-                }
-                Ok(machine)
-            }
+            Language::Forth => forth::load(
+                files,
+                &forth::Options {
+                    limits: options.limits,
+                    refuses_files,
+                    is_version_1: options.is_version_1,
+                    arguments: arguments.clone(),
+                },
+            ),
             Language::Apl => apl::load(
                 files,
                 &apl::Options {

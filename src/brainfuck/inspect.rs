@@ -90,6 +90,7 @@ impl<C: Cell> Calls for Brainfuck<C> {
             .map(|offset| store.get(window, pointer + offset).value())
             .collect();
         Callee {
+            names: Vec::new(),
             arguments,
             has_result: op.kind() == Kind::CallOnNewTape,
             stack: Some(store.stack.len()),

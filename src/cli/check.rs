@@ -30,6 +30,7 @@ pub fn main(arguments: Arguments) -> anyhow::Result<Status> {
     }
     if language.is_forth() {
         files = forth::with_includes(files);
+        forth::doubts(&files).iter().for_each(|doubt| complain(format_args!("warning: {doubt}")));
     }
     files
         .iter()

@@ -1,5 +1,6 @@
 //! The options that say what a program means, and the loading of its files.
 
+use std::ffi::OsString;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
@@ -72,6 +73,10 @@ pub struct LanguageArguments {
     /// Refuse the program every file operation
     #[arg(long)]
     no_files: bool,
+
+    /// An argument for a Forth program, as each word after `--` is
+    #[arg(long = "argument", value_name = "TEXT", allow_hyphen_values = true)]
+    arguments: Vec<String>,
     /// The most calls in progress [default: 1000000]
     #[arg(long, value_name = "N", value_parser = parse_count)]
     max_depth: Option<u64>,
@@ -184,6 +189,7 @@ impl LanguageArguments {
             .into_iter()
             .filter_map(|(option, value)| Some(format!("--{option}={}", value?)))
             .chain(flags.into_iter().filter(|flag| flag.1).map(|flag| flag.0.to_owned()))
+            .chain(self.arguments.iter().map(|text| format!("--argument={text}")))
             .collect()
     }
 
@@ -192,6 +198,10 @@ impl LanguageArguments {
         let is_named = Language::of(path) == self.lang;
         let words =
             self.words().into_iter().filter(move |word| !is_named || !word.starts_with("--lang="));
+        let words = words.map(|word| match word.strip_prefix("--argument=") {
+            Some(text) => format!("--argument={}", for_a_shell(Path::new(text))),
+            None => word,
+        });
         let map =
             self.source_map.as_deref().map(|map| format!("--source-map {}", for_a_shell(map)));
         words.chain(self.std.then(|| "--std".to_owned())).chain(map)
@@ -216,6 +226,7 @@ impl LanguageArguments {
             seed: self.seed.or(other.seed),
             tree: self.tree || other.tree,
             no_files: self.no_files || other.no_files,
+            arguments: if self.arguments.is_empty() { other.arguments } else { self.arguments },
             max_depth: self.max_depth.or(other.max_depth),
             max_memory: self.max_memory.or(other.max_memory),
             max_steps: self.max_steps.or(other.max_steps),
@@ -253,8 +264,27 @@ impl LanguageArguments {
             seed: self.seed.unwrap_or_default(),
             shows_trees: self.tree,
             refuses_files: self.no_files,
+            arguments: self.arguments.clone(),
         }
     }
+}
+
+/// After a Forth program, what follows `--` is its arguments. In the other languages it is more files.
+pub fn with_arguments_named(words: impl IntoIterator<Item = OsString>) -> Vec<OsString> {
+    let mut words = Vec::from_iter(words);
+    let Some(dashes) = words.iter().position(|word| word == "--") else { return words };
+    let own = &words[..dashes];
+    let has = |word: &str| own.iter().any(|own| own == word);
+    let is_named = has("--lang=forth") || own.windows(2).any(|pair| pair == ["--lang", "forth"]);
+    let has_program =
+        has("-e") || has("--eval") || own.iter().skip(1).any(|word| Path::new(word).is_file());
+    if is_named && has_program
+        || own.iter().any(|word| Language::of(Path::new(word)) == Some(Language::Forth))
+    {
+        let arguments = words.split_off(dashes).into_iter().skip(1);
+        words.extend(arguments.flat_map(|argument| ["--argument".into(), argument]));
+    }
+    words
 }
 
 pub fn is_standard_input(path: &Path) -> bool {

@@ -91,7 +91,7 @@ enum Status {
 
 /// Runs the `retape` command. The first argument is the program's name.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
-    let arguments = match CommandLine::try_parse_from(arguments) {
+    let arguments = match CommandLine::try_parse_from(language::with_arguments_named(arguments)) {
         Ok(arguments) => arguments,
         Err(error) => {
             streams::show_usage(&error);

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde::{Serialize, Serializer};
 
 use crate::debugger::{Debugger, Place, Reason};
-use crate::machine::{Layout, Value};
+use crate::machine::{Layout, SideStack, Value};
 use crate::source::Span;
 use crate::source::text::printable_json;
 
@@ -19,6 +19,10 @@ struct StateJson<'a> {
     #[serde(flatten)]
     tape: Option<TapeJson>,
     stack: Vec<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    floats: Option<Vec<Value>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    returns: Option<Vec<Value>>,
     frames: Vec<FrameJson>,
     output: Cow<'a, str>,
 }
@@ -59,6 +63,7 @@ pub fn json(debugger: &Debugger) -> serde_json::Result<String> {
     };
     let stack = (0..view.stack_len()).rev().filter_map(|index| view.stack_item(index));
 
+    let side = |stack| Some(view.side_stack(stack, usize::MAX)?.into_iter().rev().collect());
     let tape = view.memory(depth).filter(|memory| memory.layout == Layout::Tape);
     let json = serde_json::to_string(&StateJson {
         status: match debugger.reason() {
@@ -72,6 +77,8 @@ pub fn json(debugger: &Debugger) -> serde_json::Result<String> {
         original: view.frame(depth).span.and_then(|span| Place::at(span, view).original),
         tape: tape.map(|tape| TapeJson { pointer: tape.pointer, cells: view.used_cells(depth) }),
         stack: stack.collect(),
+        floats: side(SideStack::Floats),
+        returns: side(SideStack::Returns),
         frames: (0..=depth).map(frame).collect(),
         output: String::from_utf8_lossy(debugger.console().output()),
     })?;

@@ -27,9 +27,9 @@ pub struct Place {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Location {
     pub site: Site,
-    /// The code of an original line may be in many places.
+    /// The code of an original line, or of a name, may be in many places.
     pub also: Arc<[Site]>,
-    /// That line, as `FILE:LINE`.
+    /// That line, as `FILE:LINE`, or that name.
     pub original: Option<String>,
 }
 
@@ -123,7 +123,7 @@ pub fn code_at(site: Site, view: &dyn View) -> String {
 }
 
 /// That of a section or an original's function comes before the `main` that every program has.
-fn site_named(name: &str, view: &dyn View) -> Option<Site> {
+fn named(name: &str, view: &dyn View) -> Option<Location> {
     let in_file = |(file, source): (usize, &Arc<SourceFile>)| {
         let section = view
             .sections(file)
@@ -137,12 +137,17 @@ fn site_named(name: &str, view: &dyn View) -> Option<Site> {
             .or(section.map(|section| section.bytes.start));
         view.site_from(file, start?)
     };
-    let authored = || view.files().iter().enumerate().find_map(in_file);
-    if name == "main" {
-        authored().or_else(|| view.function_site(name))
-    } else {
-        view.function_site(name).or_else(authored)
-    }
+    let authored = || view.files().iter().enumerate().find_map(in_file).map(Location::from);
+    let own = || {
+        let sites = view.sites_named(name);
+        let (&site, also) = sites.split_first()?;
+        Some(Location {
+            site,
+            also: also.into(),
+            original: (!also.is_empty()).then(|| name.to_owned()),
+        })
+    };
+    if name == "main" { authored().or_else(own) } else { own().or_else(authored) }
 }
 
 /// Reads `[FILE:]LINE[:COLUMN]` or a name.
@@ -152,8 +157,8 @@ pub fn parse<'a>(
     view: &dyn View,
     outline: impl FnOnce() -> &'a Outline,
 ) -> Result<Location> {
-    if let Some(site) = site_named(location, view) {
-        return Ok(site.into());
+    if let Some(location) = named(location, view) {
+        return Ok(location);
     }
     let (name, position) =
         split_location(location).ok_or_else(|| Error::NotALocation(location.to_owned()))?;

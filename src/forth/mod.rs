@@ -17,7 +17,7 @@ mod words;
 
 use std::sync::Arc;
 
-pub use text::{check, with_includes};
+pub use text::{check, doubts, with_includes};
 
 use crate::machine::{Edit, Limits, Machine};
 use crate::source::{Diagnostic, SourceFile};
@@ -26,6 +26,15 @@ use probing::Probing;
 use views::Caches;
 use vm::Vm;
 
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub limits: Limits,
+    pub refuses_files: bool,
+    /// A recording of that format needs the words that there were then, with the same tokens.
+    pub is_version_1: bool,
+    pub arguments: Vec<String>,
+}
+
 struct Forth {
     vm: Vm,
     fast: Fast,
@@ -33,8 +42,8 @@ struct Forth {
     caches: Caches,
 }
 
-pub fn load(files: &[Arc<SourceFile>], limits: Limits) -> Result<Box<dyn Machine>, Diagnostic> {
-    let mut machine = Forth::new(limits);
+pub fn load(files: &[Arc<SourceFile>], options: &Options) -> Result<Box<dyn Machine>, Diagnostic> {
+    let mut machine = Forth::new(options);
     files.iter().try_for_each(|file| machine.append(file))?;
     Ok(Box::new(machine))
 }

@@ -15,7 +15,10 @@ use crate::source::text::Size;
 use crate::testing::{file, seeded};
 
 fn open(text: &str, memory: u64) -> (Forth, Console) {
-    let mut forth = Forth::new(Limits { depth: 40, memory: Size(memory), steps: Some(20_000) });
+    let mut forth = Forth::new(&super::Options {
+        limits: Limits { depth: 40, memory: Size(memory), steps: Some(20_000) },
+        ..Default::default()
+    });
     forth.append(&file("a.fs", text)).unwrap();
     let mut console = Console::default();
     console.queue_input(b"some\ninput");

@@ -9,17 +9,23 @@ use super::probing::{Probing, Scout};
 use super::views::Caches;
 use super::vm::tally::Tally;
 use super::vm::{Vm, snapshot};
-use super::{Forth, views, words};
+use super::{Forth, Options, views, words};
 use crate::machine::{
-    Alarm, Armed, Assignment, Budget, Console, Edit, Goal, Happening, Limits, Outside, Reading,
-    Rewind, Run, Scope, Snapshot, Stop, Until,
+    Alarm, Armed, Assignment, Budget, Console, Edit, Goal, Happening, Outside, Reading, Rewind,
+    Run, Scope, Snapshot, Stop, Until,
 };
 use crate::source::{Diagnostic, SourceFile};
 
 impl Forth {
-    pub fn new(limits: Limits) -> Self {
+    pub fn new(options: &Options) -> Self {
+        let mut vm = Vm::new(words::dictionary(options.is_version_1), options.limits);
+        vm.may_use_files = !options.refuses_files;
+        vm.take_arguments(&options.arguments);
+        if options.refuses_files {
+            Rc::make_mut(&mut vm.library).replay(Vec::new());
+        }
         Self {
-            vm: Vm::new(words::dictionary(), limits),
+            vm,
             fast: Fast::new(words::handlers()),
             probing: Probing::default(),
             caches: Caches::default(),
@@ -75,6 +81,7 @@ impl Run for Forth {
             }
         };
         scout.finish(vm);
+        console.world.flush();
         stop
     }
 

@@ -6,8 +6,11 @@ use crate::testing::file;
 /// The output, and then any fault after a `!`.
 fn run(text: &str, input: &str) -> String {
     let limits = Limits { memory: Size(16 << 20), depth: 10_000, steps: Some(10_000_000) };
-    let (mut machine, mut console) =
-        (super::load(&[file("a.fs", text)], limits).unwrap(), Console::default());
+    let (mut machine, mut console) = (
+        super::load(&[file("a.fs", text)], &super::Options { limits, ..Default::default() })
+            .unwrap(),
+        Console::default(),
+    );
     console.queue_input(input.as_bytes());
     console.close_input();
     let stop = machine.run(&Until::default(), &mut console, &Alarm::default());

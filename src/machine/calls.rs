@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Armed, Detail, Label, Probe, Probes, Trigger, Value, View};
+use super::{Armed, Detail, Label, Probe, Probes, SideStack, Trigger, Value, View};
 
 /// Of a chain of tail calls, this many wait for its result. An earlier one then ends without.
 const LONGEST_CHAIN: usize = 100_000;
@@ -45,6 +45,8 @@ pub enum Notation {
 pub struct Callee {
     /// In [`Notation::Stack`], those that it has made locals of.
     pub arguments: Vec<Value>,
+    /// What the source calls the items that it takes, the top last.
+    pub names: Vec<String>,
     pub has_result: bool,
     /// The items of the stack that are from before the call, if calls can use it.
     pub stack: Option<usize>,
@@ -63,11 +65,46 @@ pub struct Call {
     /// The stack items from before it that it popped or read, and what stands in their place.
     pub takes: Vec<Value>,
     pub leaves: Option<Vec<Value>>,
+    #[serde(skip_serializing_if = "Floats::is_empty")]
+    pub floats: Floats,
+    #[serde(skip)]
+    pub names: Vec<String>,
     #[serde(skip)]
     pub has_result: bool,
     /// It is sure only for a tracer that counts them.
     #[serde(skip)]
     pub has_callees: bool,
+}
+
+/// The top of the float stack before a call and after it, as far down as the two differ.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Floats {
+    pub takes: Vec<Value>,
+    pub leaves: Vec<Value>,
+}
+
+impl Floats {
+    /// Deeper items are not compared.
+    const DEEPEST: usize = 64;
+
+    fn of(view: &dyn View) -> Vec<Value> {
+        view.side_stack(SideStack::Floats, Self::DEEPEST).unwrap_or_default()
+    }
+
+    /// Each is top first.
+    fn between(mut takes: Vec<Value>, mut leaves: Vec<Value>) -> Self {
+        while !takes.is_empty() && takes.last() == leaves.last() {
+            takes.pop();
+            leaves.pop();
+        }
+        takes.reverse();
+        leaves.reverse();
+        Self { takes, leaves }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.takes.is_empty() && self.leaves.is_empty()
+    }
 }
 
 /// Makes calls of a machine's pauses.
@@ -87,6 +124,7 @@ struct Open {
     /// Its `takes` are from the top down.
     call: Call,
     floor: Option<usize>,
+    floats: Vec<Value>,
     entries: u64,
     /// The tail calls that have led to it.
     chain: usize,
@@ -95,7 +133,7 @@ struct Open {
 impl Call {
     /// As a frame has it, with nothing known of its stack or its end.
     pub fn of(view: &dyn View, frame: usize, start: u64) -> Self {
-        let Callee { arguments, has_result, .. } = view.callee(frame);
+        let Callee { arguments, names, has_result, .. } = view.callee(frame);
         let (name, takes) = (view.frame(frame).name, Vec::new());
         Self {
             name,
@@ -106,6 +144,8 @@ impl Call {
             result: None,
             takes,
             leaves: None,
+            floats: Floats::default(),
+            names,
             has_result,
             has_callees: true,
         }
@@ -123,13 +163,30 @@ impl Call {
                 format!("{} {name} {}", left.brief(false), right.brief(false))
             }
             (Notation::Stack, []) if !self.takes.is_empty() => {
-                format!("{name} ( {} )", listed(&self.takes, " "))
+                format!("{name} ( {} )", self.named(&self.takes))
             }
             (Notation::Stack, arguments @ [_, ..]) => {
-                format!("{name} ( {} )", listed(arguments, " "))
+                format!("{name} ( {} )", self.named(arguments))
             }
             _ => name.clone(),
         }
+    }
+
+    /// The top items of the stack, each with any name that it has.
+    fn named(&self, items: &[Value]) -> String {
+        let Some(names) = self
+            .names
+            .len()
+            .checked_sub(items.len())
+            .map(|first| &self.names[first..])
+            .filter(|names| names.len() <= MOST_VALUES)
+        else {
+            return listed(items, " ");
+        };
+        Vec::from_iter(
+            names.iter().zip(items).map(|(name, item)| format!("{name}={}", item.brief(false))),
+        )
+        .join(" ")
     }
 
     /// With how it ends, such as `fib(9) → 34` or `sq ( 7 -- 49 )`.
@@ -144,6 +201,12 @@ impl Call {
                 format!(" ( {}-- {})", side(&self.takes), side(leaves))
             }
             _ => String::new(),
+        };
+        let Floats { takes, leaves } = &self.floats;
+        let effect = if self.floats.is_empty() {
+            effect
+        } else {
+            format!("{effect} ( F: {}-- {})", side(takes), side(leaves))
         };
         match (self.end, &self.result) {
             (None, _) => format!("{} → …", self.heading(notation)),
@@ -215,9 +278,10 @@ impl Tracer {
             open.call.takes.extend(guard.taken);
             open.floor = open.floor.map(|_| guard.floor);
         }
-        while let Some(open) = self.open.pop_if(|open| open.call.depth > view.depth()) {
+        while let Some(mut open) = self.open.pop_if(|open| open.call.depth > view.depth()) {
             let (has_callees, floor) =
                 (entries != Some(open.entries), open.floor.unwrap_or(view.stack_len()));
+            open.call.floats = Floats::between(std::mem::take(&mut open.floats), Floats::of(view));
             let result = open.call.has_result.then(|| view.result()).flatten();
             let leaves = (0..view.stack_len().saturating_sub(floor))
                 .rev()
@@ -258,7 +322,13 @@ impl Tracer {
         {
             finish(Call { end: Some(view.step()), leaves: Some(Vec::new()), ..open.call });
         }
-        self.open.push(Open { floor: view.callee(call.depth).stack, call, entries, chain });
+        self.open.push(Open {
+            floor: view.callee(call.depth).stack,
+            floats: Floats::of(view),
+            call,
+            entries,
+            chain,
+        });
         self.wanted -= 1;
         if self.wanted == 0 {
             self.armed.gauges[0].passes = u64::MAX;

@@ -78,6 +78,11 @@ pub trait Sites {
     /// The first site of the function with this name.
     fn function_site(&self, name: &str) -> Option<Site>;
 
+    /// All the sites at which a breakpoint on this name stops.
+    fn sites_named(&self, name: &str) -> Vec<Site> {
+        self.function_site(name).into_iter().collect()
+    }
+
     /// The names that start with `prefix`, at most `limit` of them.
     fn function_names(&self, prefix: &str, limit: usize) -> Vec<String>;
 

@@ -5,11 +5,13 @@ mod calls;
 mod causes;
 mod console;
 mod control;
+mod disk;
 mod listing;
 pub mod long_step;
 mod present;
 mod probes;
 mod report;
+mod request;
 mod snapshot;
 mod until;
 mod value;
@@ -22,12 +24,13 @@ pub use causes::{Cause, Causes, Deed, Feed, Source, Target};
 pub use console::{Console, Cursor, Pending, Reading};
 pub use control::{Edit, Outside, Rewind, Run};
 pub use listing::{Files, Sites, Syntax};
-pub use present::{Counts, Data, Expressions, Memories, Progress};
+pub use present::{Counts, Data, Expressions, Memories, Progress, SideStack};
 pub use probes::{
     Armed, Cells, Crossing, Detail, Event, Failure, Gauge, Happening, Probe, Probes, Trigger,
     Verdict,
 };
 pub use report::{backtrace, describe_cells, describe_frame, empty_files, fault_report, warnings};
+pub use request::{Request, Writing};
 pub use snapshot::{Budget, Lease, Mirror, Pages, Part, Snapshot};
 pub use until::{Fault, Goal, Limits, Site, Slot, Stop, Until};
 pub use value::{Datum, Value};
@@ -35,7 +38,7 @@ pub use views::{
     Assignment, Excerpt, Frame, Glyph, Label, Layout, Memory, Region, RegionKind, Role, Scope,
     Section, Sections, Shape, TextGrid, ValuePanel,
 };
-pub use world::{Effect, Request, Rights, World, Writing};
+pub use world::{Effect, Rights, World};
 
 /// A program in mid-run. It is deterministic, never blocks, and keeps its frames on the heap.
 pub trait Machine: View + Run + Edit + Rewind + Outside + Expressions + Causes {}

@@ -69,6 +69,29 @@ pub trait Data {
 
     /// Counts from the top.
     fn stack_item(&self, index: usize) -> Option<Value>;
+
+    /// The top items, top first. `None` if the language has no such stack.
+    fn side_stack(&self, _: SideStack, _limit: usize) -> Option<Vec<Value>> {
+        None
+    }
+}
+
+/// Besides the stack of data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SideStack {
+    Floats,
+    Returns,
+}
+
+impl SideStack {
+    pub const ALL: [Self; 2] = [Self::Floats, Self::Returns];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Floats => "Floats",
+            Self::Returns => "Return stack",
+        }
+    }
 }
 
 /// For a language whose data lies in rows of cells.

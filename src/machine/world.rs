@@ -2,51 +2,25 @@
 //!
 //! An effect happens when the run first gets to it at the user's wish. After that the log answers.
 
-use std::fs::{self, File};
-use std::io::{ErrorKind, Write};
-use std::path::Path;
 use std::time::{Duration, Instant};
 
 use data_encoding::BASE64;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::source::read_limited;
+use super::disk::Disk;
+use super::request::Request;
 use crate::source::text::Size;
-use crate::system::files;
 
 /// A delay looks at the keyboard this often.
 const NAP: Duration = Duration::from_millis(5);
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Request {
-    Read(String),
-    Write(String, Writing),
-    /// Gives one byte if it does, and otherwise none.
-    Exists(String),
-    /// Gives a line for each name in the folder, in order, with `/` after those of folders.
-    List(String),
-    /// Gives the milliseconds since 1970 by the local clock, in decimal.
-    Time,
-    /// Gives the milliseconds since the run began, likewise.
-    Uptime,
-    Sleep {
-        milliseconds: u64,
-    },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Writing {
-    New,
-    Replace,
-    Append,
-}
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Effect {
     step: u64,
+    /// For a row of writes, the steps from the first to the last.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    lasts: u64,
     request: Request,
     answer: Result<Bytes, String>,
 }
@@ -66,6 +40,7 @@ pub struct Rights {
 pub struct World {
     /// In the order of their steps.
     log: Vec<Effect>,
+    disk: Disk,
     bytes: u64,
     /// Whether the run is at the user's wish. If not, it stops before any new effect.
     pub is_open: bool,
@@ -82,6 +57,7 @@ impl Default for World {
     fn default() -> Self {
         Self {
             log: Vec::new(),
+            disk: Disk::default(),
             bytes: 0,
             is_open: false,
             sealed_before: 0,
@@ -93,6 +69,10 @@ impl Default for World {
     }
 }
 
+fn is_zero(steps: &u64) -> bool {
+    *steps == 0
+}
+
 impl Effect {
     fn bytes(&self) -> u64 {
         (size_of::<Self>() + self.answer.as_ref().map_or(0, |bytes| bytes.0.len())) as u64
@@ -101,8 +81,9 @@ impl Effect {
 
 impl World {
     fn at(&self, step: u64) -> impl Iterator<Item = &Effect> {
-        let first = self.log.partition_point(|effect| effect.step < step);
-        self.log[first..].iter().take_while(move |effect| effect.step == step)
+        let first =
+            self.log.partition_point(|effect| effect.step.saturating_add(effect.lasts) < step);
+        self.log[first..].iter().take_while(move |effect| effect.step <= step)
     }
 
     /// If not, the machine stops as if for input.
@@ -133,21 +114,60 @@ impl World {
         content: &[u8],
         rights: Rights,
     ) -> Result<Vec<u8>, String> {
-        if let Some(effect) = self.at(step).find(|effect| effect.request == request) {
-            return effect.answer.clone().map(|bytes| bytes.0);
-        } else if step < self.sealed_before || !self.is_open {
-            return Err("the recording does not have that".into());
+        if let Some(answer) = self.recall(step, &request) {
+            return answer;
         }
-        self.is_repeating |= std::mem::take(&mut self.has_forgotten);
         let answer = self.carry_out(&request, content, rights);
-        let effect = Effect { step, request, answer: answer.clone().map(Bytes) };
-        self.bytes += effect.bytes();
-        self.log.insert(self.log.partition_point(|effect| effect.step <= step), effect);
+        self.note(step, request, &answer);
         answer
     }
 
+    /// Writes within a file, at most once in a step. A row of these takes one entry of the log.
+    pub fn put(
+        &mut self,
+        step: u64,
+        (name, offset): (&str, u64),
+        content: &[u8],
+    ) -> Result<(), String> {
+        if let Some(answer) = self.recall(step, &Request::Put) {
+            return answer.map(drop);
+        }
+        let answer = self.disk.put(name, offset, content);
+        match self.log.last_mut() {
+            Some(Effect { step: first, lasts, request: Request::Put, answer: Ok(_) })
+                if answer.is_ok() && *first < step =>
+            {
+                *lasts = step - *first
+            }
+            _ => self.note(step, Request::Put, &answer.clone().map(|()| Vec::new())),
+        }
+        answer
+    }
+
+    /// For a machine that has put something, before it pauses.
+    pub fn flush(&mut self) {
+        self.disk.flush();
+    }
+
+    /// `None` if it is to happen now.
+    fn recall(&mut self, step: u64, request: &Request) -> Option<Result<Vec<u8>, String>> {
+        if let Some(effect) = self.at(step).find(|effect| effect.request == *request) {
+            return Some(effect.answer.clone().map(|bytes| bytes.0));
+        } else if step < self.sealed_before || !self.is_open {
+            return Some(Err("the recording does not have that".into()));
+        }
+        self.is_repeating |= std::mem::take(&mut self.has_forgotten);
+        None
+    }
+
+    fn note(&mut self, step: u64, request: Request, answer: &Result<Vec<u8>, String>) {
+        let effect = Effect { step, lasts: 0, request, answer: answer.clone().map(Bytes) };
+        self.bytes += effect.bytes();
+        self.log.insert(self.log.partition_point(|effect| effect.step <= step), effect);
+    }
+
     fn carry_out(
-        &self,
+        &mut self,
         request: &Request,
         content: &[u8],
         rights: Rights,
@@ -163,23 +183,11 @@ impl World {
             Request::Time => {
                 number(chrono::Local::now().naive_local().and_utc().timestamp_millis())
             }
+            Request::Clock => number(chrono::Utc::now().timestamp_micros()),
             Request::Uptime => number(self.began.elapsed().as_millis() as i64),
             Request::Sleep { .. } => Ok(Vec::new()),
             _ if !rights.files => Err("files are refused (--no-files)".into()),
-            // A pipe or a device could block for ever.
-            Request::Read(name) | Request::Write(name, _)
-                if fs::metadata(name).is_ok_and(|file| !file.is_file()) =>
-            {
-                Err(format!("{name} is not a plain file"))
-            }
-            Request::Read(name) => {
-                read_limited(Path::new(name), room).map_err(|error| error.to_string())
-            }
-            Request::Exists(name) => Ok(Vec::from_iter(Path::new(name).exists().then_some(1))),
-            Request::List(name) => {
-                list(name).map_err(|error| format!("cannot list {name}: {}", error.kind()))
-            }
-            Request::Write(name, writing) => write(name, *writing, content).map(|()| Vec::new()),
+            _ => self.disk.carry_out(request, content, room),
         }
     }
 
@@ -198,6 +206,9 @@ impl World {
         let forgotten = self.log.split_off(self.log.partition_point(|effect| effect.step < step));
         self.bytes -= forgotten.iter().map(Effect::bytes).sum::<u64>();
         self.has_forgotten |= !forgotten.is_empty();
+        if let Some(last) = self.log.last_mut().filter(|last| last.lasts >= step - last.step) {
+            (last.lasts, self.has_forgotten) = (step - 1 - last.step, true);
+        }
         self.sealed_before = self.sealed_before.min(step);
     }
 
@@ -210,31 +221,6 @@ impl World {
     pub fn take_repeat(&mut self) -> bool {
         std::mem::take(&mut self.is_repeating)
     }
-}
-
-fn list(folder: &str) -> std::io::Result<Vec<u8>> {
-    let line = |entry: fs::DirEntry| {
-        let is_folder = entry.file_type().is_ok_and(|kind| kind.is_dir());
-        format!("{}{}\n", entry.file_name().display(), if is_folder { "/" } else { "" })
-    };
-    let mut lines =
-        fs::read_dir(folder)?.map(|entry| entry.map(line)).collect::<Result<Vec<_>, _>>()?;
-    lines.sort();
-    Ok(lines.concat().into_bytes())
-}
-
-fn write(name: &str, writing: Writing, content: &[u8]) -> Result<(), String> {
-    let file = match writing {
-        Writing::Replace => {
-            return files::save(Path::new(name), content).map_err(|error| error.to_string());
-        }
-        Writing::New => File::create_new(name),
-        Writing::Append => File::options().create(true).append(true).open(name),
-    };
-    file.and_then(|mut file| file.write_all(content)).map_err(|error| match error.kind() {
-        ErrorKind::AlreadyExists => format!("{name} exists already"),
-        kind => format!("cannot write {name}: {kind}"),
-    })
 }
 
 impl Serialize for Bytes {

@@ -140,7 +140,7 @@ impl Calls for Apl {
         Callee {
             arguments: self.arguments(frame).map(|(_, item)| self.value_of(item)).collect(),
             has_result: true,
-            stack: None,
+            ..Callee::default()
         }
     }
 

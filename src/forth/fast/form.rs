@@ -1,14 +1,15 @@
 //! The fast forms. Where one stands for several words, a comment has them: `n` is any constant.
 
 use crate::forth::parts::address::Cell;
-use crate::forth::parts::code::{Ip, WordId};
+use crate::forth::parts::code::Ip;
 use crate::forth::parts::range::Range;
+use crate::forth::vm::builtin::Builtin;
 
 /// The most steps that one form takes, and the most locals that one makes.
 pub const LONGEST_FORM: usize = 4;
 pub const MOST_BOUND: u16 = 6;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[repr(u8)]
 pub enum Form {
     /// Not yet translated.
@@ -19,7 +20,7 @@ pub enum Form {
     Push(Cell),
     PushPair(Cell, Cell),
     /// A word that only changes the stack has its own handler.
-    Pure(WordId),
+    Pure(&'static Builtin),
     Depth,
     Roll,
     Pick,

@@ -33,8 +33,8 @@ use watches::Watches;
 const BATCH: u64 = 1 << 20;
 
 pub struct Fast {
-    /// By built-in word.
-    own_handlers: &'static [Option<Handler>],
+    /// By the name of a built-in word.
+    own_handlers: Vec<(&'static str, Handler)>,
     /// One for each instruction, and more for [`engine::run`].
     forms: Vec<Threaded>,
     /// The instructions that these are for.
@@ -53,7 +53,7 @@ fn plain(form: Form) -> Threaded {
 }
 
 impl Fast {
-    pub fn new(own_handlers: &'static [Option<Handler>]) -> Self {
+    pub fn new(own_handlers: Vec<(&'static str, Handler)>) -> Self {
         let (reads, writes) = (Watches::new(&[]), Watches::new(&[]));
         Self {
             own_handlers,
@@ -138,7 +138,14 @@ impl Fast {
     }
 
     fn handler(&self, form: Form, watches: bool) -> Handler {
-        let own = if let Form::Pure(id) = form { self.own_handlers[id.0 as usize] } else { None };
+        let own = if let Form::Pure(word) = form {
+            self.own_handlers
+                .binary_search_by_key(&word.name, |own| own.0)
+                .ok()
+                .map(|at| self.own_handlers[at].1)
+        } else {
+            None
+        };
         own.unwrap_or_else(|| handler(form, watches))
     }
 

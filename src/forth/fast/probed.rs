@@ -164,8 +164,8 @@ impl Sight for View<'_, '_, '_> {
     }
 
     #[inline(always)]
-    fn index(&self, height: u32) -> Option<Cell> {
-        self.returns.get(self.frames.calls.item(0)?.returns.checked_add(height)?)
+    fn index(&self, depth: u32) -> Option<Cell> {
+        self.returns.item(depth)
     }
 
     #[inline(always)]

@@ -82,11 +82,14 @@ fn with_constant(word: &str, n: Cell) -> Form {
 fn single(vm: &Vm, ip: Ip, op: Op) -> Single {
     let form = match op {
         Op::Word(id) if let Some(builtin) = vm.dictionary.builtin(id) => {
-            return (built_in(id, builtin), builtin.name);
+            return (built_in(builtin), builtin.name);
         }
         Op::Word(id) => defined(vm, id),
         Op::Literal(value) => Form::Push(value),
-        Op::To(id) if vm.dictionary.word(id).kind != Kind::TwoValue => {
+        Op::To(id)
+            if vm.dictionary.word(id).kind != Kind::TwoValue
+                && vm.dictionary.word(id).kind != Kind::FloatValue =>
+        {
             Form::To(vm.dictionary.word(id).body)
         }
         Op::Jump(flow, distance) => jump(flow, ip.wrapping_add_signed(distance)),
@@ -133,7 +136,7 @@ fn jump(flow: Flow, to: Ip) -> Form {
     }
 }
 
-fn built_in(id: WordId, builtin: &Builtin) -> Form {
+fn built_in(builtin: &'static Builtin) -> Form {
     use Form::*;
     match builtin.name {
         "noop" => Nothing,
@@ -180,9 +183,9 @@ fn built_in(id: WordId, builtin: &Builtin) -> Form {
             Test(range)
         }
         _ => match builtin.action {
-            Action::Pure(_) => Pure(id),
+            Action::Pure(_) => Pure(builtin),
             Action::Constant(value) => Push(value),
-            Action::Plain(_) | Action::Reads(_) => Slow,
+            Action::Plain(_) | Action::Reads(_) | Action::Outside(_) => Slow,
         },
     }
 }

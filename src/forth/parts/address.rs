@@ -9,6 +9,15 @@ pub const STATE: Cell = BASE + CELL;
 pub const TO_IN: Cell = STATE + CELL;
 /// Programs switch it off, though nothing warns.
 pub const WARNINGS: Cell = TO_IN + CELL;
+pub const BLK: Cell = WARNINGS + CELL;
+pub const SCR: Cell = BLK + CELL;
+pub const ARGC: Cell = SCR + CELL;
+pub const ARGV: Cell = ARGC + CELL;
+pub const SP0: Cell = ARGV + CELL;
+pub const RP0: Cell = SP0 + CELL;
+/// Holds the end of a line.
+pub const NEWLINE: Cell = RP0 + CELL;
+pub const VARIABLES: usize = ((NEWLINE - BASE) / CELL) as usize + 1;
 
 /// The data space starts with the system's buffers.
 pub const DATA: Cell = 1_000_000;
@@ -20,15 +29,24 @@ pub const PAD_BYTES: Cell = 8192;
 pub const FIRST_HERE: Cell = 1_010_000;
 pub const DATA_END: Cell = 4_000_000_000;
 
-/// These two can be read, but not written.
+/// These three can be read, but not written.
 pub const NAMES: Cell = 5_000_000_000;
+pub const ARGUMENTS: Cell = 5_999_000_000;
 pub const TEXT: Cell = 6_000_000_000;
 
-/// These four are tokens, with no memory behind them.
+/// These five are tokens, with no memory behind them.
 pub const WORDLISTS: Cell = 4_000_000_000;
+pub const FILES: Cell = 4_999_000_000;
 pub const WORDS: Cell = 7_000_000_000;
 pub const RETURNS: Cell = 8_000_000_000;
 pub const CONTROLS: Cell = 9_000_000_000;
+
+/// The locals go up from here, and the two stacks down from their bottoms.
+pub const LOCALS: Cell = 8_100_000_000;
+pub const STACK_BOTTOM: Cell = 8_600_000_000;
+pub const RETURNS_BOTTOM: Cell = 8_900_000_000;
+/// The most of each that has addresses.
+pub const STACK_BYTES: Cell = 200_000_000;
 
 pub const HEAP: Cell = 10_000_000_000;
 

@@ -33,6 +33,8 @@ pub struct Instruction {
 pub enum Op {
     Word(WordId),
     Literal(Cell),
+    /// Its bits.
+    Float(Cell),
     Text {
         usage: Usage,
         address: Cell,
@@ -56,6 +58,9 @@ pub enum Op {
     },
     Local(u16),
     ToLocal(u16),
+    FloatLocal(u16),
+    ToFloatLocal(u16),
+    LocalAddress(u16),
     Does,
     End,
 }
@@ -99,7 +104,18 @@ pub type Scope = Option<u32>;
 pub struct Local {
     pub name: Name,
     pub slot: u16,
+    pub kind: LocalKind,
     pub outer: Scope,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LocalKind {
+    Cell,
+    /// Its low cell is in the next slot, which has no name.
+    Double,
+    Float,
+    /// Its name gives its address.
+    Variable,
 }
 
 /// The code of one colon definition.

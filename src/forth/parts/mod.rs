@@ -2,9 +2,11 @@
 
 pub mod address;
 pub mod code;
+pub mod float;
 pub mod heap;
 pub mod library;
 pub mod number;
+pub mod outside;
 pub mod range;
 pub mod sites;
 pub mod stack;

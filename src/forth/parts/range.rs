@@ -3,7 +3,7 @@
 use super::address::Cell;
 
 /// It may wrap around, so that any comparison with a constant is one of these.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Range {
     low: Cell,
     span: u64,

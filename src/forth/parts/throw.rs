@@ -1,6 +1,7 @@
 //! Why a word could not do its work.
 
 use super::address::Cell;
+use crate::machine::Site;
 use crate::source::text;
 
 pub const ABORT: Cell = -1;
@@ -8,7 +9,7 @@ pub const ABORT_WITH_TEXT: Cell = -2;
 pub const STACK_OVERFLOW: Cell = -3;
 pub const STACK_UNDERFLOW: Cell = -4;
 pub const RETURN_OVERFLOW: Cell = -5;
-const RETURN_UNDERFLOW: Cell = -6;
+pub const RETURN_UNDERFLOW: Cell = -6;
 pub const DICTIONARY_OVERFLOW: Cell = -8;
 pub const BAD_ADDRESS: Cell = -9;
 pub const DIVISION_BY_ZERO: Cell = -10;
@@ -27,14 +28,19 @@ pub const IMBALANCE: Cell = -25;
 pub const NESTED_COMPILER: Cell = -29;
 pub const NOT_CREATED: Cell = -31;
 pub const BAD_NAME: Cell = -32;
+pub const BAD_BLOCK: Cell = -35;
+pub const FILE_ERROR: Cell = -37;
 pub const NO_FILE: Cell = -38;
 pub const END_OF_FILE: Cell = -39;
+pub const FLOAT_OVERFLOW: Cell = -44;
+const FLOAT_UNDERFLOW: Cell = -45;
 pub const ORDER_OVERFLOW: Cell = -49;
 pub const ORDER_UNDERFLOW: Cell = -50;
 pub const OPEN_CONDITIONAL: Cell = -58;
 pub const NO_ALLOCATE: Cell = -59;
 pub const NO_FREE: Cell = -60;
 pub const NO_RESIZE: Cell = -61;
+pub const BAD_CHARACTER: Cell = -77;
 pub const NO_SUBSTITUTE: Cell = -78;
 
 /// A longer name is cut short in a message.
@@ -47,6 +53,8 @@ pub enum Trouble {
     Throw(Box<Throw>),
     /// The word reads, and there is nothing to read yet.
     Starved,
+    /// The word is a delay that is not yet over.
+    Asleep,
     /// The word can be tried again once the data space has this many bytes.
     Short(usize),
 }
@@ -56,6 +64,8 @@ pub struct Throw {
     pub code: Cell,
     /// What the code alone does not say.
     pub detail: String,
+    /// Where and at which step it was first thrown, once it has been caught.
+    pub origin: Option<(Site, u64)>,
 }
 
 #[cold]
@@ -65,7 +75,7 @@ pub fn throw(code: Cell) -> Trouble {
 
 #[cold]
 pub fn throw_with(code: Cell, detail: impl Into<String>) -> Trouble {
-    Trouble::Throw(Box::new(Throw { code, detail: detail.into() }))
+    Trouble::Throw(Box::new(Throw { code, detail: detail.into(), origin: None }))
 }
 
 pub fn quoted(name: &[u8]) -> String {
@@ -75,7 +85,7 @@ pub fn quoted(name: &[u8]) -> String {
 
 impl Throw {
     pub fn message(&self) -> String {
-        let Self { code, detail } = self;
+        let Self { code, detail, .. } = self;
         match (meaning(*code), detail.is_empty()) {
             (Some(meaning), false) if *code != ABORT_WITH_TEXT => {
                 format!("{meaning}: {detail} (throw {code})")
@@ -112,6 +122,11 @@ fn meaning(code: Cell) -> Option<&'static str> {
         NESTED_COMPILER => "not possible in a definition",
         NOT_CREATED => "not made by `create`",
         BAD_NAME => "wrong kind of word",
+        BAD_BLOCK => "invalid block number",
+        FILE_ERROR => "file error",
+        FLOAT_OVERFLOW => "float stack overflow",
+        FLOAT_UNDERFLOW => "float stack underflow",
+        BAD_CHARACTER => "malformed character",
         NO_FILE => "cannot include",
         END_OF_FILE => "unexpected end of file",
         ORDER_OVERFLOW => "the search order is full",

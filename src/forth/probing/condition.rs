@@ -5,7 +5,8 @@
 use smallvec::SmallVec;
 
 use crate::forth::parts::address::{CELL, Cell, DATA, Stretch};
-use crate::forth::parts::code::{Ip, Op, WordId};
+use crate::forth::parts::code::{Ip, LocalKind, Op, WordId};
+use crate::forth::parts::float;
 use crate::forth::parts::number;
 use crate::forth::parts::number::Number;
 use crate::forth::parts::range::Range;
@@ -41,8 +42,8 @@ pub enum Unfit {
 pub trait Sight {
     fn depth(&self) -> u32;
     fn item(&self, depth: u32) -> Option<Cell>;
-    /// The item this far above the return address.
-    fn index(&self, height: u32) -> Option<Cell>;
+    /// An item of the return stack.
+    fn index(&self, depth: u32) -> Option<Cell>;
     fn local(&self, slot: u16) -> Option<Cell>;
     fn bytes_at<const N: usize>(&self, address: Cell) -> Option<[u8; N]>;
 }
@@ -72,6 +73,8 @@ struct Compiler<'a> {
     stack: Vec<Operand>,
     /// The items that it has taken from the real stack.
     depth: u32,
+    /// Those that it has named.
+    deepest: u32,
     works: Vec<Work>,
     results: usize,
     words: usize,
@@ -88,11 +91,24 @@ impl Condition {
     }
 
     pub fn compile(text: &str, vm: &Vm, ip: Ip, labels: &[Label]) -> Result<Self, Unfit> {
-        let mut compiler =
-            Compiler { vm, stack: Vec::new(), depth: 0, works: Vec::new(), results: 0, words: 0 };
+        let mut compiler = Compiler {
+            vm,
+            stack: Vec::new(),
+            depth: 0,
+            deepest: 0,
+            works: Vec::new(),
+            results: 0,
+            words: 0,
+        };
         for name in text.split_ascii_whitespace().map(str::as_bytes) {
             let label = labels.iter().find(|label| same_name(label.name.as_bytes(), name));
-            let bound = bound_at(vm, ip, name).or(label.map(|label| Operand::Number(label.index)));
+            let argument = || Some(Operand::Item(vm.argument_at(ip, name)? as u32));
+            let bound = bound_at(vm, ip, name)?
+                .or(label.map(|label| Operand::Number(label.index)))
+                .or_else(argument);
+            if let Some(Operand::Item(depth)) = bound {
+                compiler.deepest = compiler.deepest.max(depth + 1);
+            }
             match (bound, vm.find(name)) {
                 (Some(operand), _) => compiler.stack.push(operand),
                 (_, Some(id))
@@ -101,7 +117,14 @@ impl Condition {
                     return Err(Unfit::Absent);
                 }
                 (_, Some(id)) => compiler.word(id).ok_or(Unfit::TooHard)?,
-                _ => match number::parse(name, 10).ok_or(Unfit::Absent)? {
+                _ => match number::parse(name, 10).ok_or_else(|| {
+                    if float::literal(name).is_some() || vm.dictionary.find_anywhere(name).is_some()
+                    {
+                        Unfit::TooHard
+                    } else {
+                        Unfit::Absent
+                    }
+                })? {
                     Number::Single(number) => compiler.stack.push(Operand::Number(number)),
                     Number::Double(_) => return Err(Unfit::TooHard),
                 },
@@ -185,7 +208,7 @@ impl Operand {
             Self::Number(number) => Some(number),
             Self::Item(depth) => sight.item(depth),
             Self::Depth(more) => Some(Cell::from(sight.depth()) + more),
-            Self::Index(height) => sight.index(height),
+            Self::Index(depth) => sight.index(depth),
             Self::Local(slot) => sight.local(slot),
             Self::Cell(address) => sight.bytes_at(address).map(Cell::from_le_bytes),
             Self::Result(number) => results.get(usize::from(number)).copied(),
@@ -197,15 +220,19 @@ impl Operand {
     }
 }
 
-fn bound_at(vm: &Vm, ip: Ip, name: &[u8]) -> Option<Operand> {
+fn bound_at(vm: &Vm, ip: Ip, name: &[u8]) -> Result<Option<Operand>, Unfit> {
     let dictionary = &vm.dictionary;
     let mut locals = dictionary.locals_in(dictionary.code[ip as usize].scope);
     if let Some((_, local)) = locals.find(|(_, local)| same_name(dictionary.text(local.name), name))
     {
-        return Some(Operand::Local(local.slot));
+        return (local.kind == LocalKind::Cell)
+            .then_some(Some(Operand::Local(local.slot)))
+            .ok_or(Unfit::TooHard);
     }
-    let outwards = INDEX_NAMES.iter().position(|index| same_name(index.as_bytes(), name))?;
-    Some(Operand::Index(vm.loop_heights(ip)?.into_iter().nth_back(outwards)?.try_into().ok()?))
+    let outwards = INDEX_NAMES.iter().position(|index| same_name(index.as_bytes(), name));
+    Ok(outwards
+        .filter(|&outwards| outwards < vm.open_loops(ip))
+        .map(|outwards| Operand::Index(2 * outwards as u32)))
 }
 
 impl Compiler<'_> {
@@ -320,7 +347,7 @@ impl Compiler<'_> {
             (last, holds) = (arguments[0], range);
             self.works.pop();
         }
-        Condition { depth: self.depth, works: self.works, last, holds }
+        Condition { depth: self.depth.max(self.deepest), works: self.works, last, holds }
     }
 }
 
@@ -333,8 +360,8 @@ impl Sight for Vm {
         self.stack.iter().nth_back(depth as usize).copied()
     }
 
-    fn index(&self, height: u32) -> Option<Cell> {
-        self.returns.get(self.calls.last()?.returns.checked_add(height)? as usize).copied()
+    fn index(&self, depth: u32) -> Option<Cell> {
+        self.returns.iter().nth_back(depth as usize).copied()
     }
 
     fn local(&self, slot: u16) -> Option<Cell> {

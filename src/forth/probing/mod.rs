@@ -58,7 +58,13 @@ fn meaning(vm: &Vm, name: &str) -> Meaning {
     let (dictionary, name) = (&vm.dictionary, name.as_bytes());
     let locals = dictionary.locals.iter().map(|local| dictionary.text(local.name));
     let is_bound = locals.chain(INDEX_NAMES.map(str::as_bytes)).any(|bound| same_name(bound, name));
-    (vm.find(name).map(|id| (id, dictionary.word(id).kind)), is_bound)
+    // A name that the dictionary lacks may be one from a stack comment.
+    let is_a_name = super::parts::number::parse(name, 10).is_none();
+    let found = vm.find(name).or_else(|| dictionary.find_anywhere(name).filter(|_| is_a_name));
+    (
+        found.map(|id| (id, dictionary.word(id).kind)),
+        is_bound || is_a_name && vm.find(name).is_none(),
+    )
 }
 
 /// Whether only a call leads here.

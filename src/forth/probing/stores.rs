@@ -30,7 +30,7 @@ impl Stores {
             || matches!(op, Op::Jump(flow, _) if flow.opens_count());
         let (first, count) = match op {
             Op::Bind { slot, zeros, taken, .. } => (slot, zeros + taken),
-            Op::ToLocal(slot) => (slot, 1),
+            Op::ToLocal(slot) | Op::ToFloatLocal(slot) => (slot, 1),
             _ => (0, 0),
         };
         let (first, looks) = (base + usize::from(first), matches!(op, Op::Jump(Flow::Of, _)));

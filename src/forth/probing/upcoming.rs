@@ -15,7 +15,7 @@ const MOST_HOPS: usize = 100;
 #[rustfmt::skip]
 const PRINTERS: &[&str] = &[
     "emit", "xemit", "type", "cr", "space", "spaces", "page", "at-xy", ".", "?", ".r", "u.", "u.r", "d.", "d.r", "ud.", "ud.r",
-    "dec.", "hex.", ".s", "dump", "words", "see", "xt-see", "order", ".(",
+    "dec.", "hex.", ".s", "dump", "words", "see", "xt-see", "order", ".(", "f.", "fs.", "fe.", "f.rdp", "f.s", "list", "write-file", "write-line", "emit-file",
 ];
 
 #[derive(Default)]
@@ -59,7 +59,7 @@ impl Upcoming {
         self.word = Some((id, vm.stack.height - stack.len()));
         match word.kind {
             Kind::Colon(_) | Kind::Does(_) => self.happening = Some(Happening::Call),
-            Kind::Value => self.reads.push(Stretch::new(word.body, CELL)),
+            Kind::Value | Kind::FloatValue => self.reads.push(Stretch::new(word.body, CELL)),
             Kind::TwoValue => self.reads.push(Stretch::new(word.body, 2 * CELL)),
             Kind::Synonym(original) => return Some(original),
             Kind::Deferred => return self.through(vm, word.body),
@@ -89,6 +89,9 @@ fn happening(vm: &Vm, builtin: &Builtin) -> Option<Happening> {
     match (builtin.name, builtin.action) {
         (_, Action::Reads(_)) => Some(Happening::Input),
         (_, Action::Pure(_) | Action::Constant(_)) => None,
+        ("read-file" | "read-line" | "key-file" | "slurp-file" | "slurp-fid", _) => {
+            Some(Happening::Input)
+        }
         ("exit", _) => Some(Happening::Return),
         (".\"" | ".\\\"", _) => (!vm.is_compiling()).then_some(Happening::Output),
         (name, _) => PRINTERS.contains(&name).then_some(Happening::Output),
@@ -101,17 +104,19 @@ fn read_by(name: &str, stack: &[Cell]) -> [Option<Stretch>; 2] {
     let bytes = |length| Some(Stretch::new(item(0)?, length));
     let string = |address, length| Some(Stretch::new(item(address)?, item(length)?));
     match name {
-        "@" | "?" => [bytes(CELL), None],
-        "c@" | "count" => [bytes(1), None],
-        "uw@" => [bytes(2), None],
-        "ul@" => [bytes(4), None],
+        "@" | "?" | "f@" | "df@" => [bytes(CELL), None],
+        "c@" | "count" | "xc@+" => [bytes(1), None],
+        "uw@" | "w@" | "sw@" => [bytes(2), None],
+        "ul@" | "l@" | "sl@" | "sf@" => [bytes(4), None],
         "2@" => [bytes(2 * CELL), None],
         "move" | "cmove" | "cmove>" => [string(2, 0), None],
         "type" | "holds" | "-trailing" | "dump" | "evaluate" | ">number" | "s>number?"
-        | "sliteral" => [string(1, 0), None],
-        "scan" | "skip" | "place" | "+place" | "unescape" => [string(2, 1), None],
+        | "sliteral" | ">float" | "save-mem" | "string," => [string(1, 0), None],
+        "scan" | "skip" | "place" | "+place" | "unescape" | "write-file" | "write-line" => {
+            [string(2, 1), None]
+        }
         "substitute" => [string(3, 2), None],
-        "compare" | "str=" | "str<" | "string-prefix?" | "search" | "replaces" => {
+        "compare" | "str=" | "str<" | "string-prefix?" | "search" | "replaces" | "capscompare" => {
             [string(3, 2), string(1, 0)]
         }
         _ => [None, None],

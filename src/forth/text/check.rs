@@ -11,6 +11,7 @@ use crate::forth::parts::throw::quoted;
 use crate::forth::vm::dictionary::folded;
 use crate::forth::vm::flow::MarkKind;
 use crate::forth::vm::flow::MarkKind::{Backward, Case, Count, Forward};
+use crate::forth::vm::interpreter::describe_unknown;
 use crate::forth::words::builtins;
 use crate::machine::Role;
 use crate::source::text::printable;
@@ -19,7 +20,7 @@ use crate::source::{Diagnostic, Origin, SourceFile};
 /// With any of these, the text that follows may be read in another way.
 const CHANGES_SYNTAX: &str = "immediate postpone [compile] ]] [: evaluate refill >in source word parse \
     parse-name parse-word name include included require required [if] [ifdef] [ifundef] [else] [do] [?do] \
-    cs-pick cs-roll synonym alias nextname";
+    cs-pick cs-roll synonym alias nextname noname needs include-file load thru";
 
 #[derive(Default)]
 struct Checker {
@@ -131,7 +132,10 @@ impl Checker {
             Class::Other if self.may_declare => drop(self.known.insert(name)),
             Class::Other if is_number => {}
             Class::Other => {
-                return Err(End::Mistake(format!("unknown word: {}", quoted(spelling)), start));
+                return Err(End::Mistake(
+                    format!("unknown word: {}", describe_unknown(spelling)),
+                    start,
+                ));
             }
             Class::Mentioned if builtin.is_some_and(|word| word.role == Role::Function) => {
                 return Err(End::Unknowable(start));
@@ -179,7 +183,7 @@ impl Checker {
     fn structure(&mut self, name: &str, start: usize) -> Result<(), End> {
         let is_in_count = self.structures.last().is_some_and(|open| open.0 == Count);
         let (closes, opens): (&[_], &[_]) = match name {
-            "if" | "?dup-if" | "ahead" | "of" => (&[], &[Forward]),
+            "if" | "?dup-if" | "?dup-0=-if" | "ahead" | "of" => (&[], &[Forward]),
             "else" | "endof" => (&[Forward], &[Forward]),
             "then" | "endif" => (&[Forward], &[]),
             "begin" => (&[], &[Backward]),

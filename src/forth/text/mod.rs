@@ -3,12 +3,14 @@
 //! A program may change its own syntax, so nothing that runs depends on this.
 
 mod check;
+mod effects;
 mod outline;
 mod scanner;
 
 use std::sync::Arc;
 
 pub use check::check;
+pub use effects::doubts;
 pub use outline::Outline;
 pub use scanner::{Class, Token, scan};
 

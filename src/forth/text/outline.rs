@@ -63,7 +63,7 @@ pub fn included<'a>(text: &'a str, tokens: &[Token]) -> Option<&'a str> {
     let [first, name, rest @ ..] = tokens else { return None };
     let name = (name.class == Class::Quoted).then(|| &text[name.bytes()])?;
     match (first.builtin(), rest.first().map(Token::builtin)) {
-        ("include" | "require", _) => Some(name),
+        ("include" | "require" | "needs", _) => Some(name),
         ("s\"", Some("included" | "required")) => name.strip_suffix('"'),
         _ => None,
     }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::forth::parts::code::WordId;
+use crate::forth::parts::float;
 use crate::forth::parts::number;
 use crate::forth::words::builtins;
 use crate::machine::Role;
@@ -146,7 +147,10 @@ impl Scanner<'_> {
             "\\" | "\\g" | "#!" => return self.pass_to('\n'),
             _ => {}
         }
-        let is_number = || number::parse(name.as_bytes(), 10).is_some();
+        let is_number = || {
+            number::parse(name.as_bytes(), 10).is_some()
+                || float::literal(name.as_bytes()).is_some()
+        };
         let class = builtins().find(&name).map(Class::Builtin);
         self.add(
             word,
@@ -157,8 +161,10 @@ impl Scanner<'_> {
             "s\\\"" | ".\\\"" => self.string(b'"', true),
             ".(" => self.string(b')', false),
             "[char]" => self.name(Class::Quoted),
-            "[']" | "postpone" | "[compile]" | "to" | "is" | "action-of" | "[defined]"
-            | "[undefined]" | "[ifdef]" | "[ifundef]" => self.name(Class::Mentioned),
+            "[']" | "postpone" | "[compile]" | "to" | "is" | "action-of" | "defers" | "[is]"
+            | "what's" | "[defined]" | "[undefined]" | "[ifdef]" | "[ifundef]" => {
+                self.name(Class::Mentioned)
+            }
             "{" if self.is_compiling => self.locals("}"),
             "{:" if self.is_compiling => self.locals(":}"),
             "locals|" if self.is_compiling => self.locals("|"),
@@ -174,7 +180,7 @@ impl Scanner<'_> {
                 }
             }
             ",\"" => self.string(b'"', false),
-            "char" | "include" | "require" => self.name(Class::Quoted),
+            "char" | "include" | "require" | "needs" | "use" => self.name(Class::Quoted),
             "'" | "see" | "forget" => self.name(Class::Mentioned),
             "synonym" => {
                 [Class::Declared, Class::Mentioned].into_iter().for_each(|class| self.name(class))
@@ -188,6 +194,7 @@ impl Scanner<'_> {
 /// Whether a built-in word other than `:` takes a new word's name from the input.
 pub fn defines(name: &str) -> bool {
     const DEFINERS: &str = "create variable 2variable buffer: constant 2constant value 2value defer \
-        synonym alias marker vocabulary begin-structure +field field: cfield: field end-struct";
+        synonym alias marker vocabulary begin-structure +field field: cfield: field end-struct \
+        fconstant fvariable fvalue ffield: sffield: dffield: 2field: const-does>";
     DEFINERS.split(' ').any(|definer| definer == name)
 }

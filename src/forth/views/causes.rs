@@ -89,7 +89,9 @@ impl<'a> Step<'a> {
             }
             (_, "count", _) if !is_new => Cause::new(Deed::Computed, self.item(0)),
             (_, "c@" | "count", Some(read)) => moved(Some(place(Slot::BYTES, read.start))),
-            (_, "@" | "" | "uw@" | "ul@", Some(read)) if self.upcoming.happening.is_none() => {
+            (_, "@" | "" | "uw@" | "ul@" | "w@" | "l@" | "sw@" | "sl@", Some(read))
+                if self.upcoming.happening.is_none() =>
+            {
                 moved(Some(place(0, read.start)))
             }
             _ if self.upcoming.happening == Some(Happening::Input) => Cause::alone(Deed::Read),
@@ -105,6 +107,7 @@ impl<'a> Step<'a> {
             "+!" => Cause { adds: true, ..stored(1) },
             "2!" => stored(if self.value(0) == Some(address) { 1 } else { 2 }),
             "!" | "c!" | "w!" | "l!" => stored(1),
+            "f!" | "df!" | "sf!" | "f," => Cause::alone(Deed::Stored),
             "" | "," | "c," | "to" | "is" | "value" | "fill" => stored(0),
             "move" | "cmove" | "cmove>" => {
                 let from = self
@@ -113,7 +116,9 @@ impl<'a> Step<'a> {
                     .map(|(from, to)| from.wrapping_add(address.wrapping_sub(to)));
                 Cause::new(Deed::Stored, from.map(|from| place(memory, from)))
             }
-            "accept" => Cause::alone(Deed::Read),
+            "accept" | "read-file" | "read-line" | "slurp-file" | "slurp-fid" | "block" => {
+                Cause::alone(Deed::Read)
+            }
             _ => Cause::alone(Deed::Constant),
         }
     }

@@ -1,8 +1,6 @@
 //! The debugger's expressions: Forth, run on a copy of the machine.
 
-use std::rc::Rc;
-
-use super::values::Shown;
+use super::values::{self, shown_float};
 use crate::forth::Forth;
 use crate::forth::parts::address::{BASE, CELL, Cell, DATA, DATA_END, HEAP};
 use crate::forth::parts::throw::{Trouble, quoted};
@@ -28,6 +26,12 @@ pub fn evaluate(vm: &Vm, text: &str, scope: Scope) -> Result<Value, String> {
     let (copy, printed) = run(vm, text, scope)?;
     let full = match copy.stack.get(vm.stack.height..) {
         _ if !printed.is_empty() => printed.trim_start_matches('\n').trim_end().to_owned(),
+        _ if copy.stack.height <= vm.stack.height
+            && copy.floats[..] != vm.floats[..]
+            && let Some(&bits) = copy.floats.last() =>
+        {
+            return Ok(shown_float(bits));
+        }
         Some(added @ [_, .., _]) => {
             let shown = &added[added.len().saturating_sub(ITEMS_SHOWN)..];
             let more = (shown.len() < added.len()).then(|| "…".to_owned());
@@ -36,14 +40,15 @@ pub fn evaluate(vm: &Vm, text: &str, scope: Scope) -> Result<Value, String> {
         }
         _ => return top(&copy).map(|cell| copy.explained(cell)),
     };
-    Ok(Value::Other(Rc::new(Shown { brief: full.replace('\n', " "), full })))
+    Ok(values::text(full))
 }
 
 /// A word passes if the program has it or mentions it, since it may be defined later.
 pub fn check(forth: &Forth, text: &str, scope: Scope) -> Result<(), String> {
     let names = scan(text).into_iter().filter(|token| token.class == Class::Other);
     let is_known = |name: &&str| {
-        forth.vm.find(name.as_bytes()).is_some()
+        forth.vm.dictionary.find_anywhere(name.as_bytes()).is_some()
+            || forth.names_an_argument(name)
             || scope.labels.iter().any(|label| label.name == *name)
             || !forth.occurrences(name).is_empty()
     };
@@ -55,7 +60,10 @@ pub fn check(forth: &Forth, text: &str, scope: Scope) -> Result<(), String> {
 
 /// That of a variable, a value or a deferred word, or else the one that the text leaves.
 fn address(vm: &Vm, text: &str, scope: Scope) -> Result<Cell, String> {
-    let word = vm.find(text.as_bytes()).map(|id| vm.dictionary.word(id));
+    let word = vm
+        .find(text.as_bytes())
+        .or_else(|| vm.dictionary.find_anywhere(text.as_bytes()))
+        .map(|id| vm.dictionary.word(id));
     let (copy, address) = match word.filter(|word| word.has_data()) {
         Some(word) => return Ok(word.body),
         None => run(vm, text, scope).and_then(|(copy, _)| top(&copy).map(|top| (copy, top)))?,
@@ -99,7 +107,9 @@ fn foresee(vm: &Vm, text: &str) -> Option<Vm> {
             && copy.calls.height == copy.outer.inputs.last().map_or(0, |input| input.frame)
         {
             words = copy.dictionary.words.len();
-            unknown.retain(|name| copy.find(name).is_none());
+            unknown.retain(|name| {
+                copy.dictionary.find(name, &[copy.registers.current]).or(copy.find(name)).is_none()
+            });
             if unknown.is_empty() {
                 return Some(copy);
             }
@@ -114,7 +124,11 @@ pub fn assign(vm: &mut Vm, text: &str, scope: Scope) -> Result<String, String> {
         .split_once(" = ")
         .ok_or("usage: set NAME = CODE, set ADDRESS = CODE or set stack[N] = CODE")?;
     let (mut target, code) = (target.trim().to_owned(), value.trim());
-    let value = top(&run(vm, code, scope)?.0)?;
+    let copy = run(vm, code, scope)?.0;
+    let value = match copy.floats.last() {
+        Some(&bits) if copy.floats.height > vm.floats.height => bits,
+        _ => top(&copy)?,
+    };
     let has_label = |text: &str| {
         let is_label = |word: &str| {
             scope.labels.iter().any(|label| same_name(word.as_bytes(), label.name.as_bytes()))

@@ -1,7 +1,7 @@
 //! The calls in progress, with their locals and the indexes of their loops.
 
 use crate::forth::Forth;
-use crate::forth::parts::code::{FIRST_CODE, Ip, Op};
+use crate::forth::parts::code::{FIRST_CODE, Ip, LocalKind, Op};
 use crate::forth::parts::number::shown;
 use crate::forth::parts::sites::quiet;
 use crate::forth::vm::Vm;
@@ -30,7 +30,7 @@ pub fn describe(forth: &Forth, frame: usize) -> Frame {
             .map(|(_, name)| name)
             .take(NAMES_IN_DETAIL);
         let names =
-            names.map(|(name, value)| format!("{name}={}", vm.explained(value).brief(false)));
+            names.map(|(name, value)| format!("{name}={}", vm.shown_bound(value).brief(false)));
         let detail = word.into_iter().chain(names).collect::<Vec<_>>().join("  ");
         return Frame {
             name: dictionary.name_of(body.word),
@@ -76,13 +76,20 @@ fn argument_slots(vm: &Vm, frame: usize) -> Vec<usize> {
     let ip = vm.position(frame);
     let base =
         vm.calls.get(frame).map_or(vm.registers.locals_base, |call| call.locals_base) as usize;
+    // Typed locals are made one at a time, and are then shown by name.
+    let is_whole = |scope| {
+        let next =
+            vm.dictionary.body_at(ip).map(|body| vm.dictionary.code[body.start as usize + 1]);
+        vm.dictionary.locals_in(scope).all(|(_, local)| local.kind == LocalKind::Cell)
+            && next.is_some_and(|next| next.site != quiet(next.site))
+    };
     match vm
         .dictionary
         .body_at(ip)
         .filter(|body| body.start < ip)
         .map(|body| vm.dictionary.code[body.start as usize].op)
     {
-        Some(Op::Bind { zeros, taken, .. }) => {
+        Some(Op::Bind { zeros, taken, newest, .. }) if is_whole(newest) => {
             (0..usize::from(taken)).rev().map(|at| base + usize::from(zeros) + at).collect()
         }
         _ => Vec::new(),
@@ -103,8 +110,15 @@ impl Calls for Forth {
         // The call itself has pushed the address of such a word's data.
         let is_after_does = vm.registers.ip > FIRST_CODE
             && vm.dictionary.code[vm.registers.ip as usize - 1].op == Op::Does;
+        let body = vm.dictionary.body_at(vm.position(frame)).filter(|_| !is_after_does);
+        let names = body
+            .map_or(Vec::new(), |body| vm.argument_names(body))
+            .into_iter()
+            .map(str::to_owned)
+            .collect();
         Callee {
             arguments,
+            names,
             has_result: false,
             stack: Some(vm.stack.height.saturating_sub(is_after_does.into())),
         }

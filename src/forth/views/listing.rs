@@ -11,6 +11,7 @@ use crate::forth::parts::address::{BASE, Cell};
 use crate::forth::parts::code::WordId;
 use crate::forth::parts::sites::{NOWHERE, Place, loud};
 use crate::forth::text::{Class, Outline, Token, scan};
+use crate::forth::vm::comments::stack_comment;
 use crate::forth::vm::dictionary::{Kind, same_name};
 use crate::machine::{Files, Role, Site, Sites, Syntax};
 use crate::source::{Diagnostic, Origin, SourceFile, Span};
@@ -50,6 +51,17 @@ impl Forth {
             );
         }
         found
+    }
+
+    /// Whether some definition's stack comment has it.
+    pub(super) fn names_an_argument(&self, name: &str) -> bool {
+        self.files().iter().enumerate().any(|(file, source)| {
+            let comment =
+                |heading: &Token| stack_comment(&source.text().as_bytes()[heading.bytes().start..]);
+            self.outline(file).headings().filter_map(comment).any(|[names, _]| {
+                names.iter().any(|own| same_name(own.as_bytes(), name.as_bytes()))
+            })
+        })
     }
 
     fn site_of(&self, file: usize, token: &Token) -> Site {
@@ -155,6 +167,32 @@ impl Sites for Forth {
                 uses.first().filter(|(_, class)| *class == Class::Other && defined.is_none());
             heading.or(first).map(|(site, _)| *site)
         })
+    }
+
+    /// Each of its colon definitions. Any other word has no code of its own, so it stops where it is used.
+    fn sites_named(&self, name: &str) -> Vec<Site> {
+        let uses = self.occurrences(name);
+        let of_class = |is_wanted: fn(Class) -> bool| {
+            Vec::from_iter(
+                uses.iter().filter(|(_, class)| is_wanted(*class)).map(|(site, _)| *site),
+            )
+        };
+        let mut sites = of_class(|class| class == Class::Heading);
+        let defined = self
+            .vm
+            .dictionary
+            .find_anywhere(name.as_bytes())
+            .map(|id| (id, self.vm.dictionary.word(id).kind));
+        match defined {
+            Some((id, Kind::Colon(_))) => {
+                sites.extend(self.site_of_word(id).map(loud).filter(|site| !sites.contains(site)))
+            }
+            _ if sites.is_empty() || uses.iter().any(|(_, class)| *class == Class::Declared) => {
+                sites.extend(of_class(|class| matches!(class, Class::Other | Class::Builtin(_))))
+            }
+            _ => {}
+        }
+        if sites.is_empty() { self.function_site(name).into_iter().collect() } else { sites }
     }
 
     fn function_names(&self, prefix: &str, limit: usize) -> Vec<String> {

@@ -24,11 +24,11 @@ use super::vm::dictionary::same_name;
 use super::vm::tally::{Part, Totals};
 use crate::machine::{
     Counts, Data, Expressions, Files, Frame, Layout, Memories, Memory, Progress, Region,
-    RegionKind, Scope, Site, Sites, Slot, Value,
+    RegionKind, Scope, SideStack, Site, Sites, Slot, Value,
 };
 use crate::source::{SourceFile, Span};
 use generated::Generated;
-use values::cell_of;
+use values::{cell_of, shown_float};
 
 type Outlined = (Arc<SourceFile>, Rc<Outline>);
 
@@ -116,7 +116,7 @@ impl Data for Forth {
 
     fn locals(&self, frame: usize, limit: usize) -> Vec<(String, Value)> {
         let names = self.vm.names_in(frame).into_iter().take(limit);
-        names.map(|(name, value)| (name, self.vm.explained(value))).collect()
+        names.map(|(name, value)| (name, self.vm.shown_bound(value))).collect()
     }
 
     fn name_of(&self, slot: Slot) -> Option<String> {
@@ -150,6 +150,29 @@ impl Data for Forth {
             Slot::BYTES => vm.cell_or_zero(slot.index) & 0xff,
             _ => vm.cell_or_zero(slot.index),
         }))
+    }
+
+    /// The return stack is the innermost frame's own part, as the rest is shown by the frames.
+    fn side_stack(&self, stack: SideStack, limit: usize) -> Option<Vec<Value>> {
+        let vm = &self.vm;
+        let own = vm
+            .calls
+            .iter()
+            .rfind(|call| call.returns != u32::MAX)
+            .map_or(0, |call| call.returns as usize + 1);
+        Some(match stack {
+            SideStack::Floats => {
+                vm.floats.iter().rev().take(limit).copied().map(shown_float).collect()
+            }
+            SideStack::Returns => vm
+                .returns
+                .iter()
+                .skip(own)
+                .rev()
+                .take(limit)
+                .map(|&cell| vm.explained(cell))
+                .collect(),
+        })
     }
 
     fn stack_len(&self) -> usize {

@@ -5,8 +5,9 @@ use std::rc::Rc;
 
 use crate::forth::parts::address::{Cell, DATA, FIRST_HERE, HEAP, PAD, PAD_BYTES, RETURNS, offset};
 use crate::forth::parts::code::Ip;
-use crate::forth::parts::number::shown;
-use crate::forth::vm::Vm;
+use crate::forth::parts::float;
+use crate::forth::parts::number::{double, shown};
+use crate::forth::vm::{Bound, Vm};
 use crate::machine::{Datum, Value};
 
 /// Text in the place of a number.
@@ -14,6 +15,14 @@ use crate::machine::{Datum, Value};
 pub struct Shown {
     pub brief: String,
     pub full: String,
+}
+
+pub fn text(text: String) -> Value {
+    Value::Other(Rc::new(Shown { brief: text.replace('\n', " "), full: text }))
+}
+
+pub fn shown_float(bits: Cell) -> Value {
+    text(float::spelled(float::of(bits)))
 }
 
 pub fn cell_of(value: &Value) -> Option<Cell> {
@@ -52,6 +61,14 @@ impl Vm {
             .or_else(|| Some(format!("open {}", self.mark(cell)?.kind.opener())))
             .or_else(|| Some(format!("return to {}", dictionary.name_of(caller()?.word))))
             .or_else(|| self.label(cell))
+    }
+
+    pub fn shown_bound(&self, bound: Bound) -> Value {
+        match bound {
+            Bound::Cell(cell) => self.explained(cell),
+            Bound::Double(low, high) => text(format!("{}.", double(low, high))),
+            Bound::Float(bits) => shown_float(bits),
+        }
     }
 
     /// With what it stands for, if that is known. An execution token is just its name.

@@ -5,6 +5,7 @@ use crate::forth::parts::address::Cell;
 use crate::forth::parts::code::WordId;
 use crate::forth::parts::throw::Outcome;
 use crate::machine::{Console, Role};
+use std::hash::{Hash, Hasher};
 
 /// Some items of the stack, the top last, with room above them for the results.
 pub type Window = [Cell; 8];
@@ -16,6 +17,30 @@ pub struct Builtin {
     pub role: Role,
     pub is_immediate: bool,
     pub is_compile_only: bool,
+    /// Only if that is always the same, and it touches nothing else but memory and the output.
+    pub effect: Option<Effect>,
+}
+
+/// The items that a word takes and gives.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Effect {
+    pub cells: (u8, u8),
+    pub floats: (u8, u8),
+    pub uses_memory: bool,
+}
+
+impl PartialEq for Builtin {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Eq for Builtin {}
+
+impl Hash for Builtin {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.name.hash(hasher);
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -24,6 +49,8 @@ pub enum Action {
     Constant(Cell),
     Plain(fn(&mut Vm) -> Outcome),
     Reads(fn(&mut Vm, &mut Console) -> Outcome),
+    /// It may use files or clocks.
+    Outside(fn(&mut Vm, &mut Console) -> Outcome),
 }
 
 /// A word that only changes the stack.

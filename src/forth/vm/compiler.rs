@@ -1,20 +1,20 @@
 //! Definitions in the making. Each is a draft until its `;`, so they can nest.
 
 use super::Vm;
-use super::dictionary::{Kind, same_name};
+use super::dictionary::Kind;
 use super::flow::Mark;
 use super::input::is_space;
 use crate::forth::parts::address::{CELL, Cell, STATE, TEXT, aligned, flag, offset};
-use crate::forth::parts::code::{Body, Instruction, Ip, Local, Op, Scope, Usage, WordId};
+use crate::forth::parts::code::{Body, Instruction, Ip, Op, Scope, Usage, WordId};
 use crate::forth::parts::sites;
 use crate::forth::parts::sites::{MOST_CODE, Place, loud, quiet};
 use crate::forth::parts::throw::{
-    COMPILE_ONLY, LONG_NAME, LONG_STRING, NESTED_COMPILER, Outcome, UNSUPPORTED, throw, throw_with,
+    COMPILE_ONLY, LONG_NAME, LONG_STRING, NESTED_COMPILER, Outcome, throw, throw_with,
 };
 use crate::machine::Site;
 
-const LONGEST_NAME: usize = 255;
-pub const MOST_LOCALS: usize = 1000;
+pub const LONGEST_NAME: usize = 255;
+
 const MOST_DRAFTS: usize = 64;
 
 /// Enough for whatever one word compiles, so that none stops halfway.
@@ -53,7 +53,7 @@ impl Vm {
         self.outer.drafts.last_mut().ok_or_else(|| throw_with(COMPILE_ONLY, "none is open"))
     }
 
-    fn check_room(&mut self) -> Outcome {
+    pub(super) fn check_room(&mut self) -> Outcome {
         self.has_room =
             self.has_room || self.dictionary.size() <= MOST_CODE && self.room() >= ROOM_TO_DEFINE;
         if self.has_room { Ok(()) } else { Err(self.out_of_room()) }
@@ -236,41 +236,5 @@ impl Vm {
         let length = u32::try_from(text.len()).map_err(|_| throw(LONG_STRING))?;
         let address = self.keep_text(text)?;
         self.compile(Op::Text { usage, address, length })
-    }
-
-    pub fn find_local(&self, name: &[u8]) -> Option<u16> {
-        let mut visible = self.dictionary.locals_in(self.outer.drafts.last()?.scope);
-        let found = visible.find(|(_, local)| same_name(self.dictionary.text(local.name), name));
-        found.map(|(_, local)| local.slot)
-    }
-
-    pub fn check_locals(&mut self, more: &[Vec<u8>]) -> Outcome {
-        let scope = self.draft()?.scope;
-        if self.dictionary.locals_in(scope).count() + more.len() > MOST_LOCALS {
-            return Err(throw_with(UNSUPPORTED, format!("more than {MOST_LOCALS} locals")));
-        }
-        let is_too_long = more.iter().any(|name| name.len() > LONGEST_NAME);
-        if is_too_long { Err(throw(LONG_NAME)) } else { Ok(()) }
-    }
-
-    /// The first of `taken` gets the top of the stack.
-    pub fn compile_locals(&mut self, zeros: &[Vec<u8>], taken: &[Vec<u8>]) -> Outcome {
-        let mut newest = self.draft()?.scope;
-        let first = self.dictionary.locals_in(newest).count();
-        self.check_locals(&[zeros, taken].concat())?;
-        if zeros.is_empty() && taken.is_empty() {
-            return Ok(());
-        }
-        self.check_room()?;
-        let dictionary = self.dictionary_mut();
-        for (slot, name) in (first as u16..).zip(zeros.iter().chain(taken)) {
-            let name = dictionary.keep_name(name);
-            dictionary.locals.push(Local { name, slot, outer: newest });
-            newest = Some(dictionary.locals.len() as u32 - 1);
-        }
-        let (slot, zeros, taken) = (first as u16, zeros.len() as u16, taken.len() as u16);
-        self.compile(Op::Bind { slot, zeros, taken, newest })?;
-        self.draft()?.scope = newest;
-        Ok(())
     }
 }

@@ -7,6 +7,7 @@ use super::Vm;
 use super::dictionary::{Kind, Word};
 use crate::forth::parts::address::Cell;
 use crate::forth::parts::code::{Body, Flow, Instruction, Op, Usage, WordId};
+use crate::forth::parts::float;
 
 /// Deeper structures are indented no further, or the text would grow with the square of that.
 const DEEPEST_INDENT: usize = 12;
@@ -32,6 +33,10 @@ impl Vm {
             Kind::Created => format!("create {name}"),
             Kind::Constant(value) => format!("{value} constant {name}"),
             Kind::TwoConstant(low, high) => format!("{low} {high} 2constant {name}"),
+            Kind::FloatConstant(bits) => {
+                format!("{} fconstant {name}", float::spelled(float::of(bits)))
+            }
+            Kind::FloatValue => format!("{} fvalue {name}", float::spelled(float::of(cell(0)))),
             Kind::Value => format!("{} value {name}", cell(0)),
             Kind::TwoValue => format!("{} {} 2value {name}", cell(8), cell(0)),
             Kind::Deferred => match dictionary.of_token(cell(0)) {
@@ -113,8 +118,9 @@ impl Vm {
                 }
                 format!("{{ {} }}", names.join(" "))
             }
-            Op::Local(slot) => local(slot),
-            Op::ToLocal(slot) => format!("to {}", local(slot)),
+            Op::Float(bits) => float::spelled(float::of(bits)),
+            Op::Local(slot) | Op::FloatLocal(slot) | Op::LocalAddress(slot) => local(slot),
+            Op::ToLocal(slot) | Op::ToFloatLocal(slot) => format!("to {}", local(slot)),
             Op::Does => "does>".into(),
             Op::End => ";".into(),
         }

@@ -25,6 +25,8 @@ pub const FORTH: Wordlist = 0;
 pub struct Dictionary {
     /// They are the first words.
     pub builtins: Builtins,
+    /// Then what has been added since is refused as it was.
+    pub is_version_1: bool,
     pub words: Vec<Word>,
     pub names: Vec<u8>,
     /// The newest word for each hash of a name and its list.
@@ -60,6 +62,8 @@ pub enum Kind {
     Does(Ip),
     Constant(Cell),
     TwoConstant(Cell, Cell),
+    FloatConstant(Cell),
+    FloatValue,
     Value,
     TwoValue,
     Deferred,
@@ -72,8 +76,8 @@ pub enum Kind {
 
 impl Word {
     pub fn has_data(&self) -> bool {
-        use Kind::{Created, Deferred, Does, TwoValue, Value};
-        matches!(self.kind, Created | Does(_) | Value | TwoValue | Deferred)
+        use Kind::{Created, Deferred, Does, FloatValue, TwoValue, Value};
+        matches!(self.kind, Created | Does(_) | Value | TwoValue | FloatValue | Deferred)
     }
 }
 
@@ -187,6 +191,14 @@ impl Dictionary {
                 word.list == list && !word.is_hidden && same_name(self.text(word.name), name)
             })
         })
+    }
+
+    /// The newest, whatever list it is in.
+    pub fn find_anywhere(&self, name: &[u8]) -> Option<WordId> {
+        self.words
+            .iter()
+            .rposition(|word| !word.is_hidden && same_name(self.text(word.name), name))
+            .map(|number| WordId(number as u32))
     }
 
     /// What a synonym stands for.

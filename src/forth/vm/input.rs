@@ -3,9 +3,10 @@
 use std::rc::Rc;
 
 use super::{Call, Vm};
-use crate::forth::parts::address::{Cell, TEXT, TO_IN, offset};
+use crate::forth::parts::address::{BLK, Cell, TEXT, TO_IN, offset};
 use crate::forth::parts::code::{INTERPRETER, Ip};
 use crate::forth::parts::library::tidy;
+use crate::forth::parts::outside::BLOCK_LINE;
 use crate::forth::parts::sites::Place;
 use crate::forth::parts::throw::{
     NO_FILE, NO_NAME, Outcome, RETURN_OVERFLOW, quoted, throw, throw_with,
@@ -31,6 +32,8 @@ pub struct Input {
     pub frame: usize,
     pub resume: Ip,
     pub outer_to_in: Cell,
+    /// The block that it is, or 0, and the last one to go on to.
+    pub blocks: (Cell, Cell),
 }
 
 /// Part of the input, as an address and a length.
@@ -116,7 +119,27 @@ impl Vm {
     }
 
     pub fn skip_line(&mut self) {
-        self.parse(|byte| byte == b'\n');
+        match self.outer.inputs.last().filter(|input| input.blocks.0 != 0) {
+            Some(input) => {
+                self.set_variable(TO_IN, (input.word as Cell / BLOCK_LINE + 1) * BLOCK_LINE)
+            }
+            None => drop(self.parse(|byte| byte == b'\n')),
+        }
+    }
+
+    pub fn note_block(&mut self) {
+        self.set_variable(BLK, self.outer.inputs.last().map_or(0, |input| input.blocks.0));
+    }
+
+    /// Makes the present input this block, which must have a buffer.
+    pub fn go_to_block(&mut self, number: Cell) {
+        if let Some((input, buffer)) =
+            self.outer.inputs.last_mut().zip(self.outer.blocks.buffers.get(&number))
+        {
+            (input.address, input.blocks.0) = (buffer.address, number);
+        }
+        self.set_variable(TO_IN, 0);
+        self.note_block();
     }
 
     pub fn skip_comment(&mut self) {
@@ -154,6 +177,11 @@ impl Vm {
             .is_some_and(|file| (self.library.start(file)..self.library.end(file)).contains(&start))
         {
             self.go_to_line(start);
+        } else if self.variable(BLK) != 0
+            && let Some((&number, _)) =
+                self.outer.blocks.buffers.iter().find(|(_, buffer)| buffer.address == line)
+        {
+            self.go_to_block(number);
         } else if line != self.source()[0] {
             return false;
         }
@@ -177,7 +205,9 @@ impl Vm {
             frame: self.calls.len(),
             resume: self.registers.ip,
             outer_to_in: self.variable(TO_IN),
+            blocks: (0, 0),
         });
+        self.note_block();
         self.registers.ip = INTERPRETER;
         self.set_variable(TO_IN, 0);
     }
@@ -243,6 +273,7 @@ impl Vm {
     pub fn end_input(&mut self) {
         if let Some(input) = self.outer.inputs.pop() {
             self.set_variable(TO_IN, input.outer_to_in);
+            self.note_block();
             self.drop_calls(input.frame.saturating_sub(1));
             self.registers.ip = input.resume;
         }

@@ -1,10 +1,11 @@
 //! The text interpreter. Between two steps it stands at the start of its next word.
 
-use super::Vm;
 use super::dictionary::same_name;
 use super::input::is_space;
+use super::{Bound, Vm};
 use crate::forth::parts::address::{BASE, Cell, STATE, TEXT, offset};
-use crate::forth::parts::code::{END_OF_CATCH, INTERPRETER, Op, WordId};
+use crate::forth::parts::code::{END_OF_CATCH, INTERPRETER, Local, Op, WordId};
+use crate::forth::parts::float;
 use crate::forth::parts::number;
 use crate::forth::parts::number::{Number, halves};
 use crate::forth::parts::sites::{Place, quiet};
@@ -13,16 +14,29 @@ use crate::forth::parts::throw::{
 };
 use crate::machine::Site;
 use crate::source::Origin;
+use rustc_hash::FxHashSet;
+use std::sync::LazyLock;
 
 /// What a word of the text turns out to be.
 enum Meaning {
-    Local(u16),
+    Local(Local),
+    Float(f64),
     Word(WordId),
     Cells(Cell, Option<Cell>),
 }
 
+/// The names of gforth's words that are not built in, in lower case.
+const ONLY_IN_GFORTH: &str = include_str!("only_in_gforth.txt");
+
 pub fn unknown(name: &[u8]) -> Trouble {
-    throw_with(UNKNOWN_WORD, quoted(name))
+    throw_with(UNKNOWN_WORD, describe_unknown(name))
+}
+
+pub fn describe_unknown(name: &[u8]) -> String {
+    static NAMES: LazyLock<FxHashSet<&[u8]>> =
+        LazyLock::new(|| ONLY_IN_GFORTH.split_whitespace().map(str::as_bytes).collect());
+    let is_known = NAMES.contains(&name.to_ascii_lowercase()[..]);
+    quoted(name) + if is_known { ", which gforth has and retape lacks" } else { "" }
 }
 
 impl Vm {
@@ -97,12 +111,19 @@ impl Vm {
         };
         match (comment, rest.is_empty()) {
             (Some("("), _) => self.skip_comment(),
-            (Some(_), _) => self.skip_line(),
+            (Some(_), _) => {
+                self.stand_at(offset(
+                    address,
+                    if input.file.is_some() { TEXT } else { input.address },
+                ));
+                self.skip_line()
+            }
             (None, false) => {
                 let start = if input.file.is_some() { TEXT } else { input.address };
                 return self.stand_at(offset(address, start));
             }
             (None, true) if self.refill() => {}
+            (None, true) if input.blocks.0 < input.blocks.1 => self.go_to_block(input.blocks.0 + 1),
             (None, true) => match self.open_definition() {
                 Some(start) => return self.stand_at(start),
                 None => self.end_input(),
@@ -148,7 +169,11 @@ impl Vm {
         }
         match self.meaning(name).ok_or_else(|| unknown(name))? {
             meaning if self.registers.is_postponing => self.postpone_meaning(meaning),
-            Meaning::Local(slot) => self.compile(Op::Local(slot)),
+            Meaning::Local(local) => self.compile_local(local),
+            Meaning::Float(number) if self.is_compiling() => {
+                self.compile(Op::Float(float::bits(number)))
+            }
+            Meaning::Float(number) => self.give_floats([number]),
             Meaning::Word(id) if !self.is_compiling() => {
                 if self.dictionary.builtin(id).is_some_and(|builtin| builtin.is_compile_only) {
                     return Err(throw_with(COMPILE_ONLY, quoted(name)));
@@ -177,21 +202,32 @@ impl Vm {
     }
 
     fn meaning(&self, name: &[u8]) -> Option<Meaning> {
-        if let Some(slot) = self.find_local(name).filter(|_| self.is_compiling()) {
-            return Some(Meaning::Local(slot));
+        if let Some(local) = self.find_local(name).filter(|_| self.is_compiling()) {
+            return Some(Meaning::Local(local));
         }
         let bound = self.bindings.iter().find(|(bound, _)| same_name(bound.as_bytes(), name));
-        if let Some(&(_, value)) = bound {
-            return Some(Meaning::Cells(value, None));
+        if let Some(&(_, bound)) = bound {
+            return Some(match bound {
+                Bound::Cell(value) => Meaning::Cells(value, None),
+                Bound::Double(low, high) => Meaning::Cells(low, Some(high)),
+                Bound::Float(bits) => Meaning::Float(float::of(bits)),
+            });
         }
-        self.find_name(name).map(Meaning::Word).or_else(|| {
-            Some(match number::parse(name, self.variable(BASE))? {
-                Number::Single(number) => Meaning::Cells(number, None),
-                Number::Double(number) => {
-                    Meaning::Cells(halves(number)[0], Some(halves(number)[1]))
-                }
+        self.find_name(name)
+            .map(Meaning::Word)
+            .or_else(|| {
+                Some(match number::parse(name, self.variable(BASE))? {
+                    Number::Single(number) => Meaning::Cells(number, None),
+                    Number::Double(number) => {
+                        Meaning::Cells(halves(number)[0], Some(halves(number)[1]))
+                    }
+                })
             })
-        })
+            .or_else(|| {
+                float::literal(name)
+                    .filter(|_| self.variable(BASE) == 10 && !self.dictionary.is_version_1)
+                    .map(Meaning::Float)
+            })
     }
 
     pub fn postpone_name(&mut self, name: &[u8]) -> Outcome {
@@ -201,7 +237,11 @@ impl Vm {
     fn postpone_meaning(&mut self, meaning: Meaning) -> Outcome {
         let values = match meaning {
             Meaning::Word(id) => return self.postpone(id),
-            Meaning::Local(slot) => [Some(Op::Local(slot)), None],
+            Meaning::Local(local) => [Some(Op::Local(local.slot)), None],
+            Meaning::Float(number) => {
+                self.compile(Op::Float(float::bits(number)))?;
+                return self.compile(Op::Word(self.dictionary.builtins.of("fliteral")));
+            }
             Meaning::Cells(first, second) => [Some(first), second].map(|n| n.map(Op::Literal)),
         };
         values.into_iter().flatten().try_for_each(|op| {
@@ -216,6 +256,7 @@ impl Vm {
         self.returns.truncate(0);
         self.handlers.truncate(0);
         self.outer.inputs.clear();
+        self.note_block();
         self.drop_drafts(0);
         self.set_variable(STATE, 0);
         (self.registers.ip, self.registers.is_postponing) = (INTERPRETER, false);

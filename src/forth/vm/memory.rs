@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::{Overwritten, Vm};
 use crate::forth::parts::address::{
-    BASE, CELL, Cell, DATA, DATA_END, FIRST_HERE, HEAP, NAMES, STATE, Stretch, TEXT, TO_IN,
+    ARGUMENTS, BASE, CELL, Cell, DATA, DATA_END, FIRST_HERE, HEAP, LOCALS, NAMES, Stretch, TEXT,
     aligned, offset,
 };
 use crate::forth::parts::heap::Heap;
@@ -29,7 +29,9 @@ impl Vm {
         let found = match address {
             _ if length == 0 => Some(&[][..]),
             HEAP.. => part(&self.heap.bytes, offset(address, HEAP), length),
+            LOCALS.. => self.mapped(address).and_then(|bytes| part(bytes, 0, length)),
             TEXT.. => part(self.library.text_from(offset(address, TEXT)), 0, length),
+            ARGUMENTS.. => part(&self.arguments, offset(address, ARGUMENTS), length),
             NAMES.. => part(&self.dictionary.names, offset(address, NAMES), length),
             DATA.. => part(&self.data, offset(address, DATA), length),
             _ => part(self.registers.variables.as_flattened(), offset(address, BASE), length),
@@ -69,7 +71,9 @@ impl Vm {
             return Ok(&mut []);
         }
         self.bytes(address, length)?;
-        if (NAMES..HEAP).contains(&address) {
+        if (LOCALS..HEAP).contains(&address) {
+            return Ok(&mut self.mapped_mut(address).unwrap_or_default()[..length as usize]);
+        } else if (NAMES..LOCALS).contains(&address) {
             return Err(throw_with(BAD_ADDRESS, format!("{address} can only be read")));
         }
         self.note_use(address);
@@ -163,13 +167,12 @@ impl Vm {
         if text.len() > LONGEST_STRING { Err(throw(LONG_STRING)) } else { Ok(text.to_vec()) }
     }
 
-    /// One of [`BASE`], [`STATE`] and [`TO_IN`].
+    /// One of the system's own, such as [`BASE`].
     pub fn variable(&self, address: Cell) -> Cell {
         Cell::from_le_bytes(self.registers.variables[offset(address, BASE) / CELL as usize])
     }
 
     pub fn set_variable(&mut self, address: Cell, value: Cell) {
-        debug_assert!([BASE, STATE, TO_IN].contains(&address));
         self.registers.variables[offset(address, BASE) / CELL as usize] = value.to_le_bytes();
     }
 
@@ -205,6 +208,17 @@ impl Vm {
                 made.min(LAST_HERE).min(self.registers.here.saturating_add_unsigned(room as u64))
             }
         }
+    }
+
+    /// A copy on the heap, which does not count as the last address used.
+    pub fn keep_on_heap(&mut self, bytes: &[u8]) -> Outcome<Cell> {
+        let (room, last_address) = (self.room(), self.registers.last_address);
+        let address = Rc::make_mut(&mut self.heap)
+            .allocate(bytes.len() as Cell, room)
+            .ok_or_else(|| self.out_of_room())?;
+        self.write(address, bytes)?;
+        self.registers.last_address = last_address;
+        Ok(address)
     }
 
     pub fn align(&mut self) -> Outcome {

@@ -1,14 +1,19 @@
 //! The whole state of a Forth system, and the stepper that defines the language.
 
 pub mod builtin;
+pub mod comments;
 pub mod compiler;
 mod decompiler;
 pub mod dictionary;
 pub mod flow;
 mod forget;
+mod hints;
 pub mod input;
 pub mod interpreter;
+pub mod locals;
+mod mapped;
 pub mod memory;
+mod outside;
 pub mod scopes;
 pub mod snapshot;
 mod stepper;
@@ -18,12 +23,17 @@ pub mod trial;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use super::parts::address::{BASE, Cell, DATA, FIRST_HERE, HOLD_END, Stretch, offset};
+use super::parts::address::{
+    BASE, Cell, DATA, FIRST_HERE, HOLD_END, NEWLINE, RETURNS_BOTTOM, RP0, SP0, STACK_BOTTOM,
+    Stretch, VARIABLES, offset,
+};
 use super::parts::code::{INTERPRETER, Ip, WordId};
+use super::parts::float;
 use super::parts::heap::Heap;
 use super::parts::library::Library;
+use super::parts::outside::{Blocks, Buffer, OpenFile};
 use super::parts::stack::Stack;
-use super::parts::throw::{Outcome, RETURN_OVERFLOW, STACK_OVERFLOW, Throw};
+use super::parts::throw::{FLOAT_OVERFLOW, Outcome, RETURN_OVERFLOW, STACK_OVERFLOW, Throw};
 use crate::machine::Limits;
 use compiler::Draft;
 use dictionary::{Dictionary, FORTH, Wordlist};
@@ -35,6 +45,7 @@ use tally::Tally;
 pub struct Vm {
     pub registers: Registers,
     pub stack: Stack<Cell>,
+    pub floats: Stack<Cell>,
     pub returns: Stack<Cell>,
     pub locals: Stack<Cell>,
     pub calls: Stack<Call>,
@@ -48,6 +59,10 @@ pub struct Vm {
     // The rest is not part of a snapshot.
     pub library: Rc<Library>,
     pub limits: Limits,
+    pub may_use_files: bool,
+    pub arguments: Rc<[u8]>,
+    /// While native code runs, the stacks are not where their addresses lead.
+    pub is_lent: bool,
     /// The instruction that the present step carries out.
     pub at: Ip,
     /// Whether the present step has found the room to compile, so that it will not stop halfway.
@@ -61,11 +76,19 @@ pub struct Vm {
     /// Whether words may have gone, so that others can have their numbers.
     pub has_forgotten: bool,
     /// Names that an expression in the debugger has besides the dictionary's.
-    pub bindings: Vec<(String, Cell)>,
+    pub bindings: Vec<(String, Bound)>,
     /// The bytes that probes watch for changes, each with its probe.
     pub watched: Vec<(usize, Stretch)>,
     /// Those that the present step may have changed.
     pub overwritten: Vec<Overwritten>,
+}
+
+/// What a name in a frame stands for.
+#[derive(Clone, Copy)]
+pub enum Bound {
+    Cell(Cell),
+    Double(Cell, Cell),
+    Float(Cell),
 }
 
 /// What some cells in a row held.
@@ -85,7 +108,9 @@ pub struct Registers {
     pub here: Cell,
     pub last_address: Cell,
     pub hold: Cell,
-    pub variables: [[u8; 8]; 4],
+    pub variables: [[u8; 8]; VARIABLES],
+    /// The digits that floats are printed with.
+    pub precision: u16,
     pub latest: Option<WordId>,
     pub current: Wordlist,
     pub wordlists: Wordlist,
@@ -113,6 +138,7 @@ pub struct Call {
 pub struct Handler {
     pub resume: Ip,
     pub stack: u32,
+    pub floats: u32,
     pub returns: u32,
     pub calls: u32,
     pub inputs: u32,
@@ -135,6 +161,9 @@ pub struct OuterState {
     pub exceptions: Vec<Parsed>,
     /// So that throwing a caught code again keeps its message.
     pub caught: Throw,
+    /// A closed one leaves its place to the next.
+    pub files: Vec<Option<OpenFile>>,
+    pub blocks: Blocks,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -146,7 +175,11 @@ pub struct Marker {
 impl OuterState {
     pub fn size(&self) -> usize {
         let drafts: usize = self.drafts.iter().map(Draft::size).sum();
-        drafts + self.substitution_bytes + size_of_val(&self.markers[..])
+        drafts
+            + self.substitution_bytes
+            + size_of_val(&self.markers[..])
+            + size_of_val(&self.files[..])
+            + self.blocks.buffers.len() * size_of::<(Cell, Buffer)>()
     }
 }
 
@@ -161,6 +194,7 @@ impl Vm {
             last_address: FIRST_HERE,
             hold: HOLD_END,
             variables: Default::default(),
+            precision: 15,
             latest: None,
             current: FORTH,
             wordlists: FORTH + 1,
@@ -172,6 +206,7 @@ impl Vm {
         let mut vm = Self {
             registers,
             stack: Stack::new(cells, STACK_OVERFLOW),
+            floats: Stack::new(cells, FLOAT_OVERFLOW),
             returns: Stack::new(cells, RETURN_OVERFLOW),
             locals: Stack::new(cells, RETURN_OVERFLOW),
             calls: Stack::new(cells.min(limits.depth), RETURN_OVERFLOW),
@@ -183,6 +218,9 @@ impl Vm {
             tally: None,
             library: Rc::default(),
             limits,
+            may_use_files: true,
+            arguments: Rc::default(),
+            is_lent: false,
             at: INTERPRETER,
             has_room: false,
             output: Vec::new(),
@@ -194,6 +232,9 @@ impl Vm {
             overwritten: Vec::new(),
         };
         vm.set_variable(BASE, 10);
+        vm.set_variable(NEWLINE, b'\n'.into());
+        vm.set_variable(SP0, STACK_BOTTOM);
+        vm.set_variable(RP0, RETURNS_BOTTOM);
         vm
     }
 
@@ -201,6 +242,8 @@ impl Vm {
     pub fn scratch_copy(&self) -> Self {
         Self {
             stack: self.stack.with(&self.stack),
+            floats: self.floats.with(&self.floats),
+            arguments: Rc::clone(&self.arguments),
             returns: self.returns.with(&[]),
             locals: self.locals.with(&[]),
             calls: self.calls.with(&[]),
@@ -265,6 +308,16 @@ impl Vm {
     ) -> Outcome {
         let items = self.stack.take()?;
         change(self, items)
+    }
+
+    #[inline]
+    pub fn take_floats<const N: usize>(&mut self) -> Outcome<[f64; N]> {
+        Ok(self.floats.take()?.map(float::of))
+    }
+
+    #[inline]
+    pub fn give_floats<const N: usize>(&mut self, numbers: [f64; N]) -> Outcome {
+        self.floats.give(numbers.map(float::bits))
     }
 
     pub fn pop_word(&mut self) -> Outcome<WordId> {

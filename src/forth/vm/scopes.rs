@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::Vm;
-use super::dictionary::Kind;
+use super::dictionary::{Kind, same_name};
 use super::input::Input;
-use crate::forth::parts::address::Cell;
-use crate::forth::parts::code::{Flow, Ip, Op};
+use super::{Bound, Vm};
+use crate::forth::parts::address::{CELL, Cell, LOCALS};
+use crate::forth::parts::code::{Flow, Ip, LocalKind, Op};
 
 pub const INDEX_NAMES: [&str; 3] = ["i", "j", "k"];
 
@@ -33,22 +33,73 @@ impl Vm {
         visible.filter(|(_, at)| *at < self.locals.height).collect()
     }
 
-    /// Its locals, and then `i`, `j` and `k`.
-    pub fn names_in(&self, frame: usize) -> Vec<(String, Cell)> {
-        let locals = self.locals_of(frame).into_iter().map(|(name, at)| (name, self.locals[at]));
-        let indexes = self.loop_indexes(frame).into_iter().flatten().rev();
+    /// Its locals, and then `i`, `j` and `k`, as its own code would get them.
+    pub fn names_in(&self, frame: usize) -> Vec<(String, Bound)> {
+        let ip = self.position(frame);
+        let kinds = self
+            .dictionary
+            .locals_in(self.dictionary.code[ip as usize].scope)
+            .map(|(_, local)| local.kind)
+            .collect::<Vec<_>>();
+        let locals = self
+            .locals_of(frame)
+            .into_iter()
+            .rev()
+            .zip(kinds.into_iter().rev())
+            .rev()
+            .filter(|((name, _), _)| !name.is_empty());
+        let locals = locals.map(|((name, at), kind)| {
+            (
+                name,
+                match kind {
+                    LocalKind::Cell => Bound::Cell(self.locals[at]),
+                    LocalKind::Double => Bound::Double(
+                        self.locals.get(at + 1).copied().unwrap_or(0),
+                        self.locals[at],
+                    ),
+                    LocalKind::Float => Bound::Float(self.locals[at]),
+                    LocalKind::Variable => Bound::Cell(LOCALS + CELL * at as Cell),
+                },
+            )
+        });
+        let indexes = self
+            .returns_of(frame)
+            .iter()
+            .rev()
+            .step_by(2)
+            .take(self.open_loops(ip))
+            .map(|&index| Bound::Cell(index));
         locals.chain(INDEX_NAMES.map(str::to_owned).into_iter().zip(indexes)).collect()
     }
 
-    /// Outermost first.
-    fn loop_indexes(&self, frame: usize) -> Option<Vec<Cell>> {
-        let base = self.calls.get(frame.checked_sub(1)?)?.returns as usize;
-        let index = |own| self.returns.get(base.checked_add_signed(own)?).copied();
-        Some(self.loop_heights(self.position(frame))?.into_iter().map_while(index).collect())
+    /// The return stack as a frame's own code has it.
+    pub fn returns_of(&self, frame: usize) -> &[Cell] {
+        let callee = self
+            .calls
+            .get(frame..)
+            .unwrap_or_default()
+            .iter()
+            .find(|call| call.returns != u32::MAX);
+        &self.returns[..callee
+            .map_or(self.returns.height, |call| self.returns.height.min(call.returns as usize))]
+    }
+
+    /// At the start of a definition, how deep the item is that its stack comment gives this name.
+    pub fn argument_at(&self, ip: Ip, name: &[u8]) -> Option<usize> {
+        let body = self
+            .dictionary
+            .body_at(ip)
+            .filter(|body| body.start == ip && self.find(name).is_none())?;
+        self.argument_names(body).iter().rev().position(|own| same_name(own.as_bytes(), name))
+    }
+
+    /// The counted loops whose indexes are on the return stack here.
+    pub fn open_loops(&self, here: Ip) -> usize {
+        self.loop_heights(here).map_or(0, |heights| heights.len())
     }
 
     /// How far above the return address each of those lies. It follows the code from its start.
-    pub fn loop_heights(&self, here: Ip) -> Option<Vec<isize>> {
+    fn loop_heights(&self, here: Ip) -> Option<Vec<isize>> {
         let dictionary = &self.dictionary;
         let body = dictionary.body_at(here)?;
         let (mut height, mut landings, mut loops) = (0_isize, BTreeMap::new(), Vec::new());

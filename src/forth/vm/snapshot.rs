@@ -17,6 +17,7 @@ struct Saved {
     tally: Option<Tally>,
     _lease: Lease,
     stack: Pages<Cell>,
+    floats: Pages<Cell>,
     returns: Pages<Cell>,
     locals: Pages<Cell>,
     calls: Pages<Call>,
@@ -44,6 +45,7 @@ pub fn take(vm: &Vm, budget: &Budget, near: Option<&Snapshot>) -> Option<Snapsho
     Some(Snapshot(Box::new(Saved {
         _lease: budget.lease(size_of::<Saved>() + whole)?,
         stack: copy!(stack, vm.stack),
+        floats: copy!(floats, vm.floats),
         returns: copy!(returns, vm.returns),
         locals: copy!(locals, vm.locals),
         calls: copy!(calls, vm.calls),
@@ -72,6 +74,7 @@ pub fn restore(vm: &mut Vm, snapshot: &Snapshot) {
         *tally = saved.tally.clone().unwrap_or_default();
     }
     fill(&mut vm.stack, &saved.stack);
+    fill(&mut vm.floats, &saved.floats);
     fill(&mut vm.returns, &saved.returns);
     fill(&mut vm.locals, &saved.locals);
     fill(&mut vm.calls, &saved.calls);

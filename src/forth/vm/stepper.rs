@@ -3,7 +3,7 @@
 use super::builtin::{Action, Pure, Window};
 use super::dictionary::{Kind, Word};
 use super::{Call, Handler, Vm};
-use crate::forth::parts::address::{Cell, RETURNS, TO_IN, offset};
+use crate::forth::parts::address::{CELL, Cell, LOCALS, RETURNS, TO_IN, offset};
 use crate::forth::parts::code::{
     END_OF_CATCH, Flow, INTERPRETER, Ip, Op, Usage, WordId, crosses_limit,
 };
@@ -21,7 +21,8 @@ impl Vm {
     /// For that, every word makes its checks before its changes.
     pub fn step(&mut self, console: &mut Console) -> Result<(), Stop> {
         self.try_step(console, true).map_err(|trouble| match trouble {
-            Trouble::Throw(thrown) => Fault(thrown.message()).into(),
+            Trouble::Throw(thrown) => Fault(self.describe_fault(&thrown)).into(),
+            Trouble::Asleep => Stop::Paused,
             _ => Stop::Input,
         })
     }
@@ -29,15 +30,28 @@ impl Vm {
     /// The same, where a `catch` may have to let a throw pass.
     pub fn try_step(&mut self, console: &mut Console, catches: bool) -> Outcome {
         let (registers, input) = (self.registers, self.outer.inputs.last().copied());
-        let heights = (self.stack.height, self.returns.height, self.handlers.height);
+        let heights =
+            (self.stack.height, self.returns.height, self.handlers.height, self.floats.height);
         let site = self.tally.as_ref().and_then(|_| self.site());
         while let Err(trouble) = self.attempt(console) {
             self.output.clear();
-            (self.stack.height, self.returns.height, self.next_word) = (heights.0, heights.1, None);
+            (self.stack.height, self.returns.height, self.floats.height) =
+                (heights.0, heights.1, heights.3);
+            self.next_word = None;
             if catches
                 && let (Trouble::Throw(thrown), Some(handler)) = (&trouble, self.take_handler())
             {
-                self.catch(Throw::clone(thrown), handler);
+                let site = match input {
+                    Some(input) if registers.ip == INTERPRETER => input.place().site(),
+                    _ => self.dictionary.code[registers.ip as usize].site,
+                };
+                self.catch(
+                    Throw {
+                        origin: thrown.origin.or(Some((site, registers.step))),
+                        ..Throw::clone(thrown)
+                    },
+                    handler,
+                );
                 break;
             }
             (self.registers, self.handlers.height) = (registers, heights.2);
@@ -87,6 +101,7 @@ impl Vm {
         match op {
             Op::Word(id) => self.next_word = Some(id),
             Op::Literal(value) => self.stack.push(value)?,
+            Op::Float(bits) => self.floats.push(bits)?,
             Op::Text { usage, address, length } => self.use_text(usage, address, length.into())?,
             Op::Postpone(id) => self.compile_word(id)?,
             Op::To(id) => self.assign_to(id)?,
@@ -103,6 +118,13 @@ impl Vm {
             Op::Bind { slot, zeros, taken, .. } => self.bind(slot, zeros, taken)?,
             Op::Local(slot) => self.try_apply(|vm, []| Ok([*vm.local(slot)?]))?,
             Op::ToLocal(slot) => *self.local(slot)? = self.stack.pop()?,
+            Op::FloatLocal(slot) => {
+                self.local(slot).copied().and_then(|bits| self.floats.push(bits))?
+            }
+            Op::ToFloatLocal(slot) => *self.local(slot)? = self.floats.pop()?,
+            Op::LocalAddress(slot) => self.stack.push(
+                LOCALS + CELL * (Cell::from(self.registers.locals_base) + Cell::from(slot)),
+            )?,
             Op::Does => {
                 let (id, code) = (self.latest_created()?, self.registers.ip);
                 self.exit()?;
@@ -119,7 +141,7 @@ impl Vm {
                 Action::Pure(pure) => self.apply_pure(pure),
                 Action::Constant(value) => self.stack.push(value),
                 Action::Plain(action) => action(self),
-                Action::Reads(action) => action(self, console),
+                Action::Reads(action) | Action::Outside(action) => action(self, console),
             };
         }
         let Word { kind, body, .. } = *self.dictionary.word(id);
@@ -133,6 +155,8 @@ impl Vm {
             Kind::Does(code) => self.try_apply(|vm, []| vm.call(code).map(|()| [body])),
             Kind::Constant(value) => self.stack.push(value),
             Kind::TwoConstant(low, high) => self.stack.give([low, high]),
+            Kind::FloatConstant(bits) => self.floats.push(bits),
+            Kind::FloatValue => self.fetch(body).and_then(|bits| self.floats.push(bits)),
             Kind::Value => self.try_apply(|vm, []| Ok([vm.fetch(body)?])),
             Kind::TwoValue => self.try_apply(|vm, []| vm.fetch_pair(body)),
             Kind::Deferred => match self.cell(body)? {
@@ -179,6 +203,7 @@ impl Vm {
     pub fn assign_to(&mut self, id: WordId) -> Outcome {
         let Word { kind, body, .. } = *self.dictionary.word(id);
         match kind {
+            Kind::FloatValue => self.floats.pop().and_then(|bits| self.store(body, bits)),
             Kind::TwoValue => self.try_apply(|vm, pair| vm.store_pair(body, pair).map(|()| [])),
             _ => self.try_apply(|vm, [value]| vm.store(body, value).map(|()| [])),
         }
@@ -310,6 +335,7 @@ impl Vm {
         self.handlers.push(Handler {
             resume: self.registers.ip,
             stack: self.stack.height as u32,
+            floats: self.floats.height as u32,
             returns: self.returns.height as u32,
             calls: self.calls.height as u32,
             inputs: self.outer.inputs.len() as u32,
@@ -340,10 +366,12 @@ impl Vm {
             self.set_variable(TO_IN, outermost.outer_to_in);
         }
         self.outer.inputs.truncate(handler.inputs as usize);
+        self.note_block();
         let floor = self.outer.inputs.last().map_or(0, |input| input.frame);
         self.drop_calls(floor.max(handler.calls as usize));
         self.drop_drafts(handler.drafts as usize);
-        // Both stacks have been this high before, so there is room.
+        // The stacks have been this high before, so there is room.
+        let _ = self.floats.resize(handler.floats as usize);
         let _ = self.returns.resize(handler.returns as usize);
         let _ = self.stack.resize(handler.stack as usize).and(self.stack.push(thrown.code));
         (self.registers.ip, self.outer.caught) = (handler.resume, thrown);

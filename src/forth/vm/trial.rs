@@ -3,8 +3,9 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::Vm;
-use crate::forth::parts::address::{BASE, Cell};
+use super::{Bound, Vm};
+use crate::forth::parts::address::{BASE, CONTROLS, Cell, LOCALS};
+use crate::forth::parts::number;
 use crate::forth::parts::throw::{COMPILE_ONLY, STACK_UNDERFLOW, Trouble, UNKNOWN_WORD};
 use crate::machine::{Console, Failure, Scope, Verdict};
 use crate::source::SourceFile;
@@ -13,13 +14,47 @@ use crate::source::text::grouped;
 /// The screen waits for an expression, and for the look ahead to a definition.
 pub const MOST_STEPS: u64 = 2_000_000;
 const MOST_OUTPUT: usize = 64 << 10;
+/// A deep recursion must not cost each expression a copy of the whole return stack.
+const RETURNS_SEEN: usize = 256;
 
 /// Returns the copy as the text has left it, and what it printed.
 pub fn run(vm: &Vm, text: &str, scope: Scope) -> Result<(Vm, String), Failure> {
     let (mut copy, mut console) = (vm.scratch_copy(), Console::default());
-    let labels = scope.labels.iter().map(|label| (label.name.clone(), label.index));
+    let labels = scope.labels.iter().map(|label| (label.name.clone(), Bound::Cell(label.index)));
     copy.bindings = vm.names_in(scope.frame).into_iter().chain(labels).collect();
     copy.unwind_everything();
+    copy.returns = vm
+        .returns
+        .with(vm.returns_of(scope.frame).rchunks(RETURNS_SEEN).next().unwrap_or_default());
+    if copy.bindings.iter().any(|(_, bound)| matches!(bound, Bound::Cell(LOCALS..CONTROLS))) {
+        copy.locals = vm.locals.with(&vm.locals);
+    }
+    for name in text
+        .split_ascii_whitespace()
+        .filter(|name| {
+            copy.dictionary.find(name.as_bytes(), &vm.outer.order).is_none()
+                && number::parse(name.as_bytes(), 10).is_none()
+        })
+        .collect::<Vec<_>>()
+    {
+        let depth = vm
+            .argument_at(vm.position(scope.frame), name.as_bytes())
+            .filter(|_| scope.frame == vm.calls.height);
+        match depth.and_then(|depth| vm.stack.iter().nth_back(depth)) {
+            Some(&item) => copy.bindings.push((name.to_owned(), Bound::Cell(item))),
+            // The user may mean a word that is outside the search order.
+            None => copy
+                .outer
+                .order
+                .splice(
+                    ..0,
+                    vm.dictionary
+                        .find_anywhere(name.as_bytes())
+                        .map(|id| vm.dictionary.word(id).list),
+                )
+                .for_each(drop),
+        }
+    }
     copy.set_variable(BASE, 10);
     let file = Rc::make_mut(&mut copy.library).add(&Arc::new(SourceFile::typed("", text)))?;
     copy.registers.next_file = usize::MAX;
@@ -39,7 +74,7 @@ pub fn run(vm: &Vm, text: &str, scope: Scope) -> Result<(Vm, String), Failure> {
 
 fn failure(trouble: Trouble) -> Failure {
     let Trouble::Throw(thrown) = trouble else {
-        return "an expression cannot read input".to_owned().into();
+        return "an expression cannot use input, files or clocks".to_owned().into();
     };
     let is_absent = [UNKNOWN_WORD, COMPILE_ONLY, STACK_UNDERFLOW].contains(&thrown.code);
     Failure { message: thrown.message(), is_absent }

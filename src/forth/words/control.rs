@@ -4,8 +4,9 @@ use super::stack::{copy_return, roll};
 use super::{Entry, compiler, word};
 use crate::forth::parts::address::{Cell, offset};
 use crate::forth::parts::code::{Flow, Op, Usage};
-use crate::forth::parts::throw::{ABORT, Outcome, Trouble, UNSUPPORTED, throw, throw_with};
+use crate::forth::parts::throw::{ABORT, Outcome, Throw, Trouble, UNSUPPORTED, throw, throw_with};
 use crate::forth::vm::Vm;
+use crate::forth::vm::dictionary::Kind;
 use crate::forth::vm::flow::MarkKind;
 use crate::forth::vm::flow::MarkKind::{Backward, Case, Count, Forward};
 
@@ -16,7 +17,7 @@ const LAST_EXCEPTION: Cell = -4095;
 #[rustfmt::skip]
 pub const WORDS: &[Entry] = &[
     compiler("if", |vm| open(vm, Forward, Flow::If)),
-    compiler("?dup-if", |vm| vm.compile_word(super::builtins().of("?dup")).and_then(|()| open(vm, Forward, Flow::If))),
+    compiler("?dup-if", |vm| vm.compile_word(vm.dictionary.builtins.of("?dup")).and_then(|()| open(vm, Forward, Flow::If))),
     compiler("ahead", |vm| open(vm, Forward, Flow::Ahead)),
     compiler("else", |vm| switch(vm, Flow::Else)),
     compiler("then", then),
@@ -44,8 +45,8 @@ pub const WORDS: &[Entry] = &[
     compiler("recurse", |vm| vm.draft().map(|draft| draft.word).and_then(|own| vm.compile(Op::Word(own)))),
     compiler("abort\"", |vm| vm.parse_text(b'"').and_then(|text| vm.compile_text(Usage::Abort, &text))),
     compiler("assert(", |_| Ok(())),
-    compiler(")", |vm| vm.compile_word(super::builtins().of("0=")).and_then(|()| vm.compile_text(Usage::Abort, b"an assertion failed"))),
-    word("cs-pick", |vm| vm.go_on_with(super::builtins().of("pick").token())),
+    compiler(")", |vm| vm.compile_word(vm.dictionary.builtins.of("0=")).and_then(|()| vm.compile_text(Usage::Abort, b"an assertion failed"))),
+    word("cs-pick", |vm| vm.go_on_with(vm.dictionary.builtins.of("pick").token())),
     word("cs-roll", roll),
     word("i", |vm| copy_return(vm, 0)).compile_only(),
     word("i'", |vm| copy_return(vm, 1)).compile_only(),
@@ -63,7 +64,7 @@ pub const WORDS: &[Entry] = &[
     word("bye", |vm| quit(vm, true)),
 ];
 
-fn open(vm: &mut Vm, kind: MarkKind, flow: Flow) -> Outcome {
+pub fn open(vm: &mut Vm, kind: MarkKind, flow: Flow) -> Outcome {
     vm.try_apply(|vm, []| Ok([vm.open(kind, Op::Jump(flow, 0))?]))
 }
 
@@ -107,10 +108,24 @@ fn end_case(vm: &mut Vm) -> Outcome {
     branches.into_iter().try_for_each(|branch| vm.land(branch))
 }
 
+/// Then a `throw` begins anew, though its code is one that was caught before.
+fn follows_a_constant(vm: &Vm) -> bool {
+    match vm.dictionary.code[vm.at.saturating_sub(1) as usize].op {
+        Op::Word(id) => {
+            matches!(vm.dictionary.word(id).kind, Kind::Constant(_))
+                || vm.dictionary.builtin(id).is_some_and(|word| word.name == "and")
+        }
+        op => matches!(op, Op::Literal(_)),
+    }
+}
+
 fn throw_(vm: &mut Vm) -> Outcome {
     match vm.stack.pop()? {
         0 => Ok(()),
-        code if code == vm.outer.caught.code => Err(Trouble::Throw(vm.outer.caught.clone().into())),
+        code if code == vm.outer.caught.code => {
+            let origin = vm.outer.caught.origin.filter(|_| !follows_a_constant(vm));
+            Err(Trouble::Throw(Box::new(Throw { origin, ..vm.outer.caught.clone() })))
+        }
         code => {
             let own = vm.outer.exceptions.get(offset(FIRST_EXCEPTION, code));
             let message = own.and_then(|&[address, length]| vm.bytes(address, length).ok());

@@ -50,7 +50,7 @@ fn end_quotation(vm: &mut Vm) -> Outcome {
     vm.give_literals([token])
 }
 
-fn does(vm: &mut Vm) -> Outcome {
+pub fn does(vm: &mut Vm) -> Outcome {
     if vm.is_compiling() {
         vm.check_structures_closed()?;
         vm.compile(Op::Does)?;
@@ -64,17 +64,17 @@ fn does(vm: &mut Vm) -> Outcome {
 }
 
 /// The address of its action.
-fn deferred(vm: &Vm, token: Cell) -> Outcome<Cell> {
+pub fn deferred(vm: &Vm, token: Cell) -> Outcome<Cell> {
     let id = vm.dictionary.of_token(token)?;
     let word = vm.dictionary.word(id);
     let wrong = || throw_with(BAD_NAME, format!("`{}` is not deferred", vm.dictionary.name_of(id)));
     (word.kind == Kind::Deferred).then_some(word.body).ok_or_else(wrong)
 }
 
-fn to(vm: &mut Vm) -> Outcome {
+pub fn to(vm: &mut Vm) -> Outcome {
     let name = vm.next_name()?;
-    if let Some(slot) = vm.find_local(&name).filter(|_| vm.is_compiling()) {
-        return vm.compile(Op::ToLocal(slot));
+    if let Some(local) = vm.find_local(&name).filter(|_| vm.is_compiling()) {
+        return vm.compile_to_local(local);
     }
     match vm.find(&name).ok_or_else(|| unknown(&name))? {
         id if !vm.dictionary.word(id).has_data() => {
@@ -85,7 +85,7 @@ fn to(vm: &mut Vm) -> Outcome {
     }
 }
 
-fn action_of(vm: &mut Vm) -> Outcome {
+pub fn action_of(vm: &mut Vm) -> Outcome {
     let id = vm.next_word()?;
     let address = deferred(vm, id.token())?;
     match vm.is_compiling() {
@@ -116,8 +116,26 @@ fn push_latest(vm: &mut Vm) -> Outcome {
     vm.stack.push(vm.registers.latest.map_or(0, WordId::token))
 }
 
+/// A constant takes no data space. Once its body is wanted, it becomes a value on the heap.
+fn give_a_body(vm: &mut Vm, id: WordId) -> Outcome {
+    let (kind, cells) = match vm.dictionary.word(id).kind {
+        _ if vm.dictionary.is_version_1 => return Ok(()),
+        Kind::Constant(value) => (Kind::Value, vec![value]),
+        Kind::TwoConstant(low, high) => (Kind::TwoValue, vec![high, low]),
+        Kind::FloatConstant(bits) => (Kind::FloatValue, vec![bits]),
+        _ => return Ok(()),
+    };
+    let body = vm.keep_on_heap(&Vec::from_iter(cells.into_iter().flat_map(Cell::to_le_bytes)))?;
+    vm.stale_from = vm.stale_from.min(vm.dictionary.word(id).code);
+    let word = vm.dictionary_mut().word_mut(id);
+    (word.kind, word.body) = (kind, body);
+    Ok(())
+}
+
 fn body(vm: &mut Vm, [token]: [Cell; 1]) -> Outcome<[Cell; 1]> {
-    let word = vm.dictionary.word(vm.dictionary.of_token(token)?);
+    let id = vm.dictionary.of_token(token)?;
+    give_a_body(vm, id)?;
+    let word = vm.dictionary.word(id);
     word.has_data().then_some([word.body]).ok_or_else(|| throw(NOT_CREATED))
 }
 

@@ -1,9 +1,10 @@
 //! The words that declare locals.
 
 use super::{Entry, compiler, word};
+use crate::forth::parts::code::{LocalKind, Op};
 use crate::forth::parts::throw::{BAD_NAME, END_OF_FILE, Outcome, UNSUPPORTED, quoted, throw_with};
 use crate::forth::vm::Vm;
-use crate::forth::vm::compiler::MOST_LOCALS;
+use crate::forth::vm::locals::MOST_LOCALS;
 
 #[rustfmt::skip]
 pub const WORDS: &[Entry] = &[
@@ -33,16 +34,64 @@ fn declare(vm: &mut Vm, end: &str) -> Outcome {
     let mut names = names_until(vm, end)?;
     names.truncate(names.iter().position(|name| name == b"--").unwrap_or(names.len()));
     names.retain(|name| !name.eq_ignore_ascii_case(b"w:"));
-    let is_type = |name: &&Vec<u8>| {
-        matches!(name.to_ascii_lowercase()[..], [b'w' | b'c' | b'd' | b'f', b':' | b'^'])
-    };
-    if let Some(name) = names.iter().find(is_type) {
-        return Err(throw_with(UNSUPPORTED, format!("a local is one cell, not {}", quoted(name))));
+    match names.iter().find(|name| type_of(name).is_some()) {
+        Some(name) if vm.dictionary.is_version_1 => {
+            return Err(throw_with(
+                UNSUPPORTED,
+                format!("a local is one cell, not {}", quoted(name)),
+            ));
+        }
+        Some(_) => return declare_typed(vm, &names),
+        None => {}
     }
     let bar = names.iter().position(|name| name == b"|");
     let zeros = bar.map(|bar| names.drain(bar..).skip(1).collect::<Vec<_>>());
     names.reverse();
     vm.compile_locals(&zeros.unwrap_or_default(), &names)
+}
+
+/// Its letter, and whether it makes a variable.
+fn type_of(name: &[u8]) -> Option<(u8, bool)> {
+    match name.to_ascii_lowercase()[..] {
+        [letter @ (b'w' | b'c' | b'd' | b'f'), mark @ (b':' | b'^')] => {
+            Some((letter, mark == b'^'))
+        }
+        _ => None,
+    }
+}
+
+/// One at a time from the last, as they are on two stacks.
+fn declare_typed(vm: &mut Vm, names: &[Vec<u8>]) -> Outcome {
+    vm.check_locals(&[names, names].concat())?;
+    let bar = names.iter().position(|name| name == b"|").unwrap_or(names.len());
+    for (at, name) in
+        names.iter().enumerate().rev().filter(|&(at, name)| at != bar && type_of(name).is_none())
+    {
+        let (letter, is_variable) =
+            names[..at].last().and_then(|word| type_of(word)).unwrap_or((b'w', false));
+        let slots =
+            if letter == b'd' { vec![name.clone(), Vec::new()] } else { vec![name.clone()] };
+        let builtins = vm.dictionary.builtins;
+        match letter {
+            _ if at > bar => {}
+            b'f' => vm.compile(Op::Word(builtins.of("(float>bits)")))?,
+            b'c' => vm
+                .compile(Op::Literal(0xFF))
+                .and_then(|()| vm.compile(Op::Word(builtins.of("and"))))?,
+            _ => {}
+        }
+        if at > bar { vm.compile_locals(&slots, &[]) } else { vm.compile_locals(&[], &slots) }?;
+        vm.set_local_kind(
+            slots.len() - 1,
+            match letter {
+                _ if is_variable => LocalKind::Variable,
+                b'd' => LocalKind::Double,
+                b'f' => LocalKind::Float,
+                _ => LocalKind::Cell,
+            },
+        );
+    }
+    Ok(())
 }
 
 fn announce(vm: &mut Vm) -> Outcome {

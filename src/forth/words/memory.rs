@@ -51,7 +51,7 @@ pub const WORDS: &[Entry] = &[
     word("free", |vm| vm.try_apply(|vm, [address]| Ok([vm.heap_mut().release(address).map_or(NO_FREE, |()| 0)]))),
 ];
 
-fn fetch<const BYTES: usize>(vm: &mut Vm) -> Outcome {
+pub fn fetch<const BYTES: usize>(vm: &mut Vm) -> Outcome {
     vm.try_apply(|vm, [address]| {
         let mut bytes = [0; CELL as usize];
         bytes[..BYTES].copy_from_slice(vm.bytes(address, BYTES as Cell)?);
@@ -93,13 +93,13 @@ fn copy_downwards(vm: &mut Vm, [from, to, length]: [Cell; 3]) -> Outcome {
     Ok(())
 }
 
-fn allocate(vm: &mut Vm, [size]: [Cell; 1]) -> Outcome<[Cell; 2]> {
+pub fn allocate(vm: &mut Vm, [size]: [Cell; 1]) -> Outcome<[Cell; 2]> {
     let room = vm.room();
     let address = Rc::make_mut(&mut vm.heap).allocate(size, room);
     Ok(address.map_or([0, NO_ALLOCATE], |address| [address, 0]))
 }
 
-fn resize(vm: &mut Vm, [old, size]: [Cell; 2]) -> Outcome<[Cell; 2]> {
+pub fn resize(vm: &mut Vm, [old, size]: [Cell; 2]) -> Outcome<[Cell; 2]> {
     if old == 0 {
         return allocate(vm, [size]);
     }

@@ -1,8 +1,7 @@
 //! The words that read the program's own text.
 
-use std::rc::Rc;
-
-use super::{Entry, compiler, constant, immediate, word};
+use super::blocks::next_block;
+use super::{Entry, compiler, constant, immediate, outside, word};
 use crate::forth::parts::address::{Cell, TO_IN, WORD_BUFFER, flag};
 use crate::forth::parts::code::{Op, Usage};
 use crate::forth::parts::number::character;
@@ -19,7 +18,7 @@ pub const WORDS: &[Entry] = &[
     immediate("#!", skip_line),
     word("source", |vm| vm.stack.give(vm.source())),
     word("source-id", |vm| vm.stack.push(source_id(vm))),
-    word("refill", |vm| vm.try_apply(|vm, []| Ok([flag(vm.refill())]))),
+    outside("refill", |vm, console| vm.try_apply(|vm, []| Ok([flag(vm.refill() || next_block(vm, console)?)]))),
     word("save-input", |vm| vm.stack.give([source_id(vm), vm.source()[0], vm.variable(TO_IN), 3])),
     word("restore-input", restore_input),
     word("parse", |vm| vm.try_apply(|vm, [delimiter]| Ok(vm.parse(matcher(delimiter)).0))),
@@ -80,7 +79,7 @@ pub fn counted(text: &[u8]) -> Outcome<Vec<u8>> {
     Ok([&[length], text].concat())
 }
 
-fn keep_counted(vm: &mut Vm, text: &[u8]) -> Outcome {
+pub fn keep_counted(vm: &mut Vm, text: &[u8]) -> Outcome {
     vm.comma(&counted(text)?).and_then(|_| vm.align())
 }
 
@@ -137,15 +136,7 @@ fn give_text(vm: &mut Vm, text: &[u8]) -> Outcome {
     if vm.is_compiling() {
         return vm.compile_text(Usage::Push, text);
     }
-    vm.try_apply(|vm, []| {
-        let (length, room, last_address) =
-            (text.len() as Cell, vm.room(), vm.registers.last_address);
-        let address =
-            Rc::make_mut(&mut vm.heap).allocate(length, room).ok_or_else(|| vm.out_of_room())?;
-        vm.write(address, text)?;
-        vm.registers.last_address = last_address;
-        Ok([address, length])
-    })
+    vm.try_apply(|vm, []| Ok([vm.keep_on_heap(text)?, text.len() as Cell]))
 }
 
 fn print_text(vm: &mut Vm, text: &[u8]) -> Outcome {

@@ -1,12 +1,13 @@
 //! Word lists, the search order, and names as values.
 
 use super::{Entry, constant, word};
-use crate::forth::parts::address::{Cell, NAMES, WORDLISTS, flag, offset};
+use crate::forth::parts::address::{Cell, FILES, NAMES, WORDLISTS, flag, offset};
 use crate::forth::parts::code::{FIRST_CODE, Flow, Op, WordId};
 use crate::forth::parts::throw::{
     BAD_ADDRESS, ORDER_OVERFLOW, ORDER_UNDERFLOW, Outcome, throw, throw_with,
 };
 use crate::forth::vm::Vm;
+use crate::forth::vm::builtin::Builtins;
 use crate::forth::vm::dictionary::{FORTH, Kind, Wordlist};
 
 pub const LONGEST_ORDER: usize = 64;
@@ -41,9 +42,8 @@ pub const WORDS: &[Entry] = &[
 ];
 
 /// The code of `traverse-wordlist`. It calls the program back, so it must be able to pause.
-pub fn traversal() -> Vec<Op> {
-    let words =
-        |names: &'static str| names.split(' ').map(|name| Op::Word(super::builtins().of(name)));
+pub fn traversal(builtins: Builtins) -> Vec<Op> {
+    let words = |names: &'static str| names.split(' ').map(|name| Op::Word(builtins.of(name)));
     let mut code: Vec<Op> = words("(newest)").chain([Op::Begin]).chain(words("dup")).collect();
     code.push(Op::Jump(Flow::While, 10));
     code.extend(words("2dup 2>r swap execute 2r> rot").chain([Op::Jump(Flow::While, 3)]));
@@ -71,7 +71,7 @@ fn list_of(vm: &Vm, token: Cell) -> Outcome<Wordlist> {
 }
 
 fn new_list(vm: &mut Vm) -> Outcome<Wordlist> {
-    if token(vm.registers.wordlists) == NAMES {
+    if token(vm.registers.wordlists) == FILES {
         return Err(vm.out_of_room());
     }
     vm.registers.wordlists += 1;
@@ -155,7 +155,8 @@ fn name_to_token(vm: &mut Vm) -> Outcome {
 fn name_to_compilation(vm: &mut Vm) -> Outcome {
     let name = vm.pop_word()?;
     let action = if vm.dictionary.is_immediate(name) { "execute" } else { "compile," };
-    vm.stack.give([vm.dictionary.meaning(name), super::builtins().of(action)].map(WordId::token))
+    vm.stack
+        .give([vm.dictionary.meaning(name), vm.dictionary.builtins.of(action)].map(WordId::token))
 }
 
 fn older(vm: &Vm, list: Wordlist, before: usize) -> Cell {

@@ -23,12 +23,12 @@ pub const WORDS: &[Entry] = &[
     word("%allot", |vm| vm.try_apply(allot)),
 ];
 
-fn rounded(number: Cell, alignment: Cell) -> Cell {
+pub fn rounded(number: Cell, alignment: Cell) -> Cell {
     number.wrapping_add(alignment).wrapping_sub(1) & alignment.wrapping_neg()
 }
 
 /// Returns where the next one may start.
-fn field(vm: &mut Vm, start: Cell, bytes: Cell) -> Outcome<Cell> {
+pub fn field(vm: &mut Vm, start: Cell, bytes: Cell) -> Outcome<Cell> {
     vm.define_next(Kind::Field(start)).map(|()| start.wrapping_add(bytes))
 }
 

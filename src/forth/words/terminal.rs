@@ -1,12 +1,12 @@
 //! The program's input and output, and numbers as it prints them.
 
-use super::{Entry, constant, word};
+use super::{Entry, constant, outside, word};
 use crate::forth::parts::address::{BASE, Cell, DATA, HOLD_END, flag};
 use crate::forth::parts::number::{Double, double, format, format_unsigned, halves, split_digit};
 use crate::forth::parts::throw::{HOLD_OVERFLOW, LONG_STRING, Outcome, Trouble, throw};
 use crate::forth::vm::Vm;
 use crate::forth::vm::builtin::Action;
-use crate::machine::Console;
+use crate::machine::{Console, Request};
 
 /// More in one step is a mistake, such as an address taken for a width.
 const MOST_SPACES: Cell = 1 << 24;
@@ -30,7 +30,7 @@ pub const WORDS: &[Entry] = &[
     word("spaces", |vm| vm.consume(|vm, [count]| spaces(vm, count))),
     word("page", |vm| vm.print("\x1b[2J\x1b[1;1H")),
     word("at-xy", |vm| vm.consume(|vm, [x, y]| vm.print(format!("\x1b[{};{}H", y.saturating_add(1), x.saturating_add(1))))),
-    word("ms", |vm| vm.stack.pop().map(drop)),
+    outside("ms", delay),
     word(".", |vm| vm.consume(|vm, [n]| signed(vm, n.into(), None))),
     word("?", |vm| vm.consume(|vm, [address]| vm.fetch(address).and_then(|n| signed(vm, n.into(), None)))),
     word(".r", |vm| vm.consume(|vm, [n, width]| signed(vm, n.into(), Some(width)))),
@@ -55,6 +55,18 @@ pub const WORDS: &[Entry] = &[
     Entry::new("key?", Action::Reads(|vm, console| vm.try_apply(|_, []| Ok([flag(peek(console)?.is_some())])))),
     Entry::new("accept", Action::Reads(accept)),
 ];
+
+fn delay(vm: &mut Vm, console: &mut Console) -> Outcome {
+    let Ok(milliseconds @ 1..) = u64::try_from(vm.stack.pop()?) else { return Ok(()) };
+    if vm.dictionary.is_version_1 {
+        return Ok(());
+    }
+    vm.wait_for(console)?;
+    if !console.world.has_slept(vm.registers.step, milliseconds) {
+        return Err(Trouble::Asleep);
+    }
+    vm.ask(console, Request::Sleep { milliseconds }, &[]).map(drop)
+}
 
 fn spaces(vm: &mut Vm, count: Cell) -> Outcome {
     if count > MOST_SPACES {
@@ -83,7 +95,7 @@ fn start_picture(vm: &mut Vm) -> Outcome {
     Ok(())
 }
 
-fn hold(vm: &mut Vm, text: &[u8]) -> Outcome {
+pub fn hold(vm: &mut Vm, text: &[u8]) -> Outcome {
     vm.registers.hold -= text.len() as Cell;
     if vm.registers.hold < DATA {
         vm.registers.hold = DATA;
@@ -98,7 +110,7 @@ fn hold_digit(vm: &mut Vm, [low, high]: [Cell; 2]) -> Outcome<[Cell; 2]> {
 }
 
 /// `None` at the end of the input. It waits to know, so that a replay has the same answer.
-fn peek(console: &mut Console) -> Outcome<Option<u8>> {
+pub fn peek(console: &mut Console) -> Outcome<Option<u8>> {
     let pending = console.pending();
     match pending.bytes.first() {
         Some(&byte) => Ok(Some(byte)),
@@ -110,7 +122,7 @@ fn peek(console: &mut Console) -> Outcome<Option<u8>> {
     }
 }
 
-fn key(vm: &mut Vm, console: &mut Console) -> Outcome {
+pub fn key(vm: &mut Vm, console: &mut Console) -> Outcome {
     vm.try_apply(|_, []| {
         Ok([peek(console)?.inspect(|_| console.consume(1)).map_or(-1, Cell::from)])
     })

@@ -16,7 +16,7 @@ const CLOSURE: &str = "variable total  create greeting ,\" hello\"
 ";
 
 fn open(text: &str) -> Driver {
-    let loader: Loader = Box::new(|files| forth::load(files, Default::default()));
+    let loader: Loader = Box::new(|files| forth::load(files, &Default::default()));
     let debugger = Debugger::new(loader(&[file("a.fs", text)]).unwrap(), Default::default());
     Driver { screen: App::new(debugger, look(), loader), size: (100, 32) }
 }

@@ -15,6 +15,7 @@ use crate::tui::layers::menu::{Choice, Menu};
 use crate::tui::layers::prompt::Prompt;
 use crate::tui::look::colour::Depth;
 use crate::tui::look::theme::Theme;
+use crate::tui::panes::side_rows;
 use crate::tui::panes::{PaneId, Scene, tape, timeline};
 use crate::tui::widgets::canvas::{Canvas, too_small};
 
@@ -104,7 +105,7 @@ impl App {
             frames: (view.has_functions()
                 || (0..view.files().len()).any(|file| has_named_code(file, view)))
             .then(|| view.depth() + 1 + view.locals(debugger.frame(), MOST_ROWS).len()),
-            stack: view.has_stack().then(|| view.stack_len()),
+            stack: view.has_stack().then(|| view.stack_len() + side_rows(view).len()),
             points: debugger.points().listed().count() + debugger.displays().len(),
             output: lines.fold((0, 0), |(lines, widest), columns| {
                 (lines + rows(columns), widest.max(columns))

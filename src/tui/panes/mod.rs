@@ -19,6 +19,7 @@ use super::look::theme::Theme;
 use super::widgets::canvas::Canvas;
 use crate::debugger::Debugger;
 use crate::machine::{Layout, Memory, Slot};
+pub use stack::side_rows;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PaneId {

@@ -1,10 +1,10 @@
-//! The stack, top first.
+//! The stack, top first, and under it any others.
 
 use unicode_width::UnicodeWidthStr;
 
 use super::{Pane, Scene, more};
 use crate::debugger::Debugger;
-use crate::machine::Slot;
+use crate::machine::{SideStack, Slot, Value, View};
 use crate::source::text::grouped;
 use crate::tui::look::keymap::{Action, Move};
 use crate::tui::widgets::canvas::Canvas;
@@ -35,11 +35,32 @@ impl StackPane {
     }
 }
 
+/// The lines for the other stacks that hold anything, each with whether it is a heading.
+pub fn side_rows(view: &dyn View) -> Vec<(String, bool)> {
+    const MOST_ITEMS: usize = 6;
+    let rows = |stack: SideStack| {
+        let items = view.side_stack(stack, MOST_ITEMS + 1).unwrap_or_default();
+        let heading = (!items.is_empty()).then(|| (stack.name().to_owned(), true));
+        let row = |(index, item): (usize, Value)| {
+            (
+                format!(
+                    "{:>4}",
+                    if index == MOST_ITEMS { "…".to_owned() } else { item.brief(false) }
+                ),
+                false,
+            )
+        };
+        heading.into_iter().chain(items.into_iter().enumerate().map(row))
+    };
+    SideStack::ALL.into_iter().flat_map(rows).collect()
+}
+
 impl Pane for StackPane {
     fn draw(&mut self, canvas: &mut Canvas, scene: &Scene) {
         let (machine, theme) = (scene.debugger.view(), scene.theme);
         let length = machine.stack_len();
-        self.height = canvas.height().saturating_sub(2);
+        let (room, others) = (canvas.height().saturating_sub(2), side_rows(machine));
+        self.height = room.saturating_sub(others.len()).max(length.min(room.div_ceil(2)));
         let shown = self.list.window(length, self.height);
         let note = more(shown.start > 0, shown.end < length);
         let mut canvas = scene.frame(canvas, &format!("Stack ({})", grouped(length as u64)), note);
@@ -50,6 +71,9 @@ impl Pane for StackPane {
             .as_ref()
             .and_then(|call| call.leaves.as_ref())
             .map_or(0, Vec::len);
+        for (y, (text, is_heading)) in (shown.len()..room).zip(others) {
+            canvas.put(1, y, &text, if is_heading { theme.dim } else { theme.stack });
+        }
         for (y, index) in shown.enumerate() {
             let Some(value) = machine.stack_item(index) else {
                 break;
