@@ -27,7 +27,14 @@ fn open(text: &str, memory: u64) -> (Forth, Console) {
 }
 
 fn state(vm: &Vm) -> impl PartialEq + std::fmt::Debug + use<> {
-    let stacks = [&vm.stack, &vm.returns, &vm.locals].map(|stack| stack.to_vec());
+    // Locals that are out of sight need not be kept, and any NaN is as good as another.
+    let locals = (0..=vm.calls.height)
+        .flat_map(|frame| vm.locals_of(frame))
+        .map(|(_, at)| vm.locals[at])
+        .chain([vm.locals.height as i64]);
+    let floats =
+        vm.floats.iter().map(|&bits| if f64::from_bits(bits as u64).is_nan() { -1 } else { bits });
+    let stacks = [vm.stack.to_vec(), vm.returns.to_vec(), locals.collect(), floats.collect()];
     let memory = [&vm.data[..], &vm.heap.bytes].map(|bytes| {
         // One may have more zeros at its end than the other.
         const ZEROS: [u8; 4096] = [0; _];
@@ -38,7 +45,16 @@ fn state(vm: &Vm) -> impl PartialEq + std::fmt::Debug + use<> {
         };
         used.map(|(number, page)| (number, trimmed(page))).collect::<Vec<_>>()
     });
-    (vm.registers, stacks, vm.calls.to_vec(), vm.handlers.to_vec(), memory, vm.outer.clone())
+    let counts = vm.tally.as_ref().map(|tally| tally.totals(&vm.dictionary).hits);
+    (
+        vm.registers,
+        stacks,
+        counts,
+        vm.calls.to_vec(),
+        vm.handlers.to_vec(),
+        memory,
+        vm.outer.clone(),
+    )
 }
 
 /// Asks for all that the screen would.
@@ -66,10 +82,13 @@ proptest! {
     fn the_fast_loop_pauses_in_time_and_in_the_steppers_state(
         text in any_program(),
         legs in prop::collection::vec((1..1500_u64, prop::option::weighted(0.3, 200..600_usize), any::<bool>(), 0..4_usize), 1..6),
-        memory in prop::sample::select(&[12_000, 1 << 20][..]),
+        memory in prop::sample::select(&[12_000, 1 << 20, 1 << 20][..]), is_native in prop::bool::weighted(0.3), counts in prop::bool::weighted(0.3),
     ) {
         let ((mut fast, mut console), (mut plain, mut plain_console)) = (open(&text, memory), open(&text, memory));
-        for &(steps, offset, watches, depth_below) in legs.iter().cycle() {
+                fast.count(counts);
+        plain.count(counts);
+        fast.fast.set_eager(is_native);
+for &(steps, offset, watches, depth_below) in legs.iter().cycle() {
             let site = offset.and_then(|offset| fast.site_from(0, offset));
             let watch = watches.then_some(Trigger::Write(Cells::of(Slot { memory: 0, index: FIRST_HERE })));
             let mut armed = Armed::new(&Probes::new(site.map(Trigger::Site).into_iter().chain(watch).map(Probe::from).collect(), &[]), 0);
@@ -125,5 +144,33 @@ proptest! {
             look_at(&forth);
             forth.abandon(forth.files().len() - 1);
         }
+    }
+}
+
+/// Otherwise the test above could pass with no native code at all.
+#[cfg(feature = "jit")]
+#[test]
+fn native_code_takes_nearly_every_step() {
+    for body in [
+        "i x +! 3 row + c@ drop",
+        "five hook leaf drop",
+        "4 fib drop",
+        "i ['] leaf execute ['] five execute 2drop",
+        "i s>f fv f* fsqrt fsin to fv",
+        "i { a } a 2 > if a 1 { b c } then",
+        "row 9 far 9 compare drop 8 allocate throw free throw",
+        "i ?dup if . then",
+        "i -7 mod base @ + drop",
+    ] {
+        let (mut forth, mut console) = open(
+            &format!(
+                "{PRELUDE}: fib dup 1 > if dup 1- recurse swap 2 - recurse + then ; : t 0 do {body} loop ; 999999 t"
+            ),
+            1 << 20,
+        );
+        forth.vm.limits.steps = None;
+        forth.fast.set_eager(true);
+        forth.run(&Until { step: 200_000, ..Until::default() }, &mut console, &Alarm::default());
+        assert!(forth.fast.native_steps() > 180_000, "{body}: {}", forth.fast.native_steps());
     }
 }

@@ -73,8 +73,7 @@ impl Run for Forth {
                 break stop;
             }
             if vm.registers.ip >= FIRST_CODE
-                && vm.tally.is_none()
-                && self.fast.run(vm, &mut scout, console, until, last)
+                && self.fast.run(vm, &mut scout, console, (until, last), alarm)
                 && let Some(stop) = reason_to_stop(vm, &mut scout, console)
             {
                 break stop;

@@ -10,7 +10,7 @@ use super::words::builtins;
 pub const PRELUDE: &str =
     "variable x  create row 16 cells allot  7 value v  3 constant three  1 2 2constant pair
 32 allocate drop constant far  defer hook  ' 1+ is hook  8 8 +field second drop
-: box create , does> @ ;  5 box five  : leaf dup 2 < if exit then 1- ;
+: box create , does> @ ;  5 box five  : leaf dup 2 < if exit then 1- ;  2.5e fvalue fv  0.5e fconstant half
 ";
 
 #[rustfmt::skip]
@@ -27,6 +27,10 @@ const PHRASES: &[&str] = &[
     "r> drop", "r> leaf >r", "dup if exit then", "{ a } a a +", "{ a b } b a a 1+ to b b", "{ a | c } c a", "0=", "0<",
     "s\" 1 x +! leaf\" evaluate", ">r :noname r> postpone literal postpone + postpone ; execute",
     "s\" marker m : t 2 * ; t m\" evaluate", "s\" marker m : t 1 - 3 ; t m\" evaluate", "depth 9 < if 1 recurse then",
+    "s>f", "dup s>d d>f f+", "1.5e f*", "fdup f- f>s", "2e fswap fover f/ fnip", "fdup fabs fsqrt fmax", "fdup f0< 3e f< +", "fdup x f!", "far f@ fdrop",
+    "fv fround fdup to fv", "half fsin f.", "2e 3e frot ftuck fmin f2/", "{ f: r } r r f* to r r", "{ d: q c: b } q b", "{ w^ p } 1 p +! p @", "fdepth",
+    "row 9 far 9 compare", "16 allocate drop free", "row 12 bl skip", "0 <# #s #> type", ".\" ab\"", "x sw@", "x l!", "base @", "2>r 2r@ 2rdrop", "dup abort\" no\"",
+    "?dup if 1 then", "2 roll", "rp@ @ drop", "['] three execute", "['] row execute",
 ];
 
 #[rustfmt::skip]
@@ -43,6 +47,7 @@ const STRUCTURES: &[&str] = &[
     "4 0 do _ loop", "3 0 do 2 0 do i + j _ loop 5 i + loop", "3 and 0 ?do _ i loop", "3 and 1 +do _ loop", "2 for _ next",
     "7 0 do _ 3 +loop", "0 4 do _ i 0= 1- +loop", "9 0 do _ dup if leave then loop", "5 0 do _ dup if unloop exit then loop",
     "begin _ x @ 1+ dup x ! 3 and 0= until", "begin v 1+ dup to v 3 and while _ repeat", "case 1 of _ endof 2 of _ endof endcase",
+    "0 6 -do _ 2 -loop", "3 and 0 u+do _ loop", "0 9 do _ -4 +loop", "3 0 do i { n } _ n loop",
 ];
 
 fn any_code() -> impl Strategy<Value = String> {
@@ -70,7 +75,7 @@ pub fn any_program() -> impl Strategy<Value = String> {
     [any_code(), any_code(), any_code()].prop_map(|[first, second, third]| {
         format!(
             "{PRELUDE}: first {first} ;\n: middle {second} first ;\n: last {third} middle ;
-             : try >r 9 -4 0 2 1 r> 3 * 1+ ;
+             : try >r 1e 2.5e -3e 9 -4 0 2 1 r> 3 * 1+ ;
              : main 3 0 do i try ['] first catch i try ['] middle catch i try ['] last catch . loop ;
              main clearstack 1 2 last"
         )

@@ -58,7 +58,7 @@ fn locals_may_be_declared_anywhere() {
         : t { a ( first ) \\ c } ¶ b } a b - ; 5 3 t . => 2
         : t { a b } @local0 . ; 1 2 t => 1
         : t {: a | b :} a 1+ to b 3 0 do i { c } b c + . loop ; 1 t => 2 3 4
-        : t { f: x } ; => !unsupported operation: a local is one cell, not `f:` (throw -21)",
+        : t { c: a d: b w^ c f: e } a . b d. 1 c +! c ? e f2* to e e f. ; 257 2. 3 4e t => 1 2 4 8.",
     );
 }
 
@@ -101,10 +101,7 @@ fn every_fault_is_a_throw_code() {
             format!("{code} 0 "),
             "{text}"
         );
-        assert!(
-            run(&format!(": t {text} ; t"), "").ends_with(&format!("(throw {code})")),
-            "{text}"
-        );
+        assert!(run(&format!(": t {text} ; t"), "").contains(&format!("(throw {code})")), "{text}");
     }
 }
 
@@ -123,7 +120,7 @@ fn mistakes_say_what_is_wrong() {
         r#": t if ¶ loop ; => !control structure mismatch: the last `if` is still open (throw -22)
         : t 1 ¶ 2 => !unexpected end of file: this definition has no `;` (throw -39)
         1 if => !only for use in a definition: `if` (throw -14)
-        : t abort" too wet" ; 0 t 1 ' t catch throw => !too wet (throw -2)
+        : t abort" too wet" ; 0 t 1 ' t catch throw => !too wet (throw -2); first thrown at a.fs:1:5, where `goto 10` goes
         defer d d => !invalid address: `d` has no action yet (throw -9)"#,
     );
 }
@@ -147,6 +144,87 @@ fn the_habits_of_public_programs_work() {
         struct char% field a cell% field b end-struct pair% 0 b . pair% %size . => 8 16
         s" ab" pad place s" c" pad +place pad count nextname 3 constant abc . => 3"#,
     );
+}
+
+#[test]
+fn floats_are_read_and_printed() {
+    check(
+        r#"1e 3e f/ f. 1e20 f. -1e-5 f. 0e f. 1e 0e f/ f. => 0.333333333333333 100000000000000000000. -0.00001 0. inf
+        4 set-precision 12345.678e fdup fs. fe. 0.02e fe. => 1.235E4 12.35E3 20.00E-3
+        3.14159e 8 2 0 f.rdp space 12345678e 8 2 0 f.rdp 0.996e pad 2 represent . . . pad 2 type => 3.14 1.2346E7-1 0 1 10
+        s" -.5+1" >float . f. s" 1e2x" >float . fdepth . hex 1e decimal . => -1 -5. 0 0 30
+        2.5e fvalue v : t v fround to v [ 1e ] fliteral ; t v f+ f. see t => 3. : t v fround to v 1e ;
+        : t 1e 2e 9 throw ; 7e ' t catch . fdepth . f. fdrop => 9 1 7. !float stack underflow (throw -45)"#,
+    );
+}
+
+#[test]
+fn extended_characters_are_utf_8() {
+    check(
+        r#"s" aé⍳" 2dup x-width . +x/string over xc@+ . drop 2dup x-size . x\string- type => 3 233 2 é
+        '⍳' pad 2 xc!+? . 2drop '⍳' pad xc!+ xchar- pad = . pad 2 -trailing-garbage . drop => 0 -1 0
+        0 0 <# 'é' xhold #> type '𝕩' xc-size . => é4"#,
+    );
+}
+
+#[test]
+fn gforths_words_for_libraries_work() {
+    check(
+        r#"5 constant five : t five ; ' five >body 7 over ! ? t . => 7 7
+        : adder 1 1 const-does> + f. ; 3 2e adder add3 4 add3 . => 2. 7
+        : t 1 >r 2 >r rp@ cell+ @ . rp@ 2 cells + rp! ; t 8 9 sp@ cell+ ? => 1 8
+        : t 9 0 do i . i 2 = ?leave loop 1 ?exit 7 . ; t => 0 1 2
+        argc ? next-arg . . 0 arg type newline nip . => 1 0 0 retape1
+        stdin slurp-fid nip . s" ab" stdout write-line . => 8 ab 0
+        pad 9 stdin read-line . . . pad 9 stdin read-line . . . pad 9 stdin read-line . . . => 0 -1 3 0 -1 3 0 0 0
+        try => !unknown word: `try`, which gforth has and retape lacks (throw -13)"#,
+    );
+}
+
+#[test]
+fn the_usual_mistakes_get_a_hint() {
+    for (text, hint) in [
+        (": t 3 0 do exit loop ; t", "needs an `unloop`"),
+        (": t 5 >r ; t", "a `>r` in this definition has no `r>`"),
+        ("r>", "belong together in one definition"),
+        (": a 1 throw ; : b ['] a catch drop 1 throw ; b", "(throw 1)\n"),
+        (": a 1 throw ; : b ['] a catch throw ; b", "first thrown at a.fs:1:7"),
+    ] {
+        assert!((run(text, "") + "\n").contains(hint), "{text}: {}", run(text, ""));
+    }
+}
+
+#[test]
+fn checking_doubts_only_plain_effects() {
+    for (text, wanted) in [
+        (
+            ": sq ( n -- n ) dup * ; : t ( a b -- c ) sq swap sq ;",
+            "a.fs:1:27: `t` changes the stack's depth by +0, but its comment says -1",
+        ),
+        (
+            ": t ( n -- ) 0 do i 3 = if exit then loop ;",
+            "a.fs:1:3: `t` can return with items on the return stack",
+        ),
+        ("1 >r\nr>", "a.fs:1:3: `>r` outside a definition"),
+        (
+            ": t ( n -- m ) dup if 1- else 2* then begin dup while 1- repeat ; : u ( d -- ) 2drop ; 1 >r r>",
+            "",
+        ),
+        (": t ( n -- n n | 0 ) dup if dup then ; : u ( n -- ) unknown ; : v ( x -- ) fdrop ;", ""),
+    ] {
+        let doubts = super::doubts(&[file("a.fs", text)]).concat();
+        assert!(
+            doubts.starts_with(wanted) && doubts.is_empty() == wanted.is_empty(),
+            "{text}: {doubts}"
+        );
+    }
+}
+
+#[test]
+fn version_1_has_the_words_and_tokens_that_it_had() {
+    let dictionary = super::words::dictionary(true);
+    assert_eq!(dictionary.words.len(), 392);
+    assert!(dictionary.find(b"f+", &[0]).is_none() && dictionary.find(b"dup", &[0]).is_some());
 }
 
 #[test]

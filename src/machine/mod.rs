@@ -8,6 +8,8 @@ mod control;
 mod disk;
 mod listing;
 pub mod long_step;
+#[cfg(feature = "jit")]
+pub mod native;
 mod present;
 mod probes;
 mod report;

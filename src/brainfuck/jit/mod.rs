@@ -20,14 +20,13 @@ mod streams;
 mod translate;
 
 use std::sync::Arc;
-use std::thread::{self, JoinHandle};
-use std::time::Instant;
 
 use super::Options;
 use super::cell::Cell;
 use super::handover::{Compiling, Handover, Heat, Workspace};
 use super::ir::Ir;
 use super::program::Program;
+use crate::machine::native::Compiler;
 use distances::Distances;
 use native::Native;
 
@@ -50,14 +49,12 @@ pub struct Tier {
     distances: Distances,
     options: Options,
     native: Option<Native>,
-    /// With when it began.
-    job: Option<(JoinHandle<Option<Native>>, Instant)>,
+    compiler: Compiler<Native>,
     /// The visits before the first compilation, or `None` to compile everything at once.
     warm_up: Option<u32>,
     /// Those that the interpreter must yet make before another look through the heat can pay.
     visits_to_wait: u64,
-    /// The compiler rests for as long as it has worked.
-    rests_until: Instant,
+
     hot_bodies: usize,
 }
 
@@ -74,27 +71,24 @@ impl Tier {
             Compiling::AtOnce => None,
         };
         let (ir, visits_to_wait) = (Arc::clone(ir), warm_up.unwrap_or_default().into());
-        let rests_until = Instant::now();
+
         Some(Self {
             program: Arc::clone(program),
             ir,
             distances: Distances::default(),
             options,
             native: None,
-            job: None,
+            compiler: Compiler::default(),
             warm_up,
             visits_to_wait,
-            rests_until,
             hot_bodies: 0,
         })
     }
 
     /// Starts compiling, or takes up what has been compiled, when it is time.
     pub fn review(&mut self, heat: &mut Heat) {
-        if let Some((job, start)) = self.job.take_if(|(job, _)| job.is_finished()) {
-            self.install(job.join().ok().flatten(), heat);
-            self.rests_until = Instant::now() + start.elapsed();
-        }
+        let finished = self.compiler.finished();
+        self.install(finished, heat);
         if heat.patience > 0 && !heat.lacks_a_repeat {
             return;
         }
@@ -108,7 +102,7 @@ impl Tier {
         heat.patience = PATIENCE.min(warm_up);
         self.visits_to_wait = self.visits_to_wait.saturating_sub(heat.patience.into());
         let is_wanted = self.visits_to_wait == 0 || heat.lacks_a_repeat;
-        if self.job.is_some() || !is_wanted || Instant::now() < self.rests_until {
+        if !is_wanted || !self.compiler.is_free() {
             return;
         }
         self.visits_to_wait = u64::from(warm_up).max(heat.visits.len() as u64);
@@ -119,9 +113,7 @@ impl Tier {
             let (ir, options, heat) =
                 (Arc::clone(&self.ir), self.options, heat.hottest(MOST_BODIES));
             let program = Arc::clone(&self.program);
-            let job = thread::Builder::new()
-                .spawn(move || Native::compile((&program, &ir), options, Some(&heat)));
-            self.job = job.ok().map(|job| (job, Instant::now()));
+            self.compiler.start(move || Native::compile((&program, &ir), options, Some(&heat)));
         }
     }
 

@@ -2,11 +2,7 @@
 
 use std::sync::Arc;
 
-use cranelift_codegen::ir::{AbiParam, types};
-use cranelift_codegen::settings::{self, Configurable};
-use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{Module, default_libcall_names};
+use cranelift_codegen::ir::types;
 
 use super::distances::Distances;
 use super::state::{NativeState, Vector};
@@ -17,6 +13,7 @@ use crate::brainfuck::handover::{Handover, Heat, Workspace};
 use crate::brainfuck::ir::{Ir, Reach};
 use crate::brainfuck::program::Program;
 use crate::brainfuck::store::PADDING;
+use crate::machine::native::Executable;
 
 /// Output is handed to the console in pieces of this size.
 const OUTPUT_BYTES: usize = 4096;
@@ -24,7 +21,7 @@ const OUTPUT_BYTES: usize = 4096;
 pub struct Native {
     /// The code has the address of its table of functions.
     ir: Arc<Ir>,
-    module: Option<JITModule>,
+    _code: Executable,
     /// Takes the number of an entry, and returns the node at which it stopped.
     function: unsafe extern "C" fn(*mut NativeState, u32) -> u32,
     translated: Translated,
@@ -37,34 +34,18 @@ impl Native {
         options: Options,
         heat: Option<&Heat>,
     ) -> Option<Self> {
-        let mut flags = settings::builder();
         // The IR is optimised already, and compiling sooner matters more than the rest would.
-        flags.set("opt_level", "none").ok()?;
-        flags.set("enable_verifier", if cfg!(test) { "true" } else { "false" }).ok()?;
-        let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
-        let target = isa.frontend_config();
-        (target.pointer_type() == types::I64).then_some(())?;
-        let mut module = JITModule::new(JITBuilder::with_isa(isa, default_libcall_names()));
-        let mut context = module.make_context();
-        context.func.signature.params = vec![AbiParam::new(types::I64), AbiParam::new(types::I32)];
-        context.func.signature.returns = vec![AbiParam::new(types::I32)];
-        let mut scratch = FunctionBuilderContext::new();
-        let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);
-        let translated = translate(&mut builder, (program, ir), options, heat);
-        builder.seal_all_blocks();
-        builder.finalize(target);
-        let id = module.declare_anonymous_function(&context.func.signature).ok()?;
-        let defined = module.define_function(id, &mut context);
-        debug_assert!(defined.is_ok(), "{defined:?}");
-        defined.ok()?;
-        module.finalize_definitions().ok()?;
+        let mut code = Executable::new(false)?;
+        let (id, translated) = code.define(&[types::I64, types::I32], types::I32, |builder| {
+            translate(builder, (program, ir), options, heat)
+        })?;
         // SAFETY: it was declared with this signature, in the platform's calling convention.
         let function = unsafe {
             std::mem::transmute::<*const u8, unsafe extern "C" fn(*mut NativeState, u32) -> u32>(
-                module.get_finalized_function(id),
+                code.address(id)?,
             )
         };
-        Some(Self { ir: Arc::clone(ir), module: Some(module), function, translated })
+        Some(Self { ir: Arc::clone(ir), _code: code, function, translated })
     }
 
     /// The nodes at which it can start, in order.
@@ -155,15 +136,6 @@ impl Native {
             base: base / size as isize,
             fuel: context.fuel,
             inside: (context.inside as u32).checked_sub(1),
-        }
-    }
-}
-
-impl Drop for Native {
-    fn drop(&mut self) {
-        if let Some(module) = self.module.take() {
-            // SAFETY: the only pointer to the code goes with this, and it is not running.
-            unsafe { module.free_memory() }
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::form::{Form, LONGEST_FORM};
+use super::form::Form;
 use super::parts::{Lane, Space, load};
 use super::station::Posts;
 use crate::forth::parts::address::{Cell, RETURNS, WORDS, offset};
@@ -69,6 +69,8 @@ pub struct Frames<'a> {
     words: &'a [Word],
     builtins: Builtins,
     code_length: usize,
+    /// See [`Tally::changes`](crate::forth::vm::tally::Tally::changes). It is empty unless they are wanted.
+    counts: &'a mut [i64],
 }
 
 /// A word that only changes the stack. As a type, it can be compiled into its own fast handler.
@@ -110,6 +112,10 @@ pub fn run(vm: &mut Vm, code: &[Threaded], posts: Posts<Handler>, bounds: &Bound
             words: &vm.dictionary.words,
             builtins: vm.dictionary.builtins,
             code_length: vm.dictionary.code.len(),
+            counts: vm
+                .tally
+                .as_mut()
+                .map_or(&mut [], |tally| tally.changes(vm.dictionary.code.len())),
         },
         space: Space {
             data: &mut Rc::make_mut(&mut vm.data)[..],
@@ -122,8 +128,8 @@ pub fn run(vm: &mut Vm, code: &[Threaded], posts: Posts<Handler>, bounds: &Bound
             output_limit: bounds.output,
         },
     };
-    while parts.ahead.len() <= LONGEST_FORM && registers.step + (LONGEST_FORM as u64) < bounds.step
-    {
+    let first = registers.ip as usize;
+    while parts.ahead.len() <= 1 && registers.step + 1 < bounds.step {
         let steps = (bounds.step - registers.step).min(LONGEST_CHAIN as u64) as usize;
         let ahead = &code[registers.ip as usize..][..steps];
         let (stack, returns) = (parts.stack.height, parts.returns.height);
@@ -133,6 +139,10 @@ pub fn run(vm: &mut Vm, code: &[Threaded], posts: Posts<Handler>, bounds: &Bound
         registers.ip = position(code, parts.ahead);
     }
     let Parts { stack, returns, frames, space, posts, .. } = parts;
+    if !frames.counts.is_empty() {
+        frames.counts[first] += 1;
+        frames.counts[registers.ip as usize] -= 1;
+    }
     let has_met_a_watch = posts.has_met_a_watch;
     registers.locals_base = frames.locals_base;
     (registers.here, registers.last_address) = (space.here, space.last_address);
@@ -158,7 +168,7 @@ pub fn handle<'a, W: Work>(parts: &mut Parts<'a>, ahead: &'a [Threaded], stack: 
         space: &mut parts.space,
         posts: &mut parts.posts,
     };
-    if ahead.len() > LONGEST_FORM && W::work(&mut engine, &ahead[0].form).is_some() {
+    if ahead.len() > 1 && W::work(&mut engine, &ahead[0].form).is_some() {
         let (ahead, stack, returns) = (engine.ahead, engine.stack.height, engine.returns.height);
         return W::then(&engine)(parts, ahead, stack, returns);
     }
@@ -171,7 +181,7 @@ impl<C: Change> Work for C {
     fn work(engine: &mut Engine, _: &Form) -> Option<()> {
         let results = C::change(engine.stack.window(C::TAKES)?).ok()?;
         engine.stack.height = engine.stack.height + results - C::TAKES;
-        engine.pass(1)
+        engine.pass()
     }
 }
 
@@ -192,14 +202,19 @@ impl Engine<'_, '_> {
     }
 
     #[inline(always)]
-    pub fn pass(&mut self, steps: u32) -> Option<()> {
-        self.ahead = &self.ahead[steps as usize..];
+    pub fn pass(&mut self) -> Option<()> {
+        self.ahead = &self.ahead[1..];
         Some(())
     }
 
     #[inline(always)]
-    pub fn jump(&mut self, steps: u32, to: Ip) -> Option<()> {
-        self.ahead = &self.code[to as usize..to as usize + self.ahead.len() - steps as usize];
+    pub fn jump(&mut self, to: Ip) -> Option<()> {
+        if !self.frames.counts.is_empty() {
+            let after = self.ip() as usize + 1;
+            self.frames.counts[after] -= 1;
+            self.frames.counts[to as usize] += 1;
+        }
+        self.ahead = &self.code[to as usize..to as usize + self.ahead.len() - 1];
         Some(())
     }
 
@@ -208,7 +223,7 @@ impl Engine<'_, '_> {
     pub fn apply_pure(&mut self, Pure { takes, change, .. }: Pure, drops: u32) -> Option<()> {
         let results = change(self.stack.window(takes + drops)?).ok()?;
         self.stack.height = self.stack.height + results - takes - drops;
-        self.pass(1)
+        self.pass()
     }
 
     #[inline(always)]
@@ -218,7 +233,7 @@ impl Engine<'_, '_> {
             Kind::Colon(to) => {
                 self.enter()?;
                 self.stack.height -= drops;
-                self.jump(1, to)
+                self.jump(to)
             }
             Kind::Does(to) => self.call_with(word.body, drops, to),
             _ => match self.frames.builtins.get(WordId(offset(token, WORDS) as u32))?.action {
@@ -234,7 +249,7 @@ impl Engine<'_, '_> {
         self.enter()?;
         self.stack.height -= drops;
         self.stack.give([body])?;
-        self.jump(1, to)
+        self.jump(to)
     }
 
     #[inline(always)]
@@ -260,7 +275,7 @@ impl Engine<'_, '_> {
         self.returns.height -= 1;
         frames.calls.height -= 1;
         frames.locals.height = std::mem::replace(&mut frames.locals_base, call.locals_base);
-        self.jump(1, to as Ip)
+        self.jump(to as Ip)
     }
 
     #[inline(always)]
@@ -270,19 +285,19 @@ impl Engine<'_, '_> {
             self.returns.give([limit, index])?;
         }
         self.stack.height -= 2;
-        if enters(limit, index) { self.pass(1) } else { self.jump(1, end) }
+        if enters(limit, index) { self.pass() } else { self.jump(end) }
     }
 
     #[inline(always)]
-    pub fn count(&mut self, steps: u32, to: Ip, by: Cell, drops: u32) -> Option<()> {
+    pub fn count(&mut self, to: Ip, by: Cell, drops: u32) -> Option<()> {
         let [limit, index] = self.returns.window(2)?;
         self.stack.height -= drops;
         if crosses_limit(*limit, *index, by) {
             self.returns.height -= 2;
-            return self.pass(steps);
+            return self.pass();
         }
         *index = index.wrapping_add(by);
-        self.jump(steps, to)
+        self.jump(to)
     }
 
     #[inline(always)]
@@ -293,7 +308,7 @@ impl Engine<'_, '_> {
         *frames.locals.window(frames.locals.height.checked_sub(first)?)? = items;
         frames.locals.height = first + N as u32;
         self.stack.height -= N as u32;
-        self.pass(1)
+        self.pass()
     }
 
     #[inline(always)]
@@ -303,7 +318,7 @@ impl Engine<'_, '_> {
         let items = self.stack.buffer.get_mut(top.checked_sub(usize::from(depth) + 1)?..top)?;
         (1..items.len()).for_each(|at| items.swap(at - 1, at));
         self.stack.height -= 1;
-        self.pass(1)
+        self.pass()
     }
 }
 

@@ -1,12 +1,10 @@
-//! The fast forms. Where one stands for several words, a comment has them: `n` is any constant.
+//! What an instruction does, with its word looked up.
 
 use crate::forth::parts::address::Cell;
 use crate::forth::parts::code::Ip;
-use crate::forth::parts::range::Range;
 use crate::forth::vm::builtin::Builtin;
 
-/// The most steps that one form takes, and the most locals that one makes.
-pub const LONGEST_FORM: usize = 4;
+/// The most locals that one form makes.
 pub const MOST_BOUND: u16 = 6;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -14,8 +12,11 @@ pub const MOST_BOUND: u16 = 6;
 pub enum Form {
     /// Not yet translated.
     Fresh,
-    /// For the stepper.
+    /// Not for the fast loop.
     Slow,
+    /// Native code may take over here.
+    #[cfg_attr(not(feature = "jit"), expect(dead_code))]
+    Gate,
     Nothing,
     Push(Cell),
     PushPair(Cell, Cell),
@@ -24,34 +25,7 @@ pub enum Form {
     Depth,
     Roll,
     Pick,
-    /// `n pick`
-    PickAt(u32),
-
     Plus(Cell),
-    Test(Range),
-    /// `n +`, and so on.
-    AddConstant(Cell),
-    MultiplyConstant(Cell),
-    AndConstant(Cell),
-    ShiftRightConstant(u32),
-    DivideConstant(Cell),
-    ModuloConstant(Cell),
-    TestConstant(Range),
-    /// `dup 1+`
-    DupPlus(Cell),
-    /// `dup n +`
-    DupAddConstant(Cell),
-    /// `over +`
-    AddOver,
-    /// `i +`
-    AddReturn(u32),
-    /// `n i +`
-    ReturnPlus(u32, Cell),
-    /// `cells +`
-    Element,
-    /// `cells n +`
-    ElementOf(Cell),
-
     Fetch,
     Store,
     AddTo,
@@ -70,23 +44,12 @@ pub enum Form {
     Print(u8),
     Value(Cell),
     To(Cell),
-    /// `n @`, and so on.
-    FetchAt(Cell),
-    StoreAt(Cell),
-    AddAt(Cell),
-    /// `dup @`
-    DupFetch,
-    /// `cell+ @`
-    FetchField(Cell),
-    /// `+ @`
-    FetchSum,
-    /// `+ c@`
-    FetchByteSum,
-    /// `cells + @`
-    FetchElement,
-    /// `cells n + @`
-    FetchElementOf(Cell),
-
+    /// These five are only for native code.
+    PushFloat(Cell),
+    FetchFloat,
+    StoreFloat,
+    FloatValue(Cell),
+    ToFloat(Cell),
     ToReturns,
     FromReturns,
     PairToReturns,
@@ -98,39 +61,15 @@ pub enum Form {
         taken: u16,
     },
     Local(u16),
-    /// `a b`
-    Locals(u16, u16),
-    /// `a +`
-    AddLocal(u16),
     ToLocal(u16),
-
     Jump(Ip),
     If(Ip),
-    /// `= if`, and so on.
-    IfEqual(Ip),
-    IfUnequal(Ip),
-    IfLess(Ip),
-    IfGreater(Ip),
-    IfAtMost(Ip),
-    IfAtLeast(Ip),
-    /// `0= if`
-    IfTest(Ip, Range),
-    /// `n < if`
-    IfConstant(Ip, Range),
-    /// `dup if`
-    DupIf(Ip),
-    /// `dup 0= if`
-    DupIfTest(Ip, Range),
-    /// `dup n < if`
-    DupIfConstant(Ip, Range),
     Of(Ip),
     Do,
     QueryDo(Ip),
     PlusDo(Ip),
     Loop(Ip),
     PlusLoop(Ip),
-    /// `n +loop`
-    LoopBy(Ip, Cell),
     Next(Ip),
     Leave(Ip),
     Call(Ip),

@@ -1,15 +1,18 @@
 //! Runs compiled code quickly, with the same steps and results as the stepper.
 //!
-//! Each instruction has a fast form, made when it is first reached, which may take in the next
-//! few. A form checks all that could go wrong before it changes anything. If a check fails, or the
-//! instruction has no form, the loop ends and the stepper takes that step.
+//! Each instruction has a fast form, made when it is first reached. A form checks all that could
+//! go wrong before it changes anything. If a check fails, or the instruction has no form, the loop
+//! ends and the stepper takes that step. What is hot becomes native code, which does likewise.
 
 mod engine;
 mod form;
 mod handlers;
+#[cfg(feature = "jit")]
+mod native;
 mod parts;
 mod probed;
 mod station;
+mod step;
 mod translate;
 mod watches;
 
@@ -18,19 +21,22 @@ use rustc_hash::FxHashSet;
 pub use engine::{Change, Handler, handle};
 pub use parts::load;
 
-use super::parts::address::Stretch;
 use super::parts::code::{FIRST_CODE, Ip};
-use super::probing::{Probing, Scout, is_entry};
+use super::probing::{Probing, Scout};
 use super::vm::Vm;
-use crate::machine::{Console, Happening, Slot, Trigger, Until};
+use crate::machine::{Alarm, Console, Until};
 use engine::{Bounds, LONGEST_CHAIN, Threaded};
-use form::{Form, LONGEST_FORM};
+use form::Form;
 use handlers::handler;
-use station::{Check, Posts, Station};
+use station::{Posts, Station};
+use step::Step;
 use watches::Watches;
 
 /// The steps between two looks at the alarm: about a millisecond.
-const BATCH: u64 = 1 << 20;
+const BATCH: u64 = 1 << 21;
+
+/// The steps between two looks at what is hot.
+const STRETCH: u64 = 4 * LONGEST_CHAIN as u64;
 
 pub struct Fast {
     /// By the name of a built-in word.
@@ -39,13 +45,15 @@ pub struct Fast {
     forms: Vec<Threaded>,
     /// The instructions that these are for.
     length: usize,
-    /// That of the probes that these are for.
-    revision: u64,
+    /// That of the probes that these are for, and whether steps were being counted.
+    revision: (u64, bool),
     stations: Vec<Option<Box<Station<Handler>>>>,
-    reads: Watches,
-    writes: Watches,
-    /// The instructions that have been seen near watched memory. They look more closely.
+    /// For reads, and for writes.
+    watches: [Watches; 2],
+    /// The instructions that have been seen near watched memory.
     suspects: FxHashSet<Ip>,
+    #[cfg(feature = "jit")]
+    tier: native::Tier,
 }
 
 fn plain(form: Form) -> Threaded {
@@ -54,16 +62,16 @@ fn plain(form: Form) -> Threaded {
 
 impl Fast {
     pub fn new(own_handlers: Vec<(&'static str, Handler)>) -> Self {
-        let (reads, writes) = (Watches::new(&[]), Watches::new(&[]));
         Self {
             own_handlers,
             forms: Vec::new(),
             length: 0,
-            revision: 0,
+            revision: (0, false),
             stations: Vec::new(),
-            reads,
-            writes,
+            watches: [Watches::new(&[]), Watches::new(&[])],
             suspects: FxHashSet::default(),
+            #[cfg(feature = "jit")]
+            tier: native::Tier::default(),
         }
     }
 
@@ -74,8 +82,8 @@ impl Fast {
         vm: &mut Vm,
         scout: &mut Scout,
         console: &mut Console,
-        until: &Until,
-        last_step: u64,
+        (until, last_step): (&Until, u64),
+        alarm: &Alarm,
     ) -> bool {
         self.update(vm, scout.probing);
         let first_step = vm.registers.step;
@@ -85,36 +93,19 @@ impl Fast {
             stack_floor: vm.stack.floor.max(scout.probing.stack_floor),
             output: until.written.saturating_sub(console.output().len()),
         };
-        while vm.registers.step + (LONGEST_FORM as u64) < bounds.step
-            && bounds.stack_floor <= vm.stack.height
-        {
+        while vm.registers.step + 1 < bounds.step && bounds.stack_floor <= vm.stack.height {
             let ip = vm.registers.ip;
-            match self.forms[ip as usize].form {
-                Form::Slow => break,
+            let goes_on = match self.forms[ip as usize].form {
                 Form::Fresh => {
                     self.forms[ip as usize] =
-                        self.thread(vm, ip, scout.probing).unwrap_or(plain(Form::Slow))
+                        self.thread(vm, ip, scout.probing).unwrap_or(plain(Form::Slow));
+                    true
                 }
-                _ => {
-                    let (stations, reads, writes, gauges) =
-                        (&self.stations, &self.reads, &self.writes, &mut scout.armed.gauges);
-                    let posts = Posts {
-                        stations,
-                        gauges,
-                        reads,
-                        writes,
-                        has_met_a_watch: false,
-                        last_step: 0,
-                    };
-                    if engine::run(vm, &self.forms, posts, &bounds)
-                        && self.suspects.insert(vm.registers.ip)
-                    {
-                        self.forms[vm.registers.ip as usize] = plain(Form::Fresh);
-                    }
-                    if !matches!(self.forms[vm.registers.ip as usize].form, Form::Fresh) {
-                        break;
-                    }
-                }
+                Form::Gate => self.run_natively(vm, scout, &bounds, alarm),
+                _ => self.run_a_stretch(vm, scout, &bounds),
+            };
+            if !goes_on {
+                break;
             }
         }
         vm.flush(console);
@@ -122,10 +113,87 @@ impl Fast {
         vm.registers.step > first_step
     }
 
+    /// Returns whether there is more to do without the stepper, here and below.
+    fn run_a_stretch(&mut self, vm: &mut Vm, scout: &mut Scout, bounds: &Bounds) -> bool {
+        // A word that native code cannot yet call is seen only here, as a stretch ends at a gate.
+        #[cfg(feature = "jit")]
+        self.tier.observe(vm, 0);
+        let (first, [reads, writes]) = (vm.registers.step, &self.watches);
+        let bounds = Bounds { step: bounds.step.min(first + STRETCH), ..*bounds };
+        let posts = Posts {
+            stations: &self.stations,
+            gauges: &mut scout.armed.gauges,
+            reads,
+            writes,
+            has_met_a_watch: false,
+            last_step: 0,
+        };
+        let is_slow = self.forms[vm.registers.ip as usize].form == Form::Slow;
+        if !is_slow
+            && engine::run(vm, &self.forms, posts, &bounds)
+            && self.suspects.insert(vm.registers.ip)
+        {
+            self.forms[vm.registers.ip as usize] = plain(Form::Fresh);
+        }
+        #[cfg(feature = "jit")]
+        {
+            self.tier.observe(vm, vm.registers.step - first);
+            self.follow_the_gates();
+        }
+        vm.registers.step + 1 >= bounds.step
+            || matches!(self.forms[vm.registers.ip as usize].form, Form::Fresh | Form::Gate)
+    }
+
+    #[cfg(feature = "jit")]
+    fn run_natively(
+        &mut self,
+        vm: &mut Vm,
+        scout: &mut Scout,
+        bounds: &Bounds,
+        alarm: &Alarm,
+    ) -> bool {
+        let forms = &self.forms;
+        let has_run = &|ip: Ip| forms[ip as usize].form != Form::Fresh;
+        let setting = native::Setting { bounds, watches: &self.watches, alarm };
+        let goes_on = self.tier.arrive(vm, scout, (&mut self.suspects, has_run), setting);
+        self.follow_the_gates();
+        goes_on && vm.calls.height >= bounds.depth_below
+    }
+
+    #[cfg(not(feature = "jit"))]
+    fn run_natively(&mut self, _: &mut Vm, _: &mut Scout, _: &Bounds, _: &Alarm) -> bool {
+        false
+    }
+
+    #[cfg(feature = "jit")]
+    #[inline]
+    fn follow_the_gates(&mut self) {
+        while let Some(ip) = self.tier.changed.pop() {
+            self.forms[..self.length]
+                .get_mut(ip as usize)
+                .into_iter()
+                .for_each(|form| *form = plain(Form::Fresh));
+        }
+    }
+
+    /// Each definition and loop is then compiled as soon as it is met, if there is a compiler.
+    #[cfg(test)]
+    pub fn set_eager(&mut self, _is_eager: bool) {
+        #[cfg(feature = "jit")]
+        {
+            self.tier.is_eager = _is_eager;
+        }
+    }
+
+    #[cfg(all(test, feature = "jit"))]
+    pub fn native_steps(&self) -> u64 {
+        self.tier.steps
+    }
+
     fn update(&mut self, vm: &mut Vm, probing: &Probing) {
-        if std::mem::replace(&mut self.revision, probing.revision) != probing.revision {
-            (self.reads, self.writes) =
-                (Watches::new(&probing.reads), Watches::new(&probing.writes));
+        let revision = (probing.revision, vm.tally.is_some());
+        if std::mem::replace(&mut self.revision, revision) != revision {
+            self.watches = [Watches::new(&probing.reads), Watches::new(&probing.writes)];
             (self.stations, self.suspects, vm.stale_from) = Default::default();
         }
         let (stale, length) = (vm.stale_from as usize, vm.dictionary.code.len());
@@ -133,117 +201,40 @@ impl Fast {
             self.forms[stale.min(self.length)..self.length].fill(plain(Form::Fresh));
             self.forms.resize(length + LONGEST_CHAIN, plain(Form::Fresh));
             self.forms[..FIRST_CODE as usize].fill(plain(Form::Slow));
+            self.length = length;
+            #[cfg(feature = "jit")]
+            {
+                self.tier.update(vm.stale_from, length);
+                self.follow_the_gates();
+            }
         }
-        (self.length, vm.stale_from) = (length, Ip::MAX);
-    }
-
-    fn handler(&self, form: Form, watches: bool) -> Handler {
-        let own = if let Form::Pure(word) = form {
-            self.own_handlers
-                .binary_search_by_key(&word.name, |own| own.0)
-                .ok()
-                .map(|at| self.own_handlers[at].1)
-        } else {
-            None
-        };
-        own.unwrap_or_else(|| handler(form, watches))
+        vm.stale_from = Ip::MAX;
     }
 
     /// `None` if its probes need the stepper.
     fn thread(&mut self, vm: &Vm, ip: Ip, probing: &mut Probing) -> Option<Threaded> {
-        if probing.probes.is_empty() {
-            let form = translate::form(vm, ip, |_| false);
-            return Some(Threaded { form, handler: self.handler(form, false) });
+        #[cfg(feature = "jit")]
+        if self.tier.has_gate(ip) {
+            return Some(plain(Form::Gate));
         }
-        let mut form = translate::form(vm, ip, |ip| !probes_at(vm, ip, probing).is_empty());
-        let is_suspect = self.suspects.contains(&ip);
-        if is_suspect && form.uses_memory().0 {
-            form = translate::form(vm, ip, |_| true);
-        }
-        let (reads, writes) = form.uses_memory();
-        let (reads, writes) = (reads && !self.reads.is_empty(), writes && !self.writes.is_empty());
-        let happening = match form {
-            Form::Call(_) | Form::Does(..) => Some(Happening::Call),
-            Form::Exit => Some(Happening::Return),
-            Form::Bind { .. } | Form::ToLocal(_) if probing.stores_in(Slot::LOCALS) => return None,
-            Form::ToReturns
-            | Form::PairToReturns
-            | Form::Do
-            | Form::QueryDo(_)
-            | Form::PlusDo(_)
-                if probing.stores_in(Slot::RETURN_STACK) =>
-            {
-                return None;
+        let Step { form, before, after, screens, .. } =
+            Step::at(vm, ip, probing, self.suspects.contains(&ip))?;
+        let then = match form {
+            Form::Slow => return None,
+            Form::Pure(word) => {
+                self.own_handlers
+                    [self.own_handlers.binary_search_by_key(&word.name, |own| own.0).ok()?]
+                .1
             }
-            Form::Emit | Form::Print(_) => Some(Happening::Output),
-            Form::Execute | Form::Deferred(_)
-                if probing.probes.has(Trigger::Catch(Happening::Call)) =>
-            {
-                return None;
-            }
-            _ => None,
-        };
-        let mut probes = probes_at(vm, ip, probing);
-        probes.extend(
-            happening
-                .into_iter()
-                .flat_map(|happening| probing.probes.with(Trigger::Catch(happening))),
-        );
-        let mut before = checks(probes.into_iter().map(|probe| (probe, None)), vm, ip, probing)?;
-        let watching = |watched: &[(usize, Stretch)]| {
-            watched.iter().map(|&(probe, bytes)| (probe, Some(bytes))).collect::<Vec<_>>()
-        };
-        let (then, after) = match form {
-            _ if !is_suspect
-                || matches!(form, Form::Move | Form::Fill)
-                || writes && !probing.stores.is_empty() =>
-            {
-                (self.handler(form, reads || writes), Vec::new())
-            }
-            _ if reads => {
-                before.extend(checks(watching(&probing.reads), vm, ip, probing)?);
-                (self.handler(form, false), Vec::new())
-            }
-            Form::StoreAt(_) | Form::AddAt(_) => {
-                (probed::STORING, checks(watching(&probing.writes), vm, ip + 2, probing)?)
-            }
-            Form::Store | Form::AddTo | Form::To(_) | Form::StoreByte => {
-                (probed::STORING, checks(watching(&probing.writes), vm, ip + 1, probing)?)
-            }
-            _ => (self.handler(form, writes), Vec::new()),
+            _ if after.is_empty() => handler(form, screens),
+            _ => probed::STORING,
         };
         let station = Station { then, before, after };
         let handler = probed::handler(&station);
-        if !station.before.is_empty() || is_suspect {
+        if !station.before.is_empty() || !station.after.is_empty() {
             self.stations.resize_with(self.stations.len().max(ip as usize + 1), || None);
             self.stations[ip as usize] = Some(Box::new(station));
         }
         Some(Threaded { form, handler })
     }
-}
-
-/// Those that fire before an instruction, whatever it does.
-fn probes_at(vm: &Vm, ip: Ip, probing: &Probing) -> Vec<usize> {
-    let (probes, mut sites) = (&probing.probes, vm.dictionary.sites_at(ip).to_vec());
-    sites.dedup();
-    let at_sites = sites.iter().flat_map(|&site| probes.at(site));
-    let at_entries = probes.with(Trigger::Entry).filter(|_| is_entry(vm, ip));
-    at_sites.chain(&probing.polled).copied().chain(at_entries).collect()
-}
-
-fn checks(
-    probes: impl IntoIterator<Item = (usize, Option<Stretch>)>,
-    vm: &Vm,
-    ip: Ip,
-    probing: &mut Probing,
-) -> Option<Vec<Check>> {
-    let check = |(probe, bytes)| {
-        Some(Check {
-            probe,
-            is_turn: probing.is_turn(probe),
-            bytes,
-            condition: probing.condition(probe, vm, ip)?.clone(),
-        })
-    };
-    probes.into_iter().map(check).collect()
 }

@@ -63,7 +63,6 @@ impl<'a> Engine<'_, 'a> {
         address: Cell,
         new: [u8; N],
         drops: u32,
-        steps: u32,
     ) -> Option<()> {
         let (station, (step, depth)) = (self.station()?, self.moment());
         let old = std::mem::replace(self.space.at(address)?, new);
@@ -75,7 +74,7 @@ impl<'a> Engine<'_, 'a> {
                     && (0..N).any(|at| old[at] != new[at] && watched.meets(byte(at)))
         };
         self.stack.height -= drops;
-        let moment = (step + u64::from(steps), depth);
+        let moment = (step + 1, depth);
         if old != new
             && self.posts.writes.may_meet(Some(Stretch::new(address, N as Cell)))
             && station::pass(&station.after, has_changed, &view!(self), self.posts.gauges, moment)
@@ -85,7 +84,7 @@ impl<'a> Engine<'_, 'a> {
             return None;
         }
         self.space.last_address = address;
-        self.pass(steps)
+        self.pass()
     }
 }
 
@@ -135,20 +134,14 @@ impl Work for Storing {
                     .wrapping_add(more),
             )
         };
-        let (address, value, drops, steps) = match *form {
-            Form::Store => (top, engine.stack.item(1)?, 2, 1),
-            Form::AddTo => (top, sum(top, engine.stack.item(1)?)?, 2, 1),
-            Form::To(at) => (at, top, 1, 1),
-            Form::StoreAt(at) => (at, top, 1, 2),
-            Form::AddAt(at) => (at, sum(at, top)?, 1, 2),
-            Form::StoreByte => {
-                return engine.store_watched(top, [engine.stack.item(1)? as u8], 2, 1);
-            }
+        let (address, value, drops) = match *form {
+            Form::Store => (top, engine.stack.item(1)?, 2),
+            Form::AddTo => (top, sum(top, engine.stack.item(1)?)?, 2),
+            Form::To(at) => (at, top, 1),
+            Form::StoreByte => return engine.store_watched(top, [engine.stack.item(1)? as u8], 2),
             _ => return None,
         };
-        // The address of a fused form has its own place on the stack, if only for a step.
-        engine.stack.window::<1>(0)?;
-        engine.store_watched(address, value.to_le_bytes(), drops, steps)
+        engine.store_watched(address, value.to_le_bytes(), drops)
     }
 }
 

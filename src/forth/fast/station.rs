@@ -13,6 +13,7 @@ pub struct Station<Handler> {
     pub after: Vec<Check>,
 }
 
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Check {
     pub probe: usize,
     pub is_turn: bool,

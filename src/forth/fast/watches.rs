@@ -5,14 +5,14 @@ use super::parts::Lane;
 use crate::forth::parts::address::{CELL, Cell, Stretch};
 
 /// Addresses this far apart share an entry.
-const ENTRIES: usize = 1 << 16;
+pub const ENTRIES: usize = 1 << 16;
 
 /// Those of the uses that the table has a bit for.
 const LENGTHS: [Cell; 3] = [1, CELL, 2 * CELL];
 
 pub struct Watches {
     /// For each address, the lengths at which a use from there meets a watched byte.
-    near: Box<[u8; ENTRIES]>,
+    pub near: Box<[u8; ENTRIES]>,
     all: Vec<Stretch>,
     /// From the first of them to the last.
     hull: Stretch,
@@ -36,10 +36,6 @@ impl Watches {
         Self { near, all, hull: hull.unwrap_or(Stretch::new(0, 0)) }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.all.is_empty()
-    }
-
     #[inline(always)]
     pub fn may_meet(&self, used: Option<Stretch>) -> bool {
         used.is_some_and(|used| match used.end.wrapping_sub(used.start) {
@@ -55,18 +51,12 @@ impl Watches {
 impl Form {
     #[inline(always)]
     pub fn reads(&self, stack: &Lane<Cell>) -> Option<Stretch> {
-        let element = |base: Cell| Some(base.wrapping_add(stack.item(0)?.wrapping_mul(CELL)));
         let (address, length) = match *self {
-            Self::Fetch | Self::DupFetch => (stack.item(0)?, CELL),
+            Self::Fetch | Self::FetchFloat => (stack.item(0)?, CELL),
             Self::FetchByte | Self::Count => (stack.item(0)?, 1),
             Self::FetchPair => (stack.item(0)?, 2 * CELL),
             Self::Move => (stack.item(2)?, stack.item(0)?),
-            Self::Value(at) | Self::FetchAt(at) | Self::Deferred(at) => (at, CELL),
-            Self::FetchField(distance) => (stack.item(0)?.wrapping_add(distance), CELL),
-            Self::FetchSum => (stack.item(1)?.wrapping_add(stack.item(0)?), CELL),
-            Self::FetchByteSum => (stack.item(1)?.wrapping_add(stack.item(0)?), 1),
-            Self::FetchElement => (element(stack.item(1)?)?, CELL),
-            Self::FetchElementOf(base) => (element(base)?, CELL),
+            Self::Value(at) | Self::FloatValue(at) | Self::Deferred(at) => (at, CELL),
             _ => return None,
         };
         Some(Stretch::new(address, length))
@@ -75,14 +65,14 @@ impl Form {
     #[inline(always)]
     pub fn writes(&self, stack: &Lane<Cell>, here: Cell) -> Option<Stretch> {
         let (address, length) = match *self {
-            Self::Store | Self::AddTo => (stack.item(0)?, CELL),
+            Self::Store | Self::AddTo | Self::StoreFloat => (stack.item(0)?, CELL),
             Self::StoreByte => (stack.item(0)?, 1),
             Self::StorePair => (stack.item(0)?, 2 * CELL),
             Self::Move => (stack.item(1)?, stack.item(0)?),
             Self::Fill => (stack.item(2)?, stack.item(1)?),
             Self::Comma => (here, CELL),
             Self::CommaByte => (here, 1),
-            Self::To(at) | Self::StoreAt(at) | Self::AddAt(at) => (at, CELL),
+            Self::To(at) | Self::ToFloat(at) => (at, CELL),
             _ => return None,
         };
         Some(Stretch::new(address, length))

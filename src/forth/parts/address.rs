@@ -15,8 +15,9 @@ pub const ARGC: Cell = SCR + CELL;
 pub const ARGV: Cell = ARGC + CELL;
 pub const SP0: Cell = ARGV + CELL;
 pub const RP0: Cell = SP0 + CELL;
+pub const SPAN: Cell = RP0 + CELL;
 /// Holds the end of a line.
-pub const NEWLINE: Cell = RP0 + CELL;
+pub const NEWLINE: Cell = SPAN + CELL;
 pub const VARIABLES: usize = ((NEWLINE - BASE) / CELL) as usize + 1;
 
 /// The data space starts with the system's buffers.
@@ -64,7 +65,7 @@ pub const fn flag(truth: bool) -> Cell {
 }
 
 /// The bytes from one address up to another.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Stretch {
     pub start: Cell,
     pub end: Cell,

@@ -11,6 +11,8 @@ pub struct Heap {
     pub blocks: Vec<Block>,
     /// For each class of size, the first free block.
     pub free: Vec<Option<u32>>,
+    /// By the low bits of its start, the block that was last given out there. Each is only a guess.
+    guesses: Vec<u32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,13 +47,28 @@ impl Heap {
         {
             let block = &mut self.blocks[number as usize];
             (*first, block.is_free) = (block.next_free, false);
-            return Some(HEAP + block.start as Cell);
+            return Some(self.give_out(number));
         }
         let start = self.bytes.len();
         u32::try_from(self.blocks.len()).ok()?;
         self.grow(size, room.checked_sub(size_of::<Block>())?)?;
         self.blocks.push(Block { start, size, is_free: false, next_free: None });
-        Some(HEAP + start as Cell)
+        if self.guesses.len() < 2 * self.blocks.len() {
+            self.guesses.resize((4 * self.blocks.len()).next_power_of_two(), 0);
+        }
+        Some(self.give_out(self.blocks.len() as u32 - 1))
+    }
+
+    #[inline]
+    fn give_out(&mut self, number: u32) -> Cell {
+        let start = self.blocks[number as usize].start;
+        let place = self.place_of_guess(start);
+        self.guesses.get_mut(place).into_iter().for_each(|guess| *guess = number);
+        HEAP + start as Cell
+    }
+
+    fn place_of_guess(&self, start: usize) -> usize {
+        (start / SMALLEST) & self.guesses.len().wrapping_sub(1)
     }
 
     pub fn release(&mut self, address: Cell) -> Option<()> {
@@ -99,7 +116,12 @@ impl Heap {
     }
 
     fn block_at(&self, address: Cell) -> Option<usize> {
-        let found = self.blocks.binary_search_by_key(&offset(address, HEAP), |block| block.start);
-        found.ok().filter(|&number| !self.blocks[number].is_free)
+        let start = offset(address, HEAP);
+        let guess = self.guesses.get(self.place_of_guess(start)).map(|&number| number as usize);
+        let found = guess
+            .filter(|&number| self.blocks.get(number).is_some_and(|block| block.start == start));
+        found
+            .or_else(|| self.blocks.binary_search_by_key(&start, |block| block.start).ok())
+            .filter(|&number| !self.blocks[number].is_free)
     }
 }

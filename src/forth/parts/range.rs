@@ -5,8 +5,8 @@ use super::address::Cell;
 /// It may wrap around, so that any comparison with a constant is one of these.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Range {
-    low: Cell,
-    span: u64,
+    pub low: Cell,
+    pub span: u64,
 }
 
 impl Range {

@@ -21,13 +21,13 @@ const MOST_RESULTS: usize = 16;
 /// With those of the definitions that it calls.
 const MOST_WORDS: usize = 256;
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Condition {
     /// The items that the stack must have.
     pub depth: u32,
-    works: Vec<Work>,
-    last: Operand,
-    holds: Range,
+    pub works: Vec<Work>,
+    pub last: Operand,
+    pub holds: Range,
 }
 
 /// Why there is no compiled form.
@@ -48,8 +48,8 @@ pub trait Sight {
     fn bytes_at<const N: usize>(&self, address: Cell) -> Option<[u8; N]>;
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Operand {
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Operand {
     Number(Cell),
     Item(u32),
     Depth(Cell),
@@ -60,11 +60,11 @@ enum Operand {
     Result(u8),
 }
 
-#[derive(Clone)]
-enum Work {
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Work {
     Fetch(Operand),
     FetchByte(Operand),
-    Apply(&'static str, Pure, SmallVec<[Operand; 2]>),
+    Apply(&'static Builtin, SmallVec<[Operand; 2]>),
 }
 
 /// Runs the words on a stack of operands.
@@ -168,11 +168,11 @@ impl Condition {
 
     #[inline(always)]
     fn work_out(&self, sight: &impl Sight) -> Option<Cell> {
-        if let [Work::Apply(_, pure, arguments)] = &self.works[..]
+        if let [Work::Apply(word, arguments)] = &self.works[..]
             && let &[under, top] = &arguments[..]
         {
             let mut window = [under.value(sight, &[])?, top.value(sight, &[])?, 0, 0, 0, 0, 0, 0];
-            (pure.change)(&mut window).ok()?;
+            (word.pure()?.change)(&mut window).ok()?;
             return self.last.value(sight, &window);
         }
         let (mut results, mut count) = ([0; MOST_RESULTS + size_of::<Window>() / CELL as usize], 0);
@@ -189,11 +189,11 @@ impl Condition {
                         u8::from_le_bytes(sight.bytes_at(address.value(sight, known)?)?).into();
                     1
                 }
-                Work::Apply(_, pure, arguments) => {
+                Work::Apply(word, arguments) => {
                     for (item, argument) in window.iter_mut().zip(arguments) {
                         *item = argument.value(sight, known)?;
                     }
-                    (pure.change)(window).ok()? as usize
+                    (word.pure()?.change)(window).ok()? as usize
                 }
             };
         }
@@ -327,7 +327,7 @@ impl Compiler<'_> {
                 None if builtin.role == Role::Stack => {
                     self.stack.push(*arguments.get(result as usize - 1)?)
                 }
-                None => return self.add(Work::Apply(builtin.name, pure, arguments.into()), count),
+                None => return self.add(Work::Apply(builtin, arguments.into()), count),
             }
         }
         Some(())
@@ -336,7 +336,7 @@ impl Compiler<'_> {
     /// A last comparison with a constant needs no work.
     fn finish(mut self) -> Condition {
         let (mut last, mut holds) = (self.take(1)[0], Range::TRUE);
-        if let Some(Work::Apply(name, _, arguments)) = self.works.last()
+        if let Some(Work::Apply(Builtin { name, .. }, arguments)) = self.works.last()
             && last == Operand::Result(self.results as u8 - 1)
             && let Some(range) = match arguments[..] {
                 [_] => name.strip_prefix('0').and_then(|name| Range::comparing(name, 0)),

@@ -10,8 +10,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub use condition::{Condition, Sight};
+#[cfg(feature = "jit")]
+pub use condition::{Operand, Work};
 pub use scout::Scout;
-pub use upcoming::{Upcoming, shuffle};
+pub use upcoming::{Upcoming, prints, shuffle};
 
 use super::parts::address::Stretch;
 use super::parts::code::{INTERPRETER, Ip, Op, WordId};

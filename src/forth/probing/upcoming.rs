@@ -85,6 +85,10 @@ impl Upcoming {
     }
 }
 
+pub fn prints(name: &str) -> bool {
+    PRINTERS.contains(&name)
+}
+
 fn happening(vm: &Vm, builtin: &Builtin) -> Option<Happening> {
     match (builtin.name, builtin.action) {
         (_, Action::Reads(_)) => Some(Happening::Input),
@@ -94,7 +98,7 @@ fn happening(vm: &Vm, builtin: &Builtin) -> Option<Happening> {
         }
         ("exit", _) => Some(Happening::Return),
         (".\"" | ".\\\"", _) => (!vm.is_compiling()).then_some(Happening::Output),
-        (name, _) => PRINTERS.contains(&name).then_some(Happening::Output),
+        (name, _) => prints(name).then_some(Happening::Output),
     }
 }
 

@@ -29,6 +29,13 @@ pub struct Effect {
     pub uses_memory: bool,
 }
 
+impl Builtin {
+    #[inline(always)]
+    pub fn pure(&self) -> Option<Pure> {
+        if let Action::Pure(pure) = self.action { Some(pure) } else { None }
+    }
+}
+
 impl PartialEq for Builtin {
     fn eq(&self, other: &Self) -> bool {
         self.name == other.name

@@ -25,15 +25,26 @@ fn part(bytes: &[u8], start: usize, length: Cell) -> Option<&[u8]> {
 }
 
 impl Vm {
+    #[inline]
     pub fn bytes(&self, address: Cell, length: Cell) -> Outcome<&[u8]> {
+        let usual = if address >= HEAP {
+            part(&self.heap.bytes, offset(address, HEAP), length)
+        } else {
+            part(&self.data, offset(address, DATA), length)
+        };
+        usual.map_or_else(|| self.other_bytes(address, length), Ok)
+    }
+
+    #[inline(never)]
+    fn other_bytes(&self, address: Cell, length: Cell) -> Outcome<&[u8]> {
         let found = match address {
             _ if length == 0 => Some(&[][..]),
-            HEAP.. => part(&self.heap.bytes, offset(address, HEAP), length),
+            HEAP.. => None,
             LOCALS.. => self.mapped(address).and_then(|bytes| part(bytes, 0, length)),
             TEXT.. => part(self.library.text_from(offset(address, TEXT)), 0, length),
             ARGUMENTS.. => part(&self.arguments, offset(address, ARGUMENTS), length),
             NAMES.. => part(&self.dictionary.names, offset(address, NAMES), length),
-            DATA.. => part(&self.data, offset(address, DATA), length),
+            DATA.. => None,
             _ => part(self.registers.variables.as_flattened(), offset(address, BASE), length),
         };
         found.ok_or_else(|| self.missing(address, length))

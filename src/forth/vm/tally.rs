@@ -9,7 +9,8 @@ use crate::machine::Site;
 
 #[derive(Clone, Debug, Default)]
 pub struct Tally {
-    by_ip: Vec<u64>,
+    /// How much more often each instruction has run than the one before. Then only jumps need count.
+    changes: Vec<i64>,
     /// The text interpreter's steps.
     pub interpreted: u64,
     /// The counts of that, and of forgotten code.
@@ -45,27 +46,55 @@ impl Tally {
             self.interpreted += 1;
             self.settled.hit(site, 1);
         } else {
-            self.by_ip.resize(self.by_ip.len().max(ip as usize + 1), 0);
-            self.by_ip[ip as usize] += 1;
+            let changes = self.changes(ip as usize + 1);
+            changes[ip as usize] += 1;
+            changes[ip as usize + 1] -= 1;
         }
+    }
+
+    /// For code of this length.
+    pub fn changes(&mut self, length: usize) -> &mut [i64] {
+        self.changes.resize(self.changes.len().max(length + 1), 0);
+        &mut self.changes
+    }
+
+    /// By instruction, from this one on. They are summed from the end, so this costs no more.
+    fn counts(&self, from: Ip) -> Vec<u64> {
+        let changes = self.changes.get(from as usize..).unwrap_or_default();
+        let mut counts = Vec::from_iter(
+            changes
+                .iter()
+                .rev()
+                .scan(0, |later, change| {
+                    *later -= change;
+                    Some(*later + change)
+                })
+                .map(|count| count as u64),
+        );
+        counts.reverse();
+        counts
     }
 
     /// For code that is about to be forgotten.
     pub fn retire(&mut self, dictionary: &Dictionary, from: Ip) {
+        let counts = self.counts(from);
         for body in dictionary.bodies.iter().rev().take_while(|body| body.start >= from) {
-            self.settled.add(dictionary, body, &self.by_ip);
+            self.settled.add(dictionary, body, &counts, from);
         }
-        self.by_ip.truncate(from as usize);
+        if let Some(later) = self.changes.get(from as usize..).filter(|later| !later.is_empty()) {
+            self.changes[from as usize] = later.iter().sum();
+            self.changes.truncate(from as usize + 1);
+        }
     }
 
     pub fn totals(&self, dictionary: &Dictionary) -> Totals {
-        let mut totals = self.settled.clone();
-        dictionary.bodies.iter().for_each(|body| totals.add(dictionary, body, &self.by_ip));
+        let (mut totals, counts) = (self.settled.clone(), self.counts(0));
+        dictionary.bodies.iter().for_each(|body| totals.add(dictionary, body, &counts, 0));
         totals
     }
 
     pub fn size(&self) -> usize {
-        size_of_val(&self.by_ip[..])
+        size_of_val(&self.changes[..])
             + self.settled.hits.len() * size_of::<(Site, u64)>()
             + self.settled.parts.len() * size_of::<(Part, Cost)>()
     }
@@ -78,8 +107,8 @@ impl Totals {
         }
     }
 
-    fn add(&mut self, dictionary: &Dictionary, body: &Body, by_ip: &[u64]) {
-        let count = |ip: Ip| by_ip.get(ip as usize).copied().unwrap_or(0);
+    fn add(&mut self, dictionary: &Dictionary, body: &Body, counts: &[u64], first: Ip) {
+        let count = |ip: Ip| counts.get((ip - first) as usize).copied().unwrap_or(0);
         let site = |ip: Ip| dictionary.code[ip as usize].site;
         (body.start..body.end).for_each(|ip| self.hit(site(ip), count(ip)));
         self.hit(body.entry, count(body.start));

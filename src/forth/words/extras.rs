@@ -10,6 +10,7 @@ use crate::forth::parts::address::{
     BASE, CELL, Cell, NEWLINE, RETURNS_BOTTOM, RP0, SP0, STACK_BOTTOM, aligned, flag,
 };
 use crate::forth::parts::code::{Flow, Op};
+use crate::forth::parts::outside::{BLOCK_BYTES, BLOCK_LINE};
 use crate::forth::parts::sites::quiet;
 use crate::forth::parts::stack::Stack;
 use crate::forth::parts::throw::{BAD_ADDRESS, Outcome, throw, throw_with};
@@ -51,6 +52,13 @@ pub const WORDS: &[Entry] = &[
     word("extend-mem", |vm| vm.try_apply(extend)),
     word("capscompare", |vm| vm.try_apply(|vm, [a, b, c, d]| Ok([vm.bytes(a, b)?.to_ascii_uppercase().cmp(&vm.bytes(c, d)?.to_ascii_uppercase()) as Cell]))),
     word("digit?", digit),
+    constant("c/l", BLOCK_LINE),
+    constant("l/s", BLOCK_BYTES / BLOCK_LINE),
+    word("bell", |vm| vm.print([7])),
+    word("id.", |vm| vm.pop_word().and_then(|id| vm.print(vm.dictionary.name_of(id) + " "))),
+    pure!("char-", [address] => [address.wrapping_sub(1)]),
+    pure!("u=", [a, b] => [flag(a == b)]),
+    pure!("u<>", [a, b] => [flag(a != b)]),
     pure!("d0<=", [a, b] => [flag(b < 0 || a | b == 0)]),
     pure!("d0>=", [_, b] => [flag(b >= 0)]),
 ];

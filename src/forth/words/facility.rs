@@ -3,9 +3,9 @@
 use chrono::{DateTime, Datelike, Timelike};
 
 use super::files::thrown;
-use super::terminal::{key, peek};
+use super::terminal::{accept, key, peek};
 use super::{Entry, constant, outside, word};
-use crate::forth::parts::address::{ARGC, ARGUMENTS, ARGV, CELL, Cell, flag};
+use crate::forth::parts::address::{ARGC, ARGUMENTS, ARGV, CELL, Cell, SPAN, flag};
 use crate::forth::parts::throw::{Outcome, Trouble};
 use crate::forth::vm::Vm;
 use crate::forth::vm::builtin::Action;
@@ -35,6 +35,8 @@ pub const WORDS: &[Entry] = &[
     constant("rows", 24),
     constant("cols", 80),
     word("form", |vm| vm.stack.give([24, 80])),
+    constant("span", SPAN),
+    Entry::new("expect", Action::Reads(|vm, console| accept(vm, console).and_then(|()| vm.stack.pop()).map(|length| vm.set_variable(SPAN, length)))),
     Entry::new("ekey", Action::Reads(extended_key)),
     Entry::new("ekey?", Action::Reads(has_key)),
     Entry::new("xkey?", Action::Reads(has_key)),

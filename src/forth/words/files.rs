@@ -39,6 +39,8 @@ pub const WORDS: &[Entry] = &[
     constant("stdin", STDIN),
     constant("stdout", STDOUT),
     constant("stderr", STDERR),
+    constant("infile-id", STDIN),
+    constant("outfile-id", STDOUT),
     constant("r/o", READ_ONLY),
     constant("r/w", READ_WRITE),
     constant("w/o", WRITE_ONLY),

@@ -48,6 +48,7 @@ pub const WORDS: &[Entry] = &[
     float!("f*", [a, b] => [a * b]),
     float!("f/", [a, b] => [a / b]),
     float!("f**", [a, b] => [libm::pow(a, b)]),
+    float!("fmod", [a, b] => [a - b * (a / b).floor()]),
     float!("f2*", [a] => [a * 2.0]),
     float!("f2/", [a] => [a / 2.0]),
     float!("f**2", [a] => [a * a]),

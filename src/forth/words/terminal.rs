@@ -129,7 +129,7 @@ pub fn key(vm: &mut Vm, console: &mut Console) -> Outcome {
 }
 
 /// What does not fit of the line is dropped.
-fn accept(vm: &mut Vm, console: &mut Console) -> Outcome {
+pub fn accept(vm: &mut Vm, console: &mut Console) -> Outcome {
     vm.try_apply(|vm, [buffer, room]| {
         let pending = console.pending();
         let end = memchr::memchr(b'\n', pending.bytes);
