@@ -124,7 +124,7 @@ proptest! {
     }
 
     #[test]
-    fn forth_has_the_steppers_calls(text in crate::forth::testing::any_program(), deepest in any_depth(), place in select(&["x", "v", "row", "0", "3"][..])) {
-        compare("a.fs", &text, Options::default(), deepest, place)?;
+    fn forth_has_the_steppers_calls(text in crate::forth::testing::any_program(), engine in select(&[Engine::Auto, Engine::Auto, Engine::EagerJit][..]), deepest in any_depth(), place in select(&["x", "v", "row", "0", "3"][..])) {
+        compare("a.fs", &text, Options { engine, ..Options::default() }, deepest, place)?;
     }
 }

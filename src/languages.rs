@@ -73,6 +73,8 @@ impl Setup {
                     refuses_files,
                     is_version_1: options.is_version_1,
                     arguments: arguments.clone(),
+                    #[cfg(test)]
+                    is_eager: options.engine == brainfuck::Engine::EagerJit,
                 },
             ),
             Language::Apl => apl::load(

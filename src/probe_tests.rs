@@ -281,7 +281,7 @@ proptest! {
     }
 
     #[test]
-    fn forth_has_the_models_hits(text in crate::forth::testing::any_program(), wishes in any_wishes(), legs in any_legs()) {
-        compare(&FORTH, &text, Options::default(), &wishes, &legs)?;
+    fn forth_has_the_models_hits(text in crate::forth::testing::any_program(), engine in select(&[Engine::Auto, Engine::Auto, Engine::EagerJit][..]), wishes in any_wishes(), legs in any_legs()) {
+        compare(&FORTH, &text, Options { engine, ..Options::default() }, &wishes, &legs)?;
     }
 }

@@ -117,7 +117,7 @@ const ACCUMULATORS: &[&str] = &[
     "w←v,x", "w←v ⋄ v←v,x", "w←{v←v,x ⋄ v}0", "w←{v,x}0", "w←{a←⌽⍵ ⋄ {⍵ a}a,x}v",
     "w←{a←⌽⍵ ⋄ 0::a ⋄ a←a,x ⋄ ÷0}v", "w←{⍵{⍺ ⍵}⍵,x}⌽v", "g←{⍺ ⍵} ⋄ w←{(1÷0)g ⍵,x}⌽v",
     "w←{a←⌽⍵ ⋄ g←{a ⍵} ⋄ g a,x}v", "w←{1+⍵,x}⌽v", "w←{∇⍵,x}⌽v",
-    "v←x,v ⋄ v←x,v ⋄ v←v,x", "v←{x,⍵}⍣30⊢v", "v←v{⍵=0:⍺ ⋄ (x,⍺)∇⍵-1}9", "w←x,v", "w←{a←⌽⍵ ⋄ (x,a)a}v",
+    "v←x,v ⋄ v←x,v ⋄ v←v,x", "v←{x,⍵}⍣30⊢v", "v←v{⍵=0:⍺ ⋄ (x,⍺)∇⍵-1}9", "w←x,v", "v,⍨←x ⋄ v⍪⍨←x ⋄ w←v ⋄ v,⍨←x", "w←{a←⌽⍵ ⋄ (x,a)a}v",
 ];
 
 fn keep_in_step(text: &str, options: &Options, strides: Vec<u64>) -> Result<(), TestCaseError> {

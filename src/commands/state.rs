@@ -19,10 +19,10 @@ struct StateJson<'a> {
     #[serde(flatten)]
     tape: Option<TapeJson>,
     stack: Vec<Value>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    floats: Option<Vec<Value>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    returns: Option<Vec<Value>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    floats: Vec<Value>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    returns: Vec<Value>,
     frames: Vec<FrameJson>,
     output: Cow<'a, str>,
 }
@@ -63,7 +63,7 @@ pub fn json(debugger: &Debugger) -> serde_json::Result<String> {
     };
     let stack = (0..view.stack_len()).rev().filter_map(|index| view.stack_item(index));
 
-    let side = |stack| Some(view.side_stack(stack, usize::MAX)?.into_iter().rev().collect());
+    let side = |stack| view.side_stack(stack, usize::MAX).into_iter().rev().collect();
     let tape = view.memory(depth).filter(|memory| memory.layout == Layout::Tape);
     let json = serde_json::to_string(&StateJson {
         status: match debugger.reason() {

@@ -9,7 +9,7 @@ use dapts::{
 
 use super::{Outcome, memory};
 use crate::debugger::Debugger;
-use crate::machine::{Layout, Slot, Value};
+use crate::machine::{Layout, SideStack, Slot, Value};
 
 /// For a client that does not ask by pages, and for one that does.
 const MOST_UNPAGED: usize = 1000;
@@ -38,6 +38,7 @@ enum Kind {
     /// With its first index and its length.
     Tape(i64, usize),
     Stack,
+    Side(SideStack),
     Run,
     /// With the name that can be indexed for them, if any.
     Children(Value, Option<String>),
@@ -74,7 +75,7 @@ impl Container {
             Kind::Tape(_, length) => *length,
             Kind::Stack => debugger.view().stack_len(),
             Kind::Children(value, _) => value.child_count(),
-            Kind::Locals | Kind::Variables | Kind::Run => 0,
+            Kind::Locals | Kind::Variables | Kind::Side(_) | Kind::Run => 0,
         }
     }
 
@@ -110,6 +111,13 @@ impl Container {
             ),
             Kind::Run => {
                 vec![Entry { target: None, ..Entry::named("step".to_owned(), number(view.step())) }]
+            }
+            Kind::Side(stack) => {
+                let entry = |(depth, value)| Entry {
+                    target: None,
+                    ..Entry::named(format!("[{depth}]"), value)
+                };
+                view.side_stack(stack, MOST_UNPAGED).into_iter().enumerate().map(entry).collect()
             }
             Kind::Stack | Kind::Children(..) => Vec::new(),
         }
@@ -156,7 +164,7 @@ impl Container {
                 };
                 value.children(window).into_iter().map(entry).collect()
             }
-            Kind::Locals | Kind::Variables | Kind::Run => Vec::new(),
+            Kind::Locals | Kind::Variables | Kind::Side(_) | Kind::Run => Vec::new(),
         }
     }
 
@@ -220,6 +228,13 @@ impl Variables {
             let (first, last) = view.extent(frame).into_inner();
             ("Tape", frame, Kind::Tape(first, (last - first + 1) as usize))
         };
+        let side = |stack: SideStack| {
+            (!view.side_stack(stack, 1).is_empty()).then_some((
+                stack.name(),
+                frame,
+                Kind::Side(stack),
+            ))
+        };
         let scopes = [
             (layout != Some(Layout::Tape) || !debugger.labels().is_empty()).then_some((
                 "Locals",
@@ -228,6 +243,8 @@ impl Variables {
             )),
             (layout == Some(Layout::Tape)).then(tape),
             view.has_stack().then_some(("Stack", frame, Kind::Stack)),
+            side(SideStack::Floats),
+            side(SideStack::Returns),
             (layout.is_none() && frame > 0).then_some(("Globals", 0, Kind::Locals)),
             matches!(layout, Some(Layout::Addresses { .. })).then_some((
                 "Variables",

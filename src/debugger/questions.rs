@@ -13,18 +13,21 @@ use super::search::Traveller;
 use super::{Debugger, changes, chart, why};
 use crate::machine::{Probe, Slot};
 
+/// What the tests see must not depend on how busy their machine is.
+const SLOWNESS: u64 = if cfg!(test) { 20 } else { 1 };
+
 /// The future of a program that does not end is given up after this.
 const LONGEST_LOOK: Duration = Duration::from_secs(10);
-const LONGEST_LOOK_UNASKED: Duration = Duration::from_millis(25);
+const LONGEST_LOOK_UNASKED: Duration = Duration::from_millis(25 * SLOWNESS);
 /// The calls around the present are listed unasked across so many checkpoints, in so many lists, for so long.
 const CHECKPOINTS_AT_HAND: usize = 30;
 const MOST_LISTS_UNASKED: usize = 24;
-const LONGEST_LISTING_UNASKED: Duration = Duration::from_millis(250);
+const LONGEST_LISTING_UNASKED: Duration = Duration::from_millis(250 * SLOWNESS);
 const CALLS_AT_A_TIME: usize = 100;
 
 /// Hits are counted unasked only across so many checkpoints, and for so long.
 const MOST_CHECKPOINTS_UNASKED: usize = 2;
-const LONGEST_UNASKED: Duration = Duration::from_millis(30);
+const LONGEST_UNASKED: Duration = Duration::from_millis(30 * SLOWNESS);
 
 impl Debugger {
     pub fn find_changes(&mut self, slot: Slot, most: usize) {

@@ -211,9 +211,10 @@ proptest! {
     fn every_forth_moment_is_the_steppers(
         text in crate::forth::testing::any_program(),
         lines in any_commands(&FORTH),
+        engine in select(&[Engine::Auto, Engine::Auto, Engine::EagerJit][..]),
         history in select(&[0, 150_000, 300_000, 1 << 20][..]),
     ) {
-        travel(&FORTH, &text, &lines, history, Engine::Auto)?;
+        travel(&FORTH, &text, &lines, history, engine)?;
     }
 }
 

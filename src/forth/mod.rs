@@ -33,6 +33,9 @@ pub struct Options {
     /// A recording of that format needs the words that there were then, with the same tokens.
     pub is_version_1: bool,
     pub arguments: Vec<String>,
+    /// Each definition and loop is compiled as soon as it is met, if there is a compiler.
+    #[cfg(test)]
+    pub is_eager: bool,
 }
 
 struct Forth {

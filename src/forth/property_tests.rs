@@ -87,7 +87,7 @@ proptest! {
         let ((mut fast, mut console), (mut plain, mut plain_console)) = (open(&text, memory), open(&text, memory));
                 fast.count(counts);
         plain.count(counts);
-        fast.fast.set_eager(is_native);
+        fast.fast = fast.fast.eager_if(is_native);
 for &(steps, offset, watches, depth_below) in legs.iter().cycle() {
             let site = offset.and_then(|offset| fast.site_from(0, offset));
             let watch = watches.then_some(Trigger::Write(Cells::of(Slot { memory: 0, index: FIRST_HERE })));
@@ -169,7 +169,7 @@ fn native_code_takes_nearly_every_step() {
             1 << 20,
         );
         forth.vm.limits.steps = None;
-        forth.fast.set_eager(true);
+        forth.fast = forth.fast.eager_if(true);
         forth.run(&Until { step: 200_000, ..Until::default() }, &mut console, &Alarm::default());
         assert!(forth.fast.native_steps() > 180_000, "{body}: {}", forth.fast.native_steps());
     }

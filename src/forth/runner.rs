@@ -24,12 +24,10 @@ impl Forth {
         if options.refuses_files {
             Rc::make_mut(&mut vm.library).replay(Vec::new());
         }
-        Self {
-            vm,
-            fast: Fast::new(words::handlers()),
-            probing: Probing::default(),
-            caches: Caches::default(),
-        }
+        let fast = Fast::new(words::handlers());
+        #[cfg(test)]
+        let fast = fast.eager_if(options.is_eager);
+        Self { vm, fast, probing: Probing::default(), caches: Caches::default() }
     }
 
     /// For a change to the machine, which its views must follow.

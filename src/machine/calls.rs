@@ -88,7 +88,7 @@ impl Floats {
     const DEEPEST: usize = 64;
 
     fn of(view: &dyn View) -> Vec<Value> {
-        view.side_stack(SideStack::Floats, Self::DEEPEST).unwrap_or_default()
+        view.side_stack(SideStack::Floats, Self::DEEPEST)
     }
 
     /// Each is top first.

@@ -70,9 +70,9 @@ pub trait Data {
     /// Counts from the top.
     fn stack_item(&self, index: usize) -> Option<Value>;
 
-    /// The top items, top first. `None` if the language has no such stack.
-    fn side_stack(&self, _: SideStack, _limit: usize) -> Option<Vec<Value>> {
-        None
+    /// The top items, top first.
+    fn side_stack(&self, _: SideStack, _limit: usize) -> Vec<Value> {
+        Vec::new()
     }
 }
 

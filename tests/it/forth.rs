@@ -271,3 +271,39 @@ fn the_first_recording_of_forth_still_opens() {
     let script = "bt => #0 noname#4 at (generated):1:12\nprint total @ => 10\ngoto start\ncontinue => breakpoint 2 at (generated)\ngoto end\noutput => 15";
     check(&Folder::with(&[]), &["--recording", recording], script);
 }
+
+const KINDS: &str =
+    ": box create , does> @ ;  5 box five  defer hook  ' five is hook  3 constant three
+vocabulary inner  also inner definitions  variable hidden  previous definitions
+: f ( a b -- a ) drop ;  : g 1 2 f ;  : f 2e f* ;
+: t  1 0 do  7 >r
+  five hook three r> + [ also inner ] hidden [ previous ] !  loop  g 3e f ;
+t
+";
+
+#[test]
+fn every_kind_of_word_stops() {
+    check(
+        &Folder::with(&[("a.fs", KINDS)]),
+        &["a.fs"],
+        "break five
+        break hook
+        break three
+        break r>
+        break f
+        continue => breakpoint 1 at a.fs:5:3
+        print r@ i => 7 7
+        state => \"returns\":[1,0,7]
+        continue => breakpoint 2 at a.fs:5:8
+        continue => breakpoint 3 at a.fs:5:13
+        continue => breakpoint 4 at a.fs:5:19
+        continue => breakpoint 5 at a.fs:3:18
+        backtrace => f ( a=1 b=2 )
+        print b => 2
+        continue => breakpoint 5 at a.fs:3:43
+        state => \"floats\":[\"3e\"]
+        print fdup f* => 9e
+        finish => ( F: 3e -- 6e )
+        origin hidden => hidden: 0 → 10",
+    );
+}

@@ -1,4 +1,4 @@
-//! Files and clocks, and the debugger on the APL that uses them.
+//! Files and clocks, and the debugger on the programs that use them.
 
 use std::fs;
 
@@ -102,4 +102,49 @@ fn a_keyword_stops_once_and_why_follows_a_dot() {
     let ran = debug(&folder, "a.apl", &["break 2", "continue", "continue", "why output 0"]);
     assert_eq!(ran.stdout.matches("breakpoint 1 at").count(), 1, "{ran:?}");
     assert!(ran.stdout.contains("s.k = 5, stored at 3:4"), "{ran:?}");
+}
+
+const WRITES: &str = r#"s" log" w/o create-file throw value log
+: line ( n -- ) 0 <# #s #> log write-line throw ;
+: lines 3 0 do i line loop ; lines
+s" log" slurp-file nip . utime d."#;
+
+#[test]
+fn forth_writes_once_and_its_recording_touches_no_file() {
+    let folder = Folder::with(&[("a.fs", WRITES)]);
+    let log = || fs::read_to_string(folder.path("log")).unwrap_or_default();
+    debug(&folder, "a.fs", &["callees", r#"print s" log" w/o create-file"#]);
+    assert!(!folder.path("log").exists());
+    debug(&folder, "a.fs", &["break line if n 2 =", "continue"]);
+    assert_eq!(log(), "0\n1\n");
+    debug(&folder, "a.fs", &["break line if n 2 =", "continue", "set stack[0] = 7", "continue"]);
+    assert_eq!(log(), "0\n1\n7\n");
+    let saved = debug(&folder, "a.fs", &["continue", "save a.retape", "output"]);
+    fs::remove_file(folder.path("log")).unwrap();
+    let opened = debug(&folder, "a.retape", &["goto 0", "continue", "output"]);
+    assert_eq!(opened.stdout.lines().last(), saved.stdout.lines().last());
+    assert!(opened.stdout.contains("\n6 ") && !folder.path("log").exists(), "{opened:?}");
+    let refused = folder.run(&["run", "--no-files", "a.fs"], "");
+    assert!(refused.stderr.contains("--no-files") && !folder.path("log").exists(), "{refused:?}");
+}
+
+#[test]
+fn forth_has_arguments_and_blocks() {
+    let text = r#"next-arg 1 block swap move update flush  1 load  next-arg type argc ?"#;
+    let folder = Folder::with(&[("a.fs", text), ("a.b", "+"), ("b.b", ".")]);
+    assert_eq!(folder.run(&["run", "a.fs", "--", "6 7 * .", "-x"], "").stdout, "42 -x1 ");
+    assert_eq!(fs::read(folder.path("blocks.fb")).unwrap().len(), 2048);
+    folder.run(
+        &["a.fs", "--batch", "-x", "continue", "-x", "save a.retape", "--", "2 3 * .", "b"],
+        "",
+    );
+    assert!(debug(&folder, "a.retape", &["output"]).stdout.contains("6 b1"));
+    assert_eq!(folder.run(&["run", "a.b", "--", "b.b"], "").stdout, "\u{1}");
+}
+
+#[test]
+fn one_item_of_an_apl_array_can_be_watched() {
+    let folder = Folder::with(&[("a.apl", "m←2 2⍴⍳4\nm[1;1]←7\nm[2;1]←9\nm←m+1")]);
+    let ran = debug(&folder, "a.apl", &["until 2", "watch m[2;1]", "continue", "continue"]);
+    assert!(ran.stdout.contains("m[2;1]: 3 → 9") && ran.stdout.contains("9 → 10"), "{ran:?}");
 }

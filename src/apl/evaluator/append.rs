@@ -9,7 +9,7 @@ use super::{Activation, Evaluator, State, Task};
 use crate::apl::array::{Array, End, Value};
 use crate::apl::function::{Function, Item, Kind};
 use crate::apl::operators::Call;
-use crate::apl::syntax::{Op, Pattern, Subject, Target};
+use crate::apl::syntax::{Builtin, Name, Op, Pattern, Subject, Target};
 
 /// A shorter array is copied in less time than looking ahead takes.
 const FEWEST_ITEMS: usize = 32;
@@ -126,6 +126,38 @@ impl State {
 }
 
 impl Evaluator<'_> {
+    /// Takes both steps of `a,⍨←x` at once, if nobody could see the moment between them.
+    pub(super) fn prepend_in_place(
+        &mut self,
+        name: Name,
+        function: &Function,
+        more: &Value,
+    ) -> bool {
+        let Kind::Derived(Builtin::Commute, Item::Function(operand), _) = function.kind() else {
+            return false;
+        };
+        let state = &mut *self.state;
+        state.charge_for_arrays();
+        let (headroom, home) = (state.headroom, state.home(name, state.frames.len()));
+        let Item::Value(long) = state.at_mut(home) else { return false };
+        let leads = operand
+            .as_primitive()
+            .is_some_and(|own| own.glyph == "⍪" || own.glyph == "," && long.rank() == 1);
+        let fits = long.array().is_some_and(|array| {
+            headroom >= Array::OWN_BYTES + array.data.bytes() + more.len() * size_of::<Value>()
+        });
+        let is_done = leads
+            && fits
+            && self.credit > 2
+            && self.scout.is_none()
+            && long.try_add(End::Front, more);
+        if is_done {
+            self.tick();
+            self.stepped();
+        }
+        is_done
+    }
+
     /// Whether a probe could look at the holder after it has let go.
     pub(super) fn is_probed_before(&self, holder: &Holder) -> bool {
         let (Some(scout), Some(Task::Code(cursor, code, at))) =

@@ -217,6 +217,11 @@ impl Evaluator<'_> {
                 if matches!(pattern, Pattern::Strand(_)) {
                     function = each(function)?;
                 }
+                if let Pattern::Name(name) = *pattern
+                    && self.prepend_in_place(name, &function, &right)
+                {
+                    return Ok(());
+                }
                 let left = Some(self.read_pattern(pattern)?);
                 self.call_to_store(Call { function, left, right }, indexes);
                 return Ok(());

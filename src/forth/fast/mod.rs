@@ -176,12 +176,12 @@ impl Fast {
         }
     }
 
-    /// Each definition and loop is then compiled as soon as it is met, if there is a compiler.
     #[cfg(test)]
-    pub fn set_eager(&mut self, _is_eager: bool) {
-        #[cfg(feature = "jit")]
-        {
-            self.tier.is_eager = _is_eager;
+    pub fn eager_if(self, _is_eager: bool) -> Self {
+        Self {
+            #[cfg(feature = "jit")]
+            tier: native::Tier::eager_if(_is_eager),
+            ..self
         }
     }
 

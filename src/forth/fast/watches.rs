@@ -15,7 +15,7 @@ pub struct Watches {
     pub near: Box<[u8; ENTRIES]>,
     all: Vec<Stretch>,
     /// From the first of them to the last.
-    hull: Stretch,
+    pub hull: Stretch,
 }
 
 impl Watches {

@@ -103,7 +103,7 @@ impl Calls for Forth {
 
     fn callee(&self, frame: usize) -> Callee {
         let vm = &self.vm;
-        let arguments = argument_slots(vm, frame)
+        let mut arguments: Vec<_> = argument_slots(vm, frame)
             .into_iter()
             .filter_map(|at| vm.locals.get(at).copied().map(shown))
             .collect();
@@ -111,11 +111,20 @@ impl Calls for Forth {
         let is_after_does = vm.registers.ip > FIRST_CODE
             && vm.dictionary.code[vm.registers.ip as usize - 1].op == Op::Does;
         let body = vm.dictionary.body_at(vm.position(frame)).filter(|_| !is_after_does);
-        let names = body
+        let names: Vec<_> = body
             .map_or(Vec::new(), |body| vm.argument_names(body))
             .into_iter()
             .map(str::to_owned)
             .collect();
+        if frame == vm.calls.height && body.is_some_and(|body| body.start == vm.registers.ip) {
+            arguments.extend(
+                vm.stack
+                    .iter()
+                    .skip(vm.stack.height.saturating_sub(names.len()))
+                    .copied()
+                    .map(shown),
+            );
+        }
         Callee {
             arguments,
             names,

@@ -153,14 +153,14 @@ impl Data for Forth {
     }
 
     /// The return stack is the innermost frame's own part, as the rest is shown by the frames.
-    fn side_stack(&self, stack: SideStack, limit: usize) -> Option<Vec<Value>> {
+    fn side_stack(&self, stack: SideStack, limit: usize) -> Vec<Value> {
         let vm = &self.vm;
         let own = vm
             .calls
             .iter()
             .rfind(|call| call.returns != u32::MAX)
             .map_or(0, |call| call.returns as usize + 1);
-        Some(match stack {
+        match stack {
             SideStack::Floats => {
                 vm.floats.iter().rev().take(limit).copied().map(shown_float).collect()
             }
@@ -172,7 +172,7 @@ impl Data for Forth {
                 .take(limit)
                 .map(|&cell| vm.explained(cell))
                 .collect(),
-        })
+        }
     }
 
     fn stack_len(&self) -> usize {

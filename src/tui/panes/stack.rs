@@ -39,7 +39,7 @@ impl StackPane {
 pub fn side_rows(view: &dyn View) -> Vec<(String, bool)> {
     const MOST_ITEMS: usize = 6;
     let rows = |stack: SideStack| {
-        let items = view.side_stack(stack, MOST_ITEMS + 1).unwrap_or_default();
+        let items = view.side_stack(stack, MOST_ITEMS + 1);
         let heading = (!items.is_empty()).then(|| (stack.name().to_owned(), true));
         let row = |(index, item): (usize, Value)| {
             (

@@ -18,13 +18,28 @@ use crate::machine::Gauge;
 impl Emitter<'_, '_> {
     /// `None` if native code cannot judge them, here and below.
     pub fn check_before(&mut self, checks: &[Check], access: Option<Access>) -> Option<()> {
-        checks.iter().try_for_each(|check| {
-            let is_concerned = match check.bytes {
-                Some(bytes) => Some(self.meets(access?, bytes)),
-                None => None,
-            };
-            self.check(check, is_concerned)
+        let (plain, watches) =
+            checks.split_at(checks.partition_point(|check| check.bytes.is_none()));
+        plain.iter().try_for_each(|check| self.check(check, None))?;
+        self.check_watches(watches, access, |this, check| {
+            let meets = this.meets(access?, check.bytes?);
+            this.check(check, Some(meets))
         })
+    }
+
+    /// One or two are quicker to judge than to screen.
+    fn check_watches(
+        &mut self,
+        checks: &[Check],
+        access: Option<Access>,
+        judge: impl Fn(&mut Self, &Check) -> Option<()>,
+    ) -> Option<()> {
+        let all = |this: &mut Self| checks.iter().try_for_each(|check| judge(this, check));
+        if checks.len() <= 2 {
+            return all(self);
+        }
+        self.if_watched(access?, all);
+        Some(())
     }
 
     /// Stores, and takes that back if the moment after it needs the stepper.
@@ -48,23 +63,20 @@ impl Emitter<'_, '_> {
         self.builder.switch_to_block(next);
         self.way_out = Some(undo);
         self.state.spent += 1;
-        // Which bytes of a cell have changed is for the stepper to find.
-        for bytes in checks.iter().filter_map(|check| check.bytes).filter(|_| access.size > 1) {
-            let (meets, is_within) = (
-                self.meets(access, bytes),
-                self.is_among(
+        self.check_watches(checks, Some(access), |this, check| {
+            let (bytes, meets) = (check.bytes?, this.meets(access, check.bytes?));
+            if access.size > 1 {
+                // Which bytes of a cell have changed is for the stepper to find.
+                let is_within = this.is_among(
                     access.address,
                     bytes.start,
                     bytes.end.saturating_sub(access.size - 1),
-                ),
-            );
-            let is_plain = self.builder.ins().icmp(IntCC::Equal, meets, is_within);
-            self.require(is_plain);
-        }
-        checks.iter().try_for_each(|check| {
-            let meets = self.meets(access, check.bytes?);
-            let is_concerned = self.builder.ins().band(meets, has_changed);
-            self.check(check, Some(is_concerned))
+                );
+                let is_plain = this.builder.ins().icmp(IntCC::Equal, meets, is_within);
+                this.require(is_plain);
+            }
+            let is_concerned = this.builder.ins().band(meets, has_changed);
+            this.check(check, Some(is_concerned))
         })?;
         self.state.spent -= 1;
         Some(())

@@ -49,6 +49,15 @@ pub struct Ends {
     pub start: usize,
 }
 
+/// The address of [`Watches::near`], and [`Watches::hull`].
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub struct Screen {
+    pub near: usize,
+    pub start: Cell,
+    pub end: Cell,
+}
+
 /// Each pair is for the data space and the heap. The addresses hold only while native code runs.
 #[repr(C)]
 pub struct Context {
@@ -68,8 +77,8 @@ pub struct Context {
     pub last_depth: u64,
     pub gauges: usize,
     pub counts: usize,
-    /// For reads and writes, [`Watches::near`].
-    pub near: [usize; 2],
+    /// For reads and writes.
+    pub screens: [Screen; 2],
     pub vm: *mut Vm,
     pub watches: *const [Watches; 2],
     pub alarm: *const Alarm,
@@ -128,7 +137,7 @@ impl Default for Context {
             last_depth: 0,
             gauges: 0,
             counts: 0,
-            near: [0; 2],
+            screens: Default::default(),
             vm: std::ptr::null_mut(),
             watches: std::ptr::null(),
             alarm: std::ptr::null(),

@@ -5,7 +5,7 @@ use std::mem::offset_of;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value, types};
 
-use super::context::{self, Context, EQUAL, HEAP_BIT, SIZES};
+use super::context::{self, Context, EQUAL, HEAP_BIT, SIZES, Screen};
 use super::emitter::{Emitter, WORD, flags};
 use super::plan::Caution;
 use crate::forth::fast::form::Form;
@@ -125,15 +125,42 @@ impl Emitter<'_, '_> {
         true
     }
 
-    /// Gives up if a watch may be near.
-    pub fn screen(&mut self, Access { address, size, writes }: Access) {
-        let table =
-            self.field(offset_of!(Context, near) + usize::from(writes) * size_of::<usize>());
-        let index = self.builder.ins().band_imm_s(address, ENTRIES as Cell - 1);
+    /// Emits code that runs only if a watch may be near. It must leave the stacks as they are.
+    pub fn if_watched(
+        &mut self,
+        Access { address, size, writes }: Access,
+        emit: impl FnOnce(&mut Self) -> Option<()>,
+    ) {
+        let ([near, inside, next], state) =
+            ([(); 3].map(|()| self.builder.create_block()), self.state.clone());
+        let screen = offset_of!(Context, screens) + usize::from(writes) * size_of::<Screen>();
+        let (table, index) = (
+            self.field(screen + offset_of!(Screen, near)),
+            self.builder.ins().band_imm_s(address, ENTRIES as Cell - 1),
+        );
         let entry = self.builder.ins().iadd(table, index);
         let sizes = self.builder.ins().uload8(WORD, flags(), entry, 0);
         let is_near = self.builder.ins().band_imm_s(sizes, size);
-        self.refuse(is_near);
+        self.builder.ins().brif(is_near, near, &[], next, &[]);
+        self.builder.switch_to_block(near);
+        let (start, end, past) = (
+            self.field(screen + offset_of!(Screen, start)),
+            self.field(screen + offset_of!(Screen, end)),
+            self.plus(address, size),
+        );
+        let (is_after, is_before) = (
+            self.builder.ins().icmp(IntCC::SignedGreaterThan, past, start),
+            self.builder.ins().icmp(IntCC::SignedLessThan, address, end),
+        );
+        let is_inside = self.builder.ins().band(is_after, is_before);
+        self.builder.ins().brif(is_inside, inside, &[], next, &[]);
+        self.builder.switch_to_block(inside);
+        match emit(self) {
+            Some(()) => _ = self.builder.ins().jump(next, &[]),
+            None => self.give_up(),
+        }
+        self.builder.switch_to_block(next);
+        self.state = state;
     }
 
     /// Of one byte or one cell, here and below.

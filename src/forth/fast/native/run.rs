@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::context::{Cause, Context, EXITED, Ends, Exit, Function, SLACK};
+use super::context::{Cause, Context, EXITED, Ends, Exit, Function, SLACK, Screen};
 use super::emitter::WORD;
 use super::plan::{MOST_LOCALS, MOST_RETURNS, Plan, Shape, locals_in_sight};
 use super::translate::translate;
@@ -154,8 +154,11 @@ impl Unit {
             .tally
             .as_mut()
             .map_or(0, |tally| tally.changes(length).as_mut_ptr().expose_provenance());
-        context.near =
-            setting.watches.each_ref().map(|watches| watches.near.as_ptr().expose_provenance());
+        context.screens = setting.watches.each_ref().map(|Watches { near, hull, .. }| Screen {
+            near: near.as_ptr().expose_provenance(),
+            start: hull.start,
+            end: hull.end,
+        });
         (context.watches, context.alarm, context.output_limit) =
             (setting.watches, setting.alarm, setting.bounds.output);
         context.find_memory(vm);

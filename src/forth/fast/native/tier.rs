@@ -39,7 +39,7 @@ const MOST_QUEUED: usize = 64;
 #[derive(Default)]
 pub struct Tier {
     /// For tests: each definition and loop is compiled as soon as it is met.
-    pub is_eager: bool,
+    is_eager: bool,
     #[cfg(test)]
     pub steps: u64,
     /// The instructions that have gained or lost a gate.
@@ -78,6 +78,11 @@ enum Gate {
 }
 
 impl Tier {
+    #[cfg(test)]
+    pub fn eager_if(is_eager: bool) -> Self {
+        Self { is_eager, ..Self::default() }
+    }
+
     pub fn has_gate(&self, ip: Ip) -> bool {
         matches!(self.gates.get(&ip), Some(Gate::Wanted | Gate::Open { .. }))
     }

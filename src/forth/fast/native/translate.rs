@@ -119,7 +119,7 @@ impl Translator<'_, '_> {
         let access = it.access(step.form);
         it.check_before(&step.before, access)?;
         match access {
-            Some(access) if step.screens => it.screen(access),
+            Some(access) if step.screens => it.if_watched(access, |_| None),
             None if step.screens => screen_by_form(it, step)?,
             _ => {}
         }
