@@ -32,9 +32,16 @@ pub fn read(arguments: &Arguments, view: &dyn View) -> Outcome<ReadMemoryRespons
         .split_once(':')
         .and_then(parse)
         .filter(|slot| slot.is_a_cell() && view.memory(0).is_some());
-    let (Some(slot), Some(Value::Number { bits, .. })) =
-        (slot, slot.and_then(|slot| view.read(slot)))
-    else {
+    let (Some(slot), Some(Value::Number { bits, .. })) = (
+        slot,
+        slot.and_then(|slot| {
+            view.read(if view.areas().is_empty() {
+                slot
+            } else {
+                Slot { memory: Slot::BYTES, ..slot }
+            })
+        }),
+    ) else {
         return Err("there is no such memory now".into());
     };
     let (areas, count) = (view.areas(), arguments.count.min(MOST_BYTES));

@@ -160,6 +160,7 @@ fn native_code_takes_nearly_every_step() {
         "i { a } a 2 > if a 1 { b c } then",
         "row 9 far 9 compare drop 8 allocate throw free throw",
         "i ?dup if . then",
+        "i ['] leaf catch 2drop",
         "i -7 mod base @ + drop",
     ] {
         let (mut forth, mut console) = open(

@@ -30,7 +30,7 @@ const PHRASES: &[&str] = &[
     "s>f", "dup s>d d>f f+", "1.5e f*", "fdup f- f>s", "2e fswap fover f/ fnip", "fdup fabs fsqrt fmax", "fdup f0< 3e f< +", "fdup x f!", "far f@ fdrop",
     "fv fround fdup to fv", "half fsin f.", "2e 3e frot ftuck fmin f2/", "{ f: r } r r f* to r r", "{ d: q c: b } q b", "{ w^ p } 1 p +! p @", "fdepth",
     "row 9 far 9 compare", "16 allocate drop free", "row 12 bl skip", "0 <# #s #> type", ".\" ab\"", "x sw@", "x l!", "base @", "2>r 2r@ 2rdrop", "dup abort\" no\"",
-    "?dup if 1 then", "2 roll", "rp@ @ drop", "['] three execute", "['] row execute",
+    "?dup if 1 then", "['] five catch", "[: dup 1 and throw 1e ;] catch", "[: 9 0 do i drop loop key ;] catch", "2 roll", "rp@ @ drop", "['] three execute", "['] row execute",
 ];
 
 #[rustfmt::skip]

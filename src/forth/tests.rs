@@ -224,6 +224,15 @@ fn checking_doubts_only_plain_effects() {
 fn version_1_has_the_words_and_tokens_that_it_had() {
     let dictionary = super::words::dictionary(true);
     assert_eq!(dictionary.words.len(), 392);
+    // `unused` counts these.
+    assert_eq!(
+        [
+            size_of_val(&dictionary.words[0]),
+            size_of_val(&dictionary.code[0]),
+            size_of::<super::parts::code::Local>()
+        ],
+        [72, 32, 20]
+    );
     assert!(dictionary.find(b"f+", &[0]).is_none() && dictionary.find(b"dup", &[0]).is_some());
 }
 

@@ -307,3 +307,22 @@ fn every_kind_of_word_stops() {
         origin hidden => hidden: 0 → 10",
     );
 }
+
+#[test]
+fn floats_from_a_file_can_be_watched() {
+    let (folder, path) =
+        (Folder::with(&[("rain.txt", "1.5\r\n2\r\nx\r\n4.25")]), example("forth/readings.fs"));
+    assert_eq!(
+        folder.run(&["run", &path, "--", "rain.txt"], "").stdout,
+        "mean 2.583 spread 1.196 \n"
+    );
+    check(
+        &folder,
+        &[&path, "--argument", "rain.txt"],
+        "watch total
+        continue => total: 0e → 1.5e
+        set total = 10e
+        continue => total: 10e → 12e
+        print total f@ f2/ => 6e",
+    );
+}

@@ -44,12 +44,13 @@ pub enum Form {
     Print(u8),
     Value(Cell),
     To(Cell),
-    /// These five are only for native code.
+    /// These six are only for native code.
     PushFloat(Cell),
     FetchFloat,
     StoreFloat,
     FloatValue(Cell),
     ToFloat(Cell),
+    Catch,
     ToReturns,
     FromReturns,
     PairToReturns,

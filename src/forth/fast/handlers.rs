@@ -70,7 +70,7 @@ fn none((): ()) -> [Cell; 0] {
 pub fn handler(form: Form, watches: bool) -> Handler {
     handlers!(form, watches, it, {
         Form::Fresh | Form::Slow | Form::Gate | Form::Pure(_) => None,
-        Form::PushFloat(_) | Form::FetchFloat | Form::StoreFloat | Form::FloatValue(_) | Form::ToFloat(_) => None,
+        Form::PushFloat(_) | Form::FetchFloat | Form::StoreFloat | Form::FloatValue(_) | Form::ToFloat(_) | Form::Catch => None,
         Form::Nothing => it.pass(),
         Form::Push(n) => apply!(it, [] => [n]),
         Form::PushPair(a, b) => apply!(it, [] => [a, b]),

@@ -67,7 +67,7 @@ impl Step {
             }
             (Op::Jump(flow, _), _) => flow.opens_count() && probing.stores_in(Slot::RETURN_STACK),
             (_, Form::ToReturns | Form::PairToReturns) => probing.stores_in(Slot::RETURN_STACK),
-            (_, Form::Execute | Form::Deferred(_)) => {
+            (_, Form::Execute | Form::Catch | Form::Deferred(_)) => {
                 probing.probes.has(Trigger::Catch(Happening::Call))
             }
             (_, Form::Slow) => {

@@ -109,6 +109,7 @@ fn built_in(builtin: &'static Builtin) -> Form {
         "space" => Print(b' '),
         "throw" => Throw,
         "execute" => Execute,
+        "catch" => Catch,
         "exit" => Exit,
 
         _ => match builtin.action {

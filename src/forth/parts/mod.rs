@@ -8,6 +8,7 @@ pub mod library;
 pub mod number;
 pub mod outside;
 pub mod range;
+pub mod shown;
 pub mod sites;
 pub mod stack;
 pub mod throw;

@@ -109,8 +109,8 @@ impl<'a> Scout<'a> {
                 let new = vm.cell_or_zero(address);
                 self.fire(probe, vm, || Detail::Write {
                     slot: slot(address),
-                    old: shown(old),
-                    new: shown(new),
+                    old: vm.shown_at(address, old),
+                    new: vm.shown_at(address, new),
                 });
             }
         }

@@ -1,8 +1,8 @@
 //! The debugger's expressions: Forth, run on a copy of the machine.
 
-use super::values::{self, shown_float};
 use crate::forth::Forth;
 use crate::forth::parts::address::{BASE, CELL, Cell, DATA, DATA_END, HEAP};
+use crate::forth::parts::shown::{self, shown_float};
 use crate::forth::parts::throw::{Trouble, quoted};
 use crate::forth::text::{Class, scan};
 use crate::forth::vm::dictionary::same_name;
@@ -40,7 +40,7 @@ pub fn evaluate(vm: &Vm, text: &str, scope: Scope) -> Result<Value, String> {
         }
         _ => return top(&copy).map(|cell| copy.explained(cell)),
     };
-    Ok(values::text(full))
+    Ok(shown::text(full))
 }
 
 /// A word passes if the program has it or mentions it, since it may be defined later.

@@ -18,6 +18,7 @@ pub use expression::assign;
 use super::Forth;
 use super::parts::address::{CELL, Cell, DATA, FIRST_HERE, HEAP};
 use super::parts::number::shown;
+use super::parts::shown::shown_float;
 use super::parts::sites::Place;
 use super::text::Outline;
 use super::vm::dictionary::same_name;
@@ -28,7 +29,7 @@ use crate::machine::{
 };
 use crate::source::{SourceFile, Span};
 use generated::Generated;
-use values::{cell_of, shown_float};
+use values::cell_of;
 
 type Outlined = (Arc<SourceFile>, Rc<Outline>);
 
@@ -148,7 +149,7 @@ impl Data for Forth {
             Slot::RETURN_STACK => *vm.returns.get(index)?,
             Slot::LOCALS => *vm.locals.get(index)?,
             Slot::BYTES => vm.cell_or_zero(slot.index) & 0xff,
-            _ => vm.cell_or_zero(slot.index),
+            _ => return Some(vm.shown_at(slot.index, vm.cell_or_zero(slot.index))),
         }))
     }
 

@@ -1,29 +1,13 @@
 //! What a cell may stand for.
 
-use std::any::Any;
 use std::rc::Rc;
 
 use crate::forth::parts::address::{Cell, DATA, FIRST_HERE, HEAP, PAD, PAD_BYTES, RETURNS, offset};
 use crate::forth::parts::code::Ip;
-use crate::forth::parts::float;
 use crate::forth::parts::number::{double, shown};
+use crate::forth::parts::shown::{Shown, shown_float, text};
 use crate::forth::vm::{Bound, Vm};
-use crate::machine::{Datum, Value};
-
-/// Text in the place of a number.
-#[derive(Debug, PartialEq, Eq)]
-pub struct Shown {
-    pub brief: String,
-    pub full: String,
-}
-
-pub fn text(text: String) -> Value {
-    Value::Other(Rc::new(Shown { brief: text.replace('\n', " "), full: text }))
-}
-
-pub fn shown_float(bits: Cell) -> Value {
-    text(float::spelled(float::of(bits)))
-}
+use crate::machine::Value;
 
 pub fn cell_of(value: &Value) -> Option<Cell> {
     match value {
@@ -77,19 +61,5 @@ impl Vm {
         let full = format!("{cell} ({meaning})");
         let brief = if self.dictionary.of_token(cell).is_ok() { meaning } else { full.clone() };
         Value::Other(Rc::new(Shown { brief, full }))
-    }
-}
-
-impl Datum for Shown {
-    fn brief(&self) -> String {
-        self.brief.clone()
-    }
-
-    fn full(&self) -> String {
-        self.full.clone()
-    }
-
-    fn is_same(&self, other: &dyn Datum) -> bool {
-        (other as &dyn Any).downcast_ref() == Some(self)
     }
 }

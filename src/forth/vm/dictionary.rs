@@ -44,6 +44,7 @@ pub struct Word {
     pub list: Wordlist,
     pub is_immediate: bool,
     pub is_hidden: bool,
+    pub holds_a_float: bool,
     /// Where its data starts, if it has any.
     pub body: Cell,
     /// What `here`, the code and the locals had reached before it, for forgetting it.
@@ -157,6 +158,7 @@ impl Dictionary {
             kind,
             list,
             is_immediate: false,
+            holds_a_float: false,
             is_hidden: kind == Kind::Unfinished,
             body: here,
             here,

@@ -8,9 +8,12 @@ use crate::forth::parts::address::{
     aligned, offset,
 };
 use crate::forth::parts::heap::Heap;
+use crate::forth::parts::number::shown;
+use crate::forth::parts::shown::shown_float;
 use crate::forth::parts::throw::{
     BAD_ADDRESS, DICTIONARY_OVERFLOW, LONG_STRING, Outcome, Trouble, throw, throw_with,
 };
+use crate::machine::Value;
 
 /// Programs use the bytes past `here` as scratch space. They are made when they are first used.
 const MARGIN: usize = 8 << 20;
@@ -130,6 +133,12 @@ impl Vm {
                 |distance| self.bytes(address.wrapping_add(distance), 1).map_or(0, |byte| byte[0]);
             Cell::from_le_bytes([0, 1, 2, 3, 4, 5, 6, 7].map(byte))
         })
+    }
+
+    /// A value of the cell at this address, as a float if it was declared to be one.
+    pub fn shown_at(&self, address: Cell, value: Cell) -> Value {
+        let is_a_float = matches!(self.dictionary.owner(address), Some((id, 0)) if self.dictionary.word(id).holds_a_float);
+        if is_a_float { shown_float(value) } else { shown(value) }
     }
 
     pub fn fetch(&mut self, address: Cell) -> Outcome<Cell> {

@@ -330,9 +330,8 @@ impl Vm {
         }
     }
 
-    pub fn start_catch(&mut self) -> Outcome {
-        let token = self.stack.pop()?;
-        self.handlers.push(Handler {
+    pub fn new_handler(&self) -> Handler {
+        Handler {
             resume: self.registers.ip,
             stack: self.stack.height as u32,
             floats: self.floats.height as u32,
@@ -340,7 +339,12 @@ impl Vm {
             calls: self.calls.height as u32,
             inputs: self.outer.inputs.len() as u32,
             drafts: self.outer.drafts.len() as u32,
-        })?;
+        }
+    }
+
+    pub fn start_catch(&mut self) -> Outcome {
+        let token = self.stack.pop()?;
+        self.handlers.push(self.new_handler())?;
         self.registers.ip = END_OF_CATCH;
         self.go_on_with(token)
     }

@@ -142,12 +142,18 @@ pub const WORDS: &[Entry] = &[
 pub const DEFINING: &[Entry] = &[
     compiler("fliteral", |vm| vm.floats.pop().and_then(|bits| vm.compile(Op::Float(bits)))),
     word("fconstant", |vm| vm.floats.pop().and_then(|bits| vm.define_next(Kind::FloatConstant(bits)))),
-    word("fvariable", |vm| vm.define_with_data(Kind::Created, CELL).map(drop)),
-    word("fvalue", |vm| vm.floats.pop().and_then(|bits| vm.define_with_data(Kind::FloatValue, CELL).and_then(|body| vm.store(body, bits)))),
+    word("fvariable", |vm| define(vm, Kind::Created, 0)),
+    word("fvalue", |vm| vm.floats.pop().and_then(|bits| define(vm, Kind::FloatValue, bits))),
     word("ffield:", |vm| vm.try_apply(|vm, [start]| Ok([field(vm, aligned(start), CELL)?]))),
     word("dffield:", |vm| vm.try_apply(|vm, [start]| Ok([field(vm, aligned(start), CELL)?]))),
     word("sffield:", |vm| vm.try_apply(|vm, [start]| Ok([field(vm, rounded(start, SINGLE), SINGLE)?]))),
 ];
+
+fn define(vm: &mut Vm, kind: Kind, bits: Cell) -> Outcome {
+    let body = vm.define_with_data(kind, CELL)?;
+    vm.dictionary_mut().words.last_mut().into_iter().for_each(|word| word.holds_a_float = true);
+    vm.store(body, bits)
+}
 
 fn is_near(a: f64, b: f64, limit: f64) -> bool {
     match limit {

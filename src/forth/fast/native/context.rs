@@ -20,7 +20,7 @@ pub const SLACK: usize = 96;
 pub const MOST_IN_REGISTERS: usize = 12;
 
 const SCRATCH: usize =
-    (MOST_INLINED_DEPTH + 1) * (MOST_RETURNS + MOST_LOCALS + 1) + 4 * MOST_IN_REGISTERS + 1;
+    (MOST_INLINED_DEPTH + 1) * (MOST_RETURNS + MOST_LOCALS + 1) + 4 * MOST_IN_REGISTERS + 3;
 
 /// The sizes of the reads and writes that are native.
 pub const SIZES: [Cell; 3] = [1, CELL, 2 * CELL];
@@ -75,6 +75,8 @@ pub struct Context {
     /// The step with no fuel left, and the depth with no calls left.
     pub last_step: u64,
     pub last_depth: u64,
+    /// The native stack may go down to here.
+    pub lowest_frame: usize,
     pub gauges: usize,
     pub counts: usize,
     /// For reads and writes.
@@ -98,9 +100,11 @@ pub struct Exit {
     /// For each stack, the items in memory that its top does not yet show, and those in registers.
     pub stacks: [(i64, usize); 2],
     pub has_last_address: bool,
+    pub catches: bool,
     /// Outermost first.
     pub frames: Vec<FrameShape>,
-    /// The frames', the stacks' and the last address. What is not constant is in the scratch space.
+    /// The frames', the stacks', the last address, and for a `catch` the stacks' tops.
+    /// What is not constant is in the scratch space.
     pub values: Vec<Option<Cell>>,
 }
 
@@ -135,6 +139,7 @@ impl Default for Context {
             word_count: 0,
             last_step: 0,
             last_depth: 0,
+            lowest_frame: 0,
             gauges: 0,
             counts: 0,
             screens: Default::default(),
@@ -222,7 +227,9 @@ pub extern "C" fn perform(
         vm.output.truncate(written);
         return FAILED;
     }
-    context.find_memory(vm);
+    if word.effect.is_none_or(|effect| effect.uses_memory || effect.floats == (0, 0)) {
+        context.find_memory(vm);
+    }
     DONE
 }
 
@@ -248,6 +255,12 @@ pub extern "C" fn copy(
     unsafe { source.copy_to(target, length as usize) };
     context.last_address = to;
     DONE
+}
+
+pub extern "C" fn emit(context: &mut Context, byte: Cell) -> usize {
+    // SAFETY: it was lent for this run, and nothing else uses it meanwhile.
+    let output = unsafe { &mut (*context.vm).output };
+    (output.len() + 1 < context.output_limit).then(|| output.push(byte as u8)).is_some().into()
 }
 
 pub extern "C" fn fill(context: &mut Context, address: Cell, length: Cell, byte: Cell) -> usize {

@@ -61,6 +61,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
             fuel,
             spent: 0,
             last_address: None,
+            catch: None,
         };
         Self {
             builder,
@@ -347,7 +348,8 @@ impl<'a, 'f> Emitter<'a, 'f> {
             Vec::from_iter(
                 frames
                     .chain(state.stacks.iter().flat_map(|stack| stack.held.clone()))
-                    .chain(state.last_address),
+                    .chain(state.last_address)
+                    .chain(state.catch.into_iter().flatten()),
             )
         };
         let describe = |(_, state, ip, cause): &mut (Block, State, Ip, Cause)| Exit {
@@ -356,6 +358,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
             spent: state.spent,
             stacks: state.stacks.each_ref().map(|stack| (stack.drift, stack.held.len())),
             has_last_address: state.last_address.is_some(),
+            catches: state.catch.is_some(),
             frames: state
                 .frames
                 .iter()

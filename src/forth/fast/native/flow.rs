@@ -191,8 +191,8 @@ impl Emitter<'_, '_> {
         self.call_code(ip, code);
     }
 
-    /// The token is on the stack only if it `is_given`.
-    pub fn execute(&mut self, ip: Ip, token: Value, is_given: bool) {
+    /// The token is on the stack only if it `is_given`. A throw is an exit, which makes the handler.
+    pub fn execute(&mut self, ip: Ip, token: Value, is_given: bool, catches: bool) {
         if is_given {
             self.take::<1>();
         }
@@ -202,6 +202,7 @@ impl Emitter<'_, '_> {
         self.give(is_given.then_some(token).as_slice());
         self.fall_back_here(ip, Cause::Failure);
         self.state = settled;
+        self.state.catch = catches.then(|| [0, 1].map(|stack| self.above_the_top(stack, 0)));
         let [other, call, after] = [(); 3].map(|()| self.builder.create_block());
         let (code, fuel) = (
             self.builder.append_block_param(call, WORD),
@@ -239,6 +240,10 @@ impl Emitter<'_, '_> {
         self.builder.ins().jump(after, &[self.state.fuel.into()]);
         self.builder.switch_to_block(after);
         self.state.fuel = fuel;
+        if self.state.catch.take().is_some() {
+            let zero = self.number(0);
+            self.give(&[zero]);
+        }
     }
 
     fn call_code(&mut self, ip: Ip, code: Value) {

@@ -9,16 +9,16 @@ use super::translate::translate;
 use crate::forth::fast::engine::Bounds;
 use crate::forth::fast::watches::Watches;
 use crate::forth::parts::address::{CELL, Cell, RETURNS, offset};
-use crate::forth::parts::code::Ip;
+use crate::forth::parts::code::{END_OF_CATCH, Ip};
 use crate::forth::parts::stack::Stack;
 use crate::forth::parts::throw::Outcome;
-use crate::forth::vm::Vm;
 use crate::forth::vm::builtin::Builtin;
+use crate::forth::vm::{Handler, Vm};
 use crate::machine::native::Executable;
 use crate::machine::{Alarm, Gauge};
 
 /// Native frames are on the native stack. A deeper recursion takes an exit, and starts afresh.
-const MOST_CALLS: usize = 500;
+const MOST_STACK_BYTES: usize = 512 << 10;
 
 /// The units that were compiled together.
 pub struct Batch {
@@ -114,7 +114,7 @@ impl Unit {
         let frames = |stack: &Stack<Cell>, each: usize| {
             ((stack.most() - stack.height) / each).saturating_sub(1)
         };
-        let budget = MOST_CALLS
+        let budget = (vm.handlers.most() - vm.handlers.height)
             .min(vm.calls.most() - vm.calls.height)
             .min(frames(&vm.returns, MOST_RETURNS + 1))
             .min(frames(&vm.locals, MOST_LOCALS));
@@ -163,6 +163,7 @@ impl Unit {
             (setting.watches, setting.alarm, setting.bounds.output);
         context.find_memory(vm);
         let fuel = (last_step - vm.registers.step) as i64;
+        context.lowest_frame = (&raw const fuel).addr().saturating_sub(MOST_STACK_BYTES);
         context.vm = vm;
         // SAFETY: the plans of this unit and of those in the tables are for this code and these probes.
         // It checks each address against the context, and stays within the slack of each stack.
@@ -179,8 +180,8 @@ impl Unit {
 
 /// Makes the frames that native code has had, from the outermost in.
 fn unwind(vm: &mut Vm, context: &mut Context) -> Outcome<Cause> {
-    let call = |vm: &mut Vm, caller: Ip| {
-        (vm.at, vm.registers.ip) = (caller, caller + 1);
+    let call = |vm: &mut Vm, caller: Ip, then: Ip| {
+        (vm.at, vm.registers.ip) = (caller, then);
         vm.call(caller)
     };
     let mut cause = Cause::Pause;
@@ -190,7 +191,7 @@ fn unwind(vm: &mut Vm, context: &mut Context) -> Outcome<Cause> {
         let mut next = |count: usize| values.split_off(..count).unwrap_or_default();
         for (depth, frame) in exit.frames.iter().enumerate() {
             if depth > 0 {
-                call(vm, frame.caller)?;
+                call(vm, frame.caller, frame.caller + 1)?;
             }
             vm.returns.extend(next(frame.returns))?;
             vm.locals.extend(next(frame.locals))?;
@@ -199,7 +200,12 @@ fn unwind(vm: &mut Vm, context: &mut Context) -> Outcome<Cause> {
             }
         }
         if !context.exits.is_empty() {
-            call(vm, exit.ip - 1)?;
+            if let [top, float_top] = *next(2 * usize::from(exit.catches)) {
+                let [stack, floats] = [(0, top), (1, float_top)]
+                    .map(|(stack, top)| context.stacks[stack].height(top as usize) as u32);
+                vm.handlers.push(Handler { resume: exit.ip, stack, floats, ..vm.new_handler() })?;
+            }
+            call(vm, exit.ip - 1, if exit.catches { END_OF_CATCH } else { exit.ip })?;
             continue;
         }
         for ((stack, (drift, held)), ends) in
@@ -210,6 +216,9 @@ fn unwind(vm: &mut Vm, context: &mut Context) -> Outcome<Cause> {
         }
         if let [address] = next(exit.has_last_address.into()) {
             vm.registers.last_address = *address;
+        }
+        if exit.catches {
+            vm.stack.push(0)?;
         }
         (vm.registers.ip, cause) = (exit.ip, exit.cause);
         vm.registers.step += exit.spent as u64;

@@ -20,6 +20,8 @@ pub struct State {
     pub spent: i64,
     /// Unless the context has it.
     pub last_address: Option<Value>,
+    /// Just after a `catch`, the stacks' tops as it found them.
+    pub catch: Option<[Value; 2]>,
 }
 
 #[derive(Clone, Default)]

@@ -20,7 +20,7 @@ const SAMPLE: u64 = 2048;
 const START: u64 = 20;
 
 /// The looks that make a place hot, and the frames that each takes in.
-const HOT: u32 = 12;
+const HOT: u32 = 64;
 const FRAMES_SAMPLED: usize = 3;
 
 /// A gate is closed if, after so many runs, they have been shorter than this on average.
@@ -301,7 +301,7 @@ impl Tier {
                     Caution::Helper
                 }
             }
-            Some("/" | "mod" | "/mod") => Caution::Helper,
+            Some("/" | "mod" | "/mod" | "*/" | "*/mod") => Caution::Helper,
             _ if step
                 .word
                 .and_then(|word| word.effect)

@@ -1,5 +1,7 @@
 //! Turns a plan into one function, a node at a time.
 
+use std::mem::offset_of;
+
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Function, InstBuilder, Value, types};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
@@ -111,6 +113,12 @@ impl Translator<'_, '_> {
         it.check_fuel();
         let has_room = it.is(it.budget, IntCC::SignedGreaterThan, plan.inlined_depth as Cell);
         it.require(has_room);
+        let (frame, lowest) = (
+            it.builder.ins().get_stack_pointer(WORD),
+            it.field(offset_of!(context::Context, lowest_frame)),
+        );
+        let has_room = it.builder.ins().icmp(IntCC::UnsignedGreaterThan, frame, lowest);
+        it.require(has_room);
     }
 
     /// `None` if it is for the stepper, here and below.
@@ -138,7 +146,7 @@ impl Translator<'_, '_> {
                 it.count(node.ip + 1, -1);
                 it.count(to, 1);
             }
-            (_, Form::Execute | Form::Deferred(_)) => {
+            (_, Form::Execute | Form::Catch | Form::Deferred(_)) => {
                 let token = match access {
                     Some(access) => {
                         let place = it.locate(access.address, CELL, node.caution);
@@ -146,7 +154,7 @@ impl Translator<'_, '_> {
                     }
                     None => it.item(0),
                 };
-                it.execute(node.ip, token, access.is_none());
+                it.execute(node.ip, token, access.is_none(), step.form == Form::Catch);
                 return Some(Then::GoesOn);
             }
             (_, Form::Exit) => return self.exit(index),
@@ -443,6 +451,12 @@ fn compute(it: &mut Emitter, step: &Step, caution: Caution) -> Option<()> {
         Form::DropReturns(count) => {
             (0..count).try_for_each(|_| take_returns::<1>(it).map(drop)).map(|()| vec![])?
         }
+        Form::Emit => {
+            let (emit, byte) = (it.pointer(context::emit as *const ()), it.take::<1>());
+            let is_done = it.call(emit, &byte);
+            it.require(is_done);
+            vec![]
+        }
         Form::Throw => {
             let [code] = it.take();
             it.refuse(it.truth(code));
@@ -466,7 +480,7 @@ fn pick(it: &mut Emitter, depth: Value) -> Value {
     it.hold(CELLS, 0);
     let (top, bottom) = (
         it.above_the_top(CELLS, it.state.stacks[CELLS].drift),
-        it.end(CELLS, std::mem::offset_of!(context::Ends, bottom)),
+        it.end(CELLS, offset_of!(context::Ends, bottom)),
     );
     let bytes = it.builder.ins().isub(top, bottom);
     let count = it.builder.ins().sshr_imm_s(bytes, 3);

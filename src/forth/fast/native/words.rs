@@ -156,6 +156,17 @@ impl Emitter<'_, '_> {
                 let [a, span] = [a, high].map(|end| self.builder.ins().isub(end, low));
                 self.compare(IntCC::UnsignedLessThan, a, span)
             }
+            ("*/", &[a, b, by]) => self.scale(a, b, by)[1],
+            ("d0<", &[_, b]) => self.builder.ins().sshr_imm_s(b, 63),
+            ("d0=", &[a, b]) => {
+                let (bits, zero) = (self.builder.ins().bor(a, b), self.number(0));
+                self.compare(IntCC::Equal, bits, zero)
+            }
+            ("d=" | "d<" | "d>", &[a, b, c, d]) => {
+                let [one, other] =
+                    [(a, b), (c, d)].map(|(low, high)| self.builder.ins().iconcat(low, high));
+                self.compare(relation(&name[1..])?, one, other)
+            }
             ("mod", &[a, by]) => self.divide(a, by)[0],
             ("/", &[a, by]) => self.divide(a, by)[1],
             _ => return self.pair(name, items).map(Vec::from),
@@ -166,6 +177,17 @@ impl Emitter<'_, '_> {
     fn pair(&mut self, name: &str, items: &[Value]) -> Option<[Value; 2]> {
         Some(match (name, items) {
             ("/mod", &[a, by]) => self.divide(a, by),
+            ("*/mod", &[a, b, by]) => self.scale(a, b, by),
+            ("m+", &[a, b, n]) => {
+                let sign = self.builder.ins().sshr_imm_s(n, 63);
+                self.pair("d+", &[a, b, n, sign])?
+            }
+            ("d2*", &[a, b]) => self.pair("d+", &[a, b, a, b])?,
+            ("d2/", &[a, b]) => {
+                let (low, carried) =
+                    (self.builder.ins().ushr_imm_s(a, 1), self.builder.ins().ishl_imm_s(b, 63));
+                [self.builder.ins().bor(low, carried), self.builder.ins().sshr_imm_s(b, 1)]
+            }
             ("bounds", &[address, length]) => [self.sum(address, length), address],
             ("under+", &[a, b, c]) => [self.sum(a, c), b],
             ("/string", &[address, length, n]) => {
@@ -190,6 +212,15 @@ impl Emitter<'_, '_> {
             }
             _ => return None,
         })
+    }
+
+    /// For a product that fits in a cell.
+    fn scale(&mut self, a: Value, b: Value, by: Value) -> [Value; 2] {
+        let (low, high) = (self.builder.ins().imul(a, b), self.builder.ins().smulhi(a, b));
+        let sign = self.builder.ins().sshr_imm_s(low, 63);
+        let fits = self.builder.ins().icmp(IntCC::Equal, high, sign);
+        self.require(fits);
+        self.divide(low, by)
     }
 
     /// The floored remainder and quotient, for a positive divisor.
