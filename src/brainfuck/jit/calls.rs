@@ -302,7 +302,26 @@ impl Emitter<'_, '_> {
             switch.set_entry(self.ir.nodes[call].at.into(), block);
         }
         let site = self.ins().load(types::I32, flags(), top, -SITE_BYTES as i32);
-        switch.emit(self.builder, site, exit);
+        if !self.ir.variant.counts {
+            return switch.emit(self.builder, site, exit);
+        }
+        // The stepper counts a return that is left to it.
+        let (function, unknown) = (
+            self.program.function_of(node.at as usize).unwrap_or_default(),
+            self.builder.create_block(),
+        );
+        self.count_returns(function, 1);
+        switch.emit(self.builder, site, unknown);
+        self.builder.switch_to_block(unknown);
+        self.count_returns(function, -1);
+        self.jump(exit);
+    }
+
+    fn count_returns(&mut self, function: usize, more: i32) {
+        let (returns, offset) = (self.get(field!(returns)), (function * size_of::<u64>()) as i32);
+        let old = self.ins().load(WORD, flags(), returns, offset);
+        let new = self.plus(old, more.into());
+        self.ins().store(flags(), new, returns, offset);
     }
 
     fn stop_if_the_caller_is_watched(&mut self, exit: Block) {

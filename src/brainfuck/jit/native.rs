@@ -108,6 +108,10 @@ impl Native {
                 .tallies
                 .as_mut()
                 .map_or(0, |tallies| tallies.loops.as_mut_ptr().expose_provenance()),
+            returns: stepper
+                .tallies
+                .as_mut()
+                .map_or(0, |tallies| tallies.returns.as_mut_ptr().expose_provenance()),
             loaded: stepper.loaded,
             step_without_fuel: stepper.step + handover.fuel as u64,
             distances: if probing.watches() { distances.update(watched, cells, size) } else { 0 },

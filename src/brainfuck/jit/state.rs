@@ -28,6 +28,7 @@ pub struct NativeState {
     pub input: Vector,
     pub output: Vector,
     pub tallies: usize,
+    pub returns: usize,
     pub loaded: usize,
     pub step_without_fuel: u64,
     /// See [`super::distances::Distances`].

@@ -192,7 +192,7 @@ impl Translator<'_, '_> {
                 emit.call(index, *call, &mut self.links);
                 self.is_live = false;
             }
-            Action::Return if !emit.ir.variant.counts => {
+            Action::Return => {
                 emit.return_(index, &self.links);
                 self.is_live = false;
             }
