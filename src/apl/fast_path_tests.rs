@@ -194,3 +194,25 @@ proptest! {
         keep_in_step(text, &Options::default(), strides)?;
     }
 }
+
+/// Packed bits, a part of another array, and a buffer with room at its front, against plain copies.
+#[test]
+fn no_primitive_minds_how_its_arguments_are_stored() {
+    let glyphs = super::primitives::PRIMITIVES
+        .iter()
+        .filter(|own| !own.is_special() && own.glyph != "?")
+        .map(|own| own.glyph);
+    let arrays =
+        ["1=3|⍳140", "1=3|2 70⍴⍳140", "1↓7|⍳141", "1↓3 70⍴'abc'", "1↓141⍴(1 2)'a' 3", "1,2,3|⍳138"];
+    let forms = ["F x", "x F x", "2 F x", "x F 1", "(≢x)F x", "F/x", "F⍀x", "x F¨x"];
+    for (glyph, array) in glyphs.flat_map(|glyph| arrays.map(|array| (glyph, array))) {
+        let each = |name| {
+            forms
+                .map(|form| {
+                    format!("({{0::'error' ⋄ {}}}0)", form.replace('F', glyph).replace('x', name))
+                })
+                .concat()
+        };
+        agree(&format!("x←{array} ⋄ y←{{⍵}}¨x"), &each("x"), &each("y")).unwrap();
+    }
+}

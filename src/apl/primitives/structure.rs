@@ -110,7 +110,7 @@ fn join(left: &Value, right: &Value, index: usize) -> Result<Value> {
 
 pub fn reverse(of: Arguments) -> Result<Value> {
     let axis = Axis::of(of.right.shape(), of.axis_of(of.right.rank())?);
-    let mut reversed = of.right.reshaped(of.right.shape())?;
+    let mut reversed = Value::joined(of.right.shape(), std::slice::from_ref(of.right))?;
     if let Some(array) = reversed.unshared().filter(|array| array.data.len() > 0) {
         each_kind!(&mut array.data, items => for block in items.chunks_mut(axis.length * axis.inner) {
             block.reverse();
