@@ -10,7 +10,7 @@ use super::words::builtins;
 pub const PRELUDE: &str =
     "variable x  create row 16 cells allot  7 value v  3 constant three  1 2 2constant pair
 32 allocate drop constant far  defer hook  ' 1+ is hook  8 8 +field second drop
-: box create , does> @ ;  5 box five  : leaf dup 2 < if exit then 1- ;  0e fvalue fv  2.5e to fv  0.5e fconstant half
+: box create , does> @ ;  5 box five  : leaf dup 2 < if exit then 1- ;  64 allot  2.5e fvalue fv  0.5e fconstant half
 ";
 
 #[rustfmt::skip]

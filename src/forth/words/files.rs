@@ -184,6 +184,10 @@ fn reposition(vm: &mut Vm, [low, high, id]: [Cell; 3]) -> Answer<[Cell; 0]> {
 }
 
 fn writable(vm: &mut Vm, id: Cell) -> Result<&mut OpenFile, String> {
+    // A forged recording could have opened one.
+    if !vm.may_use_files {
+        return Err("files are refused (--no-files)".to_owned());
+    }
     file(vm, id).and_then(|file| {
         if file.writes { Ok(file) } else { Err(format!("{} is not open for writing", file.name)) }
     })
