@@ -108,9 +108,7 @@ pub fn main(mut arguments: Arguments) -> anyhow::Result<Status> {
     if arguments.batch {
         let debugger = debugger.context("--batch needs a file to debug")?;
         warn_of_doubts(debugger.view());
-        (0..debugger.view().files().len())
-            .flat_map(|file| debugger.view().suggestions(file))
-            .for_each(complain);
+        debugger.view().all_suggestions().into_iter().for_each(complain);
         return batch::run(debugger, commands, arguments.commands.is_empty(), arguments.json);
     }
     ensure!(
@@ -250,8 +248,9 @@ impl Arguments {
             (debugger.view(), debugger.points().len() - debugger.points().listed().count());
         let doubts =
             empty_files(view).chain(warnings(view)).map(|warning| format!("warning: {warning}"));
-        let suggestions = (0..view.files().len()).flat_map(|file| view.suggestions(file));
-        let warnings = doubts.chain(suggestions).chain(describe::comments(comments)).collect();
+
+        let warnings =
+            doubts.chain(view.all_suggestions()).chain(describe::comments(comments)).collect();
         Ok(Launched { debugger, commands: self.first_commands(), warnings })
     }
 

@@ -88,7 +88,7 @@ proptest! {
                 fast.count(counts);
         plain.count(counts);
         fast.fast = fast.fast.eager_if(is_native);
-for &(steps, offset, watches, depth_below) in legs.iter().cycle() {
+        for &(steps, offset, watches, depth_below) in legs.iter().cycle() {
             let site = offset.and_then(|offset| fast.site_from(0, offset));
             let watch = watches.then_some(Trigger::Write(Cells::of(Slot { memory: 0, index: FIRST_HERE })));
             let mut armed = Armed::new(&Probes::new(site.map(Trigger::Site).into_iter().chain(watch).map(Probe::from).collect(), &[]), 0);

@@ -101,7 +101,10 @@ fn every_fault_is_a_throw_code() {
             format!("{code} 0 "),
             "{text}"
         );
-        assert!(run(&format!(": t {text} ; t"), "").contains(&format!("(throw {code})")), "{text}");
+        // Only a hint may follow the code.
+        let said = run(&format!(": t {text} ; t"), "");
+        let after = said.split_once(&format!("(throw {code})")).map(|(_, after)| after);
+        assert!(after.is_some_and(|after| after.is_empty() || after.starts_with("; ")), "{text}");
     }
 }
 

@@ -16,6 +16,10 @@ pub trait Files {
         self.sources()
     }
 
+    fn all_suggestions(&self) -> Vec<String> {
+        (0..self.files().len()).flat_map(|file| self.suggestions(file)).collect()
+    }
+
     fn has_source_map(&self) -> bool {
         self.files().iter().any(|file| !file.companions().originals.is_empty())
     }

@@ -172,6 +172,10 @@ impl Value {
         }
     }
 
+    pub fn is_boolean(&self) -> bool {
+        self.packed().is_some() || self.booleans().is_some()
+    }
+
     pub fn packed(&self) -> Option<&Bits> {
         if let Data::Bytes(items) = &self.array()?.data { items.bits() } else { None }
     }

@@ -30,6 +30,17 @@ pub struct Holder {
     callee: Option<Function>,
 }
 
+fn adds_major_cells(function: &Function, long: &Value) -> bool {
+    function
+        .as_primitive()
+        .is_some_and(|own| own.glyph == "⍪" || own.glyph == "," && long.rank() == 1)
+}
+
+/// The most that a copy of so many bytes could take, with `more` added to it.
+fn copy_bytes(bytes: usize, more: &Value) -> usize {
+    Array::OWN_BYTES + bytes + more.len() * size_of::<Value>()
+}
+
 impl State {
     /// Only if it is the one other holder, and is about to let go.
     pub(super) fn last_holder(&self, call: &Call) -> Option<Holder> {
@@ -40,11 +51,7 @@ impl State {
             (End::Back, left)
         };
         let Value::Array(array) = long else { return None };
-        let leads = match call.function.as_primitive()?.glyph {
-            "," => long.rank() == 1,
-            glyph => glyph == "⍪",
-        };
-        (leads
+        (adds_major_cells(&call.function, long)
             && long.len() >= FEWEST_ITEMS
             && Rc::strong_count(array) == 2
             && !self.frames.last().is_some_and(Activation::is_guarded))
@@ -140,13 +147,9 @@ impl Evaluator<'_> {
         state.charge_for_arrays();
         let (headroom, home) = (state.headroom, state.home(name, state.frames.len()));
         let Item::Value(long) = state.at_mut(home) else { return false };
-        let leads = operand
-            .as_primitive()
-            .is_some_and(|own| own.glyph == "⍪" || own.glyph == "," && long.rank() == 1);
-        let fits = long.array().is_some_and(|array| {
-            headroom >= Array::OWN_BYTES + array.data.bytes() + more.len() * size_of::<Value>()
-        });
-        let is_done = leads
+        let fits =
+            long.array().is_some_and(|array| headroom >= copy_bytes(array.data.bytes(), more));
+        let is_done = adds_major_cells(operand, long)
             && fits
             && self.credit > 2
             && self.scout.is_none()
@@ -192,7 +195,7 @@ impl Evaluator<'_> {
         };
         let (long, more) = if holder.end == End::Back { (left, right) } else { (right, left) };
         state.charge_for_arrays();
-        let copy = Array::OWN_BYTES + holder.bytes + more.len() * size_of::<Value>();
+        let copy = copy_bytes(holder.bytes, more);
         let has_credit = self.credit > holder.steps;
         if has_credit && state.headroom < copy {
             state.measure(self.limits);

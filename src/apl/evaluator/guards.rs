@@ -103,11 +103,10 @@ impl State {
                 (Some(index), Some(old)) => self.locals[index].1 = old,
                 (Some(index), None) => {
                     self.locals.remove(index);
-                    self.frames
-                        .last_mut()
-                        .and_then(|frame| frame.rare.as_mut())
-                        .into_iter()
-                        .for_each(|rare| rare.places.clear());
+                    if let Some(rare) = self.frames.last_mut().and_then(|frame| frame.rare.as_mut())
+                    {
+                        rare.places.clear();
+                    }
                 }
                 (None, _) => {}
             }

@@ -61,7 +61,7 @@ pub fn stencil(
     let is_in_any_order = match glyph {
         "+" => array.kind() <= Storage::Ints,
         "⌈" | "⌊" => array.kind().is_real(),
-        "∨" | "∧" => array.bits().is_some(),
+        "∨" | "∧" => array.is_boolean(),
         _ => false,
     };
     (is_in_any_order

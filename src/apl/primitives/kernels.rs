@@ -170,9 +170,7 @@ pub fn monadic(function: Scalar, right: &Value, settings: &mut Settings) -> Resu
         (Scalar::Roll, Kind::Bytes | Kind::Ints) => return roll(right, settings),
         (Scalar::Minus, _) => with_left(function, 0.0)?,
         (Scalar::Divide, _) => with_left(function, 1.0)?,
-        (Scalar::Not, _) if right.packed().is_some() || right.booleans().is_some() => {
-            with_left(Scalar::Equal, 0.0)?
-        }
+        (Scalar::Not, _) if right.is_boolean() => with_left(Scalar::Equal, 0.0)?,
         (Scalar::Residue, Kind::Floats) => {
             Pairs(&right.slice::<f64>()?, &[0.0], Pairing::InOrder).map(|a, _| a.abs())?
         }

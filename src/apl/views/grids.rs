@@ -30,7 +30,7 @@ pub fn of(value: &Value, settings: &Settings) -> Box<dyn TextGrid> {
 }
 
 pub fn picture(value: &Value) -> Option<Box<dyn TextGrid>> {
-    (value.rank() == 2 && !value.is_empty() && value.booleans().is_some())
+    (value.rank() == 2 && !value.is_empty() && value.is_boolean())
         .then(|| Box::new(Blocks(value.clone())) as _)
 }
 

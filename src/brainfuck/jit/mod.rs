@@ -54,7 +54,6 @@ pub struct Tier {
     warm_up: Option<u32>,
     /// Those that the interpreter must yet make before another look through the heat can pay.
     visits_to_wait: u64,
-
     hot_bodies: usize,
 }
 

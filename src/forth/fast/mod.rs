@@ -40,7 +40,7 @@ const STRETCH: u64 = 4 * LONGEST_CHAIN as u64;
 
 pub struct Fast {
     /// By the name of a built-in word.
-    own_handlers: Vec<(&'static str, Handler)>,
+    own_handlers: &'static [(&'static str, Handler)],
     /// One for each instruction, and more for [`engine::run`].
     forms: Vec<Threaded>,
     /// The instructions that these are for.
@@ -61,7 +61,7 @@ fn plain(form: Form) -> Threaded {
 }
 
 impl Fast {
-    pub fn new(own_handlers: Vec<(&'static str, Handler)>) -> Self {
+    pub fn new(own_handlers: &'static [(&'static str, Handler)]) -> Self {
         Self {
             own_handlers,
             forms: Vec::new(),
@@ -169,10 +169,9 @@ impl Fast {
     #[inline]
     fn follow_the_gates(&mut self) {
         while let Some(ip) = self.tier.changed.pop() {
-            self.forms[..self.length]
-                .get_mut(ip as usize)
-                .into_iter()
-                .for_each(|form| *form = plain(Form::Fresh));
+            if let Some(form) = self.forms[..self.length].get_mut(ip as usize) {
+                *form = plain(Form::Fresh);
+            }
         }
     }
 

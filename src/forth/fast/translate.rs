@@ -3,7 +3,6 @@
 use super::form::{Form, MOST_BOUND};
 use crate::forth::parts::address::CELL;
 use crate::forth::parts::code::{Flow, Ip, Op, Usage, WordId};
-
 use crate::forth::vm::Vm;
 use crate::forth::vm::builtin::{Action, Builtin};
 use crate::forth::vm::dictionary::{Kind, Word};

@@ -7,8 +7,8 @@ use crate::forth::parts::address::{CELL, Cell, Stretch};
 /// Addresses this far apart share an entry.
 pub const ENTRIES: usize = 1 << 16;
 
-/// Those of the uses that the table has a bit for.
-const LENGTHS: [Cell; 3] = [1, CELL, 2 * CELL];
+/// Those of the uses that the table has a bit for, and that native code makes itself.
+pub const SIZES: [Cell; 3] = [1, CELL, 2 * CELL];
 
 pub struct Watches {
     /// For each address, the lengths at which a use from there meets a watched byte.
@@ -22,7 +22,7 @@ impl Watches {
     pub fn new(watched: &[(usize, Stretch)]) -> Self {
         let mut near = Box::new([0; ENTRIES]);
         for (_, Stretch { start, end }) in watched {
-            for length in LENGTHS {
+            for length in SIZES {
                 for address in (start.saturating_sub(length - 1)..*end).take(ENTRIES) {
                     near[address as usize % ENTRIES] |= length as u8;
                 }
@@ -40,7 +40,7 @@ impl Watches {
     pub fn may_meet(&self, used: Option<Stretch>) -> bool {
         used.is_some_and(|used| match used.end.wrapping_sub(used.start) {
             _ if used.start >= self.hull.end || used.end <= self.hull.start => false,
-            length if LENGTHS.contains(&length) => {
+            length if SIZES.contains(&length) => {
                 self.near[used.start as usize % ENTRIES] & length as u8 != 0
             }
             _ => self.all.iter().any(|watched| watched.meets(used)),

@@ -62,11 +62,9 @@ fn meaning(vm: &Vm, name: &str) -> Meaning {
     let is_bound = locals.chain(INDEX_NAMES.map(str::as_bytes)).any(|bound| same_name(bound, name));
     // A name that the dictionary lacks may be one from a stack comment.
     let is_a_name = super::parts::number::parse(name, 10).is_none();
-    let found = vm.find(name).or_else(|| dictionary.find_anywhere(name).filter(|_| is_a_name));
-    (
-        found.map(|id| (id, dictionary.word(id).kind)),
-        is_bound || is_a_name && vm.find(name).is_none(),
-    )
+    let in_order = vm.find(name);
+    let found = in_order.or_else(|| is_a_name.then(|| dictionary.find_anywhere(name))?);
+    (found.map(|id| (id, dictionary.word(id).kind)), is_bound || is_a_name && in_order.is_none())
 }
 
 /// Whether only a call leads here.

@@ -23,32 +23,26 @@ impl Vm {
 
     /// The locals in sight, newest first, each with its place on the stack of locals.
     pub fn locals_of(&self, frame: usize) -> Vec<(String, usize)> {
+        self.visible_locals(frame).map(|(name, at, _)| (name, at)).collect()
+    }
+
+    fn visible_locals(&self, frame: usize) -> impl Iterator<Item = (String, usize, LocalKind)> {
         let (dictionary, ip) = (&self.dictionary, self.position(frame));
         let base =
             self.calls.get(frame).map_or(self.registers.locals_base, |call| call.locals_base);
-        let visible = dictionary.locals_in(dictionary.code[ip as usize].scope).map(|(_, local)| {
-            let name = String::from_utf8_lossy(dictionary.text(local.name)).into_owned();
-            (name, base as usize + usize::from(local.slot))
-        });
-        visible.filter(|(_, at)| *at < self.locals.height).collect()
+        let visible =
+            dictionary.locals_in(dictionary.code[ip as usize].scope).map(move |(_, local)| {
+                let name = String::from_utf8_lossy(dictionary.text(local.name)).into_owned();
+                (name, base as usize + usize::from(local.slot), local.kind)
+            });
+        visible.filter(|(_, at, _)| *at < self.locals.height)
     }
 
     /// Its locals, and then `i`, `j` and `k`, as its own code would get them.
     pub fn names_in(&self, frame: usize) -> Vec<(String, Bound)> {
         let ip = self.position(frame);
-        let kinds = self
-            .dictionary
-            .locals_in(self.dictionary.code[ip as usize].scope)
-            .map(|(_, local)| local.kind)
-            .collect::<Vec<_>>();
-        let locals = self
-            .locals_of(frame)
-            .into_iter()
-            .rev()
-            .zip(kinds.into_iter().rev())
-            .rev()
-            .filter(|((name, _), _)| !name.is_empty());
-        let locals = locals.map(|((name, at), kind)| {
+        let locals = self.visible_locals(frame).filter(|(name, ..)| !name.is_empty());
+        let locals = locals.map(|(name, at, kind)| {
             (
                 name,
                 match kind {
@@ -95,11 +89,11 @@ impl Vm {
 
     /// The counted loops whose indexes are on the return stack here.
     pub fn open_loops(&self, here: Ip) -> usize {
-        self.loop_heights(here).map_or(0, |heights| heights.len())
+        self.count_loops(here).unwrap_or(0)
     }
 
-    /// How far above the return address each of those lies. It follows the code from its start.
-    fn loop_heights(&self, here: Ip) -> Option<Vec<isize>> {
+    /// It follows the code from its start.
+    fn count_loops(&self, here: Ip) -> Option<usize> {
         let dictionary = &self.dictionary;
         let body = dictionary.body_at(here)?;
         let (mut height, mut landings, mut loops) = (0_isize, BTreeMap::new(), Vec::new());
@@ -126,6 +120,6 @@ impl Vm {
             }
             height = landings.remove(&(ip + 1)).unwrap_or(height);
         }
-        Some(loops.into_iter().take_while(|&own| own <= height).collect())
+        Some(loops.into_iter().take_while(|&own| own <= height).count())
     }
 }

@@ -29,32 +29,7 @@ pub fn run(vm: &Vm, text: &str, scope: Scope) -> Result<(Vm, String), Failure> {
     if copy.bindings.iter().any(|(_, bound)| matches!(bound, Bound::Cell(LOCALS..CONTROLS))) {
         copy.locals = vm.locals.with(&vm.locals);
     }
-    for name in text
-        .split_ascii_whitespace()
-        .filter(|name| {
-            copy.dictionary.find(name.as_bytes(), &vm.outer.order).is_none()
-                && number::parse(name.as_bytes(), 10).is_none()
-        })
-        .collect::<Vec<_>>()
-    {
-        let depth = vm
-            .argument_at(vm.position(scope.frame), name.as_bytes())
-            .filter(|_| scope.frame == vm.calls.height);
-        match depth.and_then(|depth| vm.stack.iter().nth_back(depth)) {
-            Some(&item) => copy.bindings.push((name.to_owned(), Bound::Cell(item))),
-            // The user may mean a word that is outside the search order.
-            None => copy
-                .outer
-                .order
-                .splice(
-                    ..0,
-                    vm.dictionary
-                        .find_anywhere(name.as_bytes())
-                        .map(|id| vm.dictionary.word(id).list),
-                )
-                .for_each(drop),
-        }
-    }
+    bring_into_sight(&mut copy, vm, text, scope.frame);
     copy.set_variable(BASE, 10);
     let file = Rc::make_mut(&mut copy.library).add(&Arc::new(SourceFile::typed("", text)))?;
     copy.registers.next_file = usize::MAX;
@@ -70,6 +45,25 @@ pub fn run(vm: &Vm, text: &str, scope: Scope) -> Result<(Vm, String), Failure> {
         copy.try_step(&mut console, true).map_err(failure)?;
     }
     Ok((copy, String::from_utf8_lossy(console.output()).into_owned()))
+}
+
+/// The user may mean an argument of the stack comment, or a word outside the search order.
+fn bring_into_sight(copy: &mut Vm, vm: &Vm, text: &str, frame: usize) {
+    let dictionary = &vm.dictionary;
+    let is_unknown = |name: &&str| {
+        dictionary.find(name.as_bytes(), &vm.outer.order).is_none()
+            && number::parse(name.as_bytes(), 10).is_none()
+    };
+    for name in text.split_ascii_whitespace().filter(is_unknown) {
+        let depth = vm
+            .argument_at(vm.position(frame), name.as_bytes())
+            .filter(|_| frame == vm.calls.height);
+        if let Some(&item) = depth.and_then(|depth| vm.stack.iter().nth_back(depth)) {
+            copy.bindings.push((name.to_owned(), Bound::Cell(item)));
+        } else if let Some(id) = dictionary.find_anywhere(name.as_bytes()) {
+            copy.outer.order.insert(0, dictionary.word(id).list);
+        }
+    }
 }
 
 fn failure(trouble: Trouble) -> Failure {

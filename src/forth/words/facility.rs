@@ -3,7 +3,7 @@
 use chrono::{DateTime, Datelike, Timelike};
 
 use super::files::thrown;
-use super::terminal::{accept, key, peek};
+use super::terminal::{accept, has_key, key};
 use super::{Entry, constant, outside, word};
 use crate::forth::parts::address::{ARGC, ARGUMENTS, ARGV, CELL, Cell, SPAN, flag};
 use crate::forth::parts::throw::{Outcome, Trouble};
@@ -104,10 +104,6 @@ fn shift(vm: &mut Vm) -> Outcome {
         vm.set_variable(ARGV, vm.variable(ARGV).wrapping_add(CELL));
     }
     Ok(())
-}
-
-fn has_key(vm: &mut Vm, console: &mut Console) -> Outcome {
-    vm.try_apply(|_, []| Ok([flag(peek(console)?.is_some())]))
 }
 
 /// After an escape it waits for as long as more could make a sequence, so that a replay has the same answer.

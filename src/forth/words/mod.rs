@@ -70,16 +70,14 @@ pub fn builtins() -> Builtins {
 }
 
 /// By name.
-pub fn handlers() -> Vec<(&'static str, Handler)> {
-    let mut all = Vec::from_iter(
-        [FIRST_GROUPS, LATER_GROUPS]
-            .concat()
-            .into_iter()
-            .flat_map(|(words, _)| words)
-            .filter_map(|entry| Some((entry.0.name, entry.1?))),
-    );
-    all.sort_unstable_by_key(|(name, _)| *name);
-    all
+pub fn handlers() -> &'static [(&'static str, Handler)] {
+    static ALL: LazyLock<Vec<(&str, Handler)>> = LazyLock::new(|| {
+        let entries = FIRST_GROUPS.iter().chain(LATER_GROUPS).flat_map(|(words, _)| *words);
+        let mut all = Vec::from_iter(entries.filter_map(|entry| Some((entry.0.name, entry.1?))));
+        all.sort_unstable_by_key(|(name, _)| *name);
+        all
+    });
+    &ALL
 }
 
 /// A word's token is its place among these, so recordings of version 1 need them just as they are.

@@ -79,7 +79,7 @@ pub fn counted(text: &[u8]) -> Outcome<Vec<u8>> {
     Ok([&[length], text].concat())
 }
 
-pub fn keep_counted(vm: &mut Vm, text: &[u8]) -> Outcome {
+fn keep_counted(vm: &mut Vm, text: &[u8]) -> Outcome {
     vm.comma(&counted(text)?).and_then(|_| vm.align())
 }
 

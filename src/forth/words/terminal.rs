@@ -52,7 +52,7 @@ pub const WORDS: &[Entry] = &[
     word("sign", |vm| vm.consume(|vm, [n]| hold(vm, if n < 0 { b"-" } else { b"" }))),
     word("#>", |vm| vm.try_apply(|vm, [_, _]| Ok([vm.registers.hold, HOLD_END - vm.registers.hold]))),
     Entry::new("key", Action::Reads(key)),
-    Entry::new("key?", Action::Reads(|vm, console| vm.try_apply(|_, []| Ok([flag(peek(console)?.is_some())])))),
+    Entry::new("key?", Action::Reads(has_key)),
     Entry::new("accept", Action::Reads(accept)),
 ];
 
@@ -120,6 +120,10 @@ pub fn peek(console: &mut Console) -> Outcome<Option<u8>> {
         }
         None => Err(Trouble::Starved),
     }
+}
+
+pub fn has_key(vm: &mut Vm, console: &mut Console) -> Outcome {
+    vm.try_apply(|_, []| Ok([flag(peek(console)?.is_some())]))
 }
 
 pub fn key(vm: &mut Vm, console: &mut Console) -> Outcome {

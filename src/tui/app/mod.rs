@@ -91,8 +91,9 @@ impl App {
             debugger.view(),
             if debugger.has_source_map() { PaneId::Original } else { PaneId::Source },
         );
-        let suggestions = (0..view.files().len()).flat_map(|file| view.suggestions(file));
-        let doubt = suggestions
+        let doubt = view
+            .all_suggestions()
+            .into_iter()
             .chain(empty_files(view).filter(|_| is_all_empty))
             .chain(warnings(view))
             .next();

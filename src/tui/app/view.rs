@@ -15,8 +15,7 @@ use crate::tui::layers::menu::{Choice, Menu};
 use crate::tui::layers::prompt::Prompt;
 use crate::tui::look::colour::Depth;
 use crate::tui::look::theme::Theme;
-use crate::tui::panes::side_rows;
-use crate::tui::panes::{PaneId, Scene, tape, timeline};
+use crate::tui::panes::{PaneId, Scene, side_rows, tape, timeline};
 use crate::tui::widgets::canvas::{Canvas, too_small};
 
 impl App {

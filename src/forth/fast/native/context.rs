@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::plan::{MOST_INLINED_DEPTH, MOST_LOCALS, MOST_RETURNS};
 use crate::forth::fast::form::Form;
 use crate::forth::fast::parts::Lane;
-use crate::forth::fast::watches::Watches;
+use crate::forth::fast::watches::{SIZES, Watches};
 use crate::forth::parts::address::{CELL, Cell, DATA, HEAP, WORDS, offset};
 use crate::forth::parts::code::{Ip, WordId};
 use crate::forth::vm::Vm;
@@ -21,9 +21,6 @@ pub const MOST_IN_REGISTERS: usize = 12;
 
 const SCRATCH: usize =
     (MOST_INLINED_DEPTH + 1) * (MOST_RETURNS + MOST_LOCALS + 1) + 4 * MOST_IN_REGISTERS + 3;
-
-/// The sizes of the reads and writes that are native.
-pub const SIZES: [Cell; 3] = [1, CELL, 2 * CELL];
 
 /// This bit of an address tells the heap from the data space.
 pub const HEAP_BIT: i64 = 33;

@@ -5,11 +5,11 @@ use std::mem::offset_of;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value, types};
 
-use super::context::{self, Context, EQUAL, HEAP_BIT, SIZES, Screen};
+use super::context::{self, Context, EQUAL, HEAP_BIT, Screen};
 use super::emitter::{Emitter, WORD, flags};
 use super::plan::Caution;
 use crate::forth::fast::form::Form;
-use crate::forth::fast::watches::ENTRIES;
+use crate::forth::fast::watches::{ENTRIES, SIZES};
 use crate::forth::parts::address::{CELL, Cell, DATA, DATA_END};
 
 /// What one form reads or writes.

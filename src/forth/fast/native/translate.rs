@@ -62,10 +62,9 @@ fn pass(
         Translator { it: Emitter::new(builder, plan), paths: Paths::new(reaches), printer };
     let mut loop_ends = vec![None; plan.nodes.len()];
     for (index, node) in plan.nodes.iter().enumerate() {
-        node.target
-            .filter(|&target| target <= index)
-            .into_iter()
-            .for_each(|target| loop_ends[target] = Some(index));
+        if let Some(target) = node.target.filter(|&target| target <= index) {
+            loop_ends[target] = Some(index);
+        }
     }
     this.begin();
     let mut then = Then::GoesOn;
@@ -80,7 +79,9 @@ fn pass(
         } else if then == Then::Ends {
             continue;
         }
-        loop_ends[index].into_iter().for_each(|last| paths.begin_loop(it, index, last));
+        if let Some(last) = loop_ends[index] {
+            paths.begin_loop(it, index, last);
+        }
         (0..2).for_each(|stack| {
             it.hold(stack, it.state.stacks[stack].held.len().min(MOST_IN_REGISTERS))
         });
