@@ -46,3 +46,11 @@ fn an_edit_keeps_a_breakpoint_on_its_word() {
     let mut screen = open(CLOSURE);
     screen.types(":break add\ne\\ new\n").keys("esc c").shows("breakpoint 1 at a.fs:4:8");
 }
+
+#[test]
+fn a_cramped_stack_pane_still_shows_the_top_float() {
+    let text = ": a 1 2 3e 4.5e fdrop ; : b a ; : c b ; c";
+    let mut driver = Driver { size: (80, 24), ..open(text) };
+    let screen = driver.types(":break fdrop\n").types("c").text();
+    assert!(screen.contains("Floats 4.5e"), "{screen}");
+}

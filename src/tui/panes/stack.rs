@@ -71,8 +71,15 @@ impl Pane for StackPane {
             .as_ref()
             .and_then(|call| call.leaves.as_ref())
             .map_or(0, Vec::len);
-        for (y, (text, is_heading)) in (shown.len()..room).zip(others) {
-            canvas.put(1, y, &text, if is_heading { theme.dim } else { theme.stack });
+        for (y, (text, is_heading)) in (shown.len()..room).zip(&others) {
+            canvas.put(1, y, text, if *is_heading { theme.dim } else { theme.stack });
+            // A heading with no row under it has its top item beside it.
+            if *is_heading
+                && y + 1 == room
+                && let Some((top, _)) = others.get(room - shown.len())
+            {
+                canvas.put(2 + text.width(), y, top.trim_start(), theme.stack);
+            }
         }
         for (y, index) in shown.enumerate() {
             let Some(value) = machine.stack_item(index) else {
